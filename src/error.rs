@@ -1,0 +1,75 @@
+//! The crate's one error type.
+
+/// A result whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a calculation was refused.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number lies outside what its argument allows.
+    #[error("{argument}{} is {}; it must be {allowed}", subscript(index), number(*value))]
+    Value {
+        /// The argument's name.
+        argument: &'static str,
+        /// Where the first bad element stands in that argument; empty for a scalar.
+        index: Vec<usize>,
+        /// The bad element.
+        value: f64,
+        /// What the argument allows.
+        allowed: String,
+    },
+    /// There are partial tests, but nothing says what they reveal.
+    #[error(
+        "coverage is required: there are partial tests, so give the share of rate (0 to 1) that \
+         they reveal. The last axis of times is one schedule; to sweep full-test intervals \
+         instead, call pfd_periodic(m, n, rate, intervals) or pass times[:, None]"
+    )]
+    MissingCoverage,
+    /// Arrays do not fit together, or are past a size limit.
+    #[error("{0}")]
+    Shape(String),
+    /// The model has no clear meaning, is past a limit, or is beyond the chosen method.
+    #[error("{0}")]
+    Model(String),
+    /// An environment variable holds something that the crate does not understand.
+    #[error("{variable} is {value:?}; it must be {allowed}")]
+    Environment {
+        /// The variable's name.
+        variable: &'static str,
+        /// What it holds.
+        value: String,
+        /// What it may hold.
+        allowed: &'static str,
+    },
+    /// The caller's [`Control::interrupt`](crate::Control::interrupt) asked to stop.
+    #[error("the calculation was interrupted")]
+    Interrupted,
+}
+
+impl Error {
+    pub(crate) fn value(argument: &'static str, value: f64, allowed: impl Into<String>) -> Self {
+        Self::Value { argument, index: Vec::new(), value, allowed: allowed.into() }
+    }
+
+    /// Places a bad value inside an enclosing array.
+    pub(crate) fn at(mut self, outer: &[usize]) -> Self {
+        if let Self::Value { index, .. } = &mut self {
+            index.splice(0..0, outer.iter().copied());
+        }
+        self
+    }
+}
+
+fn subscript(index: &[usize]) -> String {
+    if index.is_empty() { String::new() } else { format!("{index:?}") }
+}
+
+/// A number as a user would type it.
+pub(crate) fn number(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 {
+        format!("{value}")
+    } else {
+        format!("{value:?}").to_lowercase()
+    }
+}

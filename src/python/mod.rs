@@ -1,0 +1,69 @@
+//! The extension module `moonpfd._core`: convert, release the GIL, call, map errors.
+
+mod arrays;
+mod moon;
+
+use std::sync::OnceLock;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+
+use crate::{Control, Error};
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+            _ => PyValueError::new_err(error.to_string()),
+        }
+    }
+}
+
+/// Runs `work` without the GIL, and lets Python's signal handlers stop it.
+fn detached<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    work: impl FnOnce(Control<'_>) -> crate::Result<T> + Send,
+) -> PyResult<T> {
+    // The environment is read while the GIL still keeps `os.environ` from changing it.
+    crate::instruction_set()?;
+    let threads = Some(crate::available_threads()?.min(threads.unwrap_or(usize::MAX)));
+    let raised = OnceLock::new();
+    let outcome = py.detach(|| {
+        let interrupt = || match Python::try_attach(|py| py.check_signals()) {
+            Some(Err(error)) => raised.set(error).is_ok(),
+            _ => false,
+        };
+        work(Control { threads, interrupt: Some(&interrupt) })
+    });
+    raised.into_inner().map_or_else(|| Ok(outcome?), Err)
+}
+
+#[pyfunction]
+fn instruction_set() -> PyResult<&'static str> {
+    Ok(crate::instruction_set()?)
+}
+
+#[pyfunction]
+fn available_threads() -> PyResult<usize> {
+    Ok(crate::available_threads()?)
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::moon::{evaluate, log_s_coefficient, sil, single};
+    #[pymodule_export]
+    use super::{available_threads, instruction_set};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const OPTIMIZED: bool = !cfg!(debug_assertions);
+    #[pymodule_export]
+    const FIRST_ORDER_LIMIT: f64 = crate::FIRST_ORDER_LIMIT;
+    #[pymodule_export]
+    const MAX_TESTS: u32 = crate::MAX_TESTS;
+    #[pymodule_export]
+    const SIL_LIMITS: [f64; 4] = crate::SIL_LIMITS;
+}
