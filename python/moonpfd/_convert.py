@@ -1,0 +1,158 @@
+"""Turn what callers pass into the arrays that the engine reads. Ranges are the engine's to check."""
+
+from __future__ import annotations
+
+import numbers
+import sys
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Operand: TypeAlias = float | tuple[NDArray[Any], tuple[int, ...]]
+
+_MAX_DIMENSIONS = 31
+_SEQUENCES = (list, tuple, np.ndarray)
+
+
+class RaggedError(ValueError):
+    """Nested sequences differ in length."""
+
+
+def subscript(flat: int, shape: tuple[int, ...]) -> str:
+    """Write a flat position as ``[i, j]``, or as nothing for a scalar."""
+    return str([int(i) for i in np.unravel_index(flat, shape)]) if shape else ""
+
+
+def require(name: str, values: NDArray[Any], valid: Any, allowed: str) -> None:
+    """Refuse the first of `values` that is not `valid`, in the words that the engine uses."""
+    if not np.all(valid):
+        flat = int(np.argmin(valid))
+        where = subscript(flat, values.shape)
+        raise ValueError(f"{name}{where} is {values.flat[flat]:.15g}; it must be {allowed}")
+
+
+def as_numbers(name: str, value: Any) -> NDArray[Any]:
+    """View `value` as an array of integers or floats, refusing what only converts to one."""
+    if type(value) is np.ndarray:
+        array = value
+    else:
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            raise RaggedError(
+                f"{name} has rows of different lengths; it must be an array"
+            ) from None
+        _refuse_masked(name, value, array.ndim)
+    if array.ndim > _MAX_DIMENSIONS:
+        raise ValueError(f"{name} has {array.ndim} dimensions; the most is {_MAX_DIMENSIONS}")
+    if array.dtype.kind in "fiu":
+        return array
+    if array.dtype.kind == "O":
+        return _from_objects(name, array)
+    shown = repr(value) if array.ndim == 0 else f"an array of {array.dtype}"
+    raise TypeError(f"{name} is {shown}; it must be a real number or an array of them")
+
+
+def as_floats(name: str, value: Any) -> Floats:
+    """Convert as `as_numbers` does, to float64."""
+    return as_numbers(name, value).astype(np.float64, copy=False)
+
+
+def as_float(name: str, value: Any) -> float:
+    """Convert one real number."""
+    if type(value) is float:
+        return value
+    if type(value) is int and abs(value) < 1 << 63:
+        return float(value)
+    array = as_numbers(name, value)
+    if array.ndim:
+        raise TypeError(f"{name} has shape {array.shape}; it must be one number")
+    return float(array)
+
+
+def as_count(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Convert one whole number from `low` to `high`."""
+    number = as_float(name, value)
+    if not (number.is_integer() and low <= number and (high is None or number <= high)):
+        span = f"from {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} is {number:.15g}; it must be a whole number {span}")
+    return int(number)
+
+
+def as_threads(threads: Any) -> int | None:
+    """Check a bound on threads."""
+    return None if threads is None else min(as_count("threads", threads, 1), 1 << 16)
+
+
+def choose(name: str, value: Any, options: tuple[str, ...]) -> str:
+    """Check that `value` is one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} is {value!r}; it must be {' or '.join(map(repr, options))}")
+    return value
+
+
+def operand(name: str, value: Any, *, integers: bool = True) -> Operand:
+    """Prepare an argument for the engine, copying only what it cannot read in place."""
+    if type(value) in (float, int):
+        return as_float(name, value)
+    array = as_numbers(name, value)
+    if array.ndim == 0:
+        return float(array)
+    memory = array
+    if 0 in array.strides:
+        memory = array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]
+    readable = memory.dtype == np.float64 or (integers and memory.dtype == np.int64)
+    if not (readable and memory.flags.aligned and memory.flags.forc):
+        memory = np.array(memory, dtype=np.float64, order="C")
+    return memory, array.shape
+
+
+def schedule_arguments(times: Any) -> dict[str, Any]:
+    """Prepare `times`, which may be a ragged list of schedules."""
+    try:
+        return {"times": operand("times", times, integers=False)}
+    except RaggedError:
+        rows = ragged_rows("times", times)
+        return {"ragged": (np.concatenate(rows), np.cumsum([len(row) for row in rows]).tolist())}
+
+
+def ragged_rows(name: str, value: Any) -> list[Floats]:
+    """Convert a list of lists of any lengths."""
+    rows = [np.atleast_1d(as_floats(f"{name}[{i}]", row)) for i, row in enumerate(value)]
+    for i, row in enumerate(rows):
+        if row.ndim > 1:
+            raise ValueError(f"{name}[{i}] has shape {row.shape}; it must be a flat list")
+    return rows
+
+
+def _refuse_masked(name: str, value: Any, dimensions: int) -> None:
+    # Nothing can be masked before numpy.ma is imported, which NumPy 2 leaves until it is used.
+    if "numpy.ma" not in sys.modules:
+        return
+    if isinstance(value, np.ma.MaskedArray):
+        if np.ma.is_masked(value):
+            where = subscript(int(np.argmax(value.mask)), value.shape)
+            raise ValueError(f"{name}{where} is masked; drop or fill the masked values first")
+    elif dimensions > 1 and isinstance(value, list | tuple):
+        for i, row in enumerate(value):
+            if dimensions > 2 or type(row) is not list:
+                _refuse_masked(f"{name}[{i}]", row, dimensions - 1)
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> Floats:
+    floats = np.empty(array.shape)
+    for flat, item in enumerate(array.flat):
+        if isinstance(item, _SEQUENCES):
+            raise RaggedError(f"{name} holds sequences; it must be an array of numbers")
+        if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal):
+            where = subscript(flat, array.shape)
+            raise TypeError(f"{name}{where} is {item!r}; it must be a real number")
+        try:
+            floats.flat[flat] = float(item)
+        except OverflowError:
+            where = subscript(flat, array.shape)
+            raise ValueError(f"{name}{where} is too large for a float; it must be finite") from None
+    return floats

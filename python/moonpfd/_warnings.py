@@ -1,0 +1,18 @@
+"""The package's warning, pointed at the caller's own line."""
+
+import sys
+import warnings
+from types import FrameType
+
+
+class ApproximationWarning(UserWarning):
+    """A first-order formula was used where it is not accurate."""
+
+
+def warn_approximation(message: str) -> None:
+    """Warn at the first frame outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("moonpfd._"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ApproximationWarning, stacklevel=level)
