@@ -1,4 +1,4 @@
-"""Turn what callers pass into the arrays that the engine reads. Ranges are the engine's to check."""
+"""Turn what callers pass into the arrays that the engine reads. The engine checks the ranges."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._convert import RaggedError, as_numbers
+from ._convert import Floats, RaggedError, as_floats, as_numbers
 
 #: Computes on plain arrays, given by name, with at most so many threads.
 Kernel: TypeAlias = Callable[[dict[str, Any], int | None], Any]
@@ -61,6 +61,47 @@ def apply(
             partial(_call, kernel, threads or 1), name, arguments, fewer_than_tests, dtype
         )
     return kernel(arguments, threads)
+
+
+def refuse_unaligned(arguments: dict[str, Any]) -> None:
+    """Refuse labelled arguments that pairing by position would mismatch."""
+    labelled = {
+        key: value
+        for key, value in arguments.items()
+        if _library(value) in ("pandas", "xarray") and value.ndim
+    }
+    first = next(iter(labelled), "")
+    for key, value in labelled.items():
+        if _library(value) != _library(labelled[first]):
+            raise TypeError(f"{key} and {first} are from pandas and xarray; convert one of them")
+        if _library(value) == "xarray":
+            if value.dims != labelled[first].dims:
+                raise ValueError(
+                    f"{key} and {first} have different dimensions; use xarray.broadcast"
+                )
+        elif not value.index.equals(labelled[first].index):
+            raise ValueError(
+                f"{key} and {first} have different indexes; align them first, for instance with "
+                f"{key}.reindex({first}.index)"
+            )
+    if labelled and _library(labelled[first]) == "xarray":
+        _refuse_conflicting_coordinates(labelled)
+
+
+def paired_values(**arguments: Any) -> list[Floats]:
+    """Give plain arrays that broadcast, for a function whose result carries no labels."""
+    refuse_unaligned(arguments)
+    arrays = {key: as_floats(key, value) for key, value in arguments.items()}
+    _broadcast({key: array.shape for key, array in arrays.items()})
+    return list(arrays.values())
+
+
+def _broadcast(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        described = ", ".join(f"{key} has shape {shape}" for key, shape in shapes.items() if shape)
+        raise ValueError(f"the arguments do not broadcast: {described}") from None
 
 
 def _call(kernel: Kernel, threads: int | None, arguments: dict[str, Any]) -> Any:
@@ -128,13 +169,8 @@ def _with_pandas(
             return result
         return pd.Series(result, tests[: len(result)], name=name)
 
-    first, index = next((key, value.index) for key, value in labelled.items())
-    for key, value in labelled.items():
-        if not value.index.equals(index):
-            raise ValueError(
-                f"{key} and {first} have different indexes; align them first, for instance with "
-                f"{key}.reindex({first}.index)"
-            )
+    refuse_unaligned(labelled)
+    index = next(iter(labelled.values())).index
     _refuse_stray_axes({key: data[key] for key in data if key not in labelled}, index.shape)
     result = compute(data)
     if isinstance(result, list) or result.ndim == 1:
@@ -167,7 +203,7 @@ def _with_xarray(
     for key, value in labelled.items():
         if not isinstance(value, xr.DataArray):
             raise TypeError(f"{key} is an xarray {type(value).__name__}; it must be a DataArray")
-    schedule = labelled["times"].dims[-1:] if "times" in labelled else ()
+    schedule: Any = labelled["times"].dims[-1:] if "times" in labelled else ()
     for key, value in labelled.items():
         if key != "times" and set(schedule) & set(value.dims):
             raise ValueError(f"times ends in {key}'s dimension {schedule[0]!r}, {_SCHEDULE_ADVICE}")
@@ -242,11 +278,7 @@ def _with_dask(
     shapes = {key: _policy_shape(key, array) for key, array in arrays.items()}
     if any(np.isnan(array.size) for array in arrays.values()):
         raise ValueError("a Dask array has unknown chunk sizes; call compute_chunk_sizes() first")
-    try:
-        axes = tuple(range(len(np.broadcast_shapes(*shapes.values()))))
-    except ValueError:
-        raise ValueError(f"the arguments do not broadcast: their shapes are {shapes}") from None
-
+    axes = tuple(range(len(_broadcast(shapes))))
     schedule_axis, result_axis = len(axes), len(axes) + 1
     operands = []
     for key, array in arrays.items():
