@@ -35,7 +35,7 @@ impl Exact {
         (common.failed + common.working * failed, common.working * working)
     }
 
-    fn density(&self, exposure: f64) -> f64 {
+    pub fn density(&self, exposure: f64) -> f64 {
         let channel = self.channel(exposure);
         let (_, working) = self.architecture.failed_and_working(channel);
         let independent = (1.0 - self.beta) * self.architecture.density(channel);

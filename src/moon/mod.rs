@@ -8,6 +8,8 @@ mod chebyshev;
 mod exact;
 mod first_order;
 pub(crate) mod kernel;
+#[cfg(feature = "python")]
+mod planning;
 mod policy;
 mod schedule;
 mod table;

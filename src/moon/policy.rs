@@ -29,8 +29,8 @@ pub struct Policy<'a> {
     pub(crate) architecture: Architecture,
     pub(crate) rate: f64,
     pub(crate) schedule: Schedule<'a>,
-    coverage: f64,
-    beta: f64,
+    pub(super) coverage: f64,
+    pub(super) beta: f64,
     method: Method,
 }
 
@@ -211,7 +211,7 @@ impl<'a> Policy<'a> {
         })
     }
 
-    pub(super) fn with_curve<T>(&self, use_curve: impl FnOnce(&dyn Curve) -> T) -> T {
+    fn with_curve<T>(&self, use_curve: impl FnOnce(&dyn Curve) -> T) -> T {
         let Self { architecture, beta, .. } = *self;
         match self.method {
             Method::Exact => use_curve(&Exact::new(architecture, beta)),
@@ -220,7 +220,7 @@ impl<'a> Policy<'a> {
     }
 
     /// The exposure at the start of a span, and how much it grows.
-    fn exposures(&self, span: Span) -> (f64, f64) {
+    pub(super) fn exposures(&self, span: Span) -> (f64, f64) {
         let start = self.rate * (1.0 - self.coverage) * span.start;
         (start.min(SATURATED), (self.rate * span.length).min(SATURATED))
     }

@@ -1,0 +1,278 @@
+"""The least periodic testing that still meets a PFD target."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core, _labelled
+from .._convert import Floats, as_count, choose, require, subscript
+from .._formulas import pfd_periodic
+from .._results import Result, unwrap
+from .calendar import NoPlanError
+
+_SEARCHED_TESTS = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Result):
+    """A periodic test plan. Each figure is an array for many systems.
+
+    Attributes
+    ----------
+    interval : float or numpy.ndarray
+        The time between full tests.
+    partial_tests : int or numpy.ndarray
+        How many evenly spaced partial tests lie between them.
+    pfd_avg : float or numpy.ndarray
+        The plan's average PFD.
+    cost_rate : float or numpy.ndarray
+        Its cost per unit of time.
+    """
+
+    interval: Any
+    partial_tests: Any
+    pfd_avg: Any
+    cost_rate: Any
+
+
+def longest_interval(
+    target: ArrayLike,
+    m: ArrayLike,
+    n: ArrayLike,
+    rate: ArrayLike,
+    partial_tests: ArrayLike = 0,
+    coverage: ArrayLike | None = None,
+    *,
+    beta: ArrayLike = 0.0,
+) -> Any:
+    """Find the longest full-test interval that keeps the average PFD under a target.
+
+    Parameters
+    ----------
+    target : array_like
+        The PFD to stay under, between 0 and 1. With 1e-3, the result is SIL 3.
+    m, n, rate, partial_tests, coverage, beta
+        As for `pfd_periodic`.
+
+    Returns
+    -------
+    float or array
+        The interval; infinite for a rate of 0.
+
+    Examples
+    --------
+    >>> round(longest_interval(1e-3, 1, 2, 2e-6, beta=0.05))
+    14830
+    """
+    arguments = {
+        "target": target,
+        "m": m,
+        "n": n,
+        "rate": rate,
+        "partial_tests": partial_tests,
+        "beta": beta,
+    }
+    if coverage is not None:
+        arguments["coverage"] = coverage
+    return _labelled.apply(_longest_interval, "longest_interval", arguments)
+
+
+def _longest_interval(arguments: dict[str, Any], threads: int | None) -> Any:
+    system: dict[str, Any] = dict(zip(arguments, _labelled.paired_values(**arguments), strict=True))
+    target = _checked_target(system.pop("target"))
+
+    def meets(interval: Floats) -> NDArray[np.bool_]:
+        return np.asarray(pfd_periodic(**system, interval=interval, threads=threads) < target)
+
+    # Positive floats order as their bits do, so this ends on the very last one that meets it.
+    shortest, longest = np.array(np.finfo(float).tiny), np.array(np.finfo(float).max)
+    possible = meets(shortest)
+    if not possible.all():
+        where = subscript(int(possible.argmin()), possible.shape)
+        raise NoPlanError(f"no interval is short enough to meet target{where}")
+    low = np.full(possible.shape, shortest.view(np.int64))
+    _, fails = _bisect(lambda bits: ~meets(bits.view(float)), low, longest.view(np.int64))
+    return unwrap(np.where(meets(longest), np.inf, np.asarray(fails - 1).view(float)))
+
+
+def fewest_tests(
+    target: ArrayLike,
+    m: ArrayLike,
+    n: ArrayLike,
+    rate: ArrayLike,
+    interval: ArrayLike,
+    coverage: ArrayLike,
+    *,
+    beta: ArrayLike = 0.0,
+    unreachable: Literal["raise", "mask"] = "raise",
+) -> Any:
+    """Find the fewest evenly spaced partial tests that bring the average PFD down to a target.
+
+    Parameters
+    ----------
+    target : array_like
+        The highest acceptable PFD, between 0 and 1.
+    m, n, rate, interval, coverage, beta
+        As for `pfd_periodic`.
+    unreachable : {"raise", "mask"}, default "raise"
+        What to do where no number of tests is enough. ``"mask"`` returns a NumPy masked array.
+
+    Returns
+    -------
+    int or array
+        The number of partial tests between two full tests.
+
+    Raises
+    ------
+    NoPlanError
+        What the partial tests cannot reveal is already over the target.
+
+    Examples
+    --------
+    >>> fewest_tests(2e-3, 2, 6, 6.1e-5, 8760, 0.42)
+    4
+    """
+    arguments = {
+        "target": target,
+        "m": m,
+        "n": n,
+        "rate": rate,
+        "interval": interval,
+        "coverage": coverage,
+        "beta": beta,
+    }
+    if choose("unreachable", unreachable, ("raise", "mask")) == "mask":
+        return _fewest_tests(arguments, None, mask=True)
+    return _labelled.apply(_fewest_tests, "fewest_tests", arguments, dtype=int)
+
+
+def _fewest_tests(arguments: dict[str, Any], threads: int | None, mask: bool = False) -> Any:
+    system: dict[str, Any] = dict(zip(arguments, _labelled.paired_values(**arguments), strict=True))
+    target = _checked_target(system.pop("target"))
+
+    def meets(tests: Any) -> NDArray[np.bool_]:
+        return np.asarray(pfd_periodic(**system, partial_tests=tests, threads=threads) <= target)
+
+    met = meets(0)
+    # Endless partial tests would leave just the failures that they cannot reveal.
+    hidden = system | {"rate": system["rate"] * (1 - system["coverage"])}
+    floor = np.broadcast_to(pfd_periodic(**hidden, threads=threads), met.shape)
+    hopeless = ~met & (floor >= target)
+    too_few, enough = np.full(met.shape, -1), np.zeros(met.shape, np.int64)
+    while (short := ~met & ~hopeless).any():
+        too_few = np.where(short, enough, too_few)
+        enough = np.where(short, np.minimum(2 * enough + 1, _core.MAX_TESTS), enough)
+        met = np.where(short, meets(enough * short), met)
+        hopeless = hopeless | (~met & (enough == _core.MAX_TESTS))
+    if hopeless.any() and not mask:
+        flat = int(hopeless.argmax())
+        where = f"system {subscript(flat, met.shape)}: " if met.shape else ""
+        raise NoPlanError(
+            f"{where}no number of partial tests up to {_core.MAX_TESTS} meets the target of "
+            f"{np.broadcast_to(target, met.shape).flat[flat]:.4g}: the failures that they cannot "
+            f"reveal give a PFD of {floor.flat[flat]:.4g}. Shorten the interval, or "
+            "raise the coverage"
+        )
+    too_few, enough = np.where(hopeless, -1, too_few), np.where(hopeless, 0, enough)
+    _, fewest = _bisect(lambda tests: meets(np.maximum(tests, 0)), too_few, enough)
+    return np.ma.masked_array(fewest, hopeless) if mask else unwrap(fewest)
+
+
+def cheapest_plan(
+    target: ArrayLike,
+    m: ArrayLike,
+    n: ArrayLike,
+    rate: ArrayLike,
+    coverage: ArrayLike,
+    *,
+    partial_cost: ArrayLike,
+    full_cost: ArrayLike,
+    beta: ArrayLike = 0.0,
+    max_interval: ArrayLike = np.inf,
+    max_partial_tests: int | None = None,
+) -> Plan:
+    """Find the periodic plan that meets a PFD target at the lowest cost per unit of time.
+
+    Parameters
+    ----------
+    target, m, n, rate, coverage, beta
+        As for `longest_interval`.
+    partial_cost, full_cost : array_like
+        The cost of one test of each kind, greater than 0.
+    max_interval : array_like, optional
+        The longest allowed time between full tests.
+    max_partial_tests : int, optional
+        The most partial tests allowed between two full tests, up to 1,000.
+
+    Returns
+    -------
+    Plan
+        The interval, the number of partial tests, the PFD and the cost rate.
+
+    Raises
+    ------
+    NoPlanError
+        The cost keeps falling as the interval or the number of tests grows, and nothing bounds it.
+
+    Examples
+    --------
+    >>> plan = cheapest_plan(1e-3, 2, 6, 6.1e-5, 0.42, partial_cost=100, full_cost=5000)
+    >>> plan.partial_tests, round(plan.interval)
+    (4, 7564)
+    """
+    target, m, n, rate, coverage, beta, partial_cost, full_cost, cap = _labelled.paired_values(
+        target=target, m=m, n=n, rate=rate, coverage=coverage, beta=beta,
+        partial_cost=partial_cost, full_cost=full_cost, max_interval=max_interval,
+    )  # fmt: skip
+    for name, cost in (("partial_cost", partial_cost), ("full_cost", full_cost)):
+        require(name, cost, np.isfinite(cost) & (cost > 0), "finite and greater than 0")
+    require("max_interval", cap, cap > 0, "greater than 0")
+    most = _SEARCHED_TESTS
+    if max_partial_tests is not None:
+        most = as_count("max_partial_tests", max_partial_tests, 0, _SEARCHED_TESTS)
+
+    def interval_and_cost(tests: Any) -> tuple[Floats, Floats]:
+        interval = np.minimum(longest_interval(target, m, n, rate, tests, coverage, beta=beta), cap)
+        return interval, (full_cost + tests * partial_cost) / interval
+
+    best_cost = interval_and_cost(0)[1]
+    if not best_cost.all():
+        raise NoPlanError("with a rate of 0 no test is ever needed; give max_interval")
+    best_tests = np.zeros(best_cost.shape, int)
+    # No number of partial tests stretches the interval beyond what the hidden failures allow.
+    ceiling = np.minimum(longest_interval(target, m, n, rate * (1 - coverage), beta=beta), cap)
+    tried = 0
+    while tried < most and ((full_cost + (tried + 1) * partial_cost) / ceiling < best_cost).any():
+        tests = np.arange(tried + 1, min(tried + 32, most) + 1)
+        costs = interval_and_cost(tests.reshape(-1, *(1,) * best_cost.ndim))[1]
+        cheaper = costs.min(axis=0) < best_cost * (1 - 1e-12)
+        best_tests = np.where(cheaper, tests[costs.argmin(axis=0)], best_tests)
+        best_cost = np.where(cheaper, costs.min(axis=0), best_cost)
+        tried = tests[-1]
+    if max_partial_tests is None and (best_tests == most).any():
+        raise NoPlanError(
+            f"the cost is still falling at {most} partial tests; "
+            "give max_interval or max_partial_tests"
+        )
+    interval, cost = np.broadcast_arrays(*interval_and_cost(best_tests))
+    pfd = pfd_periodic(m, n, rate, interval, best_tests, coverage, beta=beta)
+    return Plan(unwrap(interval.copy()), unwrap(best_tests), pfd, unwrap(cost.copy()))
+
+
+def _checked_target(target: Floats) -> Floats:
+    require("target", target, (target > 0) & (target < 1), "a PFD between 0 and 1, not a SIL")
+    return target
+
+
+def _bisect(holds: Callable[[Any], NDArray[np.bool_]], low: Any, high: Any) -> tuple[Any, Any]:
+    """Close in on neighbouring integers, of which `holds` is false for the lower only."""
+    while (wide := high - low > 1).any():
+        middle = np.asarray(low + (high - low) // 2)
+        holding = holds(middle)
+        low, high = np.where(wide & ~holding, middle, low), np.where(wide & holding, middle, high)
+    return low, high
