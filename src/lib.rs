@@ -4,6 +4,7 @@
 //!   Brissaud, Barros and Bérenguer, *Probability of Failure of Safety-Critical Systems Subject to
 //!   Partial Tests*. Equation numbers in this crate are that paper's.
 //! - [`batch`] evaluates broadcast arrays of policies with vector instructions and threads.
+//! - [`plant`] assesses whole safety functions.
 //!
 //! Any consistent time unit will do.
 //!
@@ -22,6 +23,7 @@ mod check;
 mod error;
 mod moon;
 mod parallel;
+pub mod plant;
 #[cfg(feature = "python")]
 mod python;
 mod quadrature;

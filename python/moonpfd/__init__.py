@@ -2,6 +2,8 @@
 
 from ._config import show_config
 from ._core import VERSION as __version__
+from ._estimation.estimate import Estimate, GammaPrior, estimate
+from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
 from ._formulas import (
     availability,
     log_s_coefficient,
@@ -14,6 +16,14 @@ from ._formulas import (
     sil,
     unavailability,
 )
+from ._planning.calendar import NoPlanError
+from ._planning.schedule import Schedule, optimize_schedule
+from ._planning.systems import ConvergenceError
+from ._planning.targets import Plan, cheapest_plan, fewest_tests, longest_interval
+from ._plant.assessment import Assessment, assess
+from ._plant.contributions import Contribution
+from ._plant.model import Channel, ProofTest, Series, Vote
+from ._sweep import sweep
 from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
 from ._warnings import ApproximationWarning
 
@@ -25,16 +35,37 @@ __all__ = [
     "WEEK",
     "YEAR",
     "ApproximationWarning",
+    "Assessment",
+    "Channel",
+    "Contribution",
+    "ConvergenceError",
+    "Estimate",
+    "GammaPrior",
+    "NoPlanError",
+    "Plan",
+    "ProofTest",
+    "Schedule",
+    "Series",
+    "Uncertainty",
+    "Vote",
     "__version__",
+    "assess",
     "availability",
+    "cheapest_plan",
+    "estimate",
+    "fewest_tests",
     "log_s_coefficient",
+    "longest_interval",
+    "optimize_schedule",
     "pfd_avg",
     "pfd_gradient",
     "pfd_intervals",
     "pfd_max",
     "pfd_periodic",
+    "pfd_uncertainty",
     "s_coefficient",
     "show_config",
     "sil",
+    "sweep",
     "unavailability",
 ]

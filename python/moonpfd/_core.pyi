@@ -1,4 +1,4 @@
-from typing import Any, Final
+from typing import Any, Final, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +11,17 @@ __all__ = [
     "OPTIMIZED",
     "SIL_LIMITS",
     "VERSION",
+    "Node",
+    "Test",
+    "assess_all",
     "available_threads",
+    "best_among",
+    "curvature",
     "evaluate",
     "instruction_set",
     "log_s_coefficient",
     "sil",
+    "sil_of",
     "single",
 ]
 
@@ -41,3 +47,41 @@ def single(
 ) -> float | None: ...
 def sil(pfd: Operand) -> NDArray[np.int64]: ...
 def log_s_coefficient(m: Operand, n: Operand, x: Operand) -> tuple[Floats, Floats]: ...
+def best_among(
+    systems: Floats, candidates: Floats, tests: int, gap: float, threads: int | None
+) -> Floats: ...
+def curvature(systems: Floats, times: Floats, threads: int | None) -> Floats: ...
+def sil_of(pfd: float) -> int: ...
+def assess_all(
+    nodes: list[Node], missions: list[float], threads: int | None
+) -> list[tuple[float, float]]: ...
+
+@final
+class Test:
+    @staticmethod
+    def periodic(first: float, every: float, coverage: float, duration: float) -> Test: ...
+    @staticmethod
+    def listed(at: tuple[float, ...], coverage: float, duration: float) -> Test: ...
+
+@final
+class Node:
+    @staticmethod
+    def channel(
+        rate: float, tests: list[Test], detected_rate: float, mttr: float, mrt: float, shape: float
+    ) -> Node: ...
+    @staticmethod
+    def series(members: list[Node]) -> Node: ...
+    @staticmethod
+    def vote(
+        m: float,
+        members: list[Node],
+        beta: float,
+        beta_detected: float,
+        capacities: tuple[float, ...] | None,
+    ) -> Node: ...
+    def split_common_cause(self) -> tuple[Node, Node] | None: ...
+    def iec_pfd_avg(self, mission: float) -> float: ...
+    def figures(self, mission: float) -> tuple[float, float]: ...
+    def time_in_sil(self, mission: float) -> list[float]: ...
+    def unavailability(self, mission: float, t: Operand) -> Floats: ...
+    def curve(self, mission: float, points: int) -> list[Floats]: ...

@@ -377,7 +377,7 @@ def sil(pfd: ArrayLike) -> Any:
     [0, 2, 3, 4]
     """
     if isinstance(pfd, float):
-        return int(_core.sil(pfd))
+        return _core.sil_of(pfd)
     return _labelled.apply(_sil, "sil", {"pfd": pfd}, dtype=int)
 
 

@@ -2,6 +2,8 @@
 
 mod arrays;
 mod moon;
+mod planning;
+mod plant;
 
 use std::sync::OnceLock;
 
@@ -52,7 +54,11 @@ fn available_threads() -> PyResult<usize> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::moon::{evaluate, log_s_coefficient, sil, single};
+    use super::moon::{evaluate, log_s_coefficient, sil, sil_of, single};
+    #[pymodule_export]
+    use super::planning::{best_among, curvature};
+    #[pymodule_export]
+    use super::plant::{Node, Test, assess_all};
     #[pymodule_export]
     use super::{available_threads, instruction_set};
 

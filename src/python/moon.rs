@@ -141,6 +141,11 @@ fn plain_instants<'a>(times: &Bound<'_, PyAny>, buffer: &'a mut [f64]) -> Option
 }
 
 #[pyfunction]
+pub fn sil_of(pfd: f64) -> PyResult<u8> {
+    Ok(crate::sil(pfd)?)
+}
+
+#[pyfunction]
 pub fn sil<'py>(py: Python<'py>, pfd: Operand<'py>) -> PyResult<Bound<'py, PyArrayDyn<i64>>> {
     let elements = Elementwise::new([("pfd", pfd.view()?)])?;
     let out = empty::<i64>(py, &elements.shape)?;

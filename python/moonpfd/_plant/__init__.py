@@ -1,0 +1,1 @@
+"""Whole safety functions: their models and their assessment."""

@@ -1,0 +1,229 @@
+"""The assessment of a safety function over its mission."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core, _labelled
+from .._convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
+from .._results import unwrap
+from . import report
+from .contributions import Contribution, break_down
+from .model import MODELS, Model
+
+
+@dataclass(frozen=True, repr=False)
+class Assessment:
+    """What `assess` found. It prints as a table; the costly figures are computed when asked for.
+
+    Attributes
+    ----------
+    pfd_avg : float
+        The average PFD over the mission.
+    pfd_max : float or None
+        The highest unavailability. The IEC equations give an average only, and None here.
+    rrf : float
+        The risk reduction factor, ``1 / pfd_avg``.
+    sil : int
+        0 to 4, by PFD alone: without architectural constraints or systematic capability.
+    model, mission, method
+        What was assessed, and how.
+    """
+
+    pfd_avg: float
+    pfd_max: float | None
+    rrf: float
+    sil: int
+    model: Model
+    mission: float
+    method: str
+
+    @property
+    def time_in_sil(self) -> dict[int, float] | None:
+        """The share of the mission spent in the band of each SIL, 0 to 4; None for ``"iec"``."""
+        return dict(enumerate(self._band_shares)) if self.method == "exact" else None
+
+    @cached_property
+    def _band_shares(self) -> list[float]:
+        return self._exact().time_in_sil(self.mission)
+
+    @cached_property
+    def contributions(self) -> tuple[Contribution, ...]:
+        """The terms in series that make up the PFD, each with its members and common cause."""
+
+        def pfd_of(node: _core.Node) -> float:
+            return (
+                node.figures(self.mission)[0]
+                if self.method == "exact"
+                else node.iec_pfd_avg(self.mission)
+            )
+
+        return break_down(self.model, self.pfd_avg, pfd_of)
+
+    def unavailability(self, t: ArrayLike) -> Any:
+        """Compute the PFD at given times. At a test's instant it is the value after the test.
+
+        Parameters
+        ----------
+        t : array_like
+            Times from 0 to the mission.
+
+        Returns
+        -------
+        float or array
+            The probability that the function has failed at each.
+
+        Examples
+        --------
+        >>> yearly = assess(Channel(1e-5, [ProofTest(8760)]), 17520)
+        >>> yearly.unavailability([4380, 8760]).round(5).tolist()
+        [0.04285, 0.0]
+        """
+        self._exact()
+        return _labelled.apply(self._unavailability, "unavailability", {"t": t})
+
+    def _unavailability(self, arguments: dict[str, Any], _threads: int | None) -> Any:
+        t = as_floats("t", arguments["t"])
+        return unwrap(self._exact().unavailability(self.mission, operand("t", t)).reshape(t.shape))
+
+    def curve(self, points: int = 1000) -> tuple[Floats, Floats]:
+        """Sample the PFD over the mission for drawing, with both sides of every jump.
+
+        Parameters
+        ----------
+        points : int, default 1000
+            About how many samples to add between the jumps.
+
+        Returns
+        -------
+        t, pfd : numpy.ndarray
+            Ascending times, in which each jump's instant comes twice, and the PFD at them.
+
+        Examples
+        --------
+        >>> t, pfd = assess(Channel(1e-5, [ProofTest(8760)]), 17520).curve(0)
+        >>> t.tolist(), pfd.round(3).tolist()
+        ([0.0, 8760.0, 8760.0, 17520.0], [0.0, 0.084, 0.0, 0.084])
+        """
+        t, pfd = self._exact().curve(self.mission, as_count("points", points, 0, 10_000_000))
+        return t, pfd
+
+    def _exact(self) -> _core.Node:
+        if self.method != "exact":
+            raise ValueError('the IEC equations give an average only; assess with method="exact"')
+        node: _core.Node = self.model._compiled
+        return node
+
+    def __repr__(self) -> str:
+        return report.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return report.as_html(self)
+
+
+@overload
+def assess(
+    model: Model,
+    mission: float,
+    *,
+    method: Literal["exact", "iec"] = "exact",
+    threads: int | None = None,
+) -> Assessment: ...
+@overload
+def assess(
+    model: Iterable[Model],
+    mission: ArrayLike,
+    *,
+    method: Literal["exact", "iec"] = "exact",
+    threads: int | None = None,
+) -> list[Assessment]: ...
+def assess(
+    model: Model | Iterable[Model],
+    mission: ArrayLike,
+    *,
+    method: Literal["exact", "iec"] = "exact",
+    threads: int | None = None,
+) -> Assessment | list[Assessment]:
+    """Assess a safety function, or many, from new until the end of the mission.
+
+    Parameters
+    ----------
+    model : Channel, Vote or Series, or a list of them
+        A list is assessed on all threads.
+    mission : float or array_like
+        The time to average over; with a list of models, one for all or one for each.
+    method : {"exact", "iec"}, default "exact"
+        ``"iec"`` is the simplified equations of IEC 61508-6 Annex B.
+    threads : int, optional
+        The most threads to use for a list.
+
+    Returns
+    -------
+    Assessment or list of Assessment
+        The average and peak PFD, the risk reduction, the SIL and what contributes.
+
+    Raises
+    ------
+    ValueError
+        The mission is past a limit, or the IEC equations cannot express the model.
+
+    Examples
+    --------
+    >>> found = assess(Channel(1e-5, [ProofTest(8760)]), 8760)
+    >>> round(found.pfd_avg, 5), found.sil, round(found.time_in_sil[1], 5)
+    (0.04255, 1, 0.88527)
+    """
+    exact = choose("method", method, ("exact", "iec")) == "exact"
+    threads = as_threads(threads)
+    if isinstance(model, MODELS):
+        length, node = as_float("mission", mission), model._compiled
+        figures = node.figures(length) if exact else (node.iec_pfd_avg(length), None)
+        return _assessment(figures, model, length, method)
+
+    _labelled.refuse_unaligned({"model": model, "mission": mission})
+    models = _models(model)
+    missions = as_floats("mission", mission)
+    if missions.shape not in ((), (len(models),)):
+        raise ValueError(
+            f"mission has shape {missions.shape} for {len(models)} models; give one, or one each"
+        )
+    lengths: list[float] = np.broadcast_to(missions, len(models)).tolist()
+    nodes = [each._compiled for each in models]
+    found = _core.assess_all(nodes, lengths, threads) if exact else _iec_figures(nodes, lengths)
+    return [_assessment(*case, method) for case in zip(found, models, lengths, strict=True)]
+
+
+def _models(given: Any) -> list[Model]:
+    models = list(given) if isinstance(given, Iterable) else [given]
+    for i, model in enumerate(models):
+        if not isinstance(model, MODELS):
+            name = "model" if model is given else f"model[{i}]"
+            raise TypeError(
+                f"{name} is a {type(model).__name__}; it must be a Channel, Vote or Series"
+            )
+    return models
+
+
+def _iec_figures(nodes: list[_core.Node], lengths: list[float]) -> list[tuple[float, None]]:
+    figures = []
+    for i, (node, length) in enumerate(zip(nodes, lengths, strict=True)):
+        try:
+            figures.append((node.iec_pfd_avg(length), None))
+        except ValueError as error:
+            raise ValueError(f"model[{i}]: {error}") from None
+    return figures
+
+
+def _assessment(
+    figures: tuple[float, float | None], model: Model, mission: float, method: str
+) -> Assessment:
+    pfd_avg, pfd_max = figures
+    rrf = 1 / pfd_avg if pfd_avg else math.inf
+    return Assessment(pfd_avg, pfd_max, rrf, _core.sil_of(pfd_avg), model, mission, method)

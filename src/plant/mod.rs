@@ -1,0 +1,29 @@
+//! Whole safety functions: diverse channels in nested votes and series, with common cause,
+//! imperfect and staggered tests, bypass, detected failures, repair and ageing.
+//!
+//! All is new at time 0. The vote is taken at each instant and then averaged over the mission.
+//!
+//! ```
+//! use moonpfd::plant::{Channel, Model, ProofTest, Vote};
+//!
+//! let yearly = ProofTest::every(8760.0, 1.0);
+//! let valve = Model::channel(Channel { tests: vec![yearly], ..Channel::new(2e-6) })?;
+//! let valves = Model::vote(Vote { beta: 0.1, ..Vote::new(1.0, vec![valve; 2]) })?;
+//! let figures = valves.mission(20.0 * 8760.0)?.figures()?;
+//! assert_eq!(moonpfd::sil(figures.pfd_avg)?, 3);
+//! # Ok::<(), moonpfd::Error>(())
+//! ```
+
+mod channel;
+mod common_cause;
+mod diagram;
+mod evaluator;
+mod history;
+mod iec;
+mod mission;
+mod model;
+mod program;
+
+pub use channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
+pub use mission::{Figures, MAX_INSTANTS, Mission, assess_all};
+pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote};
