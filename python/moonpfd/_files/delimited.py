@@ -1,0 +1,80 @@
+"""CSV and TSV files in the encodings and dialects that spreadsheets save."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from .cells import Row
+from .problems import unreadable
+
+DELIMITERS = ",;\t|"
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+#: A UTF-8 letter, or a run that only another script would have: cp1252 would garble either.
+_NOT_WESTERN = re.compile(rb"[\xc2\xc3\xce\xd0\xd1][\x80-\xbf]|[\x80-\x95\x98-\x9f\xa1-\xff]{4}")
+
+
+def decode(file: str, content: bytes, encoding: str | None) -> str:
+    """Decode by the given encoding, else a byte-order mark, else UTF-8, else cp1252.
+
+    Statistical detection is not used: it takes short cp1252 tables for other code pages.
+    """
+    for candidate in [encoding] if encoding else _likely_encodings(content):
+        try:
+            text = content.decode(candidate)
+        except LookupError:
+            raise unreadable(
+                file, f"{candidate!r} is not an encoding; try utf-8 or cp1252"
+            ) from None
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise unreadable(
+        file,
+        "is not text in a known encoding; save it as CSV (UTF-8) or XLSX, or give its encoding",
+    )
+
+
+def _likely_encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return [encoding]
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > min(len(content), 2000) / 4:
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    return ["utf-8"] if _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
+
+
+def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:
+    """Split text into numbered rows."""
+    # Strict, because a quotation mark that is never closed would swallow the rows after it.
+    reader: Any = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error as error:
+        message = f"cannot be split into cells ({error}); look for a stray quotation mark"
+        raise unreadable(file, message, number + 1) from None
+
+
+def first_rows(text: str, delimiter: str) -> list[Row]:
+    """Split the start of a text leniently, to see whether `delimiter` gives it a header."""
+    reader: Any = csv.reader(
+        io.StringIO(text[:100_000], newline=""), delimiter=delimiter, skipinitialspace=True
+    )
+    return list(enumerate(reader, 1))

@@ -1,0 +1,66 @@
+"""Numbers as people type them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+_SUPERSCRIPTS = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–—‑", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff", "") | {"’": "'"}
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]{3}(?![0-9])))*)"
+    r"(?:(?: ?e| ?[x×·*] ?10(?:\^|\*\*|(?=-)))(?P<exponent>[-+]?[0-9]{1,3}))?(?![0-9])"
+)
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WRITTEN_WITH = {
+    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?"),
+    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '][0-9]{3})+)(?:,[0-9]+)?"),
+}
+
+
+def tidy(text: str) -> str:
+    """Reduce typographic variety: case, spaces, dashes, superscripts and full-width forms."""
+    if not text.isascii():
+        text = _SUPERSCRIPTS.sub(lambda match: f"^{match[0]}", text)
+        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+    return " ".join(text.lower().split())
+
+
+def _possible_marks(number: re.Match[str]) -> list[str]:
+    digits = number["digits"]
+    if number["exponent"] and _EITHER_WAY.fullmatch(digits):
+        return [digits[-4]]
+    return [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """Give the decimal marks that `texts` use beyond doubt."""
+    numbers = filter(None, (_NUMBER.match(tidy(text)) for text in texts))
+    return {marks[0] for marks in map(_possible_marks, numbers) if len(marks) == 1}
+
+
+def split_number(text: str, mark: str | None) -> tuple[Decimal, str]:
+    """Read the number that tidied `text` starts with, and give what follows it.
+
+    `mark` is the decimal mark to assume in a number like 8,760, if one is known.
+    """
+    number = _NUMBER.match(text)
+    marks = _possible_marks(number) if number else []
+    if number is None or not marks:
+        raise ValueError("is not a number; write it like 2.5e-6 or 8760")
+    digits = number["digits"]
+    if _EITHER_WAY.fullmatch(digits) and len(marks) > 1:
+        if mark is None:
+            whole, decimals = digits[:-4], digits[-3:]
+            raise ValueError(
+                f"could be decimals or thousands; write {whole}{decimals} or {whole}.{decimals}0"
+            )
+        marks = [mark]
+    plain = re.sub(f"[^0-9{marks[0]}]", "", digits).replace(",", ".")
+    return Decimal(f"{number['sign']}{plain}e{number['exponent'] or 0}"), text[
+        number.end() :
+    ].strip()

@@ -1,0 +1,152 @@
+"""Rates, times and shares with their units, in hours and fractions.
+
+A bare number is hours, per hour or a fraction, unless it looks so much like another unit that
+taking it at its word would be a guess. A `ValueError` here completes the sentence "'12' ...".
+"""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from .._units import DAY, HOUR, MONTH, WEEK, YEAR
+from .cells import Cell, Percent
+from .numerals import split_number, tidy
+
+_SPELLINGS = {
+    "h hr hrs hour hours": HOUR,
+    "d day days": DAY,
+    "w wk wks week weeks": WEEK,
+    "mo mos mon mth mths month months": MONTH,
+    "y yr yrs a year years annum": YEAR,
+}
+_HOURS = {name: Fraction(hours) for names, hours in _SPELLINGS.items() for name in names.split()}
+_HOURS |= dict.fromkeys(("min", "mins", "minute", "minutes"), Fraction(1, 60))
+_PERIODS = {
+    "daily": "1 d",
+    "weekly": "1 w",
+    "monthly": "1 mo",
+    "quarterly": "3 mo",
+} | dict.fromkeys(("yearly", "annual", "annually"), "1 y")
+_NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
+_POWER = r"(?:(?:1?e|10\^|10(?=-))([-+]?[0-9]{1,2}))?"
+_PER_TIME = re.compile(rf"(?:[x×*] ?)?{_POWER} ?(?:1|f|failures?)? ?(?:/|per) ?{_POWER} ?([a-z]+)")
+
+
+def _time_unit(text: str) -> Fraction | None:
+    return _HOURS.get(text.removesuffix(".").removesuffix("(s)"))
+
+
+def _rate_unit(text: str) -> Fraction | None:
+    text = (
+        re.sub(r"([a-z]+)\^?-1$", r"/\1", text).replace("million", "1e6").replace("billion", "1e9")
+    )
+    match = _PER_TIME.fullmatch(text)
+    if match is None or match[3] not in _HOURS:
+        return _NAMED_RATES.get(text)
+    return Fraction(10) ** (int(match[1] or 0) - int(match[2] or 0)) / _HOURS[match[3]]
+
+
+def _share_unit(text: str) -> Fraction | None:
+    return Fraction(1, 100) if text in ("%", "percent", "per cent", "pct") else None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of figure: its units, its range, and which numbers are too doubtful without a unit."""
+
+    unit: Callable[[str], Fraction | None]
+    units: str
+    #: Takes the number and the header's unit, if any, and says why it cannot be trusted.
+    doubt: Callable[[Decimal, Fraction | None], str | None]
+    positive: bool = False
+    most: float = math.inf
+
+    def read(
+        self, cell: Cell, header_unit: Fraction | None = None, mark: str | None = "."
+    ) -> float:
+        """Convert a cell. Its own unit goes before its header's."""
+        number, unit_text = self._split(cell, mark)
+        if number < 0 or (self.positive and number == 0):
+            raise ValueError(f"must be {'greater than' if self.positive else 'at least'} 0")
+        if unit_text:
+            unit = self.unit(unit_text)
+            if unit is None:
+                raise ValueError(f"has the unknown unit {unit_text!r}; use {self.units}")
+        elif doubt := self.doubt(number, header_unit):
+            raise ValueError(doubt)
+        else:
+            unit = header_unit
+        # Exact arithmetic gives "2000 FIT" the same bits as "2e-6".
+        with contextlib.suppress(OverflowError):
+            value = float(number) if unit is None else float(Fraction(number) * unit)
+            if value > self.most:
+                raise ValueError(f"must be at most {self.most:.0%}")
+            if math.isfinite(value) and (value or not number):
+                return value + 0.0
+        raise ValueError("is beyond the range of numbers")
+
+    def _split(self, cell: Cell, mark: str | None) -> tuple[Decimal, str]:
+        if isinstance(cell, str):
+            text = tidy(cell)
+            return split_number(_PERIODS.get(text, text), mark)
+        if isinstance(cell, Percent):
+            return Decimal(repr(cell.fraction)).scaleb(2), "%"
+        if isinstance(cell, datetime.timedelta):
+            return Decimal(repr(cell.total_seconds() / 3600)), "h"
+        if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+            return Decimal(str(cell)), ""
+        raise ValueError("is not a number; format the cell as a number, and type it again")
+
+
+def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:
+    if header_unit is None and number > Decimal("1e-3"):
+        return (
+            f"is too high for a rate per hour; write its unit: '{number} FIT', "
+            f"'{number}/y' or '{number}/h'"
+        )
+    if header_unit == _NAMED_RATES["fit"] and 0 < number < Decimal("1e-3"):
+        return f"is too low for a rate in FIT; write its unit: '{number}/h' or '{number} FIT'"
+    return None
+
+
+def _doubt_interval(number: Decimal, header_unit: Fraction | None) -> str | None:
+    # Up to a year's days, only whole weeks are likelier to be hours than anything else.
+    if header_unit is None and 0 < number <= 366 and number % int(WEEK):
+        return (
+            f"has no unit, and is very short as hours; write '{number} months', '{number} years', "
+            f"'{number} days' or '{number} h'"
+        )
+    return None
+
+
+def _doubt_share(
+    least_percent: str, bare_one_is_clear: bool
+) -> Callable[[Decimal, Fraction | None], str | None]:
+    def doubt(number: Decimal, header_unit: Fraction | None) -> str | None:
+        if header_unit is None and (number > 1 or (number == 1 and not bare_one_is_clear)):
+            return f"has no percent sign; write '{number}%', or a fraction such as {number / 100}"
+        if header_unit is not None and 0 < number < Decimal(least_percent):
+            return (
+                "looks like a fraction under a percent header; "
+                f"write '{float(100 * number):g}%' or '{number}%'"
+            )
+        return None
+
+    return doubt
+
+
+_TIME_UNITS = "hours, days, weeks, months or years"
+RATE = Quantity(_rate_unit, "FIT, /h or /y", _doubt_rate)
+INTERVAL = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, positive=True)
+INSTANT = Quantity(_time_unit, _TIME_UNITS, _doubt_interval)
+DURATION = Quantity(_time_unit, _TIME_UNITS, lambda *_: None)
+COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), most=1)
+BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most=1)
+NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
