@@ -1,9 +1,17 @@
-"""Docstring examples see the public names, as a user's session would."""
+"""Docstring examples see the public names, and no test opens a window."""
+
+import os
+import sys
 
 import moonpfd
 import pytest
+
+os.environ["MPLBACKEND"] = "agg"
 
 
 @pytest.fixture(autouse=True)
 def _public_names(doctest_namespace):
     doctest_namespace.update({name: getattr(moonpfd, name) for name in moonpfd.__all__})
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
