@@ -4,6 +4,12 @@ from ._config import show_config
 from ._core import VERSION as __version__
 from ._estimation.estimate import Estimate, GammaPrior, estimate
 from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
+from ._files.examples import example_path
+from ._files.export import write_results
+from ._files.problems import InputError, Problem
+from ._files.records import Records, read_records
+from ._files.register import Register, SafetyFunction, read_register
+from ._files.results import FunctionResult, GroupResult, assess_register
 from ._formulas import (
     availability,
     log_s_coefficient,
@@ -23,6 +29,10 @@ from ._planning.targets import Plan, cheapest_plan, fewest_tests, longest_interv
 from ._plant.assessment import Assessment, assess
 from ._plant.contributions import Contribution
 from ._plant.model import Channel, ProofTest, Series, Vote
+from ._plots.bounds import plot_estimate
+from ._plots.curves import plot_pfd, plot_schedules
+from ._plots.heat_map import plot_sweep
+from ._plots.rankings import plot_contributions, plot_register
 from ._sweep import sweep
 from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
 from ._warnings import ApproximationWarning
@@ -40,19 +50,28 @@ __all__ = [
     "Contribution",
     "ConvergenceError",
     "Estimate",
+    "FunctionResult",
     "GammaPrior",
+    "GroupResult",
+    "InputError",
     "NoPlanError",
     "Plan",
+    "Problem",
     "ProofTest",
+    "Records",
+    "Register",
+    "SafetyFunction",
     "Schedule",
     "Series",
     "Uncertainty",
     "Vote",
     "__version__",
     "assess",
+    "assess_register",
     "availability",
     "cheapest_plan",
     "estimate",
+    "example_path",
     "fewest_tests",
     "log_s_coefficient",
     "longest_interval",
@@ -63,9 +82,18 @@ __all__ = [
     "pfd_max",
     "pfd_periodic",
     "pfd_uncertainty",
+    "plot_contributions",
+    "plot_estimate",
+    "plot_pfd",
+    "plot_register",
+    "plot_schedules",
+    "plot_sweep",
+    "read_records",
+    "read_register",
     "s_coefficient",
     "show_config",
     "sil",
     "sweep",
     "unavailability",
+    "write_results",
 ]

@@ -1,0 +1,1 @@
+"""The ``moonpfd`` command: a thin layer on the public functions."""

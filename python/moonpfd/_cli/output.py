@@ -1,0 +1,83 @@
+"""What the commands print and draw."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Literal
+
+from .._extras import import_extra
+from .._files.source import Progress
+from .._files.writing import replacing, write_delimited
+from .._units import YEAR
+
+
+def print_json(value: Any) -> None:
+    """Print strict JSON, which has no infinity: the RRF of a PFD of 0 is null."""
+
+    def finite(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: finite(each) for key, each in item.items()}
+        if isinstance(item, list | tuple):
+            return [finite(each) for each in item]
+        return None if item == math.inf else item
+
+    print(json.dumps(finite(value), indent=2, allow_nan=False))
+
+
+def print_records(records: Sequence[dict[str, Any]]) -> None:
+    """Print records that have the same keys as CSV."""
+    write_delimited(sys.stdout, [list(records[0]), *(list(each.values()) for each in records)])
+
+
+def show(style: str, record: dict[str, Any], table: str) -> None:
+    """Print one flat record in the chosen format."""
+    if style == "json":
+        print_json(record)
+    elif style == "csv":
+        print_records([record])
+    else:
+        print(table)
+
+
+def time_unit(hours: float) -> Literal["days", "months", "years"]:
+    """Choose the unit in which a span reads best."""
+    return "days" if hours < YEAR / 4 else "months" if hours <= 3 * YEAR else "years"
+
+
+@contextlib.contextmanager
+def picture(path: str | None, draw: Callable[[Any], object], height: float = 4.2) -> Iterator[None]:
+    """Draw on a figure now, and put it at `path` once the block has succeeded too."""
+    if path is None:
+        yield
+        return
+    # Without pyplot there is no window system to ask for.
+    figure = import_extra("matplotlib.figure", "plot").Figure((8, height), layout="constrained")
+    draw(figure)
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=150, format=temporary.suffix[1:].lower() or "png")
+        yield
+
+
+@contextlib.contextmanager
+def progress_line() -> Iterator[Progress | None]:
+    """Show progress on a terminal, once a run has taken half a second."""
+    began = time.monotonic()
+    width = 0
+
+    def update(stage: str, done: int, total: int | None) -> None:
+        nonlocal width
+        if time.monotonic() - began > 0.5:
+            line = f"{stage} {done:,}" + (f" of {total:,} ({done / total:.0%})" if total else "")
+            width = max(width, len(line))
+            print(f"\r{line:<{width}}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield update if sys.stderr.isatty() else None
+    finally:
+        if width:
+            print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
