@@ -4,6 +4,7 @@ VENV := $(CURDIR)/.venv
 BIN := $(VENV)/bin
 export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
+BENCH := $(BIN)/pytest -q --benchmark-columns=min,median,rounds --benchmark-sort=name
 
 .PHONY: demo test lint bench accuracy build build-dev clean
 
@@ -26,7 +27,8 @@ lint: build-dev
 	$(BIN)/python -m mypy.stubtest moonpfd._core
 
 bench: build-dev $(VENV)/.group-bench
-	$(BIN)/pytest benches --benchmark-columns=min,median,rounds --benchmark-sort=name
+	$(BENCH) benches
+	MOONPFD_SIMD=avx2 $(BENCH) benches/test_engine.py -k standard
 
 accuracy: build-dev
 	$(BIN)/python tests/survey.py

@@ -1,0 +1,79 @@
+"""Collects each benchmark's best time, and prints the ratios between them at the end."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import moonpfd
+import pytest
+
+SECONDS = {}
+RATIOS = []
+FIGURES = []
+
+
+def pytest_sessionstart():
+    if moonpfd.show_config("dict")["build"] != "release":
+        pytest.exit("benchmarks need a release build")
+
+
+@pytest.fixture
+def timed(benchmark):
+    """Time `function` under `name`, for each of the `per` items that it handles."""
+
+    def timed(name, function, *, per=1, rounds=15, calls=1, against=None, target=None):
+        result = benchmark.pedantic(
+            function, rounds=rounds, iterations=calls, warmup_rounds=int(rounds > 2)
+        )
+        SECONDS[name] = benchmark.stats.stats.min / per
+        RATIOS.append((name, against, target))
+        return result
+
+    return timed
+
+
+@pytest.fixture
+def figure():
+    return lambda name, text: FIGURES.append(f"{name}: {text}")
+
+
+@pytest.fixture
+def in_fresh_process():
+    """Run code that prints numbers, with `peak_mb()` at hand, in a process of its own."""
+
+    def run(code):
+        prelude = "from memory import peak_mb\nimport numpy as np, moonpfd\n"
+        done = subprocess.run(
+            [sys.executable, "-c", prelude + code],
+            cwd=Path(__file__).parent,
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+        )
+        return [float(word) for word in done.stdout.split()]
+
+    return run
+
+
+def _duration(seconds):
+    unit, scale = next(
+        pair
+        for pair in (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9), ("ps", 0))
+        if seconds >= pair[1]
+    )
+    return f"{seconds / (scale or 1e-12):.3g} {unit}"
+
+
+def pytest_terminal_summary(terminalreporter):
+    config = moonpfd.show_config("dict")
+    terminalreporter.section(f"ratios ({config['simd']}, {config['threads']} threads available)")
+    for name, against, target in RATIOS:
+        line = f"{name:<46}{_duration(SECONDS[name]):>10}"
+        if against in SECONDS:
+            ratio = SECONDS[against] / SECONDS[name]
+            line += f"{ratio:>9.3g}x {against}"
+            if target:
+                line += f" (target {target:g}x: {'met' if ratio >= target else 'MISSED'})"
+        terminalreporter.write_line(line)
+    for line in FIGURES:
+        terminalreporter.write_line(line)

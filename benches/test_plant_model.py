@@ -1,0 +1,101 @@
+"""The plant model, and the paper's case in other packages."""
+
+import moonpfd
+import numpy as np
+import pytest
+from moonpfd import YEAR, Channel, ProofTest, Vote, assess
+from plant_reference import MISSION, numpy_pfd_avg, typical_function
+
+TYPICAL = typical_function()
+
+
+def test_numpy_quadrature(timed, figure):
+    exact = numpy_pfd_avg(TYPICAL, MISSION, 12)
+    assert abs(assess(TYPICAL, MISSION).pfd_avg / exact - 1) < 1e-13
+    nodes = next(
+        n for n in range(1, 12) if abs(numpy_pfd_avg(TYPICAL, MISSION, n) / exact - 1) < 1e-13
+    )
+    figure("NumPy quadrature", f"{nodes} nodes between tests, the fewest that reach 1e-13")
+    timed("NumPy quadrature", lambda: numpy_pfd_avg(TYPICAL, MISSION, nodes), rounds=100, calls=20)
+
+
+def test_typical(timed):
+    timed(
+        "typical function",
+        lambda: assess(TYPICAL, MISSION),
+        rounds=100,
+        calls=200,
+        against="NumPy quadrature",
+        target=10,
+    )
+
+
+def test_building(timed):
+    timed("building the typical function", typical_function, calls=200)
+
+
+def test_many(timed):
+    models = [typical_function(scale) for scale in np.linspace(0.5, 2, 10_000)]
+    timed(
+        "typical function, 10,000 in one call",
+        lambda: assess(models, MISSION),
+        per=len(models),
+        against="NumPy quadrature",
+    )
+
+
+@pytest.mark.parametrize("years", [200, 20_000])
+def test_long_missions(timed, years):
+    timed(
+        f"20 years of a {years:,}-year mission",
+        lambda: assess(TYPICAL, years * YEAR),
+        per=years / 20,
+    )
+
+
+@pytest.mark.parametrize("n", [100, 200])
+def test_diverse_vote(timed, n):
+    vote = Vote(n // 2, [Channel(rate, [ProofTest(YEAR)]) for rate in np.geomspace(1e-5, 1e-4, n)])
+    timed(f"{n // 2}oo{n}, diverse, 20 years", lambda: assess(vote, MISSION))
+
+
+def _case_in_moonpfd_arrays():
+    return lambda: moonpfd.pfd_periodic(2, 6, 6.1e-5, YEAR, 3, 0.42)
+
+
+def _case_in_moonpfd_plant():
+    vote = Vote(2, [Channel(6.1e-5, [ProofTest(YEAR / 4, 0.42), ProofTest(YEAR)])] * 6)
+    return lambda: assess(vote, YEAR).pfd_avg
+
+
+def _case_in_pypfd():
+    pypfd = pytest.importorskip("PyPFD")
+    return lambda: pypfd.pfd_RBD_avg_MooN_1pt(2, 6, 6.1e-5, 0, 0, 0, 12, 3, 0.42, 0)
+
+
+def _case_in_repyability():
+    repyability, surpyval = pytest.importorskip("repyability"), pytest.importorskip("surpyval")
+    unit = {
+        "reliability": surpyval.Exponential.from_params([6.1e-5]),
+        "repairability": "instant",
+        "inspection": {"interval": YEAR / 4, "coverage": 0.42, "full_test": YEAR},
+    }
+    edges = [edge for i in range(6) for edge in (("in", i), (i, "out"))]
+    return repyability.RepairableRBD(
+        edges, dict.fromkeys(range(6), unit), k={"out": 2}
+    ).mean_unavailability
+
+
+PACKAGES = {
+    "pfd_periodic": _case_in_moonpfd_arrays,
+    "assess": _case_in_moonpfd_plant,
+    "PyPFD": _case_in_pypfd,
+    "RePyability": _case_in_repyability,
+}
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_papers_case(timed, figure, package):
+    name = f"the paper's case, {package}"
+    figure(name, f"PFDavg {timed(name, PACKAGES[package](), calls=20):.4e}")
