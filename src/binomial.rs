@@ -38,6 +38,17 @@ pub fn ln_choose(n: u32, k: u32) -> f64 {
     ln_probability_at_mean(n, k) - f64::from(k) * share.ln() - f64::from(n - k) * (-share).ln_1p()
 }
 
+/// The coefficients of `x, x², …` in `1 - exp(-x)`, for vector code, which has no `exp`.
+pub const fn failure_series<const TERMS: usize>() -> [f64; TERMS] {
+    let mut coefficients = [1.0; TERMS];
+    let mut i = 1;
+    while i < TERMS {
+        coefficients[i] = -coefficients[i - 1] / (i + 1) as f64;
+        i += 1;
+    }
+    coefficients
+}
+
 /// One channel's chances after a cumulative hazard, each to full relative accuracy.
 #[derive(Clone, Copy)]
 pub struct Chances {

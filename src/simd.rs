@@ -118,6 +118,12 @@ impl<S: Simd, const U: usize> Lanes<S, U> {
     lanewise!(pub min, min_f64s, other);
     lanewise!(pub max, max_f64s, other);
 
+    /// `self` in the lanes where `value` is greater than 0, and 0 in the rest.
+    #[inline(always)]
+    pub fn where_positive(self, value: Self) -> Self {
+        self.where_ordered(self.constant(f64::MIN_POSITIVE), value, 0.0)
+    }
+
     /// `self` in the lanes where `low <= high`, and `otherwise` in the rest.
     #[inline(always)]
     pub fn where_ordered(mut self, low: Self, high: Self, otherwise: f64) -> Self {

@@ -1,11 +1,12 @@
 """The array functions against the mpmath oracle."""
 
-import moonpfd
 import numpy as np
 import oracle
 import pytest
 import survey
 from support import QUARTERLY, assert_close, run_python
+
+import moonpfd
 
 
 @pytest.mark.parametrize(
@@ -96,3 +97,17 @@ def test_each_instruction_set(name):
         print(max(error for error, _ in survey.worst_errors(1, 32, 150, 2).values()))
     """
     assert float(run_python(code, MOONPFD_SIMD=name)) <= 1e-13
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 6, 11, 16])
+@pytest.mark.parametrize(
+    ("tests", "coverage", "beta"), [(0, 0, 0), (3, 0.4, 0), (11, 0.1, 0.05), (40, 1, 0)]
+)
+def test_just_beyond_the_tables(n, tests, coverage, beta):
+    # Here the engine subtracts, and must notice for itself when that costs too many digits.
+    rates = np.geomspace(0.3, 100, 25)
+    for m in {1, 1 + n // 3, n}:
+        truth = [oracle.pfd_periodic(m, n, rate, 1.0, tests, coverage, beta) for rate in rates]
+        assert_close(
+            moonpfd.pfd_periodic(m, n, rates, 1.0, tests, coverage, beta=beta), truth, 1e-13
+        )

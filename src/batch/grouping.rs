@@ -5,7 +5,8 @@ use pulp::Arch;
 use super::schedules::tests_of;
 use crate::Architecture;
 use crate::binomial::SMALL;
-use crate::moon::kernel::{self, Block, Row, Tests};
+use crate::moon::block::{Block, Row, Tests};
+use crate::moon::kernel;
 
 const POSITION_BITS: u32 = 16;
 const TESTS_BITS: u32 = 20;
@@ -33,7 +34,7 @@ impl Grouper {
         beta: &[f64],
         all: Block<'_>,
         out: &mut [f64],
-    ) {
+    ) -> bool {
         out.fill(f64::NAN);
         self.keys.clear();
         for i in 0..out.len() {
@@ -80,6 +81,7 @@ impl Grouper {
                 out[position(key)] = result;
             }
         }
+        !out.iter().any(|pfd| pfd.is_nan())
     }
 }
 

@@ -9,7 +9,8 @@ use super::array::Reader;
 use super::grouping::Grouper;
 use super::schedules::{ScheduleReader, schedule_of};
 use super::{Batch, Quantity};
-use crate::moon::kernel::{self, Block, Tests};
+use crate::moon::block::{Block, Tests};
+use crate::moon::kernel;
 use crate::parallel::Watch;
 use crate::{Architecture, Error, FIRST_ORDER_LIMIT, Method, Policy, Result};
 
@@ -97,13 +98,13 @@ impl<'a> Worker<'a> {
             let common = (beta.values[0] != 0.0).then_some(beta.values);
             let block = Block { rate: rate.values, coverage: coverage.values, beta: common, tests };
             let alike = m.agrees(|m| m) && n.agrees(|n| n) && beta.agrees(|beta| beta != 0.0);
-            match Architecture::from_floats(m.values[0], n.values[0]) {
+            let complete = match Architecture::from_floats(m.values[0], n.values[0]) {
                 Ok(architecture) if alike && similar_lengths(tests) => {
-                    kernel::average(self.arch, architecture, block, out);
+                    kernel::average(self.arch, architecture, block, out)
                 }
                 _ => self.grouper.average(self.arch, m.values, n.values, beta.values, block, out),
-            }
-            if !self.arch.dispatch(|| out.iter().fold(false, |any, pfd| any | pfd.is_nan())) {
+            };
+            if complete {
                 return Ok(());
             }
         }

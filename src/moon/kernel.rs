@@ -1,12 +1,15 @@
 //! Equation (5) for many policies of one architecture, one policy in each vector lane.
 //!
-//! The kernel screens its input as it goes. A policy that is invalid or beyond the table's reach
-//! comes back as NaN, and the caller hands it to [`Policy`](super::Policy), which either names the
+//! The kernel screens its input as it goes. It tries the table, and past its reach the uptime.
+//! A policy that is invalid, or that neither can vouch for, comes back as NaN,
+//! and the caller hands it to [`Policy`](super::Policy), which either names the
 //! fault or takes a slower road. No lane ever sees another, so a result does not depend on its batch.
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::block::{Block, Row, Tests, transpose};
 use super::table::{BetaTable, Table};
+use super::uptime::{self, Uptime};
 use super::{Architecture, MAX_TESTS};
 use crate::simd::{Lanes, MAX_WIDTH, prefetch};
 
@@ -15,63 +18,36 @@ const TILE: usize = 128;
 /// With a shorter interval, a length times a tiny mean could underflow.
 const SHORTEST_INTERVAL: f64 = 1e-15;
 
-/// Columns with one entry for each policy.
-#[derive(Clone, Copy)]
-pub struct Block<'a> {
-    pub rate: &'a [f64],
-    pub coverage: &'a [f64],
-    /// `None` where every beta is 0, and otherwise none may be.
-    pub beta: Option<&'a [f64]>,
-    pub tests: Tests<'a>,
+/// Writes each policy's average PFD, or NaN where the kernel declines it. Tells whether it took all.
+pub fn average(arch: Arch, architecture: Architecture, block: Block<'_>, out: &mut [f64]) -> bool {
+    let Some(table) = Table::of(architecture) else {
+        out.fill(f64::NAN);
+        return false;
+    };
+    arch.dispatch(Kernel::<false> { architecture, table, block, out })
+        || architecture.n() <= uptime::MOST_CHANNELS
+            && arch.dispatch(Kernel::<true> { architecture, table, block, out })
 }
 
-/// The schedules of a [`Block`].
-#[derive(Clone, Copy)]
-pub enum Tests<'a> {
-    Periodic {
-        interval: &'a [f64],
-        partial_tests: &'a [f64],
-    },
-    /// One schedule for all.
-    Shared(&'a [f64]),
-    /// One schedule after another, each of `count` instants.
-    Packed {
-        times: &'a [f64],
-        count: usize,
-    },
-    /// Schedules anywhere in `times`, their instants `step` apart.
-    Scattered {
-        times: &'a [f64],
-        rows: &'a [Row],
-        step: usize,
-    },
+#[inline(always)]
+fn is_complete(results: &[f64]) -> bool {
+    // A fold has no early exit, and so it vectorises.
+    !results.iter().fold(false, |any, pfd| any | pfd.is_nan())
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Row {
-    pub first: usize,
-    pub count: usize,
-}
-
-/// Writes each policy's average PFD, or NaN where the kernel declines it.
-pub fn average(arch: Arch, architecture: Architecture, block: Block<'_>, out: &mut [f64]) {
-    match Table::of(architecture) {
-        Some(table) => arch.dispatch(Kernel { table, block, out }),
-        None => out.fill(f64::NAN),
-    }
-}
-
-struct Kernel<'a> {
+/// One pass over a block: by the table or, as a `SECOND` pass, by the uptime.
+struct Kernel<'a, const SECOND: bool> {
+    architecture: Architecture,
     table: &'static Table,
     block: Block<'a>,
     out: &'a mut [f64],
 }
 
-impl WithSimd for Kernel<'_> {
-    type Output = ();
+impl<const SECOND: bool> WithSimd for Kernel<'_, SECOND> {
+    type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_simd<S: Simd>(mut self, simd: S) -> bool {
         if self.out.len() <= Lanes::<S, 1>::WIDTH {
             self.run::<S, 1>(simd);
         } else if S::REGISTER_COUNT < 32 {
@@ -80,13 +56,14 @@ impl WithSimd for Kernel<'_> {
         } else {
             self.run::<S, 4>(simd);
         }
+        is_complete(self.out)
     }
 }
 
-impl Kernel<'_> {
+impl<const SECOND: bool> Kernel<'_, SECOND> {
     #[inline(always)]
-    fn run<S: Simd, const U: usize>(self, simd: S) {
-        let Self { table, block, out } = self;
+    fn run<S: Simd, const U: usize>(&mut self, simd: S) {
+        let Self { architecture, mut table, block, ref mut out } = *self;
         let width = Lanes::<S, U>::WIDTH;
         let longest = match block.tests {
             Tests::Periodic { .. } | Tests::Shared(_) => 0,
@@ -98,10 +75,18 @@ impl Kernel<'_> {
             if longest == 0 { Vec::new() } else { vec![0.0; longest.min(TILE) * width + 8] };
         let skip = memory.as_ptr().align_offset(64).min(8).min(memory.len());
         let tile = &mut memory[skip..];
+        if SECOND {
+            for (i, out) in out.chunks_mut(width).enumerate() {
+                if !is_complete(out) {
+                    by_uptime::<S, U>(simd, architecture, &block, i * width, tile, out);
+                }
+            }
+            return;
+        }
         let Some(betas) = block.beta else {
             for (i, out) in out.chunks_mut(width).enumerate() {
                 let sum = Sum::<S, U>::new(simd, &block, i * width);
-                sum.over_tests(table, block.tests, i * width..i * width + out.len(), tile)
+                sum.over_tests(&mut table, block.tests, i * width..i * width + out.len(), tile)
                     .result(table.reach)
                     .store(out);
             }
@@ -116,29 +101,61 @@ impl Kernel<'_> {
             }
             let mut sum = Sum::new(simd, &block, i * width);
             sum.require_fraction(beta);
-            sum.over_tests(&specialised, block.tests, i * width..i * width + out.len(), tile)
+            sum.over_tests(&mut specialised, block.tests, i * width..i * width + out.len(), tile)
                 .result(table.reach)
                 .store(out);
         }
     }
 }
 
-/// A trait where a closure would do, because a closure cannot be forced inline.
-trait Mean<S: Simd, const U: usize> {
-    fn between(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U>;
-}
-
-impl<S: Simd, const U: usize> Mean<S, U> for Table {
-    #[inline(always)]
-    fn between(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        self.mean(a, b)
+/// Fills in the results of one vector of policies that are still NaN.
+#[inline(always)]
+fn by_uptime<S: Simd, const U: usize>(
+    simd: S,
+    architecture: Architecture,
+    block: &Block<'_>,
+    first: usize,
+    tile: &mut [f64],
+    out: &mut [f64],
+) {
+    let mut sum = Sum::<S, U>::new(simd, block, first);
+    let mut beta = None;
+    if let Some(betas) = block.beta {
+        sum.require_fraction(*beta.insert(Lanes::load(simd, &betas[first..])));
+    }
+    let mut uptime = Uptime::new(architecture, sum.rate, beta);
+    let sum = sum.over_tests(&mut uptime, block.tests, first..first + out.len(), tile);
+    let (interval, mut results) = (sum.interval, [0.0; MAX_WIDTH]);
+    uptime.vouch(sum.result(f64::MAX), interval).store(&mut results);
+    for (pfd, result) in out.iter_mut().zip(results) {
+        *pfd = if pfd.is_nan() { result } else { *pfd };
     }
 }
 
-impl<S: Simd, const U: usize> Mean<S, U> for BetaTable<S, U> {
+/// A way to integrate the unavailability over a span of `length`, from exposure `a` to `b`.
+/// It is a trait because a closure cannot be forced inline.
+trait Form<S: Simd, const U: usize> {
+    fn integrate(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U>;
+}
+
+impl<S: Simd, const U: usize> Form<S, U> for &Table {
     #[inline(always)]
-    fn between(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        self.mean(a, b)
+    fn integrate(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.mean(a, b) * length
+    }
+}
+
+impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
+    #[inline(always)]
+    fn integrate(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.mean(a, b) * length
+    }
+}
+
+impl<S: Simd, const U: usize> Form<S, U> for Uptime<S, U> {
+    #[inline(always)]
+    fn integrate(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.downtime(a, b, length)
     }
 }
 
@@ -191,21 +208,22 @@ impl<S: Simd, const U: usize> Sum<S, U> {
     #[inline(always)]
     fn span(
         &mut self,
-        mean: &impl Mean<S, U>,
+        form: &mut impl Form<S, U>,
         start: Lanes<S, U>,
         length: Lanes<S, U>,
     ) -> Lanes<S, U> {
         let a = self.hidden_rate * start;
         let b = self.rate.mul_add(length, a);
         self.margin = self.margin.min(length);
-        self.highest_exposure = self.highest_exposure.max(b);
-        mean.between(a, b) * length
+        // A span of no length may be padding, and must not decide which road its policy takes.
+        self.highest_exposure = self.highest_exposure.max(b.where_positive(length));
+        form.integrate(a, b, length)
     }
 
     #[inline(always)]
     fn over_tests(
         mut self,
-        mean: &impl Mean<S, U>,
+        form: &mut impl Form<S, U>,
         tests: Tests<'_>,
         policies: std::ops::Range<usize>,
         tile: &mut [f64],
@@ -213,7 +231,7 @@ impl<S: Simd, const U: usize> Sum<S, U> {
         let (zero, width) = (self.rate.constant(0.0), Lanes::<S, U>::WIDTH);
         let count = match tests {
             Tests::Periodic { interval, partial_tests } => {
-                self.over_periodic(mean, &interval[policies.clone()], &partial_tests[policies]);
+                self.over_periodic(form, &interval[policies.clone()], &partial_tests[policies]);
                 return self;
             }
             Tests::Shared(times) => times.len(),
@@ -235,7 +253,7 @@ impl<S: Simd, const U: usize> Sum<S, U> {
                     Tests::Shared(times) => zero.constant(times[i]),
                     _ => Lanes::load(self.simd, &tile[(i - first) * width..][..width]),
                 };
-                downtime = downtime + self.span(mean, self.interval, instant - self.interval);
+                downtime = downtime + self.span(form, self.interval, instant - self.interval);
                 self.interval = instant;
             }
             self.downtime = self.downtime + downtime;
@@ -244,7 +262,12 @@ impl<S: Simd, const U: usize> Sum<S, U> {
     }
 
     #[inline(always)]
-    fn over_periodic(&mut self, mean: &impl Mean<S, U>, interval: &[f64], partial_tests: &[f64]) {
+    fn over_periodic(
+        &mut self,
+        form: &mut impl Form<S, U>,
+        interval: &[f64],
+        partial_tests: &[f64],
+    ) {
         let (zero, one) = (self.rate.constant(0.0), self.rate.constant(1.0));
         let given = Lanes::load(self.simd, partial_tests);
         let shift = zero.constant(2f64.powi(52));
@@ -268,10 +291,10 @@ impl<S: Simd, const U: usize> Sum<S, U> {
         for first in (0..count).step_by(TILE) {
             let mut downtime = zero;
             for i in first..count.min(first + TILE) {
-                // A lane that has run out of tests repeats its last span, and adds nothing.
+                // A lane that has run out of tests gets spans of no length, which add nothing.
                 let i = zero.constant(i as f64);
-                let span = self.span(mean, i.min(last) * length, length);
-                downtime = downtime + span.where_ordered(i, last, 0.0);
+                let own_length = length.where_ordered(i, last, 0.0);
+                downtime = downtime + self.span(form, i.min(last) * length, own_length);
             }
             self.downtime = self.downtime + downtime;
         }
@@ -287,55 +310,5 @@ impl<S: Simd, const U: usize> Sum<S, U> {
             .min(zero.constant(reach) - self.highest_exposure)
             .min(self.interval - zero.constant(SHORTEST_INTERVAL));
         (self.downtime / self.interval).where_ordered(zero, margin, f64::NAN)
-    }
-}
-
-/// Lays schedules side by side, from their instant `first` on: one row of `width` for each instant.
-#[inline(always)]
-fn transpose(
-    tests: Tests<'_>,
-    policies: std::ops::Range<usize>,
-    first: usize,
-    width: usize,
-    tile: &mut [f64],
-) {
-    match tests {
-        Tests::Packed { times, count } => {
-            let times = &times[policies.start * count..policies.end * count];
-            match count {
-                // With both sizes known, the compiler turns these into shuffles.
-                1 if policies.len() == width => transpose_fixed::<1>(times, width, tile),
-                2 if policies.len() == width => transpose_fixed::<2>(times, width, tile),
-                3 if policies.len() == width => transpose_fixed::<3>(times, width, tile),
-                4 if policies.len() == width => transpose_fixed::<4>(times, width, tile),
-                _ => {
-                    for (lane, schedule) in times.chunks_exact(count).enumerate() {
-                        for (row, &instant) in tile.chunks_exact_mut(width).zip(&schedule[first..])
-                        {
-                            row[lane] = instant;
-                        }
-                    }
-                }
-            }
-        }
-        Tests::Scattered { times, rows, step } => {
-            for (lane, schedule) in rows[policies].iter().enumerate() {
-                for (row, i) in tile.chunks_exact_mut(width).zip(first..) {
-                    // A short schedule repeats its full test, which adds spans of no length.
-                    row[lane] = times[schedule.first + i.min(schedule.count - 1) * step];
-                }
-            }
-        }
-        Tests::Periodic { .. } | Tests::Shared(_) => {}
-    }
-}
-
-#[inline(always)]
-fn transpose_fixed<const COUNT: usize>(times: &[f64], width: usize, tile: &mut [f64]) {
-    let (times, tile) = (&times[..COUNT * width], &mut tile[..COUNT * width]);
-    for lane in 0..width {
-        for i in 0..COUNT {
-            tile[i * width + lane] = times[lane * COUNT + i];
-        }
     }
 }

@@ -4,6 +4,7 @@
 //! cumulative hazard that one channel carries at time `t`.
 
 mod architecture;
+pub(crate) mod block;
 mod chebyshev;
 mod exact;
 mod first_order;
@@ -13,6 +14,7 @@ mod planning;
 mod policy;
 mod schedule;
 mod table;
+mod uptime;
 
 pub use architecture::{Architecture, MAX_CHANNELS};
 pub use first_order::FIRST_ORDER_LIMIT;

@@ -1,8 +1,9 @@
 //! A vote with its failure data and test schedule, and every figure that the paper gives for it.
 
+use super::block::{Block, Tests};
 use super::exact::Exact;
 use super::first_order::FirstOrder;
-use super::kernel::{self, Block, Tests};
+use super::kernel;
 use super::schedule::Span;
 use super::{Architecture, Curve, Schedule};
 use crate::parallel::Watch;
@@ -88,8 +89,7 @@ impl<'a> Policy<'a> {
             let beta = (self.beta != 0.0).then_some(&beta[..]);
             let block = Block { rate: &[self.rate], coverage: &[self.coverage], beta, tests };
             let mut pfd = [0.0];
-            kernel::average(simd::arch()?, self.architecture, block, &mut pfd);
-            if !pfd[0].is_nan() {
+            if kernel::average(simd::arch()?, self.architecture, block, &mut pfd) {
                 return Ok(pfd[0]);
             }
         }

@@ -38,12 +38,14 @@ impl Starts {
         end: Moment,
     ) -> Moment {
         self.time[lane] = now.time();
-        let mut next = end;
+        let (mut next, mut next_time) = (end, end.time());
         for ((history, hazard), age) in
             histories.iter_mut().zip(&mut self.hazard).zip(&mut self.age)
         {
             (hazard[lane], age[lane]) = history.advance(now);
-            next = history.next_event().filter(|event| event.time() < next.time()).unwrap_or(next);
+            if history.next_time < next_time {
+                (next, next_time) = (history.next_event().unwrap_or(end), history.next_time);
+            }
         }
         next
     }
@@ -199,15 +201,7 @@ fn to_probabilities(hazards: &mut Points) {
 /// The first terms of the series of `1 - exp(-x)`.
 #[inline(always)]
 fn taylor<const TERMS: usize>(x: f64) -> f64 {
-    let coefficients = const {
-        let mut coefficients = [1.0; TERMS];
-        let mut i = 1;
-        while i < TERMS {
-            coefficients[i] = -coefficients[i - 1] / (i + 1) as f64;
-            i += 1;
-        }
-        coefficients
-    };
+    let coefficients = const { crate::binomial::failure_series::<TERMS>() };
     let mut sum = coefficients[TERMS - 1];
     for i in (0..TERMS - 1).rev() {
         sum = sum * x + coefficients[i];
