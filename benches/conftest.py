@@ -4,8 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import moonpfd
 import pytest
+
+import moonpfd
 
 SECONDS = {}
 RATIOS = []

@@ -8,14 +8,16 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+
 from moonpfd import MONTH, YEAR, Channel, ProofTest, Series, Vote
 
 MISSION = 20 * YEAR
 gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
-def typical_function(scale=1.0):
-    yearly = ProofTest(YEAR)
+def typical_function(scale=1.0, coverage=1.0):
+    """With a yearly `coverage` under 1 nothing repeats, and all 20 years must be integrated."""
+    yearly = ProofTest(YEAR, coverage)
     valve = Channel(2e-6 * scale, [ProofTest(MONTH, 0.6), yearly])
     return Series(
         Vote(2, [Channel(3e-7 * scale, [yearly])] * 3, beta=0.05),

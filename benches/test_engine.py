@@ -1,10 +1,11 @@
 """The array functions on the standard workload. Times are for one policy."""
 
-import moonpfd
 import numpy as np
 import pytest
-from moonpfd import pfd_avg
 from reference import loop_pfd_avg, numpy_pfd_avg, s_coefficients, workload
+
+import moonpfd
+from moonpfd import pfd_avg
 
 RATE, TIMES, COVERAGE = workload()
 COUNT = len(RATE)

@@ -1,9 +1,10 @@
 """Optimization, for one system, and uncertainty, for one draw."""
 
-import moonpfd
 import numpy as np
 from reference import YEAR, numpy_pfd_avg, workload
 from scipy import optimize, stats
+
+import moonpfd
 
 RATE, _, COVERAGE = workload(10_000)
 DRAWS = 1_000_000

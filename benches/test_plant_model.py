@@ -1,33 +1,37 @@
 """The plant model, and the paper's case in other packages."""
 
-import moonpfd
 import numpy as np
 import pytest
-from moonpfd import YEAR, Channel, ProofTest, Vote, assess
 from plant_reference import MISSION, numpy_pfd_avg, typical_function
 
-TYPICAL = typical_function()
+import moonpfd
+from moonpfd import YEAR, Channel, ProofTest, Vote, assess
+
+FUNCTIONS = {"typical": typical_function(), "imperfectly tested": typical_function(coverage=0.9)}
 
 
-def test_numpy_quadrature(timed, figure):
-    exact = numpy_pfd_avg(TYPICAL, MISSION, 12)
-    assert abs(assess(TYPICAL, MISSION).pfd_avg / exact - 1) < 1e-13
+@pytest.mark.parametrize("engine", ["NumPy", "moonpfd"])
+@pytest.mark.parametrize("kind", FUNCTIONS)
+def test_one_function(timed, figure, kind, engine):
+    model, reference = FUNCTIONS[kind], f"NumPy quadrature, {kind}"
+    exact = numpy_pfd_avg(model, MISSION, 12)
+    if engine == "moonpfd":
+        target = 10 if kind == "typical" else None
+        found = timed(
+            f"{kind} function",
+            lambda: assess(model, MISSION),
+            rounds=1000,
+            calls=20,
+            against=reference,
+            target=target,
+        )
+        assert abs(found.pfd_avg / exact - 1) < 1e-13
+        return
     nodes = next(
-        n for n in range(1, 12) if abs(numpy_pfd_avg(TYPICAL, MISSION, n) / exact - 1) < 1e-13
+        n for n in range(1, 12) if abs(numpy_pfd_avg(model, MISSION, n) / exact - 1) < 1e-13
     )
-    figure("NumPy quadrature", f"{nodes} nodes between tests, the fewest that reach 1e-13")
-    timed("NumPy quadrature", lambda: numpy_pfd_avg(TYPICAL, MISSION, nodes), rounds=100, calls=20)
-
-
-def test_typical(timed):
-    timed(
-        "typical function",
-        lambda: assess(TYPICAL, MISSION),
-        rounds=100,
-        calls=200,
-        against="NumPy quadrature",
-        target=10,
-    )
+    figure(reference, f"{nodes} nodes between tests, the fewest that reach 1e-13")
+    timed(reference, lambda: numpy_pfd_avg(model, MISSION, nodes), rounds=1000, calls=2)
 
 
 def test_building(timed):
@@ -40,7 +44,7 @@ def test_many(timed):
         "typical function, 10,000 in one call",
         lambda: assess(models, MISSION),
         per=len(models),
-        against="NumPy quadrature",
+        against="NumPy quadrature, typical",
     )
 
 
@@ -48,14 +52,16 @@ def test_many(timed):
 def test_long_missions(timed, years):
     timed(
         f"20 years of a {years:,}-year mission",
-        lambda: assess(TYPICAL, years * YEAR),
+        lambda: assess(FUNCTIONS["imperfectly tested"], years * YEAR),
         per=years / 20,
     )
 
 
 @pytest.mark.parametrize("n", [100, 200])
 def test_diverse_vote(timed, n):
-    vote = Vote(n // 2, [Channel(rate, [ProofTest(YEAR)]) for rate in np.geomspace(1e-5, 1e-4, n)])
+    vote = Vote(
+        n // 2, [Channel(rate, [ProofTest(YEAR, 0.99)]) for rate in np.geomspace(1e-5, 1e-4, n)]
+    )
     timed(f"{n // 2}oo{n}, diverse, 20 years", lambda: assess(vote, MISSION))
 
 

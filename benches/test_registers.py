@@ -6,9 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-HEADER = (
-    "sif,group,architecture,lambda_du,test_interval,beta,pst interval,pst coverage,mission,note"
-)
+HEADER = "sif,group,architecture,lambda_du,test_interval,beta,pst interval,pst coverage,mission,ptc"
 GROUPS = [
     ("sensors", "2oo3", 3e-7, ["1 year", "5%", None, None]),
     ("logic", "1oo1", 1e-8, ["1 year", None, None, None]),
@@ -28,7 +26,7 @@ def rows(functions):
                 rate * rng.uniform(0.5, 2),
                 *tests,
                 "20 years",
-                "invented",
+                "95%",
             ]
 
 

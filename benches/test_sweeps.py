@@ -1,10 +1,11 @@
 """Sweeps, for one point: in memory, and a billion on a local Dask cluster."""
 
 import distributed
-import moonpfd
 import numpy as np
 import pytest
 from memory import peak_mb
+
+import moonpfd
 
 AXES = {
     "rate": np.geomspace(1e-7, 1e-4, 1000),

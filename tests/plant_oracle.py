@@ -9,6 +9,7 @@ from functools import cache
 from itertools import pairwise, product
 
 import mpmath as mp
+
 from moonpfd import Channel, Series
 
 

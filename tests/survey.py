@@ -6,9 +6,10 @@ Run it as a script for the table in docs/accuracy.md.
 import sys
 from collections import defaultdict
 
-import moonpfd
 import numpy as np
 import oracle
+
+import moonpfd
 
 SMALLEST = 1e-280
 

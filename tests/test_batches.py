@@ -3,11 +3,12 @@
 import tracemalloc
 from fractions import Fraction
 
-import moonpfd
 import numpy as np
 import pytest
-from moonpfd import pfd_avg, pfd_periodic
 from support import QUARTERLY, assert_same_bits, mixed_policies
+
+import moonpfd
+from moonpfd import pfd_avg, pfd_periodic
 
 
 def one_by_one(function, arguments):

@@ -9,9 +9,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import assert_close
+
 from moonpfd._cli import output
 from moonpfd._cli.main import main
-from support import assert_close
 
 CASE = "2oo6 --rate 6.1e-5 --interval 1y --partial-tests 3 --coverage 42%"
 COMMANDS = [

@@ -3,9 +3,10 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import moonpfd
 import pytest
 from support import assert_same_bits, mixed_policies, run_python
+
+import moonpfd
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork, signals and /proc")
 

@@ -2,10 +2,11 @@
 
 import re
 
-import moonpfd
 import numpy as np
 import pytest
 from support import QUARTERLY
+
+import moonpfd
 
 GOOD = {"m": 2, "n": 3, "rate": 1e-6, "times": QUARTERLY, "coverage": 0.5}
 NAN, INF = float("nan"), float("inf")

@@ -6,9 +6,10 @@ import re
 import mpmath as mp
 import numpy as np
 import pytest
-from moonpfd import ApproximationWarning, GammaPrior, estimate
 from scipy import stats
 from support import QUARTERLY, assert_close
+
+from moonpfd import ApproximationWarning, GammaPrior, estimate
 
 CASE_STUDY = (QUARTERLY, [5, 5, 6, 35], 96)
 

@@ -1,8 +1,9 @@
 """The simplified equations of IEC 61508-6 Annex B."""
 
 import pytest
-from moonpfd import YEAR, Channel, ProofTest, Series, Vote, assess
 from support import ROOT, assert_close
+
+from moonpfd import YEAR, Channel, ProofTest, Series, Vote, assess
 
 # From tables B.2 and B.3 of IEC 61508-6:2010, second-hand: as transcribed in the public repository
 # Myrkh/PRISM_SIL_ENGINE. Table, M, N, DU rate, DD rate, beta, beta D, interval, MTTR, MRT, PFDavg.

@@ -1,10 +1,11 @@
 """pandas, xarray and Dask arguments."""
 
-import moonpfd
 import numpy as np
 import pytest
-from moonpfd import pfd_avg, pfd_intervals, pfd_periodic
 from support import QUARTERLY, assert_same_bits
+
+import moonpfd
+from moonpfd import pfd_avg, pfd_intervals, pfd_periodic
 
 pd = pytest.importorskip("pandas")
 xr = pytest.importorskip("xarray")

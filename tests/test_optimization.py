@@ -2,13 +2,14 @@
 
 import pickle
 
-import moonpfd
 import numpy as np
 import oracle
 import pytest
+from support import QUARTERLY, assert_close
+
+import moonpfd
 from moonpfd import MONTH, NoPlanError, optimize_schedule, pfd_periodic
 from moonpfd._planning import constrained, free
-from support import QUARTERLY, assert_close
 
 SHUTDOWNS = [(700, 1500), (3000, 3000), (5000, 5600), (7300, 8000)]
 

@@ -2,13 +2,14 @@
 
 from math import comb
 
-import moonpfd
 import mpmath as mp
 import numpy as np
 import oracle
 import pytest
-from moonpfd import MONTH, YEAR
 from support import QUARTERLY, assert_close
+
+import moonpfd
+from moonpfd import MONTH, YEAR
 
 TABLE_1 = {
     (1, 1): [1],

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 
-import moonpfd
 import mpmath as mp
 import numpy as np
 import plant_oracle
 import pytest
-from moonpfd import FIT, YEAR, Channel, ProofTest, Series, Vote, assess
 from scipy import integrate, stats
 from simulation import simulate
 from support import QUARTERLY, assert_close, mixed_policies, run_python
+
+import moonpfd
+from moonpfd import FIT, YEAR, Channel, ProofTest, Series, Vote, assess
 
 YEARLY = ProofTest(YEAR)
 STROKE = ProofTest(YEAR / 2, 0.6)
@@ -117,10 +118,21 @@ def test_equals_the_array_functions():
 
 
 def test_the_papers_case_over_many_years():
-    transmitter = Channel(6.1e-5, [ProofTest(QUARTERLY[0], 0.42), YEARLY])
+    transmitter = Channel(6.1e-5, [ProofTest(QUARTERLY[0], 0.42, first=0), YEARLY])
     assert_close(
         assess(Vote(2, [transmitter] * 6), 1000 * YEAR).pfd_avg, 2.058230126212659e-3, 1e-12
     )
+
+
+@pytest.mark.parametrize("mission", [0.6, 1, 3, 3.3])
+@pytest.mark.parametrize("every", [0.1, 1 / 12, 0.3])
+def test_skipping_repeated_cycles_changes_nothing(every, mission):
+    def figures(renewal):
+        pair = [Channel(0.1, [ProofTest(every, 0.6), renewal], shape=1.7)] * 2
+        found = assess(Vote(1, pair, beta=0.1), mission)
+        return found.pfd_avg, found.pfd_max
+
+    assert_close(figures(ProofTest(1)), figures(ProofTest(at=[1, 2, 3])), 1e-12)
 
 
 def test_fifty_of_a_hundred_diverse_channels():

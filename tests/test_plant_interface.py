@@ -7,8 +7,9 @@ import sys
 
 import numpy as np
 import pytest
-from moonpfd import YEAR, Channel, ProofTest, Series, Vote, assess
 from support import run_python
+
+from moonpfd import YEAR, Channel, ProofTest, Series, Vote, assess
 
 SENSOR = Channel(1e-6, [ProofTest(at=np.array([10, 500])), ProofTest(YEAR, 0.9)], name="<b>PT</b>")
 FUNCTION = Series(Vote(2, [SENSOR] * 3, beta=0.05, name="sensors"), Channel(1e-8), name="trip")
@@ -118,7 +119,7 @@ def test_ctrl_c_stops_a_long_assessment():
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
         try:
-            assess([Vote(500, [Channel(0.5, [ProofTest(1)])] * 1000)] * 1000, 50_000)
+            assess([Vote(500, [Channel(0.5, [ProofTest(1, first=0.5)])] * 1000)] * 1000, 50_000)
         except KeyboardInterrupt:
             print("stopped")
     """

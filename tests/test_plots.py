@@ -2,11 +2,12 @@
 
 import io
 
-import moonpfd
 import numpy as np
 import pytest
-from moonpfd import YEAR, Channel, ProofTest, Series, assess
 from support import QUARTERLY, assert_close
+
+import moonpfd
+from moonpfd import YEAR, Channel, ProofTest, Series, assess
 
 pyplot = pytest.importorskip("matplotlib.pyplot")
 

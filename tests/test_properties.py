@@ -1,10 +1,11 @@
 """What must hold for every policy."""
 
-import moonpfd
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from support import assert_close
+
+import moonpfd
 
 ROUNDING = 1 + 1e-12
 shares = st.floats(0, 1, allow_subnormal=False)

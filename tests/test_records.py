@@ -3,6 +3,7 @@
 import datetime
 
 import pytest
+
 from moonpfd import InputError, Records, estimate, example_path, read_records
 
 LOG = "Tag,Test date,Partial or full,Pass or fail"

@@ -6,11 +6,12 @@ import pickle
 import re
 import zipfile
 
-import moonpfd
 import pytest
+from support import assert_close
+
+import moonpfd
 from moonpfd import YEAR, Channel, InputError, ProofTest, Series, Vote, assess, read_register
 from moonpfd._files import source, workbook
-from support import assert_close
 
 openpyxl = pytest.importorskip("openpyxl")
 

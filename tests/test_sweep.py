@@ -6,8 +6,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from moonpfd import pfd_periodic, sweep
 from support import assert_same_bits, run_python
+
+from moonpfd import pfd_periodic, sweep
 
 xr = pytest.importorskip("xarray")
 distributed = pytest.importorskip("distributed")

@@ -5,9 +5,10 @@ import pickle
 import numpy as np
 import oracle
 import pytest
-from moonpfd import estimate, pfd_uncertainty
 from scipy import stats
 from support import QUARTERLY, assert_close
+
+from moonpfd import estimate, pfd_uncertainty
 
 
 def assert_mean(result, expected):

@@ -3,9 +3,10 @@
 //! Between two events the channel survives with probability `exp(-hazard)`, where the hazard is its
 //! value at the last event plus what ageing has added since. Detected failures are apart from this.
 
+use std::cmp::Ordering;
 use std::collections::VecDeque;
 
-use super::channel::Mode;
+use super::channel::{Mode, ProofTest};
 use super::program::Leaf;
 
 /// A hazard at which the channel has failed with certainty, and which is safe to add to.
@@ -29,7 +30,8 @@ impl Moment {
     }
 
     pub fn since(self, earlier: Self) -> f64 {
-        ((self.instant - earlier.instant) + (self.delay - earlier.delay)).max(0.0)
+        let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
+        if time > 0.0 { time } else { 0.0 }
     }
 }
 
@@ -52,6 +54,7 @@ enum Change {
 
 #[derive(Clone, Copy)]
 struct Event {
+    time: f64,
     moment: Moment,
     change: Change,
 }
@@ -103,7 +106,7 @@ impl Leaf<'_> {
         } else {
             0.0
         };
-        self.shares.undetected * whole.min(1e300)
+        self.shares.undetected * if whole < 1e300 { whole } else { 1e300 }
     }
 }
 
@@ -111,6 +114,8 @@ pub struct History<'a> {
     leaf: Leaf<'a>,
     events: Vec<Event>,
     done: usize,
+    /// The time of the first event that is not done; infinite after the last.
+    pub next_time: f64,
     modes: Vec<ModeState>,
     bypasses: i32,
     renewed: Moment,
@@ -121,12 +126,15 @@ pub struct History<'a> {
 impl<'a> History<'a> {
     pub fn new(leaf: Leaf<'a>, mission: f64) -> Self {
         let channel = leaf.channel;
-        let mut events = Vec::new();
+        let instants = |test: &ProofTest| test.count_until(blurred(mission)) as usize;
+        let mut events = Vec::with_capacity(channel.tests.iter().map(instants).sum());
         for test in &channel.tests {
-            let (count, coverage) = (test.count_until(blurred(mission)) as usize, test.coverage);
+            let (count, coverage) = (instants(test), test.coverage);
             let mut add = |delay: f64, change: Change| {
-                let event =
-                    |i| Event { moment: Moment { instant: test.instant(i), delay }, change };
+                let event = |i| {
+                    let moment = Moment { instant: test.instant(i), delay };
+                    Event { time: moment.time(), moment, change }
+                };
                 events.extend((0..count).map(event));
             };
             add(0.0, Change::Test { coverage });
@@ -139,11 +147,12 @@ impl<'a> History<'a> {
             }
         }
         // Stable, so that nothing ends before it has begun, and quick on these sorted runs.
-        events.sort_by(|a, b| a.moment.time().total_cmp(&b.moment.time()));
+        events.sort_by(|a, b| a.time.partial_cmp(&b.time).unwrap_or(Ordering::Equal));
         let fresh =
             |mode| ModeState { mode, hazard: 0.0, repairs: VecDeque::new(), under_repair: 0.0 };
         Self {
             leaf,
+            next_time: events.first().map_or(f64::INFINITY, |event| event.time),
             events,
             done: 0,
             modes: channel.modes().into_iter().map(fresh).collect(),
@@ -162,20 +171,26 @@ impl<'a> History<'a> {
     /// Passes every event up to `now`, and gives the channel's hazard and age just after.
     #[inline(always)]
     pub fn advance(&mut self, now: Moment) -> (f64, f64) {
-        let horizon = blurred(now.time());
-        while let Some(&event) = self.events.get(self.done).filter(|e| e.moment.time() <= horizon) {
-            self.pass(event);
+        while self.next_time <= blurred(now.time()) && self.done < self.events.len() {
+            self.pass(self.events[self.done]);
             self.done += 1;
+            self.next_time = self.events.get(self.done).map_or(f64::INFINITY, |event| event.time);
         }
-        (self.hazard_at_last_event + self.gathered_until(now), now.since(self.renewed))
+        (self.hazard_at_last_event + self.gathered_until(now), self.age_at(now))
+    }
+
+    /// The age, or 0 for a channel whose age does not matter.
+    #[inline(always)]
+    fn age_at(&self, moment: Moment) -> f64 {
+        if self.leaf.channel.shape == 1.0 { 0.0 } else { moment.since(self.renewed) }
     }
 
     #[inline(always)]
     fn gathered_until(&self, now: Moment) -> f64 {
-        self.leaf.hazard_over(self.last_event.since(self.renewed), now.since(self.last_event))
+        self.leaf.hazard_over(self.age_at(self.last_event), now.since(self.last_event))
     }
 
-    fn pass(&mut self, Event { moment, change }: Event) {
+    fn pass(&mut self, Event { moment, change, .. }: Event) {
         let gathered = self.gathered_until(moment);
         match change {
             Change::Bypass(step) => self.bypasses += step,

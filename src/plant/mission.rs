@@ -134,9 +134,22 @@ impl<'a> Mission<'a> {
     }
 
     fn figures_under(&self, watch: &Watch<'_>) -> Result<Figures> {
+        let Some(cycle) = self.program.cycle().filter(|&cycle| cycle < self.length) else {
+            return self.figures_until(self.length, watch);
+        };
+        let mut figures = self.figures_until(cycle, watch)?;
+        let rest = self.length % cycle;
+        if rest > 0.0 {
+            let last = self.figures_until(rest, watch)?.pfd_avg;
+            figures.pfd_avg += (last - figures.pfd_avg) * (rest / self.length);
+        }
+        Ok(figures)
+    }
+
+    fn figures_until(&self, end: f64, watch: &Watch<'_>) -> Result<Figures> {
         let rule = quadrature::coarse();
         let (mut pfd_avg, mut pfd_max) = (0.0, 0.0f64);
-        self.for_each_segments(watch, |segments| {
+        self.for_each_segments(end, watch, |segments| {
             let (mut means, mut errors, mut values) = ([0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]);
             for node in 0..rule.nodes.len() {
                 values = segments.across(rule.nodes[node]);
@@ -158,7 +171,7 @@ impl<'a> Mission<'a> {
                     };
                     means[lane] = quadrature::refined_mean(integrand, TOLERANCE, pfd_avg + sum)?;
                 }
-                sum += means[lane] * (segments.widths[lane] / self.length);
+                sum += means[lane] * (segments.widths[lane] / end);
                 pfd_max = pfd_max.max(values[lane]);
             }
             pfd_avg += sum;
@@ -174,7 +187,7 @@ impl<'a> Mission<'a> {
     /// The calculation was interrupted.
     pub fn time_in_sil(&self) -> Result<[f64; 5]> {
         let mut shares = [0.0; 5];
-        self.for_each_segments(&self.watch, |segments| {
+        self.for_each_segments(self.length, &self.watch, |segments| {
             let (first, last) = (segments.across(0.0), segments.across(1.0));
             for lane in 0..segments.count {
                 let weight = segments.widths[lane] / self.length;
@@ -205,7 +218,7 @@ impl<'a> Mission<'a> {
         }
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
-        let mut histories = self.histories();
+        let mut histories = self.histories(self.length);
         let mut starts = Starts::new(histories.len());
         let mut evaluator = Evaluator::new(&self.program, simd::arch()?);
         let mut out = vec![0.0; times.len()];
@@ -238,7 +251,7 @@ impl<'a> Mission<'a> {
     /// The calculation was interrupted.
     pub fn curve(&self, points: usize) -> Result<Vec<(f64, f64)>> {
         let mut curve = Vec::new();
-        self.for_each_segments(&self.watch, |segments| {
+        self.for_each_segments(self.length, &self.watch, |segments| {
             for lane in 0..segments.count {
                 let (start, end) = (segments.starts.time[lane], segments.ends[lane]);
                 let steps =
@@ -261,16 +274,17 @@ impl<'a> Mission<'a> {
         Ok(curve)
     }
 
-    fn histories(&self) -> Vec<History<'_>> {
-        self.program.leaves.iter().map(|&leaf| History::new(leaf, self.length)).collect()
+    fn histories(&self, until: f64) -> Vec<History<'_>> {
+        self.program.leaves.iter().map(|&leaf| History::new(leaf, until)).collect()
     }
 
     fn for_each_segments(
         &self,
+        until: f64,
         watch: &Watch<'_>,
         mut visit: impl FnMut(&mut Segments<'_>) -> Result<()>,
     ) -> Result<()> {
-        let mut histories = self.histories();
+        let mut histories = self.histories(until);
         let mut segments = Segments {
             starts: Starts::new(histories.len()),
             widths: [0.0; WIDTH],
@@ -279,8 +293,8 @@ impl<'a> Mission<'a> {
             evaluator: Evaluator::new(&self.program, simd::arch()?),
             one: Starts::new(histories.len()),
         };
-        let (mut now, end) = (Moment::default(), Moment::at(self.length));
-        let is_over = |now: Moment| blurred(now.time()) >= self.length;
+        let (mut now, end) = (Moment::default(), Moment::at(until));
+        let is_over = |now: Moment| blurred(now.time()) >= until;
         while !is_over(now) {
             watch.check()?;
             segments.count = 0;

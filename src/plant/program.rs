@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::channel::{Channel, Shares};
+use super::channel::{Channel, Shares, Timing};
 use super::diagram::Diagram;
+use super::history::blurred;
 use super::model::{Kind, Model, Node, Part};
 
 /// A channel with the shares of its hazards that are at work.
@@ -45,6 +46,32 @@ impl<'a> Program<'a> {
             Step::Vote(diagram, _) => diagram.states(),
         };
         self.steps.iter().map(cost).sum()
+    }
+
+    /// A time after which the whole model is as new, so that all before it repeats.
+    pub fn cycle(&self) -> Option<f64> {
+        let mut periods = Vec::new();
+        for Leaf { channel, .. } in &self.leaves {
+            let renewed = channel.tests.iter().any(|test| test.coverage == 1.0);
+            // Repairs run on past a test, and no test clears a detected failure.
+            if !renewed || channel.mrt > 0.0 || channel.detected_rate > 0.0 {
+                return None;
+            }
+            for test in &channel.tests {
+                match test.timing {
+                    Timing::Periodic { first, every } if first == every && test.duration == 0.0 => {
+                        periods.push(every)
+                    }
+                    _ => return None,
+                }
+            }
+        }
+        let cycle = periods.iter().copied().fold(0.0, f64::max);
+        let divides = |every: &f64| {
+            let multiple = (cycle / every).round() * every;
+            multiple <= blurred(cycle) && cycle <= blurred(multiple)
+        };
+        periods.iter().all(divides).then_some(cycle)
     }
 
     fn push(&mut self, step: Step<'a>) -> usize {

@@ -84,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
                 moonpfd.write_results(arguments.output, register, results, progress=progress)
 
     if arguments.format == "json":
-        output.print_json([_record(result, arguments.iec) for result in results])
+        output.print_json(_record(result, arguments.iec) for result in results)
     elif arguments.format == "csv":
         header, rows = result_table(register, results)
         write_delimited(sys.stdout, chain([header], rows))

@@ -7,7 +7,7 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .._extras import import_extra
@@ -16,17 +16,18 @@ from .._files.writing import replacing, write_delimited
 from .._units import YEAR
 
 
-def print_json(value: Any) -> None:
-    """Print strict JSON, which has no infinity: the RRF of a PFD of 0 is null."""
+def print_json(value: dict[str, Any] | Iterable[dict[str, Any]]) -> None:
+    """Print a record, or a list with one record on each line."""
 
-    def finite(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {key: finite(each) for key, each in item.items()}
-        if isinstance(item, list | tuple):
-            return [finite(each) for each in item]
-        return None if item == math.inf else item
+    def encoded(record: dict[str, Any], indent: int | None = None) -> str:
+        # JSON has no infinity, so the RRF of a PFD of 0 is null.
+        finite = {key: None if each == math.inf else each for key, each in record.items()}
+        return json.dumps(finite, indent=indent, allow_nan=False)
 
-    print(json.dumps(finite(value), indent=2, allow_nan=False))
+    if isinstance(value, dict):
+        print(encoded(value, indent=2))
+    else:
+        print("[", ",\n".join(map(encoded, value)), "]", sep="\n")
 
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:

@@ -32,6 +32,8 @@ def tidy(text: str) -> str:
 
 def _possible_marks(number: re.Match[str]) -> list[str]:
     digits = number["digits"]
+    if digits.isdigit():
+        return [".", ","]
     if number["exponent"] and _EITHER_WAY.fullmatch(digits):
         return [digits[-4]]
     return [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(digits)]
