@@ -6,7 +6,7 @@ export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
 BENCH := $(BIN)/pytest -q --benchmark-columns=min,median,rounds --benchmark-sort=name
 
-.PHONY: demo test lint bench accuracy build build-dev clean
+.PHONY: demo test lint bench accuracy wheel check-wheel test-oldest build build-dev clean
 
 demo: build
 	$(BIN)/python examples/case_study.py
@@ -24,6 +24,7 @@ lint: build-dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 	$(BIN)/python -m mypy.stubtest moonpfd._core
 
 bench: build-dev $(VENV)/.group-bench
@@ -32,6 +33,17 @@ bench: build-dev $(VENV)/.group-bench
 
 accuracy: build-dev
 	$(BIN)/python tests/survey.py
+
+# Zig links against glibc 2.17, whatever this machine has. The wheel is built from the sdist.
+wheel: $(VENV)/.group-wheel
+	rm -f dist/moonpfd-*
+	PATH="$(BIN):$$PATH" $(BIN)/maturin build --release --sdist --zig --compatibility manylinux_2_17 --out dist
+
+check-wheel: wheel
+	BIN="$(BIN)" bash scripts/check-wheel.sh
+
+test-oldest: wheel
+	BIN="$(BIN)" bash scripts/test-oldest.sh
 
 # --release, because maturin develop does not optimize by default.
 build: $(VENV)/.pip

@@ -3,8 +3,9 @@
 import os
 import sys
 
-import moonpfd
 import pytest
+
+import moonpfd
 
 os.environ["MPLBACKEND"] = "agg"
 
