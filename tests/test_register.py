@@ -191,7 +191,7 @@ def test_a_misspelt_column(tmp_path, column, header):
 
 
 def test_other_columns_are_left_alone(tmp_path):
-    others = "Tag,Description,MTTF,Diagnostic coverage,Commissioning date,SIL,lambda_su,Notes,Betta"
+    others = "Tag,SIF name,MTTF,Diagnostic coverage,Commissioning date,SIL,lambda_su,Notes,Betta"
     path = save_text(tmp_path, f"{SIMPLE},{others}\nA,g,1oo1,1e-6,1y,{',' * 8}\n")
     assert len(read_register(path, ignore=["betta"]).functions) == 1
 

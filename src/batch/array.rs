@@ -160,7 +160,17 @@ impl Walk {
     }
 
     /// Fills `out` with `read(offset)` for the elements from `first` on.
-    pub fn gather<T: Copy>(&self, first: usize, mut out: &mut [T], read: impl Fn(usize) -> T) {
+    pub fn gather<T: Copy>(&self, first: usize, out: &mut [T], read: impl Fn(usize) -> T) {
+        self.for_each_run(first, out, |run, offset, stride| fill(run, offset, stride, &read));
+    }
+
+    /// Cuts `out` into evenly spaced runs, and gives `visit` each with its offset and stride.
+    fn for_each_run<T>(
+        &self,
+        first: usize,
+        mut out: &mut [T],
+        visit: impl Fn(&mut [T], usize, usize),
+    ) {
         let inner = self.axes[0];
         let next = self.axes.get(1).copied().unwrap_or(Axis { length: 1, stride: 0 });
         let (mut row, mut column) = (first / inner.length, first % inner.length);
@@ -172,15 +182,19 @@ impl Walk {
                     (Self::offset(&self.axes[1..], row), next.length - row % next.length);
             }
             let (run, rest) = out.split_at_mut((inner.length - column).min(out.len()));
-            if inner.stride == 0 {
-                run.fill(read(base));
-            } else {
-                for (slot, i) in run.iter_mut().zip(column..) {
-                    *slot = read(base + i * inner.stride);
-                }
-            }
+            visit(run, base + column * inner.stride, inner.stride);
             (out, column, row, rows_left, base) =
                 (rest, 0, row + 1, rows_left - 1, base + next.stride);
+        }
+    }
+}
+
+fn fill<T: Copy>(run: &mut [T], offset: usize, stride: usize, read: impl Fn(usize) -> T) {
+    if stride == 0 {
+        run.fill(read(offset));
+    } else {
+        for (i, slot) in run.iter_mut().enumerate() {
+            *slot = read(offset + i * stride);
         }
     }
 }
@@ -227,7 +241,14 @@ impl<'a> Reader<'a> {
         if repeated.is_none() || repeated != self.repeated || count != self.buffer.len() {
             self.buffer.resize(count, 0.0);
             match self.numbers {
-                Numbers::Float(values) => self.walk.gather(first, &mut self.buffer, |i| values[i]),
+                Numbers::Float(values) => {
+                    self.walk.for_each_run(first, &mut self.buffer, |run, offset, stride| {
+                        match stride {
+                            1 => run.copy_from_slice(&values[offset..offset + run.len()]),
+                            _ => fill(run, offset, stride, |i| values[i]),
+                        }
+                    })
+                }
                 Numbers::Integer(values) => {
                     self.walk.gather(first, &mut self.buffer, |i| values[i] as f64);
                 }

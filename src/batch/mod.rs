@@ -142,12 +142,15 @@ impl<'a> Batch<'a> {
     /// How many policies a thread takes at a time. One piece never starts a thread.
     fn piece(&self, policies: usize, shape: &[usize]) -> usize {
         let channels = array::Reader::new(&self.n, shape).read(0, 1).values[0];
+        let tests = self.schedules.typical_tests(shape);
         let least = if channels > crate::binomial::SMALL.into() {
             8
         } else {
-            (4096 / self.schedules.typical_tests(shape)).clamp(32, 1024)
+            (4096 / tests).clamp(32, 1024)
         };
-        (policies / 32).next_multiple_of(32).clamp(least, 8192)
+        // The kernel cannot be interrupted, so long schedules go to it a few at a time.
+        let most = (4_000_000 / tests).next_multiple_of(32).clamp(least, 8192);
+        (policies / 32).next_multiple_of(32).clamp(least, most)
     }
 
     /// The broadcast shape of the policies, and the length of the results' extra axis.

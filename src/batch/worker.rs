@@ -14,8 +14,7 @@ use crate::moon::kernel;
 use crate::parallel::Watch;
 use crate::{Architecture, Error, FIRST_ORDER_LIMIT, Method, Policy, Result};
 
-/// Policies read at a time: their columns stay in cache, and even with the longest schedules the
-/// kernel is back within a fraction of a second to look for an interruption.
+/// Policies read at a time, so that their columns stay in cache.
 const CHUNK: usize = 1024;
 
 pub struct Worker<'a> {

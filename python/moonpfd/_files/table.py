@@ -49,12 +49,17 @@ class Table:
         self, columns: Sequence[Column], ignore: Collection[str], harmless: Collection[str]
     ) -> None:
         ignored, unknown = set(map(tidy, ignore)), []
+        # Beside "SIF", a column "SIF name" is a description. Two columns of figures stay an error.
+        headers = {squash(header) for header in self.source.header if tidy(header) not in ignored}
+        by_own_name = {c for c in columns if c.quantity is None and squash(c.name) in headers}
         for position, header in enumerate(self.source.header):
             if not header or tidy(header) in ignored:
                 continue
             heading = recognise(header, columns)
             if heading is None:
                 unknown.append(header)
+            elif heading.column in by_own_name and squash(header) != squash(heading.column.name):
+                continue
             elif (name := heading.column.name) in self.positions:
                 twin = self.source.header[self.positions[name]]
                 self._header_problem(
