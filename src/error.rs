@@ -22,8 +22,8 @@ pub enum Error {
     /// There are partial tests, but nothing says what they reveal.
     #[error(
         "coverage is required: there are partial tests, so give the share of rate (0 to 1) that \
-         they reveal. The last axis of times is one schedule; to sweep full-test intervals \
-         instead, call pfd_periodic(m, n, rate, intervals) or pass times[:, None]"
+         they reveal. If you passed times, its last axis is one schedule; to sweep full-test \
+         intervals instead, call pfd_periodic(m, n, rate, intervals) or pass times[:, None]"
     )]
     MissingCoverage,
     /// Arrays do not fit together, or are past a size limit.

@@ -243,7 +243,7 @@ def _histories(table: Table, order: str | None) -> Iterator[list[_Test]]:
         name: _count(table.number(name)) for name in table.positions.keys() & {"failures", "tested"}
     }
     histories: defaultdict[str, list[_Test]] = defaultdict(list)
-    for row, values in table.records(parsers):
+    for row, values, _ in table.records(parsers):
         for name in table.positions.keys() & {"campaign", "type"} - values.keys():
             table.complain(row, name, "is empty; fill it in")
         failures, tested = values.get("failures", values.get("result", 0)), values.get("tested", 1)

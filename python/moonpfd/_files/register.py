@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -124,12 +125,13 @@ def read_register(
 
     drafts: dict[str, _Draft] = {}
     records = table.records(PARSERS, skip=everywhere)
-    for row, values in reporting(records, "Checking", len(table.source.rows), progress):
+    for row, values, not_stated in reporting(records, "Checking", len(table.source.rows), progress):
         values |= replacements if "partial_interval" in values else everywhere
         if (key := tidy(values["sif"])) not in drafts:
-            drafts[key] = _Draft(values["sif"])
-        drafts[key].add(table, row, values)
+            drafts[key] = _Draft(values["sif"], row)
+        drafts[key].add(table, row, values, not_stated)
     _require_missions(table, drafts)
+    _refuse_split_functions(table, drafts)
     if not drafts and not table.problems:
         table.complain(None, None, "has no safety function under its header")
     table.raise_problems()
@@ -144,6 +146,7 @@ class _Draft:
     """The rows of one function, as they come."""
 
     sif: str
+    first_row: int
     groups: list[Vote] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
     #: The mission and the target, each with the row that first gave it.
@@ -152,7 +155,7 @@ class _Draft:
     imperfect_rows: list[int] = field(default_factory=list)
     has_repair: bool = False
 
-    def add(self, table: Table, row: int, values: dict[str, Any]) -> None:
+    def add(self, table: Table, row: int, values: dict[str, Any], not_stated: list[str]) -> None:
         for name in values.keys() & {"mission", "target_sil"}:
             first, first_row = self.shared.setdefault(name, (values[name], row))
             if not math.isclose(first, values[name]):
@@ -161,7 +164,7 @@ class _Draft:
                 )
         if values.get("test_coverage", 1) < 1:
             self.imperfect_rows.append(row)
-        faults = list(_faults(values))
+        faults = list(_faults(values, not_stated))
         for name, message in faults:
             table.complain(row, name, message)
         if faults:
@@ -188,8 +191,13 @@ class _Draft:
             return None
 
 
-def _faults(values: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _faults(values: dict[str, Any], not_stated: list[str]) -> Iterator[tuple[str, str]]:
     """Find the cells of a row that make no sense together."""
+    m, n = values["architecture"]
+    if "beta" in not_stated and m < n:
+        yield "beta", "is n/a, but a redundant group has a common cause; give it, or write 0%"
+    if "test_coverage" in not_stated:
+        yield "test_coverage", "is n/a, but every proof test has one; give it, or write 100%"
     interval, coverage = values.get("partial_interval"), values.get("partial_coverage")
     if interval is not None and coverage is None:
         yield "partial_coverage", "is needed with a partial_interval; give it, such as 60%"
@@ -215,6 +223,16 @@ def _require_missions(table: Table, drafts: dict[str, _Draft]) -> None:
                     "mission",
                     "is needed with a test_coverage under 100%; give it, such as 20 years",
                 )
+
+
+def _refuse_split_functions(table: Table, drafts: dict[str, _Draft]) -> None:
+    """Notice "SIF-1" beside "SIF 1": each half of a function would look safer than the whole."""
+    spellings: dict[tuple[str, ...], _Draft] = {}
+    for key, draft in drafts.items():
+        first = spellings.setdefault(tuple(re.findall(r"\d+|[^\d\s._-]+", key)), draft)
+        if first is not draft:
+            message = f"is almost {first.sif!r} of row {first.first_row}; spell them alike or apart"
+            table.complain(draft.first_row, "sif", f"{draft.sif!r} {message}")
 
 
 _proof_test = lru_cache(maxsize=1024)(ProofTest)

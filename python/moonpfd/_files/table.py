@@ -18,7 +18,10 @@ from .source import Source
 Parser: TypeAlias = Callable[[Cell], Any]
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]{3,}[!?]|#+)|Err:\d+")
-_PLACEHOLDERS = frozenset(("-", "--", "n/a", "na", "none"))
+_PLACEHOLDERS = frozenset(("", "-", "--", "none"))
+
+#: The value of "n/a" in an optional column, which may mean "not applicable" or "not available".
+_NOT_STATED = object()
 
 
 class Table:
@@ -116,8 +119,8 @@ class Table:
 
     def records(
         self, parsers: Mapping[str, Parser], skip: Collection[str] = ()
-    ) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Give the number and the values of each row without a fault. Blank cells are left out."""
+    ) -> Iterator[tuple[int, dict[str, Any], list[str]]]:
+        """Give each faultless row's number, its values, and the columns in which it says "n/a"."""
         readers = [
             (name, position, self._reader(name, parsers.get(name) or self.number(name)))
             for name, position in self.positions.items()
@@ -131,15 +134,17 @@ class Table:
             own = [cells[position] if position < len(cells) else None for _, position, _ in readers]
             if all(map(is_blank, own)):
                 continue
-            values, faults = {}, len(self.problems)
+            values, not_stated, faults = {}, [], len(self.problems)
             for (name, _, read), cell in zip(readers, own, strict=True):
                 value, fault = read(cell)
                 if fault:
                     self.complain(number, name, fault)
+                elif value is _NOT_STATED:
+                    not_stated.append(name)
                 elif value is not None:
                     values[name] = value
             if len(self.problems) == faults:
-                yield number, values
+                yield number, values, not_stated
 
     def _has_spilled(self, row: Row, usual_length: int) -> bool:
         """Notice a delimiter inside a cell, which moves all after it into the wrong columns."""
@@ -171,8 +176,10 @@ class Table:
                 )
             if _SPREADSHEET_ERROR.fullmatch(text):
                 return None, f"holds the error {text}; mend its formula, or type the value"
-            if not text or (not required and tidy(text) in _PLACEHOLDERS):
-                return None, "is empty; fill it in" if required else None
+            if not text and required:
+                return None, "is empty; fill it in"
+            if not required and (word := tidy(text)) in _PLACEHOLDERS | {"n/a", "na"}:
+                return None if word in _PLACEHOLDERS else _NOT_STATED, None
             try:
                 return parse(cell), None
             except ValueError as error:
