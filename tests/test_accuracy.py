@@ -36,6 +36,16 @@ def test_where_equation_5_fails_in_doubles(m, n, rate):
     assert_close(moonpfd.pfd_avg(m, n, rate, QUARTERLY, 0.42), truth, 1e-13 if n <= 32 else 1e-10)
 
 
+@pytest.mark.parametrize(
+    ("m", "n", "rate", "beta"),
+    [(206, 88_679, 6.1374, 8.4386e-07), (21_837, 87_220, 1.4029, 1.96e-10)],
+)
+def test_a_faint_common_cause_in_a_huge_vote(m, n, rate, beta):
+    assert_close(
+        moonpfd.pfd_avg(m, n, rate, 1, beta=beta), oracle.pfd_avg(m, n, rate, [1], 0, beta), 1e-11
+    )
+
+
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 5, 6, 8, 13, 21, 32])
 def test_every_m_up_to_the_end_of_its_table(n):
     # A fit is at its worst at the end of its range, and these are the ends that tables can have.

@@ -141,7 +141,8 @@ impl Architecture {
     /// with one more down.
     fn life(self, failed: u32, next_life: f64, beta: f64) -> f64 {
         let independent = f64::from(self.n - failed) * (1.0 - beta);
-        (1.0 + independent * next_life) * (1.0 / (independent + beta))
+        // As an increment: a factor near 1, rounded the same way for each of many channels, would drift.
+        next_life + (1.0 - beta * next_life) * (1.0 / (independent + beta))
     }
 
     /// The integral of the availability from `exposure` to infinity, and the size of the terms
