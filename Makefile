@@ -4,7 +4,7 @@ VENV := $(CURDIR)/.venv
 BIN := $(VENV)/bin
 export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
-BENCH := $(BIN)/pytest -q --benchmark-columns=min,median,rounds --benchmark-sort=name
+BENCH := $(BIN)/pytest -q --benchmark-quiet --benchmark-columns=min,median --benchmark-sort=name
 
 .PHONY: demo test lint bench accuracy wheel check-wheel test-oldest build build-dev clean
 
@@ -33,6 +33,7 @@ bench: build-dev $(VENV)/.group-bench
 
 accuracy: build-dev
 	$(BIN)/python tests/survey.py
+	$(BIN)/python tests/plant_survey.py
 
 # Zig links against glibc 2.17, whatever this machine has. The wheel is built from the sdist.
 wheel: $(VENV)/.group-wheel

@@ -1,7 +1,13 @@
-"""Collects each benchmark's best time, and prints the ratios between them at the end."""
+"""Collects each benchmark's best time and its ratio to a reference, and prints them at the end.
 
+A shared machine's speed drifts by a factor of two within seconds. So a ratio is not that of two
+best times, but the median over pairs of runs that follow one another at once.
+"""
+
+import statistics
 import subprocess
 import sys
+import timeit
 from pathlib import Path
 
 import pytest
@@ -9,6 +15,7 @@ import pytest
 import moonpfd
 
 SECONDS = {}
+TIMERS = {}
 RATIOS = []
 FIGURES = []
 
@@ -16,6 +23,15 @@ FIGURES = []
 def pytest_sessionstart():
     if moonpfd.show_config("dict")["build"] != "release":
         pytest.exit("benchmarks need a release build")
+
+
+def _ratio(name, against):
+    """Take up to 101 pairs, for about eight seconds."""
+    ratios, deadline = [], timeit.default_timer() + 8
+    while len(ratios) < 101 and timeit.default_timer() < deadline:
+        reference = TIMERS[against]()
+        ratios.append(reference / TIMERS[name]())
+    return statistics.median(ratios)
 
 
 @pytest.fixture
@@ -27,7 +43,8 @@ def timed(benchmark):
             function, rounds=rounds, iterations=calls, warmup_rounds=int(rounds > 2)
         )
         SECONDS[name] = benchmark.stats.stats.min / per
-        RATIOS.append((name, against, target))
+        TIMERS[name] = lambda: timeit.timeit(function, number=calls) / calls / per
+        RATIOS.append((name, against, target, _ratio(name, against) if against in TIMERS else None))
         return result
 
     return timed
@@ -68,10 +85,9 @@ def _duration(seconds):
 def pytest_terminal_summary(terminalreporter):
     config = moonpfd.show_config("dict")
     terminalreporter.section(f"ratios ({config['simd']}, {config['threads']} threads available)")
-    for name, against, target in RATIOS:
+    for name, against, target, ratio in RATIOS:
         line = f"{name:<46}{_duration(SECONDS[name]):>10}"
-        if against in SECONDS:
-            ratio = SECONDS[against] / SECONDS[name]
+        if ratio:
             line += f"{ratio:>9.3g}x {against}"
             if target:
                 line += f" (target {target:g}x: {'met' if ratio >= target else 'MISSED'})"

@@ -150,7 +150,7 @@ impl<'a> Batch<'a> {
         };
         // The kernel cannot be interrupted, so long schedules go to it a few at a time.
         let most = (4_000_000 / tests).next_multiple_of(32).clamp(least, 8192);
-        (policies / 32).next_multiple_of(32).clamp(least, most)
+        (policies / 128).next_multiple_of(32).clamp(least, most)
     }
 
     /// The broadcast shape of the policies, and the length of the results' extra axis.
