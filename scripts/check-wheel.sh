@@ -2,7 +2,7 @@
 # Audits the wheel in dist/, then uses it as a stranger would: elsewhere, and without Rust.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
-wheel=$(echo "$project"/dist/moonpfd-*-cp311-abi3-manylinux_2_17_*.whl)
+wheel=$(echo "$project"/dist/moonpfd-*-cp311-abi3-*manylinux_2_17_*.whl)
 
 "$BIN/auditwheel" show "$wheel" | tr '\n' ' ' | grep -E 'platform tag: +"manylinux_2_17_'
 "$BIN/abi3audit" --strict --summary "$wheel"

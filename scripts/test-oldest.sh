@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the tests on the wheel in dist/, with the oldest NumPy and SciPy that its metadata allows.
+# Runs the tests on the wheel in dist/, with the oldest dependencies that its metadata allows.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 cd "$project"
@@ -8,14 +8,17 @@ elsewhere=$(mktemp -d)
 trap 'rm -rf "$elsewhere"' EXIT
 "$BIN/python" -m venv "$elsewhere/env"
 "$BIN/python" - >"$elsewhere/oldest.txt" <<'PYTHON'
+import re
 import tomllib
 
 with open("pyproject.toml", "rb") as file:
-    print(*tomllib.load(file)["project"]["dependencies"], sep="\n")
+    project = tomllib.load(file)["project"]
+for needs in (project["dependencies"], *project["optional-dependencies"].values()):
+    print(*(re.sub(r"\[.*\]", "", need).replace(">=", "==") for need in needs if ">=" in need), sep="\n")
 PYTHON
-sed -i 's/>=/==/' "$elsewhere/oldest.txt"
 
 "$BIN/python" -m pip --python "$elsewhere/env/bin/python" install --quiet --group test \
     --constraint "$elsewhere/oldest.txt" "$(echo dist/moonpfd-*.whl)[all]"
 "$elsewhere/env/bin/python" -c 'import numpy, scipy; print(numpy.__version__, scipy.__version__)'
-"$elsewhere/env/bin/python" -m pytest -q tests
+# Old packages warn of deprecations in their own newer dependencies, so a warning is no failure here.
+"$elsewhere/env/bin/python" -m pytest -q tests -o filterwarnings=default

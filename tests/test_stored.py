@@ -1,0 +1,34 @@
+"""What users stored with a release must open in every later one. Never regenerate these files."""
+
+import pickle
+
+import pytest
+from support import ROOT, assert_close
+
+import moonpfd
+
+RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_pickles(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    found = stored["assessment"]
+    assert_close(moonpfd.assess(found.model, found.mission).pfd_avg, found.pfd_avg, 1e-9)
+    assert "common cause" in str(found)
+    assert stored["estimate"].rate_upper_bound() > stored["estimate"].rate
+    assert stored["schedule"].times[-1] == 8760
+    assert stored["uncertainty"].quantile(0.9) > stored["uncertainty"].quantile(0.1)
+    assert (stored["plan"].partial_tests, stored["results"][0].groups[0].architecture) == (
+        4,
+        "2oo3",
+    )
+    assert len(moonpfd.assess_register(stored["register"])) == 3
+    assert sum(map(sum, stored["records"].failures)) == 12
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_files(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    assert moonpfd.read_register(release / "results.csv").functions == stored["register"].functions
+    assert moonpfd.read_records(release / "test-log.csv") == stored["records"]
