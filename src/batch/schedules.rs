@@ -10,7 +10,8 @@ use crate::{Error, MAX_TESTS, Result, Schedule, check};
 pub enum Schedules<'a> {
     /// Floating-point instants, each schedule along the last axis. A scalar is one full test.
     At(Array<'a>),
-    /// One axis of schedules of different lengths.
+    /// One axis of schedules of different lengths, made by [`Schedules::ragged`].
+    #[non_exhaustive]
     Ragged {
         /// All instants, one schedule after another.
         times: &'a [f64],

@@ -141,7 +141,8 @@ impl Architecture {
     /// with one more down.
     fn life(self, failed: u32, next_life: f64, beta: f64) -> f64 {
         let independent = f64::from(self.n - failed) * (1.0 - beta);
-        // As an increment: a factor near 1, rounded the same way for each of many channels, would drift.
+        // As an increment: a factor near 1, rounded the same way for each of many channels, would
+        // drift.
         next_life + (1.0 - beta * next_life) * (1.0 / (independent + beta))
     }
 
@@ -152,7 +153,8 @@ impl Architecture {
         let brink = self.order() - 1;
         let mut term = channel.exactly(brink, self.n);
         if term < 1e-25 && self.likely_works(channel) {
-            // The walk would start from an underflow, but so far only a common cause can have struck.
+            // The walk would start from an underflow, but so far only a common cause can have
+            // struck.
             let whole = (0..=brink).rev().fold(0.0, |next, k| self.life(k, next, beta));
             let common = beta * exposure;
             let spent = if common > 1e-17 { -(-common).exp_m1() / beta } else { exposure };

@@ -42,7 +42,8 @@ impl Exact {
         (-self.beta * exposure).exp() * (self.beta * working + independent)
     }
 
-    /// How many times the rounding error may grow in a difference. Larger votes promise fewer digits.
+    /// How many times the rounding error may grow in a difference. Larger votes promise fewer
+    /// digits.
     fn tolerable_loss(&self) -> f64 {
         if self.architecture.n() <= 32 { 5.0 } else { 80.0 }
     }

@@ -4,7 +4,8 @@ use super::{Architecture, Curve};
 use crate::Result;
 use crate::binomial::{SMALL, choose, ln_choose};
 
-/// The `rate * interval` above which [`Method::Approx`](crate::Method::Approx) is not to be trusted.
+/// The `rate * interval` above which [`Method::Approx`](crate::Method::Approx) is not to be
+/// trusted.
 pub const FIRST_ORDER_LIMIT: f64 = 0.1;
 
 pub struct FirstOrder {

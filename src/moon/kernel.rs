@@ -1,9 +1,9 @@
 //! Equation (5) for many policies of one architecture, one policy in each vector lane.
 //!
-//! The kernel screens its input as it goes. It tries the table, and past its reach the uptime.
-//! A policy that is invalid, or that neither can vouch for, comes back as NaN,
-//! and the caller hands it to [`Policy`](super::Policy), which either names the
-//! fault or takes a slower road. No lane ever sees another, so a result does not depend on its batch.
+//! The kernel screens its input as it goes. It tries the table, and past its reach the uptime. A
+//! policy that is invalid, or that neither can vouch for, comes back as NaN, and the caller hands
+//! it to [`Policy`](super::Policy), which either names the fault or takes a slower road. No lane
+//! ever sees another, so a result does not depend on its batch.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -18,7 +18,8 @@ const TILE: usize = 128;
 /// With a shorter interval, a length times a tiny mean could underflow.
 const SHORTEST_INTERVAL: f64 = 1e-15;
 
-/// Writes each policy's average PFD, or NaN where the kernel declines it. Tells whether it took all.
+/// Writes each policy's average PFD, or NaN where the kernel declines it. Tells whether it took
+/// all.
 pub fn average(arch: Arch, architecture: Architecture, block: Block<'_>, out: &mut [f64]) -> bool {
     let Some(table) = Table::of(architecture) else {
         out.fill(f64::NAN);
@@ -51,7 +52,8 @@ impl<const SECOND: bool> WithSimd for Kernel<'_, SECOND> {
         if self.out.len() <= Lanes::<S, 1>::WIDTH {
             self.run::<S, 1>(simd);
         } else if S::REGISTER_COUNT < 32 {
-            // Horner's scheme holds four vectors, and a spilled one costs more than a shorter chain.
+            // Horner's scheme holds four vectors, and a spilled one costs more than a shorter
+            // chain.
             self.run::<S, 3>(simd);
         } else {
             self.run::<S, 4>(simd);

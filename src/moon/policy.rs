@@ -36,7 +36,8 @@ pub struct Policy<'a> {
 }
 
 impl<'a> Policy<'a> {
-    /// Channels that fail undetected at `rate`, of which a partial test reveals the share `coverage`.
+    /// Channels that fail undetected at `rate`, of which a partial test reveals the share
+    /// `coverage`.
     ///
     /// # Errors
     ///

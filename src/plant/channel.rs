@@ -103,7 +103,8 @@ impl Channel {
         }
         if self.tests.len() > MAX_CHANNEL_TESTS {
             return Err(Error::Model(format!(
-                "a channel has {} tests; the most is {MAX_CHANNEL_TESTS}. One test can have many instants",
+                "a channel has {} tests; the most is {MAX_CHANNEL_TESTS}. One test can have \
+                 many instants",
                 self.tests.len()
             )));
         }

@@ -49,7 +49,8 @@ impl Diagram {
             states += next.len();
             if states > MAX_STATES {
                 return Err(Error::Model(format!(
-                    "the capacities have more than {MAX_STATES} partial sums; round them to a coarser unit"
+                    "the capacities have more than {MAX_STATES} partial sums; round them to a \
+                     coarser unit"
                 )));
             }
             let state = |need: f64| match is_open(need) {

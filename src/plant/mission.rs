@@ -83,7 +83,8 @@ impl Model {
             times.dedup();
             if times.len() as f64 * program.cost() as f64 > MAX_WORK {
                 return Err(Error::Model(format!(
-                    "the model is too large: {} test instants times {} operations is over {MAX_WORK:e}",
+                    "the model is too large: {} test instants times {} operations is over \
+                     {MAX_WORK:e}",
                     times.len(),
                     program.cost()
                 )));
@@ -160,7 +161,8 @@ impl<'a> Mission<'a> {
             }
             let mut sum = 0.0;
             for lane in 0..segments.count {
-                // What is summed so far is a floor for the result, so lesser segments need fewer digits.
+                // What is summed so far is a floor for the result, so lesser segments need fewer
+                // digits.
                 let scale = means[lane].max(pfd_avg + sum);
                 if errors[lane].abs() > TOLERANCE * scale + NEGLIGIBLE {
                     let mut within = segments.within(lane);

@@ -101,7 +101,7 @@ def plot_register(results: Sequence[FunctionResult], ax: Axes | None = None) -> 
             limits, rows, "|k", markersize=14, markeredgewidth=2, label="limit of the target SIL"
         )
     figures = [figure for figure in (*pfd, *limits) if figure > 0] or [1e-5]
-    draw_bands(ax, "x", min(figures) / 5, min(max(figures) * 5, 1.2))
+    draw_bands(ax, "x", min(figures) / 12, min(max(figures) * 12, 1.2))
     _name_rows(ax, [result.sif for result in shown], len(results), "worst placed")
     ax.set_xlabel("PFDavg")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
