@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from .._plant.model import Channel, ProofTest, Series, Vote
 from .numerals import tidy
@@ -151,9 +151,7 @@ class _Draft:
     rows: list[int] = field(default_factory=list)
     #: The mission and the target, each with the row that first gave it.
     shared: dict[str, tuple[Any, int]] = field(default_factory=dict)
-    intervals: set[float] = field(default_factory=set)
     imperfect_rows: list[int] = field(default_factory=list)
-    has_repair: bool = False
 
     def add(self, table: Table, row: int, values: dict[str, Any], not_stated: list[str]) -> None:
         for name in values.keys() & {"mission", "target_sil"}:
@@ -169,10 +167,6 @@ class _Draft:
             table.complain(row, name, message)
         if faults:
             return
-        self.intervals.update(
-            values[name] for name in ("test_interval", "partial_interval") if name in values
-        )
-        self.has_repair |= values.get("mrt", 0) > 0
         try:
             self.groups.append(_group(values))
             self.rows.append(row)
@@ -181,7 +175,7 @@ class _Draft:
 
     def finish(self, table: Table) -> SafetyFunction | None:
         mission, target = (self.shared.get(name, (None,))[0] for name in ("mission", "target_sil"))
-        mission = mission or _whole_cycles(frozenset(self.intervals), self.has_repair)
+        mission = mission or self._long_run()
         try:
             return SafetyFunction(
                 self.sif, Series(*self.groups, name=self.sif), mission, target, tuple(self.rows)
@@ -189,6 +183,11 @@ class _Draft:
         except ValueError as error:
             table.complain(self.rows[0], "sif", str(error))
             return None
+
+    def _long_run(self) -> float:
+        channels = cast(list[Channel], [group.members[0] for group in self.groups])
+        intervals = frozenset(test.every for each in channels for test in each.tests if test.every)
+        return _whole_cycles(intervals, any(each.mrt > 0 for each in channels))
 
 
 def _faults(values: dict[str, Any], not_stated: list[str]) -> Iterator[tuple[str, str]]:
