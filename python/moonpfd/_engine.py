@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _core
 from ._convert import Floats, operand, schedule_arguments
+from ._results import unwrap
 from ._warnings import warn_approximation
 
 #: The quantities with a result for each test, and how many results fewer than tests they have.
@@ -56,7 +57,7 @@ def evaluate(
         lengths = np.diff(prepared["ragged"][1], prepend=0) - PER_TEST[quantity]
         lengths = np.broadcast_to(lengths, result.shape[-2])
         return [result[..., i, :length] for i, length in enumerate(lengths)]
-    return result if result.ndim else float(result)
+    return unwrap(result)
 
 
 def _can_write_directly(out: Any, prepared: dict[str, Any]) -> bool:

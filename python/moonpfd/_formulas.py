@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _core, _engine, _labelled
 from ._convert import Floats, as_float, as_threads, choose, operand
 from ._core import single
+from ._results import unwrap
 
 Method: TypeAlias = Literal["exact", "approx"]
 Times: TypeAlias = ArrayLike | Sequence[ArrayLike]
@@ -406,7 +407,7 @@ def _evaluate(
 
 def _log_s(arguments: dict[str, Any]) -> tuple[Any, Any]:
     sign, log = _core.log_s_coefficient(*(operand(name, arguments[name]) for name in "mnx"))
-    return (sign, log) if sign.ndim else (float(sign), float(log))
+    return unwrap(sign), unwrap(log)
 
 
 def _log_s_part(part: int, arguments: dict[str, Any], _threads: int | None) -> Any:
@@ -414,5 +415,4 @@ def _log_s_part(part: int, arguments: dict[str, Any], _threads: int | None) -> A
 
 
 def _sil(arguments: dict[str, Any], _threads: int | None) -> Any:
-    levels = _core.sil(operand("pfd", arguments["pfd"]))
-    return levels if levels.ndim else int(levels)
+    return unwrap(_core.sil(operand("pfd", arguments["pfd"])))

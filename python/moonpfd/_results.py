@@ -1,8 +1,9 @@
-"""What the frozen result classes share."""
+"""What results share: a base for the frozen classes, and the forms of their figures."""
 
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,11 @@ class Result:
     def __repr__(self) -> str:
         shown = (f"{f.name}={_show(getattr(self, f.name))}" for f in _fields(self) if f.repr)
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def risk_reduction(pfd: float) -> float:
+    """Give the risk reduction factor, which is infinite for a PFD of 0."""
+    return 1 / pfd if pfd else math.inf
 
 
 def unwrap(array: Any) -> Any:

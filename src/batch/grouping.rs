@@ -81,7 +81,7 @@ impl Grouper {
                 out[position(key)] = result;
             }
         }
-        !out.iter().any(|pfd| pfd.is_nan())
+        kernel::is_complete(out)
     }
 }
 

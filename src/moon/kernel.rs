@@ -30,8 +30,9 @@ pub fn average(arch: Arch, architecture: Architecture, block: Block<'_>, out: &m
             && arch.dispatch(Kernel::<true> { architecture, table, block, out })
 }
 
+/// Whether no result was declined.
 #[inline(always)]
-fn is_complete(results: &[f64]) -> bool {
+pub fn is_complete(results: &[f64]) -> bool {
     // A fold has no early exit, and so it vectorises.
     !results.iter().fold(false, |any, pfd| any | pfd.is_nan())
 }

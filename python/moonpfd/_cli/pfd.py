@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 import moonpfd
 
 from .._plant.report import SIL_CAVEAT
+from .._results import risk_reduction
 from .._text import aligned, whole_or_short
 from . import options, output
 
@@ -38,8 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     if tests == 0 and coverage is not None:
         raise ValueError(
             "--coverage is that of the partial tests, so give --partial-tests too. "
-            "For an imperfect "
-            "full test, use moonpfd assess with a test_coverage"
+            "For an imperfect full test, use moonpfd assess with a test_coverage"
         )
     average = moonpfd.pfd_periodic(*vote, interval, tests, coverage, beta=beta)
     times = np.linspace(0, interval, tests + 2)[1:]
@@ -52,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         "beta": beta,
         "pfd_avg": average,
         "pfd_max": moonpfd.pfd_max(*vote, times, coverage, beta=beta),
-        "rrf": 1 / average if average else math.inf,
+        "rrf": risk_reduction(average),
         "sil": moonpfd.sil(average),
     }
     rows = [

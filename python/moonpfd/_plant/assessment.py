@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core, _labelled
 from .._convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
-from .._results import unwrap
+from .._results import risk_reduction, unwrap
 from . import report
 from .contributions import Contribution, break_down
 from .model import MODELS, Model
@@ -225,5 +224,5 @@ def _assessment(
     figures: tuple[float, float | None], model: Model, mission: float, method: str
 ) -> Assessment:
     pfd_avg, pfd_max = figures
-    rrf = 1 / pfd_avg if pfd_avg else math.inf
-    return Assessment(pfd_avg, pfd_max, rrf, _core.sil_of(pfd_avg), model, mission, method)
+    rrf, sil = risk_reduction(pfd_avg), _core.sil_of(pfd_avg)
+    return Assessment(pfd_avg, pfd_max, rrf, sil, model, mission, method)
