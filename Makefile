@@ -32,8 +32,8 @@ bench: build-dev $(VENV)/.group-bench
 	MOONPFD_SIMD=avx2 $(BENCH) benches/test_engine.py -k standard
 
 accuracy: build-dev
-	$(BIN)/python tests/survey.py
-	$(BIN)/python tests/plant_survey.py
+	$(BIN)/python tests/oracles/survey.py
+	$(BIN)/python tests/oracles/plant_survey.py
 
 # Zig links against glibc 2.17, whatever this machine has. The wheel is built from the sdist.
 wheel: $(VENV)/.group-wheel

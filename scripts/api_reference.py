@@ -8,12 +8,12 @@ import moonpfd
 
 PAGE = Path(__file__).parent.parent / "docs" / "api.md"
 SECTIONS = {
-    "One vote": ("_formulas", "_warnings"),
+    "One vote": ("_vote.formulas", "_warnings"),
     "Test records and uncertainty": ("_estimation",),
     "Test planning": ("_planning",),
     "Whole safety functions": ("_plant",),
-    "Sweeps": ("_sweep",),
-    "Files": ("_files",),
+    "Sweeps": ("_vote.sweep",),
+    "Files": ("_tables", "_register", "_logs"),
     "Plots": ("_plots",),
     "Installation": ("_config",),
 }
@@ -55,7 +55,7 @@ def render():
     for title, modules in SECTIONS.items():
         lines.append(f"## {title}\n")
         for name, item in sorted(items.items(), key=lambda pair: inspect.isclass(pair[1])):
-            if callable(item) and item.__module__.split(".")[1] in modules:
+            if callable(item) and moonpfd._HOMES[name].startswith(modules):
                 lines += entry(name, item)
         lines.append("")
     return "\n".join(lines)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).parent.parent
+_HELPERS = os.pathsep.join(str(ROOT / "tests" / folder) for folder in ("", "oracles", "plant"))
 QUARTERLY = [2190.0, 4380.0, 6570.0, 8760.0]
 
 
@@ -29,7 +30,7 @@ def run_python(code, **environment):
     """Run code in a fresh interpreter that can import the test helpers, and return its output."""
     done = subprocess.run(
         [sys.executable, "-c", textwrap.dedent(code)],
-        env=os.environ | {"PYTHONPATH": str(ROOT / "tests")} | environment,
+        env=os.environ | {"PYTHONPATH": _HELPERS} | environment,
         capture_output=True,
         text=True,
         timeout=600,

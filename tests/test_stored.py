@@ -3,7 +3,7 @@
 import pickle
 
 import pytest
-from support import ROOT, assert_close
+from support import ROOT, assert_close, run_python
 
 import moonpfd
 
@@ -32,3 +32,14 @@ def test_files(release):
     stored = pickle.loads((release / "objects.pickle").read_bytes())
     assert moonpfd.read_register(release / "results.csv").functions == stored["register"].functions
     assert moonpfd.read_records(release / "test-log.csv") == stored["records"]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_pickles_open_before_any_import_and_are_saved_without_private_modules(release):
+    code = f"""
+        import pickle, pathlib
+        stored = pickle.loads(pathlib.Path({str(release / "objects.pickle")!r}).read_bytes())
+        again = pickle.dumps(stored)
+        print(b"moonpfd." in again, pickle.loads(again)["register"] == stored["register"])
+    """
+    assert run_python(code) == "False True"

@@ -1,41 +1,10 @@
 """Probability of failure on demand (PFD) of safety functions, after IEC 61508 and IEC 61511."""
 
-from ._config import show_config
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from ._core import VERSION as __version__
-from ._estimation.estimate import Estimate, GammaPrior, estimate
-from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
-from ._files.examples import example_path
-from ._files.export import write_results
-from ._files.problems import InputError, Problem
-from ._files.records import Records, read_records
-from ._files.register import Register, SafetyFunction, read_register
-from ._files.results import FunctionResult, GroupResult, assess_register
-from ._formulas import (
-    availability,
-    log_s_coefficient,
-    pfd_avg,
-    pfd_gradient,
-    pfd_intervals,
-    pfd_max,
-    pfd_periodic,
-    s_coefficient,
-    sil,
-    unavailability,
-)
-from ._planning.calendar import NoPlanError
-from ._planning.schedule import Schedule, optimize_schedule
-from ._planning.systems import ConvergenceError
-from ._planning.targets import Plan, cheapest_plan, fewest_tests, longest_interval
-from ._plant.assessment import Assessment, assess
-from ._plant.contributions import Contribution
-from ._plant.model import Channel, ProofTest, Series, Vote
-from ._plots.bounds import plot_estimate
-from ._plots.curves import plot_pfd, plot_schedules
-from ._plots.heat_map import plot_sweep
-from ._plots.rankings import plot_contributions, plot_register
-from ._sweep import sweep
-from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
-from ._warnings import ApproximationWarning
+from ._stored import register_old_modules as _register_old_modules
 
 __all__ = [
     "DAY",
@@ -97,3 +66,92 @@ __all__ = [
     "unavailability",
     "write_results",
 ]
+
+#: Each name is imported on first use, so that a program pays only for the parts it needs.
+_MODULES = {
+    "_config": "show_config",
+    "_estimation.estimate": "GammaPrior Estimate estimate",
+    "_estimation.uncertainty": "Uncertainty pfd_uncertainty",
+    "_logs.reader": "Records read_records",
+    "_planning.calendar": "NoPlanError",
+    "_planning.schedule": "Schedule optimize_schedule",
+    "_planning.systems": "ConvergenceError",
+    "_planning.targets": "Plan longest_interval fewest_tests cheapest_plan",
+    "_plant.assessment": "Assessment assess",
+    "_plant.contributions": "Contribution",
+    "_plant.model": "ProofTest Channel Vote Series",
+    "_plots.bounds": "plot_estimate",
+    "_plots.curves": "plot_pfd plot_schedules",
+    "_plots.heat_map": "plot_sweep",
+    "_plots.rankings": "plot_contributions plot_register",
+    "_register.examples": "example_path",
+    "_register.export": "write_results",
+    "_register.register": "SafetyFunction Register read_register",
+    "_register.verdicts": "GroupResult FunctionResult assess_register",
+    "_tables.problems": "Problem InputError",
+    "_units": "HOUR DAY WEEK MONTH YEAR FIT",
+    "_vote.formulas": (
+        "pfd_avg pfd_periodic pfd_intervals pfd_max pfd_gradient "
+        "unavailability availability s_coefficient log_s_coefficient sil"
+    ),
+    "_vote.sweep": "sweep",
+    "_warnings": "ApproximationWarning",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+#: The private classes that pickles name.
+_HOMES |= {
+    "_PooledRecords": "_estimation.records",
+    "_Percent": "_tables.cells",
+    "_Uncomputed": "_tables.cells",
+    "_Source": "_tables.source",
+}
+
+_register_old_modules()
+
+if TYPE_CHECKING:
+    from ._config import show_config
+    from ._estimation.estimate import Estimate, GammaPrior, estimate
+    from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
+    from ._logs.reader import Records, read_records
+    from ._planning.calendar import NoPlanError
+    from ._planning.schedule import Schedule, optimize_schedule
+    from ._planning.systems import ConvergenceError
+    from ._planning.targets import Plan, cheapest_plan, fewest_tests, longest_interval
+    from ._plant.assessment import Assessment, assess
+    from ._plant.contributions import Contribution
+    from ._plant.model import Channel, ProofTest, Series, Vote
+    from ._plots.bounds import plot_estimate
+    from ._plots.curves import plot_pfd, plot_schedules
+    from ._plots.heat_map import plot_sweep
+    from ._plots.rankings import plot_contributions, plot_register
+    from ._register.examples import example_path
+    from ._register.export import write_results
+    from ._register.register import Register, SafetyFunction, read_register
+    from ._register.verdicts import FunctionResult, GroupResult, assess_register
+    from ._tables.problems import InputError, Problem
+    from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
+    from ._vote.formulas import (
+        availability,
+        log_s_coefficient,
+        pfd_avg,
+        pfd_gradient,
+        pfd_intervals,
+        pfd_max,
+        pfd_periodic,
+        s_coefficient,
+        sil,
+        unavailability,
+    )
+    from ._vote.sweep import sweep
+    from ._warnings import ApproximationWarning
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'moonpfd' has no attribute {name!r}")
+        module = _import_module(f"moonpfd.{_HOMES[name]}")
+        value = globals()[name] = getattr(module, name.lstrip("_"))
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -8,7 +8,7 @@ from typing import Literal, overload
 import numpy as np
 
 from . import _core
-from ._convert import choose
+from ._arrays.convert import choose
 
 
 @overload

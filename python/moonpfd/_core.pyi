@@ -3,7 +3,7 @@ from typing import Any, Final, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._convert import Floats, Operand
+from ._arrays.convert import Floats, Operand
 
 __all__ = [
     "FIRST_ORDER_LIMIT",

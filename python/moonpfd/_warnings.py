@@ -4,7 +4,10 @@ import sys
 import warnings
 from types import FrameType
 
+from ._naming import public
 
+
+@public
 class ApproximationWarning(UserWarning):
     """A first-order formula was used where it is not accurate."""
 

@@ -5,8 +5,8 @@ use pulp::Arch;
 use super::schedules::tests_of;
 use crate::Architecture;
 use crate::binomial::SMALL;
-use crate::moon::block::{Block, Row, Tests};
-use crate::moon::kernel;
+use crate::moon::vector::block::{Block, Row, Tests};
+use crate::moon::vector::kernel;
 
 const POSITION_BITS: u32 = 16;
 const TESTS_BITS: u32 = 20;

@@ -1,7 +1,7 @@
 //! The three ways to give the schedules of a batch, and reading them a chunk at a time.
 
 use super::array::{Array, Numbers, Reader, Walk};
-use crate::moon::block::{Row, Tests};
+use crate::moon::vector::block::{Row, Tests};
 use crate::{Error, MAX_TESTS, Result, Schedule, check};
 
 /// The schedules of a [`Batch`](super::Batch).

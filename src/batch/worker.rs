@@ -9,8 +9,8 @@ use super::array::Reader;
 use super::grouping::Grouper;
 use super::schedules::{ScheduleReader, schedule_of};
 use super::{Batch, Quantity};
-use crate::moon::block::{Block, Tests};
-use crate::moon::kernel;
+use crate::moon::vector::block::{Block, Tests};
+use crate::moon::vector::kernel;
 use crate::parallel::Watch;
 use crate::{Architecture, Error, FIRST_ORDER_LIMIT, Method, Policy, Result};
 

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::table::{BetaTable, Table};
+use super::vector::table::{BetaTable, Table};
 use super::{Architecture, Curve};
 use crate::binomial::{Chances, SMALL};
 use crate::{Result, quadrature};

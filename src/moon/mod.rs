@@ -4,17 +4,13 @@
 //! cumulative hazard that one channel carries at time `t`.
 
 mod architecture;
-pub(crate) mod block;
-mod chebyshev;
 mod exact;
 mod first_order;
-pub(crate) mod kernel;
 #[cfg(feature = "python")]
-mod planning;
+mod placement;
 mod policy;
 mod schedule;
-mod table;
-mod uptime;
+pub(crate) mod vector;
 
 pub use architecture::{Architecture, MAX_CHANNELS};
 pub use first_order::FIRST_ORDER_LIMIT;

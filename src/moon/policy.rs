@@ -1,10 +1,10 @@
 //! A vote with its failure data and test schedule, and every figure that the paper gives for it.
 
-use super::block::{Block, Tests};
 use super::exact::Exact;
 use super::first_order::FirstOrder;
-use super::kernel;
 use super::schedule::Span;
+use super::vector::block::{Block, Tests};
+use super::vector::kernel;
 use super::{Architecture, Curve, Schedule};
 use crate::parallel::Watch;
 use crate::{Error, Result, check, simd};

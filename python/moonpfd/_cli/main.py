@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import moonpfd
 
-from . import assess, estimate, examples, optimize, pfd
+from . import assess_command, estimate_command, examples_command, optimize_command, pfd_command
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -26,15 +26,21 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=(
             "example:\n  moonpfd examples && moonpfd assess register.csv\n\n"
             f"exit status: 0 done, {BAD_INPUT} bad input, "
-            f"{assess.TARGET_MISSED} a target SIL is missed"
+            f"{assess_command.TARGET_MISSED} a target SIL is missed"
         ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"moonpfd {moonpfd.__version__}")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
-    for module in (pfd, optimize, estimate, assess, examples):
+    for module in (
+        pfd_command,
+        optimize_command,
+        estimate_command,
+        assess_command,
+        examples_command,
+    ):
         command = commands.add_parser(
-            module.__name__.rpartition(".")[2],
+            module.__name__.rpartition(".")[2].removesuffix("_command"),
             help=module.SUMMARY,
             description=module.SUMMARY,
             epilog=f"example:\n  {module.EXAMPLE}",

@@ -6,9 +6,9 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from .._architecture import parse_architecture
-from .._files.dates import DATE_ORDERS
-from .._files.quantities import BETA, COVERAGE, INTERVAL, RATE
+from .._tables.dates import DATE_ORDERS
+from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
+from .._vote.notation import parse_architecture
 
 
 def checked(read: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .._extras import import_extra
-from .._files.source import Progress
-from .._files.writing import replacing, write_delimited
+from .._tables.source import Progress
+from .._tables.writing import replacing, write_delimited
 from .._units import YEAR
 
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from .. import _core
-from .._convert import as_float, choose
-from .._formulas import Times
+from .._arrays.convert import as_float, choose
+from .._naming import public
 from .._results import Result
+from .._vote.signatures import Times
 from .._warnings import warn_approximation
 from .records import PooledRecords, pool_records
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from .posterior import Posterior
 
 
+@public
 @dataclass(frozen=True)
 class GammaPrior:
     """What was believed about the rate before the records, such as a vendor's figure.
@@ -49,6 +51,7 @@ class GammaPrior:
         vars(self).update(mean=mean, shape=shape)
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Result):
     """A failure rate and a coverage, with how well the records determine them.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import gammainccinv
 
-from .._convert import Floats
+from .._arrays.convert import Floats
 from .likelihood import Likelihood
 
 #: Cells whose log-density is this far under the highest are left off the grid.

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Floats, RaggedError, as_floats, ragged_rows, require
-from .._labelled import refuse_unaligned
+from .._arrays.alignment import refuse_unaligned
+from .._arrays.convert import Floats, RaggedError, as_floats, ragged_rows, require
+from .._naming import stored
 from .._results import Result
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class PooledRecords(Result):
     """One row for each kind of test, in which a channel is found failed with the hazard below.

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._convert import Floats, as_count, as_float, as_floats, require
-from .._formulas import pfd_avg
+from .._arrays.convert import Floats, as_count, as_float, as_floats, require
+from .._naming import public
 from .._results import Result, unwrap
+from .._vote.formulas import pfd_avg
 from .estimate import Estimate, posterior
 
 MAX_DRAWS = 100_000_000
@@ -19,6 +20,7 @@ MAX_DRAWS = 100_000_000
 _SLAB = 1 << 18
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Uncertainty(Result):
     """The distribution of an average PFD, from random draws.

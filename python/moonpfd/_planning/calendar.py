@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._convert import Floats, as_floats, require
+from .._arrays.convert import Floats, as_floats, require
+from .._naming import public
 from .systems import gaps
 
 MAX_WINDOWS = 1000
 
 
+@public
 class NoPlanError(ValueError):
     """No test plan meets the constraints or the target."""
 

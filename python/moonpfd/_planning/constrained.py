@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Floats
+from .._arrays.convert import Floats
 from .calendar import Calendar
 from .free import NEGLIGIBLE_PFD
 from .systems import ConvergenceError, Systems, gaps, subdivide

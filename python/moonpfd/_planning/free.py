@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .._convert import Floats
+from .._arrays.convert import Floats
 from .systems import Systems, gaps, subdivide
 
 #: Below this a PFD is about to underflow, and one schedule is as good as another.

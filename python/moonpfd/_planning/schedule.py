@@ -8,10 +8,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._convert import Floats, as_threads, choose, require, subscript
-from .._formulas import pfd_periodic
-from .._labelled import paired_values
+from .._arrays.alignment import paired_values
+from .._arrays.convert import Floats, as_threads, choose, require, subscript
+from .._naming import public
 from .._results import Result, unwrap
+from .._vote.formulas import pfd_periodic
 from . import constrained, free
 from .calendar import Calendar, NoPlanError, merged_windows
 from .systems import ConvergenceError, Systems
@@ -22,6 +23,7 @@ MAX_CONSTRAINED_TESTS = 200
 _SLAB = 50_000
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule(Result):
     """An optimized schedule beside the periodic one. Each figure is an array for many systems.

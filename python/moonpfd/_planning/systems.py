@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
-from .._formulas import pfd_avg, pfd_gradient, pfd_max
+from .._arrays.convert import Floats
+from .._naming import public
+from .._vote.formulas import pfd_avg, pfd_gradient, pfd_max
 
 
+@public
 class ConvergenceError(RuntimeError):
     """The optimizer could not confirm that it had reached an optimum."""
 

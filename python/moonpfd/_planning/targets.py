@@ -9,15 +9,19 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core, _labelled
-from .._convert import Floats, as_count, choose, require, subscript
-from .._formulas import pfd_periodic
+from .. import _core
+from .._arrays import labelled
+from .._arrays.alignment import paired_values
+from .._arrays.convert import Floats, as_count, choose, require, subscript
+from .._naming import public
 from .._results import Result, unwrap
+from .._vote.formulas import pfd_periodic
 from .calendar import NoPlanError
 
 _SEARCHED_TESTS = 1000
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Result):
     """A periodic test plan. Each figure is an array for many systems.
@@ -79,11 +83,11 @@ def longest_interval(
     }
     if coverage is not None:
         arguments["coverage"] = coverage
-    return _labelled.apply(_longest_interval, "longest_interval", arguments)
+    return labelled.apply(_longest_interval, "longest_interval", arguments)
 
 
 def _longest_interval(arguments: dict[str, Any], threads: int | None) -> Any:
-    system: dict[str, Any] = dict(zip(arguments, _labelled.paired_values(**arguments), strict=True))
+    system: dict[str, Any] = dict(zip(arguments, paired_values(**arguments), strict=True))
     target = _checked_target(system.pop("target"))
 
     def meets(interval: Floats) -> NDArray[np.bool_]:
@@ -148,11 +152,11 @@ def fewest_tests(
     }
     if choose("unreachable", unreachable, ("raise", "mask")) == "mask":
         return _fewest_tests(arguments, None, mask=True)
-    return _labelled.apply(_fewest_tests, "fewest_tests", arguments, dtype=int)
+    return labelled.apply(_fewest_tests, "fewest_tests", arguments, dtype=int)
 
 
 def _fewest_tests(arguments: dict[str, Any], threads: int | None, mask: bool = False) -> Any:
-    system: dict[str, Any] = dict(zip(arguments, _labelled.paired_values(**arguments), strict=True))
+    system: dict[str, Any] = dict(zip(arguments, paired_values(**arguments), strict=True))
     target = _checked_target(system.pop("target"))
 
     def meets(tests: Any) -> NDArray[np.bool_]:
@@ -225,7 +229,7 @@ def cheapest_plan(
     >>> plan.partial_tests, round(plan.interval)
     (4, 7564)
     """
-    target, m, n, rate, coverage, beta, partial_cost, full_cost, cap = _labelled.paired_values(
+    target, m, n, rate, coverage, beta, partial_cost, full_cost, cap = paired_values(
         target=target, m=m, n=n, rate=rate, coverage=coverage, beta=beta,
         partial_cost=partial_cost, full_cost=full_cost, max_interval=max_interval,
     )  # fmt: skip

@@ -10,14 +10,18 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core, _labelled
-from .._convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
+from .. import _core
+from .._arrays import labelled
+from .._arrays.alignment import refuse_unaligned
+from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
+from .._naming import public
 from .._results import risk_reduction, unwrap
-from . import report
+from . import summary
 from .contributions import Contribution, break_down
 from .model import MODELS, Model
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Assessment:
     """What `assess` found. It prints as a table; the costly figures are computed when asked for.
@@ -86,7 +90,7 @@ class Assessment:
         [0.04285, 0.0]
         """
         self._exact()
-        return _labelled.apply(self._unavailability, "unavailability", {"t": t})
+        return labelled.apply(self._unavailability, "unavailability", {"t": t})
 
     def _unavailability(self, arguments: dict[str, Any], _threads: int | None) -> Any:
         t = as_floats("t", arguments["t"])
@@ -121,10 +125,10 @@ class Assessment:
         return node
 
     def __repr__(self) -> str:
-        return report.as_text(self)
+        return summary.as_text(self)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self)
+        return summary.as_html(self)
 
 
 @overload
@@ -186,7 +190,7 @@ def assess(
         figures = node.figures(length) if exact else (node.iec_pfd_avg(length), None)
         return _assessment(figures, model, length, method)
 
-    _labelled.refuse_unaligned({"model": model, "mission": mission})
+    refuse_unaligned({"model": model, "mission": mission})
     models = _models(model)
     missions = as_floats("mission", mission)
     if missions.shape not in ((), (len(models),)):

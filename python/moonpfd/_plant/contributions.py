@@ -6,9 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .. import _core
+from .._naming import public
 from .model import Channel, Model, Series, Vote
 
 
+@public
 @dataclass(frozen=True)
 class Contribution:
     """One term of a PFD, with the terms or members inside it.

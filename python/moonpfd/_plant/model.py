@@ -7,7 +7,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 from .. import _core
-from .._convert import as_float, as_floats
+from .._arrays.convert import as_float, as_floats
+from .._naming import public
 
 
 class _Compiled:
@@ -55,6 +56,7 @@ class _Compiled:
         return [part._compiled for part in parts]
 
 
+@public
 @dataclass(frozen=True)
 class ProofTest(_Compiled):
     """A recurring test of a channel.
@@ -99,6 +101,7 @@ class ProofTest(_Compiled):
         return _core.Test.listed(self._list_of_numbers("at"), coverage, duration)
 
 
+@public
 @dataclass(frozen=True)
 class Channel(_Compiled):
     """One device's dangerous failures, and how they are found and repaired.
@@ -142,6 +145,7 @@ class Channel(_Compiled):
         return _core.Node.channel(rate, self._parts("tests", (ProofTest,)), *others)
 
 
+@public
 @dataclass(frozen=True)
 class Vote(_Compiled):
     """Members of which at least `m` must work.
@@ -183,6 +187,7 @@ class Vote(_Compiled):
         return _core.Node.vote(m, self._parts("members", MODELS), beta, beta_detected, capacities)
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Series(_Compiled):
     """Members that must all work.

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._convert import Floats, as_float, as_floats, choose
-from .._formulas import pfd_avg, unavailability
+from .._arrays.convert import Floats, as_float, as_floats, choose
 from .._plant.contributions import label
 from .._units import DAY, HOUR, MONTH, YEAR
+from .._vote.formulas import pfd_avg, unavailability
 from .frame import axes_or_new, draw_bands, plain
 
 if TYPE_CHECKING:

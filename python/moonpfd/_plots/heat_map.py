@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
+from .._arrays.convert import Floats
 from .frame import axes_or_new, plain
 
 if TYPE_CHECKING:

@@ -14,8 +14,8 @@ from .frame import axes_or_new, draw_bands, plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._files.results import FunctionResult
     from .._plant.assessment import Assessment
+    from .._register.verdicts import FunctionResult
 
 _MOST_BARS = 30
 

@@ -1,0 +1,1 @@
+"""Test logs to the records that `estimate` takes."""

@@ -1,0 +1,1 @@
+"""Registers of safety functions: their columns, models and results."""

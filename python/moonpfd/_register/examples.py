@@ -1,0 +1,30 @@
+"""The example files that come with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .._arrays.convert import choose
+
+EXAMPLES = ("register.csv", "test-log.csv", "test-counts.csv")
+
+
+def example_path(name: str) -> Path:
+    """Locate an example file. Their tags and figures are invented, and are no failure data.
+
+    Parameters
+    ----------
+    name : {"register.csv", "test-log.csv", "test-counts.csv"}
+        Which one.
+
+    Returns
+    -------
+    pathlib.Path
+        The installed file, to read or to copy.
+
+    Examples
+    --------
+    >>> example_path("register.csv").is_file()
+    True
+    """
+    return Path(__file__).parent / "data" / choose("name", name, EXAMPLES)

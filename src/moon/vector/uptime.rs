@@ -1,0 +1,91 @@
+//! The downtime of a small vote beyond its table's reach, in vector lanes.
+//!
+//! The uptime still to come at exposure `s` is `T(s) = e^(-βs) Σ_{k<r} P(K = k) mₖ`, where `mₖ` is
+//! the mean life with `k` channels down. A span's downtime is its length less `(T(a) - T(b)) / λ`.
+//! That has an absolute error, which is harmless just where the tables end: at a high PFD.
+
+use pulp::Simd;
+
+use crate::Architecture;
+use crate::binomial::choose;
+use crate::simd::Lanes;
+
+/// The rounding error of `T` grows with the number of channels.
+pub const MOST_CHANNELS: u32 = 16;
+/// How many times the total downtime may be outweighed by the terms that it is made from.
+const TOLERABLE_LOSS: f64 = 80.0;
+
+pub struct Uptime<S: Simd, const U: usize> {
+    architecture: Architecture,
+    beta: Option<Lanes<S, U>>,
+    time_per_exposure: Lanes<S, U>,
+    /// `C(N, k) mₖ`, so that the first is `T(0)`.
+    weights: [Lanes<S, U>; MOST_CHANNELS as usize],
+    spans: Lanes<S, U>,
+}
+
+impl<S: Simd, const U: usize> Uptime<S, U> {
+    #[inline(always)]
+    pub fn new(architecture: Architecture, rate: Lanes<S, U>, beta: Option<Lanes<S, U>>) -> Self {
+        let (zero, one) = (rate.constant(0.0), rate.constant(1.0));
+        let common = beta.unwrap_or(zero);
+        let (mut weights, mut life) = ([zero; MOST_CHANNELS as usize], zero);
+        for k in (0..architecture.order()).rev() {
+            let independent = zero.constant((architecture.n() - k).into()) * (one - common);
+            life = independent.mul_add(life, one) / (independent + common);
+            weights[k as usize] = zero.constant(choose(architecture.n(), k)) * life;
+        }
+        Self { architecture, beta, time_per_exposure: one / rate, weights, spans: zero }
+    }
+
+    /// The integral of the unavailability over a span of `length`, from exposure `a` to `b`.
+    #[inline(always)]
+    pub fn downtime(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.spans = self.spans + length.constant(1.0).where_positive(length);
+        // The last term shows a NaN exposure, which the cap in `failed_after` would hide.
+        length - (self.after(a) - self.after(b)) * self.time_per_exposure + b * b.constant(0.0)
+    }
+
+    /// `pfd` where it has kept its digits, and NaN elsewhere.
+    #[inline(always)]
+    pub fn vouch(&self, pfd: Lanes<S, U>, interval: Lanes<S, U>) -> Lanes<S, U> {
+        let terms = self.spans * (self.weights[0] + pfd.constant(0.25)) * self.time_per_exposure;
+        pfd.where_ordered(terms, pfd * interval * pfd.constant(TOLERABLE_LOSS), f64::NAN)
+            .where_ordered(pfd, pfd.constant(1.0), f64::NAN)
+    }
+
+    #[inline(always)]
+    fn after(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
+        let one = exposure.constant(1.0);
+        let (own, spared) = match self.beta {
+            Some(beta) => ((one - beta) * exposure, one - failed_after(beta * exposure)),
+            None => (exposure, one),
+        };
+        let failed = failed_after(own);
+        let working = one - failed;
+        let (mut sum, mut power) = (exposure.constant(0.0), spared);
+        for _ in 0..self.architecture.m() {
+            power = power * working;
+        }
+        for &weight in self.weights[..self.architecture.order() as usize].iter().rev() {
+            sum = sum.mul_add(failed, weight * power);
+            power = power * working;
+        }
+        sum
+    }
+}
+
+/// `1 - exp(-x)`: a Taylor series at `x / 256`, then eight doublings `q → q (2 - q)`.
+#[inline(always)]
+fn failed_after<S: Simd, const U: usize>(x: Lanes<S, U>) -> Lanes<S, U> {
+    let small = x.min(x.constant(40.0)) * x.constant(1.0 / 256.0);
+    let mut failed = x.constant(0.0);
+    for &coefficient in const { crate::binomial::failure_series::<11>() }.iter().rev() {
+        failed = failed.mul_add(small, x.constant(coefficient));
+    }
+    failed = failed * small;
+    for _ in 0..8 {
+        failed = failed.mul_add(x.constant(1.0) - failed, failed);
+    }
+    failed
+}
