@@ -15,7 +15,7 @@ SECTIONS = {
     "Sweeps": ("_vote.sweep",),
     "Files": ("_tables", "_register", "_logs"),
     "Plots": ("_plots",),
-    "Installation": ("_config",),
+    "Installation": ("_arrays.config",),
 }
 INTRODUCTION = """# API reference
 

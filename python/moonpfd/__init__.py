@@ -69,7 +69,7 @@ __all__ = [
 
 #: Each name is imported on first use, so that a program pays only for the parts it needs.
 _MODULES = {
-    "_config": "show_config",
+    "_arrays.config": "show_config",
     "_estimation.estimate": "GammaPrior Estimate estimate",
     "_estimation.uncertainty": "Uncertainty pfd_uncertainty",
     "_logs.reader": "Records read_records",
@@ -109,7 +109,7 @@ _HOMES |= {
 _register_old_modules()
 
 if TYPE_CHECKING:
-    from ._config import show_config
+    from ._arrays.config import show_config
     from ._estimation.estimate import Estimate, GammaPrior, estimate
     from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
     from ._logs.reader import Records, read_records

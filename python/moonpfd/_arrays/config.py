@@ -7,8 +7,8 @@ from typing import Literal, overload
 
 import numpy as np
 
-from . import _core
-from ._arrays.convert import choose
+from .. import _core
+from .convert import choose
 
 
 @overload
