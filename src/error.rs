@@ -19,6 +19,18 @@ pub enum Error {
         /// What the argument allows.
         allowed: String,
     },
+    /// A study gives a parameter a value that is not allowed where the parameter stands.
+    #[error("{name}{} is {}; {fault}", subscript(index), number(*value))]
+    Parameter {
+        /// The parameter's name.
+        name: String,
+        /// Where the first bad element stands in its array; empty for a scalar.
+        index: Vec<usize>,
+        /// The bad element.
+        value: f64,
+        /// What is wrong with it.
+        fault: String,
+    },
     /// There are partial tests, but nothing says what they reveal.
     #[error(
         "coverage is required: there are partial tests, so give the share of rate (0 to 1) that \
@@ -61,7 +73,7 @@ impl Error {
     }
 }
 
-fn subscript(index: &[usize]) -> String {
+pub(crate) fn subscript(index: &[usize]) -> String {
     if index.is_empty() { String::new() } else { format!("{index:?}") }
 }
 

@@ -1,4 +1,4 @@
-//! Adaptive Clenshaw–Curtis quadrature for monotone integrands.
+//! Adaptive Clenshaw–Curtis quadrature for monotone integrands, and the nodes of Gauss rules.
 //!
 //! Every unavailability in this crate rises between two tests. A rule that samples both ends of a
 //! panel cannot overlook a step in a monotone function, however narrow; Gauss rules can.
@@ -90,4 +90,28 @@ pub fn refined_mean(
         }
     }
     Err(Error::Model("the integral of the unavailability did not converge".into()))
+}
+
+/// Node `i` on [0, 1] and its weight, in the Gauss rule for the midpoints of `n` equal parts.
+/// `coarseness` is `1 / n²`; with 0 it is the Gauss–Legendre rule.
+pub fn gauss_node(i: usize, nodes: usize, coarseness: f64) -> (f64, f64) {
+    let link = |k: usize| {
+        let square = (k * k) as f64;
+        (square * (1.0 - square * coarseness) / (4.0 * square - 1.0)).sqrt()
+    };
+    let mut x = -(PI * (i as f64 + 0.75) / (nodes as f64 + 0.5)).cos();
+    let mut squares = 0.0;
+    for _ in 0..10 {
+        // The orthonormal polynomials and their slopes, by the three-term recurrence.
+        let (mut before, mut now) = ((0.0, 0.0), (1.0, 0.0));
+        squares = 0.0;
+        for k in 0..nodes {
+            squares += now.0 * now.0;
+            let (back, forth) = (if k == 0 { 0.0 } else { link(k) }, link(k + 1));
+            let value = (x * now.0 - back * before.0) / forth;
+            (before, now) = (now, (value, (now.0 + x * now.1 - back * before.1) / forth));
+        }
+        x -= now.0 / now.1;
+    }
+    ((1.0 + x) / 2.0, 1.0 / squares)
 }

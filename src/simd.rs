@@ -44,6 +44,35 @@ pub(crate) fn arch() -> Result<Arch> {
     CHOICE.get_or_try_init(|| choose().map(Box::new)).copied()
 }
 
+/// Compiles an expression for each instruction set, and runs it with `arch`. Its plain loops are
+/// then vectorised, if all that it calls is `inline(always)`.
+macro_rules! vectorised {
+    ($arch:expr, $work:expr) => {
+        $crate::simd::dispatch(
+            $arch,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use vectorised;
+
+/// Unlike [`Arch::dispatch`], this fixes the closure's kind, so that no shim stands in the way of
+/// inlining it.
+#[inline(always)]
+pub(crate) fn dispatch<T>(arch: Arch, work: impl FnMut() -> T) -> T {
+    struct Work<F>(F);
+    impl<T, F: FnMut() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(mut self, _: S) -> T {
+            self.0()
+        }
+    }
+    arch.dispatch(Work(work))
+}
+
 /// The most lanes that any [`Lanes`] in use has.
 pub(crate) const MAX_WIDTH: usize = 32;
 
@@ -115,6 +144,8 @@ impl<S: Simd, const U: usize> Lanes<S, U> {
     }
 
     lanewise!(pub mul_add, mul_add_e_f64s, factor, addend);
+    // Unlike `mul_add`, this rounds once even where the processor has no instruction for it.
+    lanewise!(pub fused, mul_add_f64s, factor, addend);
     lanewise!(pub min, min_f64s, other);
     lanewise!(pub max, max_f64s, other);
 
@@ -126,11 +157,44 @@ impl<S: Simd, const U: usize> Lanes<S, U> {
 
     /// `self` in the lanes where `low <= high`, and `otherwise` in the rest.
     #[inline(always)]
-    pub fn where_ordered(mut self, low: Self, high: Self, otherwise: f64) -> Self {
-        let otherwise = self.simd.splat_f64s(otherwise);
+    pub fn where_ordered(self, low: Self, high: Self, otherwise: f64) -> Self {
+        self.select(low, high, self.constant(otherwise))
+    }
+
+    /// The nearest whole number, for a size under 2^51.
+    #[inline(always)]
+    pub fn rounded(self) -> Self {
+        let shift = self.constant(1.5 * (1u64 << 52) as f64);
+        self + shift - shift
+    }
+
+    /// The greatest of any lane, where none is NaN.
+    #[inline(always)]
+    pub fn highest(self) -> f64 {
+        let mut highest = self.registers[0];
+        for i in 1..U {
+            highest = self.simd.max_f64s(highest, self.registers[i]);
+        }
+        self.simd.reduce_max_f64s(highest)
+    }
+
+    /// The polynomial with these coefficients, highest first.
+    #[inline(always)]
+    pub fn polynomial(self, coefficients: &[f64]) -> Self {
+        let mut sum = self.constant(coefficients[0]);
+        for &coefficient in &coefficients[1..] {
+            sum = sum.mul_add(self, self.constant(coefficient));
+        }
+        sum
+    }
+
+    /// `self` in the lanes where `low <= high`, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn select(mut self, low: Self, high: Self, otherwise: Self) -> Self {
         for i in 0..U {
             let ordered = self.simd.less_than_or_equal_f64s(low.registers[i], high.registers[i]);
-            self.registers[i] = self.simd.select_f64s(ordered, self.registers[i], otherwise);
+            self.registers[i] =
+                self.simd.select_f64s(ordered, self.registers[i], otherwise.registers[i]);
         }
         self
     }

@@ -59,7 +59,7 @@ fn a_batch_can_be_interrupted() {
     let rates = vec![1e-6; 1_000_000];
     let schedules =
         Schedules::Periodic { interval: (&8760.0).into(), partial_tests: (&1e5).into() };
-    let mut batch = Batch::new((&2.0).into(), (&3.0).into(), rates[..].into(), schedules);
+    let mut batch = Batch::new((&500.0).into(), (&1e3).into(), rates[..].into(), schedules);
     batch.coverage = Some((&0.5).into());
     let control = Control { threads: Some(2), interrupt: Some(&|| true) };
     let outcome = batch.evaluate(&Quantity::Average, &mut vec![0.0; rates.len()], control);

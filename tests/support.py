@@ -9,7 +9,11 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).parent.parent
-_HELPERS = os.pathsep.join(str(ROOT / "tests" / folder) for folder in ("", "oracles", "plant"))
+_HELPERS = os.pathsep.join(
+    str(ROOT / "tests" / folder) for folder in ("", "oracles", "plant", "arrays")
+)
+#: For tests that give every schedule a coverage, even one without partial tests.
+IDLE_COVERAGE = "ignore:coverage is that of the partial tests:moonpfd.ModelWarning"
 QUARTERLY = [2190.0, 4380.0, 6570.0, 8760.0]
 
 

@@ -62,7 +62,12 @@ def test_the_api_reference_is_current_and_complete():
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("case_study", "4.827, 7.877, 10.147"), ("million_policies", "SIL 4")]
+    ("name", "expected"),
+    [
+        ("case_study", "4.827, 7.877, 10.147"),
+        ("million_policies", "SIL 4"),
+        ("real_function", "cheapest plan"),
+    ],
 )
 def test_example_programs(name, expected, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))

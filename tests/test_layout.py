@@ -35,14 +35,18 @@ def imported_by(path):
             yield from (file for each in targets if (file := each.with_suffix(".py")) in FILES)
 
 
+def folder(path):
+    return path.relative_to(PACKAGE).parent.parts[:1]
+
+
 def layer(path):
-    return next((i for i, names in enumerate(LAYERS) if path.parent.name in names.split()), -1)
+    return next((i for i, names in enumerate(LAYERS) if set(folder(path)) & set(names.split())), -1)
 
 
 def test_folders_import_only_from_earlier_layers():
     pairs = [(path, other) for path in FILES for other in imported_by(path)]
     assert len(pairs) > 100
-    assert [(a, b) for a, b in pairs if a.parent != b.parent and layer(b) >= layer(a)] == []
+    assert [(a, b) for a, b in pairs if folder(a) != folder(b) and layer(b) >= layer(a)] == []
 
 
 def test_no_circle_and_no_shared_name():

@@ -23,7 +23,8 @@ def test_pickles(release):
         4,
         "2oo3",
     )
-    assert len(moonpfd.assess_register(stored["register"])) == 3
+    again = moonpfd.assess_register(stored["register"])
+    assert_close([r.pfd_avg for r in again], [r.pfd_avg for r in stored["results"]], 1e-9)
     assert sum(map(sum, stored["records"].failures)) == 12
 
 

@@ -18,21 +18,31 @@ __all__ = [
     "Channel",
     "Contribution",
     "ConvergenceError",
+    "Design",
     "Estimate",
+    "FixedPFD",
+    "FunctionPlan",
     "FunctionResult",
     "GammaPrior",
+    "GroupPlan",
     "GroupResult",
     "InputError",
+    "ModelWarning",
     "NoPlanError",
+    "Parameter",
     "Plan",
     "Problem",
     "ProofTest",
     "Records",
     "Register",
+    "RegisterPlan",
     "SafetyFunction",
     "Schedule",
     "Series",
+    "Shared",
+    "Study",
     "Uncertainty",
+    "Verification",
     "Vote",
     "__version__",
     "assess",
@@ -44,6 +54,8 @@ __all__ = [
     "fewest_tests",
     "log_s_coefficient",
     "longest_interval",
+    "model_from_dict",
+    "model_schema",
     "optimize_schedule",
     "pfd_avg",
     "pfd_gradient",
@@ -51,19 +63,26 @@ __all__ = [
     "pfd_max",
     "pfd_periodic",
     "pfd_uncertainty",
+    "plan_register",
     "plot_contributions",
     "plot_estimate",
+    "plot_front",
     "plot_pfd",
     "plot_register",
     "plot_schedules",
     "plot_sweep",
+    "plot_tornado",
+    "plot_uncertainty",
     "read_records",
+    "read_records_by",
     "read_register",
     "s_coefficient",
     "show_config",
     "sil",
     "sweep",
     "unavailability",
+    "verify",
+    "write_report",
     "write_results",
 ]
 
@@ -72,22 +91,29 @@ _MODULES = {
     "_arrays.config": "show_config",
     "_estimation.estimate": "GammaPrior Estimate estimate",
     "_estimation.uncertainty": "Uncertainty pfd_uncertainty",
-    "_logs.reader": "Records read_records",
+    "_logs.reader": "Records read_records read_records_by",
     "_planning.calendar": "NoPlanError",
     "_planning.schedule": "Schedule optimize_schedule",
     "_planning.systems": "ConvergenceError",
     "_planning.targets": "Plan longest_interval fewest_tests cheapest_plan",
     "_plant.assessment": "Assessment assess",
     "_plant.contributions": "Contribution",
-    "_plant.model": "ProofTest Channel Vote Series",
+    "_plant.from_data": "model_schema model_from_dict",
+    "_plant.model": "ProofTest Channel FixedPFD Shared Vote Series",
+    "_plant.parameter": "Parameter",
+    "_plant.verification": "Verification verify",
     "_plots.bounds": "plot_estimate",
     "_plots.curves": "plot_pfd plot_schedules",
     "_plots.heat_map": "plot_sweep",
     "_plots.rankings": "plot_contributions plot_register",
+    "_plots.studies": "plot_tornado plot_uncertainty plot_front",
     "_register.examples": "example_path",
     "_register.export": "write_results",
+    "_register.planner": "GroupPlan FunctionPlan RegisterPlan plan_register",
     "_register.register": "SafetyFunction Register read_register",
+    "_register.report.document": "write_report",
     "_register.verdicts": "GroupResult FunctionResult assess_register",
+    "_study.study": "Design Study",
     "_tables.problems": "Problem InputError",
     "_units": "HOUR DAY WEEK MONTH YEAR FIT",
     "_vote.formulas": (
@@ -95,13 +121,15 @@ _MODULES = {
         "unavailability availability s_coefficient log_s_coefficient sil"
     ),
     "_vote.sweep": "sweep",
-    "_warnings": "ApproximationWarning",
+    "_warnings": "ApproximationWarning ModelWarning",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 #: The private classes that pickles name.
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
+    "_Line": "_register.register",
     "_Percent": "_tables.cells",
+    "_Formatted": "_tables.cells",
     "_Uncomputed": "_tables.cells",
     "_Source": "_tables.source",
 }
@@ -112,22 +140,29 @@ if TYPE_CHECKING:
     from ._arrays.config import show_config
     from ._estimation.estimate import Estimate, GammaPrior, estimate
     from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
-    from ._logs.reader import Records, read_records
+    from ._logs.reader import Records, read_records, read_records_by
     from ._planning.calendar import NoPlanError
     from ._planning.schedule import Schedule, optimize_schedule
     from ._planning.systems import ConvergenceError
     from ._planning.targets import Plan, cheapest_plan, fewest_tests, longest_interval
     from ._plant.assessment import Assessment, assess
     from ._plant.contributions import Contribution
-    from ._plant.model import Channel, ProofTest, Series, Vote
+    from ._plant.from_data import model_from_dict, model_schema
+    from ._plant.model import Channel, FixedPFD, ProofTest, Series, Shared, Vote
+    from ._plant.parameter import Parameter
+    from ._plant.verification import Verification, verify
     from ._plots.bounds import plot_estimate
     from ._plots.curves import plot_pfd, plot_schedules
     from ._plots.heat_map import plot_sweep
     from ._plots.rankings import plot_contributions, plot_register
+    from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._register.examples import example_path
     from ._register.export import write_results
+    from ._register.planner import FunctionPlan, GroupPlan, RegisterPlan, plan_register
     from ._register.register import Register, SafetyFunction, read_register
+    from ._register.report.document import write_report
     from ._register.verdicts import FunctionResult, GroupResult, assess_register
+    from ._study.study import Design, Study
     from ._tables.problems import InputError, Problem
     from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
     from ._vote.formulas import (
@@ -143,7 +178,7 @@ if TYPE_CHECKING:
         unavailability,
     )
     from ._vote.sweep import sweep
-    from ._warnings import ApproximationWarning
+    from ._warnings import ApproximationWarning, ModelWarning
 else:
 
     def __getattr__(name: str) -> object:

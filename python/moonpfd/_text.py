@@ -1,8 +1,11 @@
-"""Plain-text tables."""
+"""Tables, numbers and times as plain text."""
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
+
+from ._units import MONTH, WEEK, YEAR
 
 
 def printable(text: str) -> str:
@@ -12,14 +15,28 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
+def width(text: str) -> int:
+    """Count the columns that text takes: two for a wide character, and none for an accent."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0
+        if unicodedata.category(c) in ("Mn", "Me")
+        else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
 def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
     """Lay out cells in columns: the first `text_columns` to the left, and the rest to the right."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
     return "\n".join(
         "  ".join(
-            cell.ljust(width) if i < text_columns else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+            cell + " " * (most - width(cell))
+            if i < text_columns
+            else " " * (most - width(cell)) + cell
+            for i, (cell, most) in enumerate(zip(row, widths, strict=True))
         ).rstrip()
         for row in cells
     )
@@ -28,3 +45,10 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
 def whole_or_short(number: float) -> str:
     """Write a risk reduction factor or a time as an engineer would."""
     return f"{number:,.0f}" if 100 <= number < 1e9 else f"{number:.3g}"
+
+
+def time_in_words(hours: float) -> str:
+    """Write a time in the largest unit that it is a whole number of."""
+    units = ((YEAR, "y"), (MONTH, "mo"), (WEEK, "w"))
+    size, unit = next((pair for pair in units if hours and not hours % pair[0]), (1.0, "h"))
+    return f"{hours / size:.6g} {unit}"

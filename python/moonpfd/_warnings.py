@@ -1,4 +1,4 @@
-"""The package's warning, pointed at the caller's own line."""
+"""The package's warnings, pointed at the caller's own line."""
 
 import sys
 import warnings
@@ -12,10 +12,15 @@ class ApproximationWarning(UserWarning):
     """A first-order formula was used where it is not accurate."""
 
 
-def warn_approximation(message: str) -> None:
+@public
+class ModelWarning(UserWarning):
+    """A call is valid, but likely says less than was meant, and so gives a hopeful result."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
     """Warn at the first frame outside this package."""
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("moonpfd._"):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ApproximationWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

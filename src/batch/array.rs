@@ -1,6 +1,7 @@
 //! Borrowed n-dimensional arrays, and reading them as NumPy's broadcasting would.
 
-use crate::{Error, Result};
+use crate::simd::vectorised;
+use crate::{Error, Result, simd};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Numbers<'a> {
@@ -12,7 +13,7 @@ pub(super) enum Numbers<'a> {
 #[derive(Debug, Clone)]
 pub struct Array<'a> {
     pub(super) numbers: Numbers<'a>,
-    pub(super) shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
     pub(super) strides: Vec<usize>,
 }
 
@@ -81,7 +82,7 @@ pub(crate) fn tuple(shape: &[usize]) -> String {
 }
 
 /// The shape that the named shapes broadcast to.
-pub(super) fn broadcast(shapes: &[(&'static str, &[usize])]) -> Result<Vec<usize>> {
+pub(crate) fn broadcast(shapes: &[(&str, &[usize])]) -> Result<Vec<usize>> {
     let mut result = vec![1; shapes.iter().map(|(_, shape)| shape.len()).max().unwrap_or(0)];
     for (_, shape) in shapes {
         for (common, &length) in result.iter_mut().rev().zip(shape.iter().rev()) {
@@ -102,7 +103,7 @@ pub(super) fn broadcast(shapes: &[(&'static str, &[usize])]) -> Result<Vec<usize
 }
 
 /// Where element `flat` of the `whole` broadcast shape stands in an argument of shape `own`.
-pub(super) fn own_index(mut flat: usize, whole: &[usize], own: &[usize]) -> Vec<usize> {
+pub(crate) fn own_index(mut flat: usize, whole: &[usize], own: &[usize]) -> Vec<usize> {
     let mut index = vec![0; own.len()];
     for ((slot, &length), &common) in index.iter_mut().zip(own).rev().zip(whole.iter().rev()) {
         *slot = if length == 1 { 0 } else { flat % common };
@@ -200,7 +201,7 @@ fn fill<T: Copy>(run: &mut [T], offset: usize, stride: usize, read: impl Fn(usiz
 }
 
 /// Reads an argument a chunk at a time, in place where it can.
-pub(super) struct Reader<'a> {
+pub(crate) struct Reader<'a> {
     numbers: Numbers<'a>,
     walk: Walk,
     buffer: Vec<f64>,
@@ -210,17 +211,35 @@ pub(super) struct Reader<'a> {
 
 /// A chunk of one argument.
 #[derive(Clone, Copy)]
-pub(super) struct Column<'a> {
+pub(crate) struct Column<'a> {
     pub values: &'a [f64],
     repeated: bool,
 }
 
+impl<'a> From<&'a [f64]> for Column<'a> {
+    fn from(values: &'a [f64]) -> Self {
+        Self { values, repeated: false }
+    }
+}
+
 impl Column<'_> {
+    /// Whether it is known, without looking, to hold one value throughout.
+    pub fn is_repeated(self) -> bool {
+        self.repeated
+    }
+
+    pub fn first(self, count: usize) -> Self {
+        Self { values: &self.values[..count], ..self }
+    }
+
     /// Whether `key` is the same for every value.
+    #[inline(always)]
     pub fn agrees<K: PartialEq>(self, key: impl Fn(f64) -> K) -> bool {
         let first = key(self.values[0]);
         // A fold has no early exit, and so it vectorises.
-        self.repeated || self.values.iter().fold(true, |same, &value| same & (key(value) == first))
+        let agree =
+            |some: &[f64]| some.iter().fold(true, |same, &value| same & (key(value) == first));
+        self.repeated || self.values.chunks(256).all(agree)
     }
 }
 
@@ -250,7 +269,16 @@ impl<'a> Reader<'a> {
                     })
                 }
                 Numbers::Integer(values) => {
-                    self.walk.gather(first, &mut self.buffer, |i| values[i] as f64);
+                    self.walk.for_each_run(first, &mut self.buffer, |run, offset, stride| {
+                        match (stride, simd::arch()) {
+                            (1, Ok(arch)) if run.len() >= 64 => vectorised!(arch, {
+                                run.iter_mut()
+                                    .zip(&values[offset..])
+                                    .for_each(|(to, &from)| *to = from as f64)
+                            }),
+                            _ => fill(run, offset, stride, |i| values[i] as f64),
+                        }
+                    })
                 }
             }
             self.repeated = repeated;

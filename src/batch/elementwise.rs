@@ -1,6 +1,7 @@
 //! The small functions of arrays that need neither threads nor a kernel.
 
 use super::array::{Array, Reader, broadcast, own_index};
+use crate::parallel::Watch;
 use crate::{Architecture, Error, Result, check};
 
 const CHUNK: usize = 1024;
@@ -19,11 +20,17 @@ impl<'a, const N: usize> Elementwise<'a, N> {
     }
 
     /// Calls `visit` with the flat position and the values of each element.
-    pub fn for_each(&self, mut visit: impl FnMut(usize, [f64; N]) -> Result<()>) -> Result<()> {
+    pub fn for_each(
+        &self,
+        interrupt: Option<&dyn Fn() -> bool>,
+        mut visit: impl FnMut(usize, [f64; N]) -> Result<()>,
+    ) -> Result<()> {
+        let watch = Watch::new(interrupt);
         let size: usize = self.shape.iter().product();
         let mut readers =
             self.arguments.each_ref().map(|(_, array)| Reader::new(array, &self.shape));
         for first in (0..size).step_by(CHUNK) {
+            watch.check()?;
             let count = CHUNK.min(size - first);
             let columns = readers.each_mut().map(|reader| reader.read(first, count).values);
             for i in 0..count {

@@ -1,96 +1,105 @@
 //! Sorting a chunk of unlike policies into blocks that the kernel can take.
 
+use std::ops::Range;
+
 use pulp::Arch;
 
-use super::schedules::tests_of;
 use crate::Architecture;
-use crate::binomial::SMALL;
-use crate::moon::vector::block::{Block, Row, Tests};
-use crate::moon::vector::kernel;
+use crate::moon::vector::block::{Block, Tests};
+use crate::simd::{prefetch, vectorised};
 
-const POSITION_BITS: u32 = 16;
-const TESTS_BITS: u32 = 20;
+/// Votes of up to so many channels are sorted by counting, and the rest by comparing.
+const COUNTED_CHANNELS: u32 = 16;
+/// No form of the kernel takes more channels.
+const MOST_CHANNELS: f64 = 256.0;
+/// The low bits of a key tell the length of the schedule, and the one above them a common cause.
+const LENGTH_BITS: u32 = 3;
+const OTHERS: usize = (COUNTED_CHANNELS as usize * (COUNTED_CHANNELS as usize + 1)) << LENGTH_BITS;
+const INVALID: u32 = u32::MAX;
 
-/// Buffers for the policies of one group.
 #[derive(Default)]
 pub struct Grouper {
-    keys: Vec<u64>,
-    rate: Vec<f64>,
-    coverage: Vec<f64>,
-    beta: Vec<f64>,
-    interval: Vec<f64>,
-    partial_tests: Vec<f64>,
-    rows: Vec<Row>,
-    results: Vec<f64>,
+    keys: Vec<u32>,
+    starts: Vec<u16>,
+    /// The policies' places, with those of one group together.
+    pub order: Vec<u16>,
+    /// Each group's part of `order`, and its vote if the kernel might take it.
+    pub groups: Vec<(Range<usize>, Option<Architecture>)>,
 }
 
 impl Grouper {
-    /// As [`kernel::average`], for any mix of architectures and of betas that are and are not 0.
-    pub fn average(
-        &mut self,
-        arch: Arch,
-        m: &[f64],
-        n: &[f64],
-        beta: &[f64],
-        all: Block<'_>,
-        out: &mut [f64],
-    ) -> bool {
-        out.fill(f64::NAN);
-        self.keys.clear();
-        for i in 0..out.len() {
-            let (small_m, small_n) = (m[i] as u8, n[i] as u8);
-            if f64::from(small_m) == m[i]
-                && f64::from(small_n) == n[i]
-                && u32::from(small_n) <= SMALL
-            {
-                let group =
-                    u64::from(small_m) << 9 | u64::from(small_n) << 1 | u64::from(beta[i] != 0.0);
-                // Schedules of like length share a vector, so that few lanes wait for a long one.
-                let tests = tests_of(all.tests, i) as u64;
-                self.keys.push((group << TESTS_BITS | tests) << POSITION_BITS | i as u64);
+    /// Groups by vote and by whether beta is 0. Schedules of like length come together in a group,
+    /// so that few lanes wait for a long one.
+    pub fn sort(&mut self, arch: Arch, m: &[f64], n: &[f64], beta: &[f64], all: Block<'_>) {
+        self.keys.resize(m.len(), 0);
+        vectorised!(arch, fill_keys(&mut self.keys, m, n, beta, all.tests));
+        let bucket = |key: u32| (key as usize).min(OTHERS);
+        self.starts.clear();
+        self.starts.resize(OTHERS + 1, 0);
+        for (line, keys) in self.keys.chunks(8).enumerate() {
+            // The gather that follows reads at random, so its memory is asked for meanwhile.
+            prefetch(all.rate, 8 * line, 8);
+            prefetch(all.coverage, 8 * line, 8);
+            match all.tests {
+                Tests::Packed { times, count: count @ ..=4 } => {
+                    prefetch(times, 8 * line * count, 8 * count)
+                }
+                Tests::Periodic { interval, .. } => prefetch(interval, 8 * line, 8),
+                _ => {}
             }
+            keys.iter().for_each(|&key| self.starts[bucket(key)] += 1);
         }
-        self.keys.sort_unstable();
+        let mut end = 0;
+        for start in &mut self.starts {
+            end += std::mem::replace(start, end);
+        }
+        let others = usize::from(self.starts[OTHERS]);
+        self.order.resize(m.len(), 0);
+        for (place, &key) in self.keys.iter().enumerate() {
+            let next = &mut self.starts[bucket(key)];
+            self.order[usize::from(*next)] = place as u16;
+            *next += 1;
+        }
+        self.order[others..].sort_unstable_by_key(|&place| self.keys[usize::from(place)]);
 
-        for group in self.keys.chunk_by(|a, b| (a ^ b) >> (TESTS_BITS + POSITION_BITS) == 0) {
-            let first = position(group[0]);
-            let Ok(architecture) = Architecture::from_floats(m[first], n[first]) else { continue };
-            let tests = match all.tests {
-                Tests::Shared(times) => Tests::Shared(times),
-                Tests::Periodic { interval, partial_tests } => Tests::Periodic {
-                    interval: pick(&mut self.interval, group, |i| interval[i]),
-                    partial_tests: pick(&mut self.partial_tests, group, |i| partial_tests[i]),
-                },
-                Tests::Packed { times, count } => {
-                    let rows = pick(&mut self.rows, group, |i| Row { first: i * count, count });
-                    Tests::Scattered { times, rows, step: 1 }
-                }
-                Tests::Scattered { times, rows, step } => {
-                    Tests::Scattered { times, rows: pick(&mut self.rows, group, |i| rows[i]), step }
-                }
-            };
-            let block = Block {
-                rate: pick(&mut self.rate, group, |i| all.rate[i]),
-                coverage: pick(&mut self.coverage, group, |i| all.coverage[i]),
-                beta: (beta[first] != 0.0).then(|| pick(&mut self.beta, group, |i| beta[i])),
-                tests,
-            };
-            self.results.resize(group.len(), 0.0);
-            kernel::average(arch, architecture, block, &mut self.results);
-            for (&key, &result) in group.iter().zip(&self.results) {
-                out[position(key)] = result;
-            }
+        self.groups.clear();
+        let mut start = 0;
+        while let Some(&first) = self.order.get(start) {
+            let group = |place: u16| self.keys[usize::from(place)] >> LENGTH_BITS;
+            let end =
+                start + self.order[start..].partition_point(|&place| group(place) == group(first));
+            let (first, is_valid) = (usize::from(first), group(first) != INVALID >> LENGTH_BITS);
+            let vote = is_valid.then(|| Architecture::from_floats(m[first], n[first]).ok());
+            self.groups.push((start..end, vote.flatten()));
+            start = end;
         }
-        kernel::is_complete(out)
     }
 }
 
-fn position(key: u64) -> usize {
-    (key & ((1 << POSITION_BITS) - 1)) as usize
-}
-
-fn pick<'a, T>(buffer: &'a mut Vec<T>, group: &[u64], read: impl Fn(usize) -> T) -> &'a [T] {
-    buffer.clear();
-    buffer.extend(group.iter().map(|&key| read(position(key))));
-    buffer
+#[inline(always)]
+fn fill_keys(keys: &mut [u32], m: &[f64], n: &[f64], beta: &[f64], tests: Tests<'_>) {
+    // Adding this leaves a small whole number in the low bits, which a cast would not vectorise.
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    for (((key, &m), &n), &beta) in keys.iter_mut().zip(m).zip(n).zip(beta) {
+        let is_whole = (m + SHIFT - SHIFT == m) & (n + SHIFT - SHIFT == n);
+        let is_valid = is_whole & (1.0 <= m) & (m <= n) & (n <= MOST_CHANNELS);
+        let group =
+            (n * (n - 1.0) + 2.0 * (m - 1.0) + SHIFT).to_bits() as u32 | u32::from(beta != 0.0);
+        *key = if is_valid { group << LENGTH_BITS } else { INVALID };
+    }
+    // By octaves of the number of tests: 1, 2 to 3, 4 to 7 and so on.
+    let octave = |tests: f64| ((tests.to_bits() >> 52) as u32).wrapping_sub(1023).min(7);
+    match tests {
+        Tests::Periodic { partial_tests, .. } => {
+            for (key, &tests) in keys.iter_mut().zip(partial_tests) {
+                *key |= octave(tests + 1.0);
+            }
+        }
+        Tests::Scattered { rows, .. } => {
+            for (key, row) in keys.iter_mut().zip(rows) {
+                *key |= octave(row.count as f64);
+            }
+        }
+        Tests::Shared(_) | Tests::Packed { .. } => {}
+    }
 }

@@ -16,10 +16,13 @@
 //! ```
 
 pub(crate) mod array;
+mod chunk;
 #[cfg(feature = "python")]
 pub(crate) mod elementwise;
+mod gather;
 mod grouping;
 mod schedules;
+mod targets;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -27,6 +30,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub use array::Array;
 pub use schedules::Schedules;
 
+use crate::moon::vector::kernel::Job;
 use crate::{Control, Error, Method, Result, parallel, simd};
 use worker::Worker;
 
@@ -46,13 +50,31 @@ pub enum Quantity<'a> {
     Unavailability(Array<'a>),
     /// The availability at these times.
     Availability(Array<'a>),
+    /// For periodic tests, the longest interval that meets these targets, in place of the one
+    /// given: infinite if any will do, and 0 if none. A plan meets a target if its average PFD is
+    /// under it by a share of 2e-10.
+    LongestInterval(Array<'a>),
+    /// For periodic tests with no partial ones yet, the fewest that meet these targets, or -1.
+    FewestTests(Array<'a>),
 }
 
 impl<'a> Quantity<'a> {
-    fn instants(&self) -> Option<&Array<'a>> {
+    fn argument(&self) -> Option<(&'static str, &Array<'a>)> {
         match self {
-            Self::Unavailability(t) | Self::Availability(t) => Some(t),
+            Self::Unavailability(t) | Self::Availability(t) => Some(("t", t)),
+            Self::LongestInterval(target) | Self::FewestTests(target) => Some(("target", target)),
             _ => None,
+        }
+    }
+
+    fn job(&self) -> Job {
+        match self {
+            Self::Average | Self::LongestInterval(_) | Self::FewestTests(_) => Job::Average,
+            Self::Max => Job::Max,
+            Self::Intervals => Job::Intervals,
+            Self::Gradient => Job::Gradient,
+            Self::Unavailability(_) => Job::Unavailability,
+            Self::Availability(_) => Job::Availability,
         }
     }
 }
@@ -143,11 +165,7 @@ impl<'a> Batch<'a> {
     fn piece(&self, policies: usize, shape: &[usize]) -> usize {
         let channels = array::Reader::new(&self.n, shape).read(0, 1).values[0];
         let tests = self.schedules.typical_tests(shape);
-        let least = if channels > crate::binomial::SMALL.into() {
-            8
-        } else {
-            (4096 / tests).clamp(32, 1024)
-        };
+        let least = if channels > 256.0 { 8 } else { (4096 / tests).clamp(32, 1024) };
         // The kernel cannot be interrupted, so long schedules go to it a few at a time.
         let most = (4_000_000 / tests).next_multiple_of(32).clamp(least, 8192);
         (policies / 128).next_multiple_of(32).clamp(least, most)
@@ -161,6 +179,9 @@ impl<'a> Batch<'a> {
             return Err(Error::MissingCoverage);
         }
         let last_axis = match (quantity, tests) {
+            (Quantity::LongestInterval(_) | Quantity::FewestTests(_), Some(_)) => {
+                return Err(Error::Shape("a search for a plan needs periodic tests".into()));
+            }
             (Quantity::Intervals, Some(tests)) => Some(tests),
             (Quantity::Gradient, Some(tests)) => Some(tests - 1),
             (Quantity::Intervals | Quantity::Gradient, None) => {
@@ -176,7 +197,7 @@ impl<'a> Batch<'a> {
         quantity: &'s Quantity<'_>,
     ) -> Vec<(&'static str, &'s [usize])> {
         let mut shapes = Vec::with_capacity(8);
-        shapes.extend(quantity.instants().map(|t| ("t", &t.shape[..])));
+        shapes.extend(quantity.argument().map(|(name, array)| (name, &array.shape[..])));
         shapes.extend([("m", &self.m.shape[..]), ("n", &self.n.shape), ("rate", &self.rate.shape)]);
         shapes.extend(self.schedules.shapes());
         shapes.extend(self.coverage.as_ref().map(|coverage| ("coverage", &coverage.shape[..])));

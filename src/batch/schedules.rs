@@ -74,7 +74,11 @@ impl<'a> Schedules<'a> {
 
     /// The length of the first schedule, as a guess at the cost of all.
     pub(super) fn typical_tests(&self, whole: &[usize]) -> usize {
-        tests_of(ScheduleReader::new(self, whole).read(0, 1), 0).max(1)
+        match ScheduleReader::new(self, whole).read(0, 1) {
+            // However many they are, the kernel sums them with about this many terms.
+            Tests::Periodic { partial_tests, .. } => (partial_tests[0] as usize).min(16) + 1,
+            listed => listed.longest(0..1).max(1),
+        }
     }
 }
 
@@ -142,18 +146,6 @@ impl<'a> ScheduleReader<'a> {
                 }
             }
         }
-    }
-}
-
-/// How many tests policy `i` has, before any validation.
-pub(super) fn tests_of(tests: Tests<'_>, i: usize) -> usize {
-    match tests {
-        Tests::Periodic { partial_tests, .. } => {
-            (partial_tests[i] as usize).min(MAX_TESTS as usize) + 1
-        }
-        Tests::Shared(times) => times.len(),
-        Tests::Packed { count, .. } => count,
-        Tests::Scattered { rows, .. } => rows[i].count,
     }
 }
 

@@ -1,4 +1,4 @@
-//! One thread's share of a batch: the vector kernel first, then whatever it left, one by one.
+//! One thread's share of a batch, read a chunk at a time.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -6,16 +6,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use pulp::Arch;
 
 use super::array::Reader;
-use super::grouping::Grouper;
-use super::schedules::{ScheduleReader, schedule_of};
+use super::chunk::{Chunk, Engine};
+use super::schedules::ScheduleReader;
+use super::targets::Search;
 use super::{Batch, Quantity};
 use crate::moon::vector::block::{Block, Tests};
-use crate::moon::vector::kernel;
+use crate::moon::vector::kernel::Job;
 use crate::parallel::Watch;
-use crate::{Architecture, Error, FIRST_ORDER_LIMIT, Method, Policy, Result};
+use crate::simd::vectorised;
+use crate::{Error, FIRST_ORDER_LIMIT, Method, Result};
 
 /// Policies read at a time, so that their columns stay in cache.
-const CHUNK: usize = 1024;
+const CHUNK: usize = 4096;
 
 pub struct Worker<'a> {
     batch: &'a Batch<'a>,
@@ -23,11 +25,11 @@ pub struct Worker<'a> {
     shape: &'a [usize],
     arch: Arch,
     beyond_first_order: &'a AtomicBool,
-    /// m, n, rate, coverage, beta and t.
+    /// m, n, rate, coverage, beta, and t or the target.
     readers: [Reader<'a>; 6],
     schedules: ScheduleReader<'a>,
-    grouper: Grouper,
-    instants: Vec<f64>,
+    engine: Engine,
+    search: Search,
 }
 
 impl<'a> Worker<'a> {
@@ -40,7 +42,7 @@ impl<'a> Worker<'a> {
     ) -> Self {
         let unused = (&0.0).into();
         let coverage = batch.coverage.as_ref().unwrap_or(&unused);
-        let t = quantity.instants().unwrap_or(&unused);
+        let t = quantity.argument().map_or(&unused, |argument| argument.1);
         let arrays = [&batch.m, &batch.n, &batch.rate, coverage, &batch.beta, t];
         Self {
             batch,
@@ -50,8 +52,8 @@ impl<'a> Worker<'a> {
             beyond_first_order,
             readers: arrays.map(|array| Reader::new(array, shape)),
             schedules: ScheduleReader::new(&batch.schedules, shape),
-            grouper: Grouper::default(),
-            instants: Vec::new(),
+            engine: Engine::new(arch, batch.method),
+            search: Search::default(),
         }
     }
 
@@ -65,12 +67,8 @@ impl<'a> Worker<'a> {
         for done in (0..policies.len()).step_by(CHUNK) {
             let count = CHUNK.min(policies.len() - done);
             watch.check()?;
-            self.run_chunk(
-                policies.start + done,
-                count,
-                &mut out[done * width..][..count * width],
-                watch,
-            )?;
+            let out = &mut out[done * width..][..count * width];
+            self.run_chunk(policies.start + done, count, out, watch)?;
         }
         Ok(())
     }
@@ -91,95 +89,39 @@ impl<'a> Worker<'a> {
         {
             return Err(Error::MissingCoverage);
         }
-
-        let vectorised = matches!(quantity, Quantity::Average) && batch.method == Method::Exact;
-        if vectorised {
-            let common = (beta.values[0] != 0.0).then_some(beta.values);
-            let block = Block { rate: rate.values, coverage: coverage.values, beta: common, tests };
-            let alike = m.agrees(|m| m) && n.agrees(|n| n) && beta.agrees(|beta| beta != 0.0);
-            let complete = match Architecture::from_floats(m.values[0], n.values[0]) {
-                Ok(architecture) if alike && similar_lengths(tests) => {
-                    kernel::average(self.arch, architecture, block, out)
-                }
-                _ => self.grouper.average(self.arch, m.values, n.values, beta.values, block, out),
-            };
-            if complete {
-                return Ok(());
-            }
-        }
-
-        let width = out.len() / count;
-        let mut tests_since_check = 0;
-        for i in 0..count {
-            let out = &mut out[i * width..][..width];
-            if vectorised && !out[0].is_nan() {
-                continue;
-            }
-            let mut evaluate = || {
-                let architecture = Architecture::from_floats(m.values[i], n.values[i])?;
-                let schedule = schedule_of(tests, i, &mut self.instants)?;
-                let policy =
-                    Policy::new(architecture, rate.values[i], schedule, coverage.values[i])?
-                        .with_beta(beta.values[i])?
-                        .with_method(batch.method);
-                tests_since_check += schedule.tests();
-                if tests_since_check > 256 {
-                    tests_since_check = 0;
-                    watch.check()?;
-                }
-                write(quantity, &policy, t.values[i], out, watch)?;
-                if batch.method == Method::Approx && !first_order_holds(quantity, &policy, out) {
-                    self.beyond_first_order.store(true, Relaxed);
-                }
-                Ok(())
-            };
-            evaluate().map_err(|error| batch.locate(error, first + i, quantity, self.shape))?;
+        let t = if quantity.argument().is_some() { t.values } else { &[] };
+        let block = Block { rate: rate.values, coverage: coverage.values, beta: None, t, tests };
+        let (chunk, engine, job) = (Chunk { m, n, beta, block }, &mut self.engine, quantity.job());
+        let outcome = engine.run(job, chunk, out, watch).and_then(|()| match quantity {
+            Quantity::LongestInterval(_) => self.search.longest_interval(engine, chunk, out, watch),
+            Quantity::FewestTests(_) => self.search.fewest_tests(engine, chunk, out, watch),
+            _ => Ok(()),
+        });
+        outcome.map_err(|(i, error)| batch.locate(error, first + i, quantity, self.shape))?;
+        if batch.method == Method::Approx && !self.beyond_first_order.load(Relaxed) {
+            let holds = vectorised!(self.arch, first_order_holds(job, block, out));
+            self.beyond_first_order.fetch_or(!holds, Relaxed);
         }
         Ok(())
     }
 }
 
-/// Whether padding every schedule to the longest costs less than sorting them would.
-fn similar_lengths(tests: Tests<'_>) -> bool {
-    const SPARE_TESTS: usize = 12;
-    match tests {
-        Tests::Periodic { partial_tests, .. } => {
-            let near = |tests: f64| (tests - partial_tests[0]).abs() <= SPARE_TESTS as f64;
-            partial_tests.iter().fold(true, |all, &tests| all & near(tests))
+#[inline(always)]
+fn first_order_holds(job: Job, block: Block<'_>, results: &[f64]) -> bool {
+    // Folds have no early exit, and so they vectorise.
+    let holds =
+        |all: bool, (rate, interval): (&f64, f64)| all & (rate * interval <= FIRST_ORDER_LIMIT);
+    let rates = block.rate.iter();
+    let is_small = match block.tests {
+        Tests::Periodic { interval, .. } => rates.zip(interval.iter().copied()).fold(true, holds),
+        Tests::Shared(times) => rates.map(|rate| (rate, times[times.len() - 1])).fold(true, holds),
+        Tests::Packed { times, count } => {
+            rates.zip(times.chunks_exact(count).map(|row| row[count - 1])).fold(true, holds)
         }
-        Tests::Scattered { rows, .. } => {
-            rows.iter().all(|row| row.count.abs_diff(rows[0].count) <= SPARE_TESTS)
-        }
-        Tests::Shared(_) | Tests::Packed { .. } => true,
-    }
-}
-
-fn write(
-    quantity: &Quantity<'_>,
-    policy: &Policy<'_>,
-    t: f64,
-    out: &mut [f64],
-    watch: &Watch<'_>,
-) -> Result<()> {
-    match quantity {
-        Quantity::Average => out[0] = policy.average_by_span(watch)?,
-        Quantity::Max => out[0] = policy.pfd_max()?,
-        Quantity::Unavailability(_) => out[0] = policy.unavailability(t)?,
-        Quantity::Availability(_) => out[0] = policy.availability(t)?,
-        Quantity::Intervals => {
-            out.fill(0.0);
-            policy.fill_intervals(out, watch)?;
-        }
-        Quantity::Gradient => {
-            out.fill(0.0);
-            policy.fill_gradient(out, watch)?;
-        }
-    }
-    Ok(())
-}
-
-fn first_order_holds(quantity: &Quantity<'_>, policy: &Policy<'_>, results: &[f64]) -> bool {
-    policy.rate * policy.schedule.interval() <= FIRST_ORDER_LIMIT
-        && (matches!(quantity, Quantity::Gradient)
-            || results.iter().all(|p| (0.0..=1.0).contains(p)))
+        Tests::Scattered { times, rows, step } => rates
+            .zip(rows.iter().map(|row| times[row.first + (row.count - 1) * step]))
+            .fold(true, holds),
+    };
+    let is_chance = |all: bool, &result: &f64| all & (0.0..=1.0).contains(&result);
+    is_small && (job == Job::Gradient || results.iter().fold(true, is_chance))
 }

@@ -2,10 +2,11 @@
 
 use std::cell::OnceCell;
 
+use super::vector::form::Form;
 use super::vector::table::{BetaTable, Table};
 use super::{Architecture, Curve};
 use crate::binomial::{Chances, SMALL};
-use crate::{Result, quadrature};
+use crate::{Method, Result, quadrature};
 
 pub struct Exact {
     architecture: Architecture,
@@ -54,12 +55,18 @@ impl Exact {
     }
 
     fn mean_by_table(&self, start: f64, end: f64) -> Option<f64> {
-        let table = Table::of(self.architecture).filter(|table| end <= table.reach)?;
+        let table = (self.architecture.n() <= SMALL)
+            .then(|| Table::of(self.architecture, Method::Exact))
+            .filter(|table| end <= table.reach)?;
         let mean = if self.beta == 0.0 {
-            table.mean(start.into(), end.into())
+            table.polynomial(true).slope(start.into(), end.into())
         } else {
-            let table = self.beta_table.get_or_init(|| BetaTable::new(table, self.beta.into()));
-            table.mean(start.into(), end.into())
+            let table = self.beta_table.get_or_init(|| {
+                let mut specialised = BetaTable::new(pulp::Scalar, table, true);
+                specialised.set_beta(self.beta.into());
+                specialised
+            });
+            table.slope(start.into(), end.into(), (end - start).into())
         };
         Some(mean.into())
     }

@@ -4,7 +4,7 @@ use super::exact::Exact;
 use super::first_order::FirstOrder;
 use super::schedule::Span;
 use super::vector::block::{Block, Tests};
-use super::vector::kernel;
+use super::vector::kernel::{Job, Pass};
 use super::{Architecture, Curve, Schedule};
 use crate::parallel::Watch;
 use crate::{Error, Result, check, simd};
@@ -77,24 +77,7 @@ impl<'a> Policy<'a> {
     ///
     /// `MOONPFD_SIMD` is not understood, or a first-order formula overflows.
     pub fn pfd_avg(&self) -> Result<f64> {
-        if self.method == Method::Exact {
-            let (interval, partial_tests) =
-                ([self.schedule.interval()], [self.schedule.tests() as f64 - 1.0]);
-            let tests = match self.schedule {
-                Schedule::At(times) => Tests::Shared(times),
-                Schedule::Periodic { .. } => {
-                    Tests::Periodic { interval: &interval, partial_tests: &partial_tests }
-                }
-            };
-            let beta = [self.beta];
-            let beta = (self.beta != 0.0).then_some(&beta[..]);
-            let block = Block { rate: &[self.rate], coverage: &[self.coverage], beta, tests };
-            let mut pfd = [0.0];
-            if kernel::average(simd::arch()?, self.architecture, block, &mut pfd) {
-                return Ok(pfd[0]);
-            }
-        }
-        self.average_by_span(&Watch::new(None))
+        self.one(Job::Average, 0.0)
     }
 
     /// The average PFD between each test and the next: equation (4).
@@ -106,8 +89,7 @@ impl<'a> Policy<'a> {
     /// A first-order formula overflows.
     pub fn pfd_intervals(&self) -> Result<Vec<f64>> {
         let mut means = vec![0.0; self.schedule.tests()];
-        self.fill_intervals(&mut means, &Watch::new(None))?;
-        Ok(means)
+        self.fill(Job::Intervals, 0.0, &mut means).map(|()| means)
     }
 
     /// The highest unavailability, which is reached just before one of the tests.
@@ -116,9 +98,7 @@ impl<'a> Policy<'a> {
     ///
     /// A first-order formula overflows.
     pub fn pfd_max(&self) -> Result<f64> {
-        let ends = (0..self.schedule.tests()).map(|i| self.exposures(self.schedule.span(i)));
-        let highest = ends.map(|(start, width)| start + width).fold(0.0, f64::max);
-        self.with_curve(|curve| finite(curve.unavailability(highest)))
+        self.one(Job::Max, 0.0)
     }
 
     /// The derivative of [`pfd_avg`](Self::pfd_avg) with respect to each partial test's instant.
@@ -133,8 +113,7 @@ impl<'a> Policy<'a> {
     /// A first-order formula overflows.
     pub fn pfd_gradient(&self) -> Result<Vec<f64>> {
         let mut gradient = vec![0.0; self.schedule.tests() - 1];
-        self.fill_gradient(&mut gradient, &Watch::new(None))?;
-        Ok(gradient)
+        self.fill(Job::Gradient, 0.0, &mut gradient).map(|()| gradient)
     }
 
     /// One less equation (2). It repeats after each full test; at a test it is the value after it.
@@ -143,8 +122,7 @@ impl<'a> Policy<'a> {
     ///
     /// `t` is negative or not finite, or a first-order formula overflows.
     pub fn unavailability(&self, t: f64) -> Result<f64> {
-        let (exposure, _) = self.exposure_at(t)?;
-        self.with_curve(|curve| finite(curve.unavailability(exposure)))
+        self.one(Job::Unavailability, t)
     }
 
     /// Equations (2), (10) and (14), to full relative accuracy even where the result is tiny.
@@ -153,12 +131,66 @@ impl<'a> Policy<'a> {
     ///
     /// As [`unavailability`](Self::unavailability).
     pub fn availability(&self, t: f64) -> Result<f64> {
-        let (exposure, residual) = self.exposure_at(t)?;
-        self.with_curve(|curve| finite(curve.availability(exposure, residual)))
+        self.one(Job::Availability, t)
     }
 
-    /// Equation (35), for the policies that the vector kernel declines.
-    pub(crate) fn average_by_span(&self, watch: &Watch<'_>) -> Result<f64> {
+    fn one(&self, job: Job, t: f64) -> Result<f64> {
+        let mut result = [0.0];
+        self.fill(job, t, &mut result).map(|()| result[0])
+    }
+
+    /// Takes the roads that the policy would take in a batch.
+    fn fill(&self, job: Job, t: f64, out: &mut [f64]) -> Result<()> {
+        let (interval, partial_tests) =
+            ([self.schedule.interval()], [self.schedule.tests() as f64 - 1.0]);
+        let tests = match self.schedule {
+            Schedule::At(times) => Tests::Shared(times),
+            Schedule::Periodic { .. } => {
+                Tests::Periodic { interval: &interval, partial_tests: &partial_tests }
+            }
+        };
+        let beta = (self.beta != 0.0).then_some(std::slice::from_ref(&self.beta));
+        let block = Block { rate: &[self.rate], coverage: &[self.coverage], beta, t: &[t], tests };
+        let (arch, pass) =
+            (simd::arch()?, Pass { job, method: self.method, architecture: self.architecture });
+        if out.is_empty() || pass.roads(tests).any(|road| pass.run(arch, road, block, out)) {
+            return Ok(());
+        }
+        self.fill_alone(job, t, out, &Watch::new(None))
+    }
+
+    /// For the policies that the vector kernel declines. A row that is too long is padded with 0.
+    pub(crate) fn fill_alone(
+        &self,
+        job: Job,
+        t: f64,
+        out: &mut [f64],
+        watch: &Watch<'_>,
+    ) -> Result<()> {
+        out.fill(0.0);
+        let result = match job {
+            Job::Intervals => return self.fill_intervals(out, watch),
+            Job::Gradient => return self.fill_gradient(out, watch),
+            Job::Average => self.average_by_span(watch)?,
+            Job::Max => {
+                let ends =
+                    (0..self.schedule.tests()).map(|i| self.exposures(self.schedule.span(i)));
+                let highest = ends.map(|(start, width)| start + width).fold(0.0, f64::max);
+                self.with_curve(|curve| curve.unavailability(highest))
+            }
+            Job::Unavailability | Job::Availability => {
+                let (exposure, residual) = self.exposure_at(t)?;
+                self.with_curve(|curve| match job {
+                    Job::Availability => curve.availability(exposure, residual),
+                    _ => curve.unavailability(exposure),
+                })
+            }
+        };
+        finite(result).map(|result| out[0] = result)
+    }
+
+    /// Equation (35).
+    fn average_by_span(&self, watch: &Watch<'_>) -> Result<f64> {
         let interval = self.schedule.interval();
         let (mut total, mut lost) = (0.0, 0.0);
         self.for_each_index(self.schedule.tests(), watch, |curve, i| {
@@ -172,14 +204,14 @@ impl<'a> Policy<'a> {
         Ok(if self.method == Method::Exact { total.min(1.0) } else { total })
     }
 
-    pub(crate) fn fill_intervals(&self, out: &mut [f64], watch: &Watch<'_>) -> Result<()> {
+    fn fill_intervals(&self, out: &mut [f64], watch: &Watch<'_>) -> Result<()> {
         self.for_each_index(self.schedule.tests(), watch, |curve, i| {
             out[i] = self.span_mean(curve, self.schedule.span(i))?;
             Ok(())
         })
     }
 
-    pub(crate) fn fill_gradient(&self, out: &mut [f64], watch: &Watch<'_>) -> Result<()> {
+    fn fill_gradient(&self, out: &mut [f64], watch: &Watch<'_>) -> Result<()> {
         self.for_each_index(self.schedule.tests() - 1, watch, |curve, i| {
             // As rises above U(aᵢ₊₁), the three terms do not cancel at a low coverage.
             let (after, growth) = self.exposures(self.schedule.span(i + 1));

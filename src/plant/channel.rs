@@ -1,7 +1,4 @@
-//! A channel and its proof tests.
-
-use crate::error::number;
-use crate::{Error, Result, check};
+//! A channel and its proof tests in plain numbers: the short way to a [`Device`](super::Device).
 
 /// The most [`ProofTest`]s on one [`Channel`]. Each may have any number of instants.
 pub const MAX_CHANNEL_TESTS: usize = 1000;
@@ -20,6 +17,30 @@ pub enum Timing {
     At(Vec<f64>),
 }
 
+impl Timing {
+    /// How many instants lie in `[0, end]`; a float, because it may be past any limit.
+    pub(super) fn count_until(&self, end: f64) -> f64 {
+        match *self {
+            Self::At(ref instants) => instants.partition_point(|&t| t <= end) as f64,
+            Self::Periodic { first, every } => (((end - first) / every).floor() + 1.0).max(0.0),
+        }
+    }
+
+    pub(super) fn until(&self, end: f64) -> impl Iterator<Item = f64> {
+        (0..self.count_until(end) as usize).map(move |i| match *self {
+            Self::At(ref instants) => instants[i],
+            Self::Periodic { first, every } => first + i as f64 * every,
+        })
+    }
+
+    pub(super) fn period(&self) -> Option<f64> {
+        match *self {
+            Self::At(_) => None,
+            Self::Periodic { every, .. } => Some(every),
+        }
+    }
+}
+
 /// A recurring test of one channel.
 #[derive(Debug, Clone, PartialEq)]
 pub struct ProofTest {
@@ -35,38 +56,6 @@ impl ProofTest {
     /// A test after each period, that takes no time.
     pub fn every(every: f64, coverage: f64) -> Self {
         Self { timing: Timing::Periodic { first: every, every }, coverage, duration: 0.0 }
-    }
-
-    pub(crate) fn validate(&self) -> Result<()> {
-        check::fraction("coverage", self.coverage)?;
-        check::non_negative("duration", self.duration)?;
-        match self.timing {
-            Timing::At(ref instants) => check::instants("at", instants),
-            Timing::Periodic { first, every } => {
-                check::positive("every", every)?;
-                check::non_negative("first", first)?;
-                if self.duration < every {
-                    return Ok(());
-                }
-                let allowed = format!("shorter than every, which is {}", number(every));
-                Err(Error::value("duration", self.duration, allowed))
-            }
-        }
-    }
-
-    /// How many instants lie in `[0, end]`; a float, because it may be past any limit.
-    pub(super) fn count_until(&self, end: f64) -> f64 {
-        match self.timing {
-            Timing::At(ref instants) => instants.partition_point(|&t| t <= end) as f64,
-            Timing::Periodic { first, every } => (((end - first) / every).floor() + 1.0).max(0.0),
-        }
-    }
-
-    pub(super) fn instant(&self, i: usize) -> f64 {
-        match self.timing {
-            Timing::At(ref instants) => instants[i],
-            Timing::Periodic { first, every } => first + i as f64 * every,
-        }
     }
 }
 
@@ -91,57 +80,5 @@ impl Channel {
     /// A channel that is never tested and does not age.
     pub fn new(rate: f64) -> Self {
         Self { rate, tests: Vec::new(), detected_rate: 0.0, mttr: 0.0, mrt: 0.0, shape: 1.0 }
-    }
-
-    pub(super) fn validate(&self) -> Result<()> {
-        check::non_negative("rate", self.rate)?;
-        check::non_negative("detected_rate", self.detected_rate)?;
-        check::non_negative("mttr", self.mttr)?;
-        check::non_negative("mrt", self.mrt)?;
-        if !(0.1..=20.0).contains(&self.shape) {
-            return Err(Error::value("shape", self.shape, "from 0.1 to 20"));
-        }
-        if self.tests.len() > MAX_CHANNEL_TESTS {
-            return Err(Error::Model(format!(
-                "a channel has {} tests; the most is {MAX_CHANNEL_TESTS}. One test can have \
-                 many instants",
-                self.tests.len()
-            )));
-        }
-        self.tests.iter().try_for_each(ProofTest::validate)
-    }
-
-    /// The channel as independent modes in series, one for each step in coverage, lowest first.
-    pub(super) fn modes(&self) -> Vec<Mode> {
-        let mut levels: Vec<f64> =
-            self.tests.iter().map(|test| test.coverage).chain([0.0, 1.0]).collect();
-        levels.sort_by(f64::total_cmp);
-        levels.dedup();
-        levels
-            .windows(2)
-            .map(|pair| Mode { share: pair[1] - pair[0], revealed_by: pair[1] })
-            .collect()
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Mode {
-    pub share: f64,
-    /// The least coverage that reveals it.
-    pub revealed_by: f64,
-}
-
-/// The shares of a channel's undetected and detected hazards that are at work in some place.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Shares {
-    pub undetected: f64,
-    pub detected: f64,
-}
-
-impl Shares {
-    pub const ALL: Self = Self { undetected: 1.0, detected: 1.0 };
-
-    pub fn rest(self) -> Self {
-        Self { undetected: 1.0 - self.undetected, detected: 1.0 - self.detected }
     }
 }

@@ -1,77 +1,188 @@
 //! The beta-factor model for members that are not identical.
 
-use super::channel::{Channel, ProofTest};
-use super::model::{Kind, Model, Vote};
+use std::cmp::Ordering;
+
+use super::cohort::{Cohort, Number};
+use super::device::{Device, Failure, When};
+use super::model::{Kind, Model};
+use super::voting::{Beta, Voting};
 use crate::{Error, Result};
 
-/// The channels that stand for a vote's common cause, before the betas scale them.
-pub fn common_parts(vote: &Vote) -> Result<Vec<Channel>> {
-    if vote.beta == 0.0 && vote.beta_detected == 0.0 {
-        return Ok(Vec::new());
-    }
-    let unclear = |why: &str| {
-        Error::Model(format!(
-            "beta has no clear meaning here: {why}. Put the common cause in series with the vote, \
-             as a channel of its own"
-        ))
-    };
-    let members: Vec<_> = (vote.members.iter().map(channels_in_series).collect::<Option<_>>())
-        .ok_or_else(|| unclear("a member contains a vote"))?;
-    if members.iter().any(|member| member.len() != members[0].len()) {
-        return Err(unclear("the members have different numbers of parts"));
-    }
-    (0..members[0].len())
-        .map(|i| {
-            let alike: Vec<&Channel> = members.iter().map(|member| member[i]).collect();
-            if vote.beta > 0.0 && alike.iter().any(|channel| channel.shape != alike[0].shape) {
-                return Err(unclear("the members age with different shapes"));
+/// A member of a vote as parts in series.
+#[derive(Default)]
+pub struct Leg<'a> {
+    pub devices: Vec<&'a Device>,
+    /// What is shared or certified, and so takes no part in a common cause.
+    pub exempt: Vec<&'a Model>,
+}
+
+impl<'a> Leg<'a> {
+    /// `None` if the member contains a vote.
+    pub fn new(member: &'a Model) -> Option<Self> {
+        let (mut leg, mut pending) = (Self::default(), vec![member]);
+        while let Some(model) = pending.pop() {
+            match &model.0.kind {
+                Kind::Device(device) => leg.devices.push(device),
+                Kind::Series(members) => pending.extend(members.iter().rev()),
+                Kind::Shared(_) | Kind::Certificate(_) => leg.exempt.push(model),
+                Kind::Vote(..) => return None,
             }
-            Ok(merge(&alike))
-        })
-        .collect()
-}
-
-/// The channels of a model that is nothing but channels in series.
-pub fn channels_in_series(model: &Model) -> Option<Vec<&Channel>> {
-    match &model.0.kind {
-        Kind::Channel(channel) => Some(vec![channel]),
-        Kind::Series(members) => members
-            .iter()
-            .map(channels_in_series)
-            .collect::<Option<Vec<_>>>()
-            .map(|parts| parts.concat()),
-        Kind::Vote(_) | Kind::Part(..) => None,
+        }
+        Some(leg)
     }
 }
 
-fn merge(channels: &[&Channel]) -> Channel {
-    let mut tests: Vec<ProofTest> = Vec::new();
-    for test in channels.iter().flat_map(|channel| &channel.tests) {
-        // A bypass takes out one member, not all.
-        let test = ProofTest { duration: 0.0, ..test.clone() };
-        // Dropping repeats only saves work, so a bounded look back is enough.
-        if !tests.iter().rev().take(64).any(|known| *known == test) {
-            tests.push(test);
+/// Like parts of different members, which can fail together.
+pub struct Cause<'a> {
+    pub beta: Number,
+    /// Each part that can fail, with its member's position and its rate.
+    pub parts: Vec<(usize, &'a Device, Number)>,
+}
+
+impl Cause<'_> {
+    /// The geometric mean of the `count` highest rates. With fewer parts it is 0.
+    pub fn rate(&self, count: usize) -> Number {
+        if self.parts.len() < count {
+            return Number::ZERO;
+        }
+        let rates: Vec<Number> = self.parts.iter().map(|part| part.2.clone()).collect();
+        Number::combine(&rates, |rates| {
+            rates.sort_unstable_by(|a, b| b.total_cmp(a));
+            if rates[0] == rates[count - 1] {
+                return rates[0];
+            }
+            let logarithms: f64 = rates[..count].iter().map(|rate| (rate / rates[0]).ln()).sum();
+            rates[0] * (logarithms / count as f64).exp()
+        })
+    }
+}
+
+/// The common causes of one kind of failure in a vote.
+#[derive(Default)]
+pub struct Pairing<'a> {
+    pub causes: Vec<Cause<'a>>,
+    /// For each member, the cause of each of its devices. A member that cannot fail has none.
+    cause_of: Vec<Vec<usize>>,
+}
+
+fn unclear(why: &str) -> Error {
+    Error::Model(format!(
+        "beta has no clear meaning here: {why}. Put the common cause in series with the vote, as \
+         a channel of its own"
+    ))
+}
+
+impl<'a> Pairing<'a> {
+    pub fn new(voting: &'a Voting, failure: Failure, cohort: &Cohort) -> Result<Self> {
+        let (field, beta) = voting.beta_of(failure);
+        let is_positive = |value| cohort.is_positive(&cohort.number(value));
+        if !beta.values().is_empty() && !beta.values().iter().any(is_positive) {
+            return Ok(Self::default());
+        }
+        let rate = |device: &Device| device.rate_of(failure, cohort);
+        let mut legs = Vec::new();
+        for (member, model) in voting.members.iter().enumerate() {
+            let leg = Leg::new(model).ok_or_else(|| unclear("a member contains a vote"))?;
+            if leg.devices.iter().any(|device| cohort.is_positive(&rate(device))) {
+                legs.push((member, leg.devices));
+            }
+        }
+        let Some((_, first)) = legs.first() else { return Ok(Self::default()) };
+        if legs.iter().any(|(_, devices)| devices.len() != first.len()) {
+            return Err(unclear("the members have different numbers of parts"));
+        }
+        if matches!(beta, Beta::Each(values) if values.len() != first.len()) {
+            return Err(Error::Model(format!(
+                "{field} has {} values for members of {} parts; give one for each part that is \
+                 not shared",
+                beta.values().len(),
+                first.len()
+            )));
+        }
+
+        let cause = |part| Cause { beta: cohort.number(beta.of_part(part)), parts: Vec::new() };
+        let mut pairing = Self {
+            causes: (0..first.len()).map(cause).collect(),
+            cause_of: vec![Vec::new(); voting.members.len()],
+        };
+        let orders = orders(&legs, failure, cohort);
+        for ((member, devices), order) in legs.iter().zip(&orders) {
+            pairing.cause_of[*member] = vec![0; devices.len()];
+            for (&part, &cause) in order.iter().zip(&orders[0]) {
+                pairing.cause_of[*member][part] = cause;
+                let rate = rate(devices[part]);
+                if cohort.is_positive(&rate) {
+                    pairing.causes[cause].parts.push((*member, devices[part], rate));
+                }
+            }
+        }
+        let mixes_shapes = |cause: &Cause<'_>| {
+            let shape = |i: usize| cohort.shared(&cause.parts[i].1.shape);
+            cohort.is_positive(&cause.beta) && (1..cause.parts.len()).any(|i| shape(i) != shape(0))
+        };
+        if failure == Failure::Undetected && pairing.causes.iter().any(mixes_shapes) {
+            return Err(unclear("the members age with different shapes"));
+        }
+        Ok(pairing)
+    }
+
+    pub fn cause_of(&self, member: usize, part: usize) -> Option<usize> {
+        self.cause_of.get(member)?.get(part).copied()
+    }
+
+    /// The share of its own rate that a part of this cause keeps.
+    pub fn kept(&self, cause: Option<usize>) -> Number {
+        cause.map_or(Number::UNIT, |cause| self.causes[cause].beta.map(|beta| 1.0 - beta))
+    }
+}
+
+/// The parts of each leg, in an order in which like parts have the same place.
+fn orders(legs: &[(usize, Vec<&Device>)], failure: Failure, cohort: &Cohort) -> Vec<Vec<usize>> {
+    let first = &legs[0].1;
+    let are_copies =
+        legs.iter().all(|(_, leg)| leg.iter().zip(first).all(|(a, b)| std::ptr::eq(*a, *b)));
+    if are_copies || first.len() == 1 {
+        return vec![(0..first.len()).collect(); legs.len()];
+    }
+    fn names<'a>(leg: &[&'a Device]) -> Vec<&'a Option<String>> {
+        let mut names: Vec<_> = leg.iter().map(|device| &device.name).collect();
+        names.sort();
+        names
+    }
+    let by_name = legs.iter().all(|(_, leg)| names(leg) == names(first));
+    let order = |(_, leg): &(usize, Vec<&Device>)| {
+        let keys: Vec<_> = leg.iter().map(|device| rank(device, failure, cohort)).collect();
+        let mut order: Vec<usize> = (0..leg.len()).collect();
+        order.sort_by(|&a, &b| {
+            let name = leg[a].name.cmp(&leg[b].name);
+            let figures = || {
+                let mut steps = keys[a].iter().zip(&keys[b]).map(|(a, b)| cohort.compare(a, b));
+                steps.find(|step| step.is_ne()).unwrap_or(keys[a].len().cmp(&keys[b].len()))
+            };
+            if by_name { name } else { Ordering::Equal }.then_with(figures).then(name)
+        });
+        order
+    };
+    legs.iter().map(order).collect()
+}
+
+/// Parts that age alike pair by rank of rate. The rest only keeps the written order out of ties.
+fn rank(device: &Device, failure: Failure, cohort: &Cohort) -> Vec<Number> {
+    let mut key = Vec::new();
+    if failure == Failure::Undetected {
+        key.push(cohort.number(&device.shape));
+    }
+    key.extend([
+        device.rate_of(failure, cohort),
+        cohort.number(&device.mttr),
+        cohort.number(&device.mrt),
+    ]);
+    for test in &device.tests {
+        key.push(cohort.number(&test.coverage));
+        match &test.when {
+            When::Periodic { first, every } => key.extend([every, first].map(|v| cohort.number(v))),
+            When::At(instants) => key.extend(instants.iter().map(|t| cohort.number(t))),
         }
     }
-    // A common failure lasts until the slowest member is repaired, which is the safe reading.
-    let longest = |time: fn(&Channel) -> f64| channels.iter().map(|c| time(c)).fold(0.0, f64::max);
-    Channel {
-        rate: geometric_mean(channels, |channel| channel.rate),
-        detected_rate: geometric_mean(channels, |channel| channel.detected_rate),
-        mttr: longest(|channel| channel.mttr),
-        mrt: longest(|channel| channel.mrt),
-        shape: channels[0].shape,
-        tests,
-    }
-}
-
-fn geometric_mean(channels: &[&Channel], rate: fn(&Channel) -> f64) -> f64 {
-    let highest = channels.iter().map(|channel| rate(channel)).fold(0.0, f64::max);
-    if highest == 0.0 {
-        return 0.0;
-    }
-    // Relative to one of them, so that equal rates give that very rate.
-    let logarithms: f64 = channels.iter().map(|channel| (rate(channel) / highest).ln()).sum();
-    highest * (logarithms / channels.len() as f64).exp()
+    key
 }

@@ -64,8 +64,4 @@ impl Diagram {
         }
         Ok(Self { layers })
     }
-
-    pub fn states(&self) -> usize {
-        self.layers.iter().map(|layer| layer.branches.len()).sum()
-    }
 }

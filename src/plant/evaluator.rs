@@ -1,210 +1,215 @@
-//! A model's unavailability at many instants at once.
-//!
-//! The loops run over short fixed arrays and have no branches, so the compiler vectorises them for
-//! whichever instruction set is dispatched. Nothing is fused, and every set gives the same bits.
+//! The logic of a model, run on the probabilities in a tile.
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::diagram::{FAILS, FIRST_STATE, WORKS};
-use super::history::{History, Moment};
-use super::program::{Leaf, Program, Step};
-
-/// A whole number of vectors that holds the nodes of the fine quadrature rule.
-pub const WIDTH: usize = 40;
-pub type Points = [f64; WIDTH];
-
-/// Starting instants, one in each lane, with the state of every leaf at them.
-pub struct Starts {
-    pub time: Points,
-    hazard: Vec<Points>,
-    age: Vec<Points>,
-}
-
-impl Starts {
-    pub fn new(leaves: usize) -> Self {
-        Self {
-            time: [0.0; WIDTH],
-            hazard: vec![[0.0; WIDTH]; leaves],
-            age: vec![[0.0; WIDTH]; leaves],
-        }
-    }
-
-    /// Advances the histories to `now` and records them in `lane`. Gives their next event.
-    pub fn record(
-        &mut self,
-        lane: usize,
-        now: Moment,
-        histories: &mut [History<'_>],
-        end: Moment,
-    ) -> Moment {
-        self.time[lane] = now.time();
-        let (mut next, mut next_time) = (end, end.time());
-        for ((history, hazard), age) in
-            histories.iter_mut().zip(&mut self.hazard).zip(&mut self.age)
-        {
-            (hazard[lane], age[lane]) = history.advance(now);
-            if history.next_time < next_time {
-                (next, next_time) = (history.next_event().unwrap_or(end), history.next_time);
-            }
-        }
-        next
-    }
-
-    /// Puts one lane of `other` in every lane.
-    pub fn repeat(&mut self, other: &Self, lane: usize) {
-        self.time = [other.time[lane]; WIDTH];
-        let own = self.hazard.iter_mut().chain(&mut self.age);
-        for (own, other) in own.zip(other.hazard.iter().chain(&other.age)) {
-            *own = [other[lane]; WIDTH];
-        }
-    }
-}
+use super::diagram::{FAILS, WORKS};
+use super::logic::{Choice, FIRST_LEAF, Logic};
+use super::points::{Chance, Points, WIDTH};
+use super::tile::Tile;
+use crate::simd::{Lanes, vectorised};
 
 pub struct Evaluator<'a> {
-    program: &'a Program<'a>,
+    logic: &'a Logic,
     arch: Arch,
+    /// `TOGETHER` for each slot.
     values: Vec<Points>,
-    layers: [Vec<Points>; 2],
+    /// What `values` gain, or the rate at which they do.
+    changes: Vec<Points>,
+    gains: Vec<Points>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(program: &'a Program<'a>, arch: Arch) -> Self {
-        let mut outcomes = vec![[0.0; WIDTH]; FIRST_STATE as usize];
-        (outcomes[WORKS as usize], outcomes[FAILS as usize]) = ([0.0; WIDTH], [1.0; WIDTH]);
-        let values = vec![[0.0; WIDTH]; program.steps.len()];
-        Self { program, arch, values, layers: [outcomes.clone(), outcomes] }
+    pub fn new(logic: &'a Logic, arch: Arch) -> Self {
+        let mut values = vec![Points::ZERO; logic.slots * TOGETHER];
+        values[FAILS as usize * TOGETHER..][..TOGETHER].fill(Points::ONE);
+        Self { logic, arch, values, changes: Vec::new(), gains: Vec::new() }
     }
 
-    /// The unavailability at `offsets` after `starts`, with no event in between.
-    pub fn unavailability(&mut self, starts: &Starts, offsets: &Points) -> Points {
-        self.arch.dispatch(Evaluation { evaluator: self, starts, offsets })
+    /// The weighted sum of the unavailability over some nodes, at each of which every block has a
+    /// gain. Nearly all of a study's time goes here, so it is not left to the compiler to vectorise.
+    pub fn weigh(
+        &mut self,
+        tile: &Tile<'_>,
+        gains: &[Points],
+        weights: &[Points],
+        sum: &mut Points,
+    ) {
+        self.arch.dispatch(Weighing {
+            logic: self.logic,
+            values: &mut self.values,
+            tile,
+            gains,
+            weights,
+            sum,
+        });
+    }
+
+    /// The unavailability once the blocks have made these `gains`.
+    pub fn after(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+        let mut value = Points::ZERO;
+        self.weigh(tile, gains, &[Points::ONE], &mut value);
+        value
+    }
+
+    /// The unavailability at `offsets` after the tile's starts, with no event in between.
+    pub fn at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
+        self.with_gains(tile, offsets, |own, gains| own.after(tile, gains))
+    }
+
+    /// As [`restorations_after`](Self::restorations_after), without gains that are known.
+    pub fn restorations_at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
+        self.with_gains(tile, offsets, |own, gains| own.restorations_after(tile, gains, offsets))
+    }
+
+    fn with_gains(
+        &mut self,
+        tile: &Tile<'_>,
+        offsets: &Points,
+        work: impl FnOnce(&mut Self, &[Points]) -> Points,
+    ) -> Points {
+        let mut gains = std::mem::take(&mut self.gains);
+        gains.clear();
+        tile.gains(offsets, &mut gains);
+        let result = work(self, &gains);
+        self.gains = gains;
+        result
+    }
+
+    /// How often, per unit of time, restoring a detected failure puts the function back to work.
+    ///
+    /// Within a span, each failure either raises the unavailability or makes up for one of these.
+    /// Counting failures that way needs no hazard rate, which is infinite for some new devices.
+    pub fn restorations_after(
+        &mut self,
+        tile: &Tile<'_>,
+        gains: &[Points],
+        offsets: &Points,
+    ) -> Points {
+        self.changes.resize(self.logic.slots, Points::ZERO);
+        vectorised!(self.arch, {
+            for (block, (failed, gain)) in tile.failed.iter().zip(gains).enumerate() {
+                let value = failed.or(*gain);
+                self.values[(FIRST_LEAF + block) * TOGETHER] = value;
+                tile.restorations(
+                    block,
+                    offsets,
+                    Points::ONE - value,
+                    &mut self.changes[FIRST_LEAF + block],
+                );
+            }
+            self.carry::<false>()
+        })
+    }
+
+    /// How much the unavailability rises with these `gains`, without subtracting two of them.
+    pub fn rise(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+        self.changes.resize(self.logic.slots, Points::ZERO);
+        vectorised!(self.arch, {
+            for (block, (&failed, &gain)) in tile.failed.iter().zip(gains).enumerate() {
+                self.values[(FIRST_LEAF + block) * TOGETHER] = failed;
+                self.changes[FIRST_LEAF + block] = (Points::ONE - failed) * gain;
+            }
+            self.carry::<true>()
+        })
+    }
+
+    /// Carries the blocks' changes to the root, as `FINITE` steps or as derivatives.
+    #[inline(always)]
+    fn carry<const FINITE: bool>(&mut self) -> Points {
+        let (values, changes) = (self.values.as_chunks_mut::<TOGETHER>().0, &mut self.changes[..]);
+        for &Choice { on, works, fails, into } in &self.logic.choices {
+            let [on, works, fails, into] = [on, works, fails, into].map(|slot| slot as usize);
+            let importance = values[fails][0] - values[works][0];
+            let failed = if FINITE { values[on][0] + changes[on] } else { values[on][0] };
+            changes[into] = changes[works] * (Points::ONE - failed)
+                + changes[fails] * failed
+                + changes[on] * importance;
+            values[into][0] = values[works][0] + values[on][0] * importance;
+        }
+        changes[self.logic.root]
     }
 }
 
-struct Evaluation<'a, 'b> {
-    evaluator: &'b mut Evaluator<'a>,
-    starts: &'b Starts,
-    offsets: &'b Points,
+struct Weighing<'a> {
+    logic: &'a Logic,
+    values: &'a mut [Points],
+    tile: &'a Tile<'a>,
+    gains: &'a [Points],
+    weights: &'a [Points],
+    sum: &'a mut Points,
 }
 
-impl WithSimd for Evaluation<'_, '_> {
-    type Output = Points;
+/// The most nodes that go through the logic together.
+const TOGETHER: usize = 3;
+
+impl WithSimd for Weighing<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Points {
-        let Evaluator { program, values, layers: [later, earlier], .. } = self.evaluator;
-        for (position, step) in program.steps.iter().enumerate() {
-            let (done, rest) = values.split_at_mut(position);
-            let out = &mut rest[0];
-            match step {
-                Step::Leaf(i) => leaf(&program.leaves[*i], self.starts, *i, self.offsets, out),
-                Step::Series(inputs) => {
-                    *out = [0.0; WIDTH];
-                    for &input in inputs {
-                        in_series(out, &done[input]);
-                    }
-                }
-                Step::Vote(diagram, inputs) => {
-                    // From the last member back: each state's probability of ending in failure.
-                    for layer in diagram.layers.iter().rev() {
-                        let failed = &done[inputs[layer.member]];
-                        let needed = FIRST_STATE as usize + layer.branches.len();
-                        if earlier.len() < needed {
-                            earlier.resize(needed, [0.0; WIDTH]);
-                        }
-                        for (state, &(works, fails)) in
-                            earlier[FIRST_STATE as usize..].iter_mut().zip(&layer.branches)
-                        {
-                            let (low, high) = (&later[works as usize], &later[fails as usize]);
-                            for i in 0..WIDTH {
-                                state[i] = low[i] + failed[i] * (high[i] - low[i]);
-                            }
-                        }
-                        std::mem::swap(later, earlier);
-                    }
-                    *out = later[FIRST_STATE as usize];
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let mut node = 0;
+        while S::REGISTER_COUNT >= 32 && node + TOGETHER <= self.weights.len() {
+            self.add::<S, TOGETHER>(simd, node);
+            node += TOGETHER;
+        }
+        for node in node..self.weights.len() {
+            self.add::<S, 1>(simd, node);
+        }
+    }
+}
+
+impl Weighing<'_> {
+    /// Adds `K` nodes from `first_node`, five registers of lanes at a time.
+    #[inline(always)]
+    fn add<S: Simd, const K: usize>(&mut self, simd: S, first_node: usize) {
+        let (logic, failed) = (self.logic, &self.tile.failed[..]);
+        let values = &mut self.values.as_chunks_mut::<TOGETHER>().0[..logic.slots];
+        let gains = &self.gains[first_node * failed.len()..][..K * failed.len()];
+        for first in (0..WIDTH).step_by(Lanes::<S, 5>::WIDTH) {
+            let lanes = first..first + Lanes::<S, 5>::WIDTH;
+            macro_rules! load {
+                ($points:expr) => {
+                    Lanes::<S, 5>::load(simd, &$points.0[lanes.clone()])
+                };
+            }
+            let one = Lanes::splat(simd, 1.0);
+            // The last result stays in registers, since the next choice mostly builds on it.
+            let (mut last, mut last_slot) = ([one; K], FAILS);
+            for (block, (start, value)) in failed.iter().zip(&mut values[FIRST_LEAF..]).enumerate()
+            {
+                let start = load!(start);
+                for k in 0..K {
+                    let gain = load!(gains[k * failed.len() + block]);
+                    gain.fused(one - start, start).store(&mut value[k].0[lanes.clone()]);
                 }
             }
-        }
-        values[values.len() - 1]
-    }
-}
-
-#[inline(always)]
-fn leaf(leaf: &Leaf<'_>, starts: &Starts, number: usize, offsets: &Points, out: &mut Points) {
-    let (channel, hazard, age) = (leaf.channel, &starts.hazard[number], &starts.age[number]);
-    if channel.shape == 1.0 {
-        let rate = leaf.shares.undetected * channel.rate;
-        for i in 0..WIDTH {
-            out[i] = hazard[i] + rate * offsets[i];
-        }
-    } else {
-        for i in 0..WIDTH {
-            out[i] = hazard[i] + leaf.hazard_over(age[i], offsets[i]);
-        }
-    }
-    to_probabilities(out);
-
-    // The two-state Markov chain of a detected failure and its repair, from new.
-    let odds = (leaf.shares.detected * channel.detected_rate * channel.mttr).min(1e300);
-    if odds > 0.0 {
-        let (steady, pace) = (odds / (1.0 + odds), ((1.0 + odds) / channel.mttr).min(f64::MAX));
-        let mut detected = [0.0; WIDTH];
-        for i in 0..WIDTH {
-            detected[i] = pace * (starts.time[i] + offsets[i]);
-        }
-        to_probabilities(&mut detected);
-        for probability in &mut detected {
-            *probability *= steady;
-        }
-        in_series(out, &detected);
-    }
-}
-
-#[inline(always)]
-fn in_series(failed: &mut Points, other: &Points) {
-    for i in 0..WIDTH {
-        failed[i] += other[i] * (1.0 - failed[i]);
-    }
-}
-
-/// Turns hazards `x` into `1 - exp(-x)`.
-#[inline(always)]
-fn to_probabilities(hazards: &mut Points) {
-    const SMALL: f64 = 1.0 / 16.0;
-    const SATURATED: f64 = 40.0;
-    let (mut all_small, mut all_saturated) = (true, true);
-    for &hazard in hazards.iter() {
-        all_small &= hazard <= SMALL;
-        all_saturated &= hazard >= SATURATED;
-    }
-    if all_saturated {
-        *hazards = [1.0; WIDTH];
-    } else if all_small {
-        for hazard in hazards {
-            *hazard = taylor::<9>(*hazard);
-        }
-    } else {
-        // With x = k ln 2 + r, the result is (1 - 2^-k) + 2^-k (1 - exp(-r)). Adding ROUND leaves k
-        // in the low bits, from where it is shifted into an exponent.
-        const ROUND: f64 = 1.5 * (1u64 << 52) as f64;
-        for hazard in hazards {
-            let x = if *hazard < SATURATED { *hazard } else { SATURATED };
-            let shifted = x * std::f64::consts::LOG2_E + ROUND;
-            let scale = f64::from_bits(1023u64.wrapping_sub(shifted.to_bits()) << 52);
-            let rest = x - (shifted - ROUND) * std::f64::consts::LN_2;
-            *hazard = (1.0 - scale) + scale * taylor::<13>(rest);
+            for &Choice { on, works, fails, into } in &logic.choices {
+                let [on, low, high] =
+                    [&values[on as usize], &values[works as usize], &values[fails as usize]];
+                if works == WORKS {
+                    for k in 0..K {
+                        last[k] = load!(on[k]) * load!(high[k]);
+                    }
+                } else {
+                    if works != last_slot {
+                        for k in 0..K {
+                            last[k] = load!(low[k]);
+                        }
+                    }
+                    for k in 0..K {
+                        last[k] = load!(on[k]).fused(load!(high[k]) - last[k], last[k]);
+                    }
+                }
+                for k in 0..K {
+                    last[k].store(&mut values[into as usize][k].0[lanes.clone()]);
+                }
+                last_slot = into;
+            }
+            let mut total = load!(self.sum);
+            for (weight, value) in self.weights[first_node..][..K].iter().zip(&values[logic.root]) {
+                total = load!(weight).fused(load!(value), total);
+            }
+            total.store(&mut self.sum.0[lanes.clone()]);
         }
     }
-}
-
-/// The first terms of the series of `1 - exp(-x)`.
-#[inline(always)]
-fn taylor<const TERMS: usize>(x: f64) -> f64 {
-    let coefficients = const { crate::binomial::failure_series::<TERMS>() };
-    let mut sum = coefficients[TERMS - 1];
-    for i in (0..TERMS - 1).rev() {
-        sum = sum * x + coefficients[i];
-    }
-    sum * x
 }

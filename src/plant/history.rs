@@ -1,222 +1,264 @@
-//! One channel followed through the mission, from event to event.
+//! Every leaf followed from span to span, for one design or for many at once.
 //!
-//! Between two events the channel survives with probability `exp(-hazard)`, where the hazard is its
-//! value at the last event plus what ageing has added since. Detected failures are apart from this.
+//! It keeps probabilities, not hazards: over a span a mode that works fails with a chance that
+//! depends only on the span's length and the age. So there is no exponential here.
 
-use std::cmp::Ordering;
-use std::collections::VecDeque;
+use super::calendar::{Calendar, Change, Effect, Moment, Span};
+use super::leaf::{Leaf, Remnants};
+use super::points::{Chance, Points, WIDTH};
+use super::shocks::Shocks;
 
-use super::channel::{Mode, ProofTest};
-use super::program::Leaf;
-
-/// A hazard at which the channel has failed with certainty, and which is safe to add to.
-const CERTAIN: f64 = 1e3;
-
-/// A time as a test's instant and a delay after it, so that a short repair late in a long mission
-/// keeps all the digits of its length.
-#[derive(Clone, Copy, Default)]
-pub struct Moment {
-    instant: f64,
-    delay: f64,
+struct Mode<C: Chance> {
+    hidden: C,
+    /// The sum of the repairs under way.
+    under_repair: C,
+    repairs: usize,
+    overlapping: Option<Box<Queue<C>>>,
 }
 
-impl Moment {
-    pub fn at(instant: f64) -> Self {
-        Self { instant, delay: 0.0 }
-    }
+/// Repairs that overlap, as two stacks of running sums, so that none is ever subtracted.
+struct Queue<C> {
+    newer: Vec<(C, C)>,
+    older: Vec<C>,
+}
 
-    pub fn time(self) -> f64 {
-        self.instant + self.delay
-    }
-
-    pub fn since(self, earlier: Self) -> f64 {
-        let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
-        if time > 0.0 { time } else { 0.0 }
+impl<C: Chance> Queue<C> {
+    #[inline(always)]
+    fn sum(&self) -> C {
+        match (self.older.last(), self.newer.last()) {
+            (Some(&older), Some(&(_, newer))) => older + newer,
+            (Some(&only), None) | (None, Some(&(_, only))) => only,
+            (None, None) => C::ZERO,
+        }
     }
 }
 
-/// The latest time that only rounding tells from `time`, as twelve twelfths from one.
-pub fn blurred(time: f64) -> f64 {
-    time * (1.0 + 4.0 * f64::EPSILON)
-}
-
-#[derive(Clone, Copy)]
-enum Change {
-    Test {
-        coverage: f64,
-    },
-    /// The repairs that began at a test of this coverage are done.
-    Repaired {
-        coverage: f64,
-    },
-    Bypass(i32),
-}
-
-#[derive(Clone, Copy)]
-struct Event {
-    time: f64,
-    moment: Moment,
-    change: Change,
-}
-
-struct ModeState {
-    mode: Mode,
-    /// The hazard of a hidden failure, given that the mode is not under repair.
-    hazard: f64,
-    /// The probability of each repair under way, oldest first, and their sum.
-    repairs: VecDeque<f64>,
-    under_repair: f64,
-}
-
-impl ModeState {
-    fn hidden(&self) -> f64 {
-        (1.0 - self.under_repair) * -(-self.hazard).exp_m1()
+impl<C: Chance> Mode<C> {
+    /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
+    #[inline(always)]
+    fn advance(&mut self, gain: C) -> C {
+        let down = self.hidden + self.under_repair;
+        self.hidden = (C::ONE - down).fused(gain, self.hidden);
+        down
     }
 
+    #[inline(always)]
     fn begin_repair(&mut self) {
-        let found = self.hidden();
-        self.repairs.push_back(found);
-        self.under_repair = (self.under_repair + found).min(1.0);
+        self.repairs += 1;
+        if self.repairs == 1 {
+            self.under_repair = self.hidden;
+            return;
+        }
+        let empty = || Box::new(Queue { newer: Vec::new(), older: Vec::new() });
+        let queue = self.overlapping.get_or_insert_with(empty);
+        if self.repairs == 2 {
+            queue.newer.clear();
+            queue.older.clear();
+            queue.older.push(self.under_repair);
+        }
+        let before = queue.newer.last().map_or(C::ZERO, |last| last.1);
+        queue.newer.push((self.hidden, before + self.hidden));
+        self.under_repair = queue.sum();
     }
 
+    #[inline(always)]
     fn end_repair(&mut self) {
-        let hidden = self.hidden();
-        let done = self.repairs.pop_front().unwrap_or(0.0);
-        let would_cancel = done > self.under_repair / 2.0;
-        self.under_repair =
-            if would_cancel { self.repairs.iter().sum() } else { self.under_repair - done };
-        self.hazard =
-            if hidden > 0.0 { hazard_of(hidden / (1.0 - self.under_repair)) } else { 0.0 };
-    }
-}
-
-fn hazard_of(probability: f64) -> f64 {
-    (-(-probability.min(1.0)).ln_1p()).min(CERTAIN)
-}
-
-impl Leaf<'_> {
-    /// The hazard that gathers from `age` to `age + time`.
-    #[inline(always)]
-    pub fn hazard_over(&self, age: f64, time: f64) -> f64 {
-        let (rate, shape) = (self.channel.rate, self.channel.shape);
-        let whole = if shape == 1.0 {
-            rate * time
-        } else if time > 0.0 {
-            (rate * (age + time)).powf(shape) * -(-shape * (time / age).ln_1p()).exp_m1()
-        } else {
-            0.0
+        self.repairs = self.repairs.saturating_sub(1);
+        let (1.., Some(queue)) = (self.repairs, &mut self.overlapping) else {
+            self.under_repair = C::ZERO;
+            return;
         };
-        self.shares.undetected * if whole < 1e300 { whole } else { 1e300 }
+        if queue.older.is_empty() {
+            let mut sum = C::ZERO;
+            while let Some((found, _)) = queue.newer.pop() {
+                sum = sum + found;
+                queue.older.push(sum);
+            }
+        }
+        queue.older.pop();
+        self.under_repair = queue.sum();
     }
 }
 
-pub struct History<'a> {
-    leaf: Leaf<'a>,
-    events: Vec<Event>,
-    done: usize,
-    /// The time of the first event that is not done; infinite after the last.
-    pub next_time: f64,
-    modes: Vec<ModeState>,
+struct Track {
+    first_mode: usize,
+    modes: usize,
     bypasses: i32,
-    renewed: Moment,
-    last_event: Moment,
-    hazard_at_last_event: f64,
 }
 
-impl<'a> History<'a> {
-    pub fn new(leaf: Leaf<'a>, mission: f64) -> Self {
-        let channel = leaf.channel;
-        let instants = |test: &ProofTest| test.count_until(blurred(mission)) as usize;
-        let mut events = Vec::with_capacity(channel.tests.iter().map(instants).sum());
-        for test in &channel.tests {
-            let (count, coverage) = (instants(test), test.coverage);
-            let mut add = |delay: f64, change: Change| {
-                let event = |i| {
-                    let moment = Moment { instant: test.instant(i), delay };
-                    Event { time: moment.time(), moment, change }
-                };
-                events.extend((0..count).map(event));
-            };
-            add(0.0, Change::Test { coverage });
-            if test.duration > 0.0 {
-                add(0.0, Change::Bypass(1));
-                add(test.duration, Change::Bypass(-1));
+pub struct History<'a, C: Chance> {
+    tracks: Vec<Track>,
+    modes: Vec<Mode<C>>,
+    /// The leaves that are bypassed just now.
+    bypassed: Vec<usize>,
+    /// The common causes without cross-checks: each one's leaf, its remnants and its modes' shocks.
+    shocks: Vec<(usize, &'a Remnants, Vec<Shocks<C>>)>,
+}
+
+impl<'a, C: Chance> History<'a, C> {
+    pub fn new(leaves: &'a [Leaf]) -> Self {
+        let (tracks, modes, bypassed, shocks) = Default::default();
+        let mut history = Self { tracks, modes, bypassed, shocks };
+        history.modes.reserve_exact(leaves.iter().map(|leaf| leaf.modes.len()).sum());
+        for (position, leaf) in leaves.iter().enumerate() {
+            let (first, count) = (history.modes.len(), leaf.modes.len());
+            history.tracks.push(Track { first_mode: first, modes: count, bypasses: 0 });
+            history.modes.extend((0..count).map(|_| Mode {
+                hidden: C::ZERO,
+                under_repair: C::ZERO,
+                repairs: 0,
+                overlapping: None,
+            }));
+            if let Some(remnants) = &leaf.remnants {
+                let shocks = (0..count).map(|_| Shocks::new(leaf.crews)).collect();
+                history.shocks.push((position, remnants, shocks));
             }
-            if channel.mrt > 0.0 {
-                add(channel.mrt, Change::Repaired { coverage });
+        }
+        history
+    }
+
+    #[inline(always)]
+    fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        calendar.for_each_effect(
+            span,
+            #[inline(always)]
+            |effect| self.apply(effect),
+        );
+    }
+
+    /// Tells `correct` the leaves whose state is not that of their modes, and moves the shocks on.
+    #[inline(always)]
+    fn exceptions(&mut self, gain: impl Fn(usize) -> C, mut correct: impl FnMut(usize, C)) {
+        for &leaf in &self.bypassed {
+            correct(leaf, C::ONE);
+        }
+        for (leaf, remnants, shocks) in &mut self.shocks {
+            let mut chances = vec![C::ZERO; remnants.len() + 1];
+            for (mode, shocks) in (self.tracks[*leaf].first_mode..).zip(shocks) {
+                shocks.pass(gain(mode), |crews, chance| {
+                    let set = remnants.binary_search_by_key(&crews, |remnant| remnant.0);
+                    let sum = &mut chances[set.unwrap_or(remnants.len())];
+                    *sum = sum.or(chance);
+                });
+            }
+            for (leaf, chance) in remnants.iter().map(|each| each.1).chain([*leaf]).zip(chances) {
+                correct(leaf, chance);
             }
         }
-        // Stable, so that nothing ends before it has begun, and quick on these sorted runs.
-        events.sort_by(|a, b| a.time.partial_cmp(&b.time).unwrap_or(Ordering::Equal));
-        let fresh =
-            |mode| ModeState { mode, hazard: 0.0, repairs: VecDeque::new(), under_repair: 0.0 };
-        Self {
-            leaf,
-            next_time: events.first().map_or(f64::INFINITY, |event| event.time),
-            events,
-            done: 0,
-            modes: channel.modes().into_iter().map(fresh).collect(),
-            bypasses: 0,
-            renewed: Moment::default(),
-            last_event: Moment::default(),
-            hazard_at_last_event: 0.0,
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, effect: Effect) {
+        for (_, _, shocks) in self.shocks.iter_mut().filter(|shocks| shocks.0 == effect.leaf) {
+            shocks.iter_mut().enumerate().for_each(|(mode, shocks)| shocks.apply(mode, effect));
         }
-    }
-
-    #[inline(always)]
-    pub fn next_event(&self) -> Option<Moment> {
-        self.events.get(self.done).map(|event| event.moment)
-    }
-
-    /// Passes every event up to `now`, and gives the channel's hazard and age just after.
-    #[inline(always)]
-    pub fn advance(&mut self, now: Moment) -> (f64, f64) {
-        while self.next_time <= blurred(now.time()) && self.done < self.events.len() {
-            self.pass(self.events[self.done]);
-            self.done += 1;
-            self.next_time = self.events.get(self.done).map_or(f64::INFINITY, |event| event.time);
-        }
-        (self.hazard_at_last_event + self.gathered_until(now), self.age_at(now))
-    }
-
-    /// The age, or 0 for a channel whose age does not matter.
-    #[inline(always)]
-    fn age_at(&self, moment: Moment) -> f64 {
-        if self.leaf.channel.shape == 1.0 { 0.0 } else { moment.since(self.renewed) }
-    }
-
-    #[inline(always)]
-    fn gathered_until(&self, now: Moment) -> f64 {
-        self.leaf.hazard_over(self.age_at(self.last_event), now.since(self.last_event))
-    }
-
-    fn pass(&mut self, Event { moment, change, .. }: Event) {
-        let gathered = self.gathered_until(moment);
-        match change {
-            Change::Bypass(step) => self.bypasses += step,
-            Change::Test { coverage: 1.0 } => self.renewed = moment,
-            _ => {}
-        }
-        let mut total = if self.bypasses > 0 { CERTAIN } else { 0.0 };
-        for state in &mut self.modes {
-            state.hazard += state.mode.share * gathered;
-            match change {
-                Change::Test { coverage } if coverage >= state.mode.revealed_by => {
-                    if self.leaf.channel.mrt > 0.0 {
-                        state.begin_repair();
+        let track = &mut self.tracks[effect.leaf];
+        let all = &mut self.modes[track.first_mode..];
+        match effect.change {
+            Change::Bypass(step) => {
+                self.bypassed.retain(|&leaf| leaf != effect.leaf);
+                track.bypasses += step;
+                self.bypassed.extend((track.bypasses > 0).then_some(effect.leaf));
+            }
+            Change::Test { modes, takes_repair, .. } => {
+                for mode in &mut all[..modes] {
+                    if takes_repair {
+                        mode.begin_repair();
                     }
-                    state.hazard = 0.0;
+                    mode.hidden = C::ZERO;
                 }
-                Change::Repaired { coverage } if coverage >= state.mode.revealed_by => {
-                    state.end_repair()
-                }
-                _ => {}
             }
-            total += state.hazard;
-            if state.under_repair > 0.0 {
-                total += hazard_of(state.under_repair);
+            Change::Repaired { modes } => {
+                for mode in &mut all[..modes] {
+                    mode.end_repair();
+                }
             }
         }
-        (self.last_event, self.hazard_at_last_event) = (moment, total);
+    }
+}
+
+// Both take each mode's chance of failing within a span, if it works at the start. They give
+// `failed` each leaf's chance of a hidden failure, a repair or a bypass at the start.
+
+impl History<'_, Points> {
+    /// Passes one span of a design in each lane.
+    #[inline(always)]
+    pub fn pass(
+        &mut self,
+        calendar: &Calendar<'_>,
+        span: &Span,
+        gains: &[Points],
+        failed: &mut [Points],
+    ) {
+        self.pass_events(calendar, span);
+        let mut modes = self.modes.iter_mut().zip(gains);
+        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
+            let mut so_far = Points::ZERO;
+            for _ in 0..track.modes {
+                let Some((mode, gain)) = modes.next() else { break };
+                so_far = mode.advance(*gain).or(so_far);
+            }
+            *failed = so_far;
+        }
+        self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own);
+    }
+}
+
+impl History<'_, f64> {
+    /// Passes a span of one design in each lane, and uses up the `gains`.
+    #[inline(always)]
+    pub fn pass(
+        &mut self,
+        calendar: &Calendar<'_>,
+        spans: &[Span],
+        gains: &mut [Points],
+        failed: &mut [Points],
+    ) {
+        let mut corrections = Vec::new();
+        for (lane, span) in (0..WIDTH).zip(spans) {
+            self.pass_events(calendar, span);
+            self.exceptions(
+                |mode| gains[mode][lane],
+                |leaf, own| corrections.push((leaf, lane, own)),
+            );
+            for (mode, gain) in self.modes.iter_mut().zip(gains.iter_mut()) {
+                gain[lane] = mode.advance(gain[lane]);
+            }
+        }
+        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
+            *failed = Points::ZERO;
+            for down in &gains[track.first_mode..][..track.modes] {
+                *failed = down.or(*failed);
+            }
+        }
+        for (leaf, lane, own) in corrections {
+            failed[leaf][lane] = own;
+        }
+    }
+}
+
+/// When each crew of each ageing leaf last renewed its member.
+pub struct Ages(Vec<Vec<Moment>>);
+
+impl Ages {
+    pub fn new(leaves: &[Leaf]) -> Self {
+        let crews = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.crews };
+        Self(leaves.iter().map(|leaf| vec![Moment::default(); crews(leaf)]).collect())
+    }
+
+    pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        calendar.for_each_effect(span, |Effect { leaf, crew, change }| {
+            if let (Change::Test { renews: true, .. }, Some(renewed)) =
+                (change, self.0[leaf].get_mut(crew))
+            {
+                *renewed = span.start;
+            }
+        });
+    }
+
+    /// The age of the member whose hazard is highest.
+    pub fn of(&self, leaf: usize, shape: f64, now: Moment) -> f64 {
+        let ages = self.0[leaf].iter().map(|&renewed| now.since(renewed));
+        ages.reduce(if shape > 1.0 { f64::max } else { f64::min }).unwrap_or(0.0)
     }
 }

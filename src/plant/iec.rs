@@ -1,8 +1,13 @@
 //! The simplified equations of IEC 61508-6:2010, Annex B, for any MooN.
 
-use super::channel::{Channel, Shares, Timing};
-use super::common_cause::channels_in_series;
-use super::model::{Group, Kind, Model, Part};
+use super::channel::Timing;
+use super::cohort::Cohort;
+use super::common_cause::{Leg, Pairing};
+use super::device::{Device, Failure};
+use super::horizon::no_long_run;
+use super::leaf::{Levels, NEVER_REVEALED};
+use super::model::{Kind, Model, Part};
+use super::voting::Voting;
 use crate::{Error, Result, check};
 
 impl Model {
@@ -19,8 +24,50 @@ impl Model {
     ///
     /// The equations cannot express the model, or give more than 1.
     pub fn iec_pfd_avg(&self, mission: f64) -> Result<f64> {
-        let pfd = subsystems(self, check::positive("mission", mission)?)?;
+        self.iec_pfd_over(Some(mission))
+    }
+
+    pub(crate) fn iec_pfd_over(&self, mission: Option<f64>) -> Result<f64> {
+        let pfd = self.simplified(mission)?.0;
         if pfd <= 1.0 { Ok(pfd) } else { Err(beyond("rates so high that they give a PFD over 1")) }
+    }
+
+    /// The PFH by the standard's simplified equations, or `None` if a certificate gives none.
+    /// Without a `mission`, it is the long run.
+    ///
+    /// # Formula
+    ///
+    /// `N λDU` for NooN, and otherwise `N!/(M-1)! λ^(r-1) (1-β) λDU t₁ ⋯ t_(r-1) + β λDU`: the last
+    /// failure counts only if it is undetected.
+    ///
+    /// # Errors
+    ///
+    /// The equations cannot express the model.
+    pub fn iec_pfh(&self, mission: Option<f64>) -> Result<Option<f64>> {
+        Ok(self.simplified(mission)?.1)
+    }
+
+    fn simplified(&self, mission: Option<f64>) -> Result<(f64, Option<f64>)> {
+        let mission = mission.map(|length| check::positive("mission", length)).transpose()?;
+        Ok(match &self.0.kind {
+            Kind::Device(device) => {
+                let figures = Figures::new(device, mission)?;
+                (figures.downtime(1, (1.0, 1.0)), Some(figures.undetected))
+            }
+            Kind::Certificate(given) => (given.pfd.get(), given.pfh.as_ref().map(|pfh| pfh.get())),
+            Kind::Shared(_) => return Err(beyond("shared devices")),
+            Kind::Series(members) => in_series(members, mission)?,
+            Kind::Vote(voting, quorum, part) if self.0.has_certificate && quorum.to_defeat == 1 => {
+                if *part == Part::Common {
+                    (0.0, Some(0.0))
+                } else {
+                    in_series(&voting.members, mission)?
+                }
+            }
+            Kind::Vote(voting, _, part) => {
+                vote(voting, *part, mission).map(|(pfd, pfh)| (pfd, Some(pfh)))?
+            }
+        })
     }
 }
 
@@ -28,80 +75,123 @@ fn beyond(what: &str) -> Error {
     Error::Model(format!("the IEC 61508-6 equations cannot express {what}; use the exact method"))
 }
 
-fn subsystems(model: &Model, mission: f64) -> Result<f64> {
-    match &model.0.kind {
-        Kind::Channel(channel) => downtime(&[channel], Shares::ALL, 1, mission),
-        Kind::Series(members) => members.iter().map(|member| subsystems(member, mission)).sum(),
-        Kind::Vote(_) | Kind::Part(..) => {
-            model.as_vote().map_or(Ok(0.0), |(group, part)| vote(group, part, mission))
-        }
-    }
-}
-
-fn vote(group: &Group, part: Option<Part>, mission: f64) -> Result<f64> {
-    if group.vote.capacities.is_some() {
-        return Err(beyond("capacities"));
-    }
-    let members: Vec<_> =
-        (group.vote.members.iter().map(channels_in_series).collect::<Option<_>>())
-            .ok_or_else(|| beyond("a vote inside a vote"))?;
-    let channels = &members[0];
-    if members.iter().any(|member| member != channels) {
-        return Err(beyond("a vote whose members differ, or are tested at different times"));
-    }
-    let order = members.len() + 1 - group.vote.m as usize;
-    let beta = if order == 1 { Shares::ALL.rest() } else { group.beta() };
-    let rate = |shares: Shares| -> f64 {
-        channels
-            .iter()
-            .map(|c| shares.undetected * c.rate + shares.detected * c.detected_rate)
-            .sum()
-    };
-    let kept = if rate(Shares::ALL) > 0.0 { rate(beta.rest()) / rate(Shares::ALL) } else { 0.0 };
-
-    // In logarithms, because the factors of a large vote would overflow on the way.
-    let mut logarithm = 0.0;
-    for i in 1..=order {
-        logarithm +=
-            ((members.len() + 1 - i) as f64 * kept * downtime(channels, Shares::ALL, i, mission)?)
-                .ln();
-    }
-    let (independent, common) = (f64::exp(logarithm), downtime(channels, beta, 1, mission)?);
-    Ok(match part {
-        None => independent + common,
-        Some(Part::Independent) => independent,
-        Some(Part::Common) => common,
+fn in_series(members: &[Model], mission: Option<f64>) -> Result<(f64, Option<f64>)> {
+    members.iter().try_fold((0.0, Some(0.0)), |(pfd, pfh), member| {
+        let own = member.simplified(mission)?;
+        Ok((pfd + own.0, pfh.zip(own.1).map(|(a, b)| a + b)))
     })
 }
 
-/// `λD tᵢ` for channels in series.
-fn downtime(channels: &[&Channel], shares: Shares, i: usize, mission: f64) -> Result<f64> {
-    let mut total = 0.0;
-    for channel in channels {
-        if channel.shape != 1.0 {
+/// What the equations take from one device.
+#[derive(PartialEq, PartialOrd)]
+struct Figures {
+    undetected: f64,
+    detected: f64,
+    mttr: f64,
+    mrt: f64,
+    /// The mean interval of the tests that reveal an undetected failure.
+    interval: f64,
+    tests: Vec<(f64, f64)>,
+}
+
+impl Figures {
+    fn new(device: &Device, mission: Option<f64>) -> Result<Self> {
+        let cohort = Cohort::default();
+        if device.shape.get() != 1.0 {
             return Err(beyond("ageing"));
         }
-        let mut tests = Vec::new();
-        for test in &channel.tests {
-            match test.timing {
-                _ if test.duration > 0.0 => return Err(beyond("a bypass during a test")),
+        let visits = device.visits(&cohort)?;
+        let (levels, mut tests) = (Levels::new(&visits, &cohort), Vec::new());
+        for visit in &visits {
+            match visit.timing {
+                _ if visit.duration > 0.0 => return Err(beyond("a bypass during a test")),
                 Timing::At(_) => return Err(beyond("tests at listed instants")),
                 Timing::Periodic { first, every } if first != every => {
                     return Err(beyond("staggered tests"));
                 }
-                Timing::Periodic { every, .. } => tests.push((test.coverage, every)),
+                Timing::Periodic { every, .. } => tests.push((visit.coverage.of(0), every)),
             }
         }
-        for mode in channel.modes() {
-            let revealing =
-                tests.iter().filter(|test| test.0 >= mode.revealed_by).map(|test| test.1);
-            let interval = revealing.reduce(f64::min).unwrap_or(mission);
-            total += shares.undetected
-                * channel.rate
-                * mode.share
-                * (interval / (i + 1) as f64 + channel.mrt);
+        let (undetected, mut interval) = (device.rate.get(), 0.0);
+        for (mode, share) in levels.modes().iter().enumerate().filter(|_| undetected > 0.0) {
+            let revealing = visits.iter().filter(|visit| levels.reach(visit, &cohort) > mode);
+            let own = revealing.filter_map(|visit| visit.timing.period()).reduce(f64::min);
+            interval += share.of(0) * own.or(mission).ok_or_else(|| no_long_run(NEVER_REVEALED))?;
         }
-        total += shares.detected * channel.detected_rate * channel.mttr;
+        tests.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let detected = device.rate_of(Failure::Detected, &cohort).of(0);
+        Ok(Self {
+            undetected,
+            detected,
+            mttr: device.mttr.get(),
+            mrt: device.mrt.get(),
+            interval,
+            tests,
+        })
     }
-    Ok(total)
+
+    /// `λD tᵢ`, for these shares of the undetected and the detected failures.
+    fn downtime(&self, i: usize, shares: (f64, f64)) -> f64 {
+        shares.0 * self.undetected * (self.interval / (i + 1) as f64 + self.mrt)
+            + shares.1 * self.detected * self.mttr
+    }
+}
+
+fn vote(voting: &Voting, part: Part, mission: Option<f64>) -> Result<(f64, f64)> {
+    if voting.capacities.is_some() {
+        return Err(beyond("capacities"));
+    }
+    let mut legs = Vec::new();
+    for member in &voting.members {
+        let leg = Leg::new(member).ok_or_else(|| beyond("a vote inside a vote"))?;
+        if !leg.exempt.is_empty() {
+            return Err(beyond("shared devices"));
+        }
+        let figures = leg.devices.iter().map(|device| Figures::new(device, mission));
+        legs.push(figures.collect::<Result<Vec<_>>>()?);
+    }
+    fn sorted(leg: &[Figures]) -> Vec<&Figures> {
+        let mut sorted: Vec<_> = leg.iter().collect();
+        sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        sorted
+    }
+    if legs.iter().any(|leg| sorted(leg) != sorted(&legs[0])) {
+        return Err(beyond("a vote whose members differ, or are tested at different times"));
+    }
+
+    let (count, cohort) = (legs.len(), Cohort::default());
+    let order = count + 1 - voting.m.get() as usize;
+    let pairings =
+        [Failure::Undetected, Failure::Detected].map(|f| Pairing::new(voting, f, &cohort));
+    let [undetected, detected] = pairings;
+    let (undetected, detected) = (undetected?, detected?);
+    let beta = |pairing: &Pairing<'_>, i| match pairing.cause_of(0, i) {
+        Some(cause) if order > 1 => pairing.causes[cause].beta.of(0),
+        _ => 0.0,
+    };
+    let sum = |term: &dyn Fn(&Figures, (f64, f64)) -> f64| -> f64 {
+        let parts = legs[0].iter().enumerate();
+        parts.map(|(i, own)| term(own, (beta(&undetected, i), beta(&detected, i)))).sum()
+    };
+    let whole = sum(&|own, _| own.undetected + own.detected);
+    let hidden = sum(&|own, beta| (1.0 - beta.0) * own.undetected);
+    let independent = hidden + sum(&|own, beta| (1.0 - beta.1) * own.detected);
+    let kept = if whole > 0.0 { independent / whole } else { 0.0 };
+
+    // In logarithms, because the factors of a large vote would overflow on the way.
+    let factor = |i: usize| {
+        ((count + 1 - i) as f64 * kept * sum(&|own, _| own.downtime(i, (1.0, 1.0)))).ln()
+    };
+    let all_but_one: f64 = (1..order).map(factor).sum();
+    let own = ((all_but_one + factor(order)).exp(), all_but_one.exp() * voting.m.get() * hidden);
+    let scale = voting.factor(&cohort)?.of(0);
+    let common = (
+        scale * sum(&|own, beta| own.downtime(1, beta)),
+        scale * sum(&|own, beta| beta.0 * own.undetected),
+    );
+    Ok(match part {
+        Part::Whole => (own.0 + common.0, own.1 + common.1),
+        Part::Independent => own,
+        Part::Common => common,
+    })
 }

@@ -1,24 +1,21 @@
-//! A model over its mission.
+//! One design over its mission.
 //!
-//! Tests, bypasses and repairs cut the mission into segments. On each, every channel's
-//! unavailability is smooth and rises, and so does that of any vote or series of them. So the peak
-//! is at the end of a segment, and a segment crosses each SIL limit at most once.
+//! Tests, bypasses and repairs cut the mission into spans. On each, every channel's unavailability
+//! is smooth and rises, and so does that of any vote or series of them. So the peak is at the end
+//! of a span, and a span crosses each SIL limit at most once.
 
-use super::evaluator::{Evaluator, Points, Starts, WIDTH};
-use super::history::{History, Moment, blurred};
+use super::calendar::{Change, Moment, Span, blurred};
+use super::channel::Timing;
+use super::cohort::Cohort;
+use super::compiler::Side;
 use super::model::Model;
+use super::points::{Chance, Points, WIDTH};
 use super::program::Program;
+use super::study::{Measure, measure};
+use super::walk::{self, Goal, Sums, Walk};
 use crate::error::number;
 use crate::parallel::{self, Watch};
-use crate::quadrature::{self, FINE_NODES, NEGLIGIBLE};
 use crate::{Control, Error, Result, SIL_LIMITS, check, sil, simd};
-
-/// The most test instants in a mission, over all channels that are not copies of one another.
-pub const MAX_INSTANTS: usize = 2_000_000;
-/// The most instants times operations for one instant: some minutes of work.
-const MAX_WORK: f64 = 2e10;
-/// Applied to a pessimistic error estimate; the true error is far smaller.
-const TOLERANCE: f64 = 1e-11;
 
 /// The headline figures of a mission.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -30,10 +27,24 @@ pub struct Figures {
     pub pfd_max: f64,
 }
 
-/// A model from new until the end of its mission. See [`Model::mission`].
+/// What a mission's figures rest on, beyond the model as it is written.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Caveats {
+    /// Members with a common cause are tested apart, and a test of one is taken to mend all.
+    pub cross_checks: bool,
+    /// The greatest share of a periodic test's bypass or repair time that the mission leaves out.
+    pub downtime_left_out: f64,
+    /// The tests of a long run never come together again, so it is a long stretch and no period.
+    pub no_period: bool,
+}
+
+/// A model from new until the end of its mission, or over one period of its long run.
+/// See [`Model::mission`] and [`Model::long_run`].
 pub struct Mission<'a> {
-    program: Program<'a>,
-    length: f64,
+    model: &'a Model,
+    is_long_run: bool,
+    program: Program,
     watch: Watch<'a>,
 }
 
@@ -43,11 +54,19 @@ pub struct Mission<'a> {
 ///
 /// Only an interruption or a bad environment variable fails the whole.
 pub fn assess_all(cases: &[(Model, f64)], control: Control<'_>) -> Result<Vec<Result<Figures>>> {
-    let mut outcomes = vec![Ok(Figures::default()); cases.len()];
-    parallel::fill(&mut outcomes, (cases.len() / 256).clamp(1, 64), control, || {
+    assess_each(cases.len(), |i| cases[i].0.mission(cases[i].1), control)
+}
+
+pub(crate) fn assess_each<'a>(
+    count: usize,
+    mission: impl Fn(usize) -> Result<Mission<'a>> + Sync,
+    control: Control<'_>,
+) -> Result<Vec<Result<Figures>>> {
+    let mut outcomes = vec![Ok(Figures::default()); count];
+    parallel::fill(&mut outcomes, (count / 256).clamp(1, 64), control, || {
         |start: usize, piece: &mut [Result<Figures>], watch: &Watch<'_>| {
-            for ((model, length), outcome) in cases[start..].iter().zip(piece) {
-                *outcome = model.mission(*length).and_then(|mission| mission.figures_under(watch));
+            for (i, outcome) in (start..).zip(piece) {
+                *outcome = mission(i).and_then(|mission| mission.figures_under(watch));
             }
             watch.check()
         }
@@ -60,62 +79,27 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// The length is not positive, or the mission is past [`MAX_INSTANTS`] or would take hours.
+    /// The length is not positive, the mission is past [`MAX_INSTANTS`](super::MAX_INSTANTS) or
+    /// would take hours, or the shared devices are too entangled.
     pub fn mission(&self, length: f64) -> Result<Mission<'_>> {
-        check::positive("mission", length)?;
-        let program = Program::new(self);
-        let tests = || program.leaves.iter().flat_map(|leaf| &leaf.channel.tests);
-        let instants: f64 = tests().map(|test| test.count_until(blurred(length))).sum();
-        if instants > MAX_INSTANTS as f64 {
-            return Err(Error::Model(format!(
-                "the mission holds {} test instants; the most is {MAX_INSTANTS}",
-                number(instants)
-            )));
-        }
-        if instants * program.cost() as f64 > MAX_WORK {
-            // Channels that are tested together share their segments.
-            let mut times: Vec<u64> = tests()
-                .flat_map(|test| {
-                    (0..test.count_until(length) as usize).map(|i| test.instant(i).to_bits())
-                })
-                .collect();
-            times.sort_unstable();
-            times.dedup();
-            if times.len() as f64 * program.cost() as f64 > MAX_WORK {
-                return Err(Error::Model(format!(
-                    "the model is too large: {} test instants times {} operations is over \
-                     {MAX_WORK:e}",
-                    times.len(),
-                    program.cost()
-                )));
-            }
-        }
-        Ok(Mission { program, length, watch: Watch::new(None) })
-    }
-}
-
-/// Up to `WIDTH` consecutive segments, one in each lane.
-struct Segments<'a> {
-    starts: Starts,
-    widths: Points,
-    ends: Points,
-    count: usize,
-    evaluator: Evaluator<'a>,
-    one: Starts,
-}
-
-impl Segments<'_> {
-    /// The unavailability at the same share of every segment.
-    fn across(&mut self, share: f64) -> Points {
-        self.evaluator.unavailability(&self.starts, &self.widths.map(|width| width * share))
+        self.over(Some(length))
     }
 
-    /// The unavailability within one segment, as a function of shares of it.
-    fn within(&mut self, lane: usize) -> impl FnMut(&Points) -> Points {
-        self.one.repeat(&self.starts, lane);
-        move |shares| {
-            self.evaluator.unavailability(&self.one, &shares.map(|share| share * self.widths[lane]))
-        }
+    /// Prepares the model for the long run, in which the start is forgotten.
+    ///
+    /// # Errors
+    ///
+    /// As [`mission`](Self::mission), or some failures are never revealed, or a channel ages and is
+    /// never renewed.
+    pub fn long_run(&self) -> Result<Mission<'_>> {
+        self.over(None)
+    }
+
+    pub(crate) fn over(&self, length: Option<f64>) -> Result<Mission<'_>> {
+        let length = length.map(|length| check::positive("mission", length)).transpose()?;
+        let mission = length.map(Into::into);
+        let program = Program::new(self, mission.as_ref(), Side::Dangerous, &Cohort::default())?;
+        Ok(Mission { model: self, is_long_run: length.is_none(), program, watch: Watch::new(None) })
     }
 }
 
@@ -123,6 +107,11 @@ impl<'a> Mission<'a> {
     /// Lets `interrupt` stop the calculations, as [`Control::interrupt`] does.
     pub fn with_interrupt(self, interrupt: Option<&'a dyn Fn() -> bool>) -> Self {
         Self { watch: Watch::new(interrupt), ..self }
+    }
+
+    /// The time that is averaged over: the mission, or one period of the long run.
+    pub fn length(&self) -> f64 {
+        self.program.window.length()
     }
 
     /// The average and the peak, the former to a relative error under 1e-9.
@@ -135,51 +124,62 @@ impl<'a> Mission<'a> {
     }
 
     fn figures_under(&self, watch: &Watch<'_>) -> Result<Figures> {
-        let Some(cycle) = self.program.cycle().filter(|&cycle| cycle < self.length) else {
-            return self.figures_until(self.length, watch);
-        };
-        let mut figures = self.figures_until(cycle, watch)?;
-        let rest = self.length % cycle;
-        if rest > 0.0 {
-            let last = self.figures_until(rest, watch)?.pfd_avg;
-            figures.pfd_avg += (last - figures.pfd_avg) * (rest / self.length);
-        }
-        Ok(figures)
+        let mut sums = Sums::default();
+        walk::integrate(&self.program, &mut [0], Goal::AverageAndPeak, watch, |_, own| sums = own)?;
+        Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
     }
 
-    fn figures_until(&self, end: f64, watch: &Watch<'_>) -> Result<Figures> {
-        let rule = quadrature::coarse();
-        let (mut pfd_avg, mut pfd_max) = (0.0, 0.0f64);
-        self.for_each_segments(end, watch, |segments| {
-            let (mut means, mut errors, mut values) = ([0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]);
-            for node in 0..rule.nodes.len() {
-                values = segments.across(rule.nodes[node]);
-                for i in 0..WIDTH {
-                    means[i] += rule.weights[node] * values[i];
-                    errors[i] += rule.error_weights[node] * values[i];
-                }
+    /// The mean frequency of dangerous failures, or `None` if a certificate gives none.
+    ///
+    /// # Formula
+    ///
+    /// The mean of `Σ Iᵢ hᵢ (1 - qᵢ)` over independent modes, each with its Birnbaum importance,
+    /// hazard rate and unavailability. The certificates' figures are added.
+    ///
+    /// # Errors
+    ///
+    /// As [`figures`](Self::figures).
+    pub fn pfh(&self) -> Result<Option<f64>> {
+        let known = self.program.certified_pfh.is_some();
+        known.then(|| self.one(&self.program, Measure::Frequency)).transpose()
+    }
+
+    /// The steady frequency of spurious trips. Certificates add nothing to it.
+    ///
+    /// # Errors
+    ///
+    /// The calculation was interrupted.
+    pub fn trip_rate(&self) -> Result<f64> {
+        let program = Program::new(self.model, None, Side::Safe, &Cohort::default())?;
+        self.one(&program, Measure::TripRate)
+    }
+
+    fn one(&self, program: &Program, what: Measure) -> Result<f64> {
+        let mut result = 0.0;
+        measure(program, &mut [0], what, &self.watch, |_, value| result = value)?;
+        Ok(result)
+    }
+
+    /// What the figures rest on.
+    pub fn caveats(&self) -> Caveats {
+        let (program, length) = (&self.program, self.length());
+        let mut downtime_left_out = 0.0f64;
+        for stream in program.timetable.streams.iter().filter(|_| !self.is_long_run) {
+            let lasts = stream.effects.iter().any(|effect| match effect.change {
+                Change::Repaired { modes } => modes > 0,
+                change => matches!(change, Change::Bypass(-1)),
+            });
+            if let (true, Timing::Periodic { every, .. }) = (lasts, &stream.timing) {
+                let inside = stream.timing.until(length).map(|t| (length - t).min(stream.delay));
+                let share = inside.sum::<f64>() / (length / every * stream.delay);
+                downtime_left_out = downtime_left_out.max(1.0 - share);
             }
-            let mut sum = 0.0;
-            for lane in 0..segments.count {
-                // What is summed so far is a floor for the result, so lesser segments need fewer
-                // digits.
-                let scale = means[lane].max(pfd_avg + sum);
-                if errors[lane].abs() > TOLERANCE * scale + NEGLIGIBLE {
-                    let mut within = segments.within(lane);
-                    let integrand = |nodes: &[f64; FINE_NODES]| {
-                        watch.check()?;
-                        let values = within(&std::array::from_fn(|i| nodes[i.min(FINE_NODES - 1)]));
-                        Ok(std::array::from_fn(|i| values[i]))
-                    };
-                    means[lane] = quadrature::refined_mean(integrand, TOLERANCE, pfd_avg + sum)?;
-                }
-                sum += means[lane] * (segments.widths[lane] / end);
-                pfd_max = pfd_max.max(values[lane]);
-            }
-            pfd_avg += sum;
-            Ok(())
-        })?;
-        Ok(Figures { pfd_avg: if pfd_avg > pfd_max { pfd_max } else { pfd_avg }, pfd_max })
+        }
+        Caveats {
+            cross_checks: program.cross_checks,
+            downtime_left_out,
+            no_period: !program.is_exact,
+        }
     }
 
     /// The share of the mission that the unavailability spends in the band of SIL 0 to 4.
@@ -189,20 +189,21 @@ impl<'a> Mission<'a> {
     /// The calculation was interrupted.
     pub fn time_in_sil(&self) -> Result<[f64; 5]> {
         let mut shares = [0.0; 5];
-        self.for_each_segments(self.length, &self.watch, |segments| {
-            let (first, last) = (segments.across(0.0), segments.across(1.0));
-            for lane in 0..segments.count {
-                let weight = segments.widths[lane] / self.length;
-                let (best, worst) =
-                    (usize::from(sil::band(first[lane])), usize::from(sil::band(last[lane])));
+        self.walk()?.for_each_tile(&self.program.calendar(false), |walk, spans, widths| {
+            let [first, last] = [&Points::ZERO, widths].map(|t| walk.evaluator.at(&walk.tile, t));
+            for (lane, span) in spans.iter().enumerate().filter(|(_, span)| span.weight > 0.0) {
+                let [best, worst] =
+                    [first[lane], last[lane]].map(|end| usize::from(sil::band(self.whole(end))));
                 let mut entered = 0.0;
                 for band in (worst + 1..=best).rev() {
                     self.watch.check()?;
-                    let left = crossing(segments.within(lane), SIL_LIMITS[band - 1], entered);
-                    shares[band] += (left - entered) * weight;
+                    let is_under = |failed| self.whole(failed) < SIL_LIMITS[band - 1];
+                    let left =
+                        crossing(walk.within(lane, span.width, Goal::Peak), is_under, entered);
+                    shares[band] += (left - entered) * span.weight;
                     entered = left;
                 }
-                shares[worst] += (1.0 - entered) * weight;
+                shares[worst] += (1.0 - entered) * span.weight;
             }
             Ok(())
         })?;
@@ -210,39 +211,53 @@ impl<'a> Mission<'a> {
     }
 
     /// The unavailability at each of `times`. At a test's instant it is the value after the test.
+    /// A long run repeats without end.
     ///
     /// # Errors
     ///
     /// A time lies outside the mission, or the calculation was interrupted.
     pub fn unavailability(&self, times: &[f64]) -> Result<Vec<f64>> {
+        let mut asked = Vec::with_capacity(times.len());
         for (i, &t) in times.iter().enumerate() {
             self.check_time(t).map_err(|error| error.at(&[i]))?;
+            let t = if self.is_long_run { t % self.length() } else { t };
+            asked.push((self.program.window.from + t, i));
         }
-        let mut order: Vec<usize> = (0..times.len()).collect();
-        order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
-        let mut histories = self.histories(self.length);
-        let mut starts = Starts::new(histories.len());
-        let mut evaluator = Evaluator::new(&self.program, simd::arch()?);
-        let mut out = vec![0.0; times.len()];
-        for positions in order.chunks(WIDTH) {
-            self.watch.check()?;
-            for (lane, &i) in positions.iter().enumerate() {
-                starts.record(lane, Moment::at(times[i]), &mut histories, Moment::at(self.length));
+        asked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
+        let calendar = self.program.calendar(false);
+        let (mut later, mut picked) = (&calendar.spans[..], None);
+        self.walk()?.for_each_tile(&calendar, |walk, spans, _| {
+            later = &later[spans.len()..];
+            let end = later.first().map_or(f64::INFINITY, |span| span.start.time());
+            let now;
+            (now, asked) = asked.split_at(asked.partition_point(|&(t, _)| blurred(t) < end));
+            for some in now.chunks(WIDTH) {
+                self.watch.check()?;
+                let (tile, mut offsets) =
+                    (picked.get_or_insert_with(|| walk.tile.clone()), Points::ZERO);
+                for (lane, &(t, _)) in some.iter().enumerate() {
+                    let from = spans[1..].partition_point(|span| span.start.time() <= blurred(t));
+                    tile.copy(lane..lane + 1, &mut walk.tile, from);
+                    offsets[lane] = Moment::at(t).since(spans[from].start);
+                }
+                for (&(_, i), failed) in some.iter().zip(walk.evaluator.at(tile, &offsets).0) {
+                    out[i] = self.whole(failed);
+                }
             }
-            for (&i, value) in
-                positions.iter().zip(evaluator.unavailability(&starts, &[0.0; WIDTH]))
-            {
-                out[i] = value;
-            }
-        }
+            Ok(())
+        })?;
         Ok(out)
     }
 
     pub(crate) fn check_time(&self, t: f64) -> Result<()> {
-        if (0.0..=blurred(self.length)).contains(&t) {
+        if self.is_long_run {
+            return check::non_negative("t", t).map(drop);
+        }
+        if (0.0..=blurred(self.length())).contains(&t) {
             return Ok(());
         }
-        Err(Error::value("t", t, format!("from 0 to the mission, {}", number(self.length))))
+        Err(Error::value("t", t, format!("from 0 to the mission, {}", number(self.length()))))
     }
 
     /// Pairs of time and unavailability for drawing: both sides of every jump, and about `points`
@@ -252,23 +267,25 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted.
     pub fn curve(&self, points: usize) -> Result<Vec<(f64, f64)>> {
-        let mut curve = Vec::new();
-        self.for_each_segments(self.length, &self.watch, |segments| {
-            for lane in 0..segments.count {
-                let (start, end) = (segments.starts.time[lane], segments.ends[lane]);
-                let steps =
-                    (points as f64 * segments.widths[lane] / self.length).ceil().max(1.0) as usize;
-                let mut within = segments.within(lane);
-                for first in (0..=steps).step_by(WIDTH) {
+        let (mut curve, calendar) = (Vec::new(), self.program.calendar(false));
+        let time = |span: &Span| (span.start.time() - self.program.window.from).max(0.0);
+        let mut ends = calendar.spans[1..].iter().map(time);
+        self.walk()?.for_each_tile(&calendar, |walk, spans, _| {
+            for ((lane, span), end) in spans.iter().enumerate().zip(&mut ends) {
+                if span.weight == 0.0 {
+                    continue;
+                }
+                let (start, steps) = (time(span), (points as f64 * span.weight).ceil().max(1.0));
+                let mut within = walk.within(lane, span.width, Goal::Peak);
+                for first in (0..=steps as usize).step_by(WIDTH) {
                     self.watch.check()?;
-                    let shares =
-                        std::array::from_fn(|i| ((first + i) as f64 / steps as f64).min(1.0));
-                    let time = |share: f64| {
-                        if share < 1.0 { (start + share * (end - start)).min(end) } else { end }
+                    let shares = Points::from_fn(|i| ((first + i) as f64 / steps).min(1.0));
+                    let point = |(share, failed): (f64, f64)| {
+                        let t = if share < 1.0 { start + share * (end - start) } else { end };
+                        (t.min(end), self.whole(failed))
                     };
-                    curve.extend(
-                        shares.map(time).into_iter().zip(within(&shares)).take(steps + 1 - first),
-                    );
+                    let pairs = shares.0.into_iter().zip(within(&shares).0);
+                    curve.extend(pairs.map(point).take(steps as usize + 1 - first));
                 }
             }
             Ok(())
@@ -276,52 +293,27 @@ impl<'a> Mission<'a> {
         Ok(curve)
     }
 
-    fn histories(&self, until: f64) -> Vec<History<'_>> {
-        self.program.leaves.iter().map(|&leaf| History::new(leaf, until)).collect()
+    fn whole(&self, failed: f64) -> f64 {
+        self.program.with_certificates(failed, 0)
     }
 
-    fn for_each_segments(
-        &self,
-        until: f64,
-        watch: &Watch<'_>,
-        mut visit: impl FnMut(&mut Segments<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let mut histories = self.histories(until);
-        let mut segments = Segments {
-            starts: Starts::new(histories.len()),
-            widths: [0.0; WIDTH],
-            ends: [0.0; WIDTH],
-            count: 0,
-            evaluator: Evaluator::new(&self.program, simd::arch()?),
-            one: Starts::new(histories.len()),
-        };
-        let (mut now, end) = (Moment::default(), Moment::at(until));
-        let is_over = |now: Moment| blurred(now.time()) >= until;
-        while !is_over(now) {
-            watch.check()?;
-            segments.count = 0;
-            while segments.count < WIDTH && !is_over(now) {
-                let next = segments.starts.record(segments.count, now, &mut histories, end);
-                (segments.widths[segments.count], segments.ends[segments.count]) =
-                    (next.since(now), next.time());
-                segments.count += 1;
-                now = next;
-            }
-            visit(&mut segments)?;
-        }
-        Ok(())
+    fn walk(&self) -> Result<Walk<'_>> {
+        Ok(Walk::new(&self.program, &[0], simd::arch()?, &self.watch))
     }
 }
 
-/// Where, from `low` to 1, a rising function reaches `limit`.
-fn crossing(mut function: impl FnMut(&Points) -> Points, limit: f64, mut low: f64) -> f64 {
+/// Where, from `low` to 1, a rising function stops being under its limit.
+fn crossing(
+    mut function: impl FnMut(&Points) -> Points,
+    is_under: impl Fn(f64) -> bool,
+    mut low: f64,
+) -> f64 {
     let mut high = 1.0;
     // Each round narrows the range 41 times.
     for _ in 0..10 {
-        let shares =
-            std::array::from_fn(|i| low + (high - low) * (i + 1) as f64 / (WIDTH + 1) as f64);
-        let under = function(&shares).iter().take_while(|&&value| value < limit).count();
-        high = shares.get(under).copied().unwrap_or(high);
+        let shares = Points::from_fn(|i| low + (high - low) * (i + 1) as f64 / (WIDTH + 1) as f64);
+        let under = function(&shares).0.iter().take_while(|&&value| is_under(value)).count();
+        high = shares.0.get(under).copied().unwrap_or(high);
         low = if under > 0 { shares[under - 1] } else { low };
     }
     high

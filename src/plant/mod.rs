@@ -14,16 +14,45 @@
 //! # Ok::<(), moonpfd::Error>(())
 //! ```
 
+mod blocks;
+mod calendar;
 mod channel;
+mod cohort;
 mod common_cause;
+mod compiler;
+mod cost;
+mod device;
 mod diagram;
 mod evaluator;
+mod gauss;
 mod history;
+mod horizon;
 mod iec;
+mod leaf;
+mod logic;
 mod mission;
 mod model;
+mod points;
 mod program;
+mod sharing;
+mod shocks;
+mod study;
+mod tile;
+mod value;
+mod verification;
+mod voting;
+mod walk;
 
 pub use channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
-pub use mission::{Figures, MAX_INSTANTS, Mission, assess_all};
-pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote};
+pub use device::{Certificate, Device, DeviceType, Test, When};
+pub use horizon::MAX_INSTANTS;
+#[cfg(feature = "python")]
+pub(crate) use horizon::common_period;
+#[cfg(feature = "python")]
+pub(crate) use mission::assess_each;
+pub use mission::{Caveats, Figures, Mission, assess_all};
+pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model};
+pub use study::{Measure, Study};
+pub use value::{Parameter, Value};
+pub use verification::{Barrier, Demand, Route};
+pub use voting::{Beta, Multiplier, Vote, Voting};

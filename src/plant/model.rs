@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
-use super::channel::{Channel, Shares};
-use super::common_cause::common_parts;
-use super::diagram::Diagram;
-use crate::error::number;
-use crate::{Error, Result, check};
+use rustc_hash::FxHashSet;
+
+use super::channel::Channel;
+use super::cohort::Cohort;
+use super::common_cause::Pairing;
+use super::device::{Certificate, Device, Failure};
+use super::value::Uses;
+use super::voting::{Quorum, Vote, Voting};
+use crate::{Error, Result};
 
 /// The most members of one vote or series.
 pub const MAX_MEMBERS: usize = 1000;
@@ -15,77 +19,110 @@ pub const MAX_DEPTH: usize = 64;
 /// The most channels in one model, counting every copy.
 pub const MAX_TOTAL_CHANNELS: usize = 100_000;
 
-/// The description of a vote, for [`Model::vote`].
-#[derive(Debug, Clone)]
-pub struct Vote {
-    /// How many members must work or, with `capacities`, how much capacity.
-    pub m: f64,
-    /// Each mention of a model is its own independent copy.
-    pub members: Vec<Model>,
-    /// The common share of the undetected hazard.
-    pub beta: f64,
-    /// The common share of the detected rate.
-    pub beta_detected: f64,
-    /// What each working member adds towards `m`.
-    pub capacities: Option<Vec<f64>>,
-}
-
-impl Vote {
-    /// A vote of independent members that count equally.
-    pub fn new(m: f64, members: Vec<Model>) -> Self {
-        Self { m, members, beta: 0.0, beta_detected: 0.0, capacities: None }
-    }
-}
-
-/// A channel, a vote or a series. Cloning it copies a pointer.
+/// A device, a certificate, a vote or a series. Cloning it copies a pointer.
 #[derive(Debug, Clone)]
 pub struct Model(pub(super) Arc<Node>);
 
 #[derive(Debug)]
 pub(super) struct Node {
     pub kind: Kind,
+    pub uses: Uses,
+    pub has_shared: bool,
+    pub has_certificate: bool,
     depth: usize,
     channels: usize,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub(super) enum Kind {
-    Channel(Channel),
+    Device(Device),
+    Certificate(Certificate),
     Series(Vec<Model>),
-    Vote(Group),
-    /// The independent or the common part of a vote.
-    Part(Model, Part),
+    Shared(Model),
+    /// With the quorum for the parameters' own values, and which of its failures count.
+    Vote(Arc<Voting>, Quorum, Part),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Part {
+    Whole,
     Independent,
     Common,
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Group {
-    pub vote: Vote,
-    pub diagram: Diagram,
-    /// One channel for each part of a member, of which the share `beta()` is at work.
-    pub common: Vec<Channel>,
-}
-
-impl Group {
-    pub fn beta(&self) -> Shares {
-        Shares { undetected: self.vote.beta, detected: self.vote.beta_detected }
+impl Kind {
+    pub fn members(&self) -> &[Model] {
+        match self {
+            Self::Device(_) | Self::Certificate(_) => &[],
+            Self::Series(members) => members,
+            Self::Shared(member) => std::slice::from_ref(member),
+            Self::Vote(voting, ..) => &voting.members,
+        }
     }
 }
 
 impl Model {
+    fn new(kind: Kind, mut uses: Uses) -> Result<Self> {
+        let members = || kind.members().iter().map(|member| &member.0);
+        let depth = members().map(|member| member.depth + 1).max().unwrap_or(0);
+        let channels = members().map(|member| member.channels).sum::<usize>().max(1);
+        if depth > MAX_DEPTH {
+            let fault = format!("the model is nested {depth} deep; the most is {MAX_DEPTH}");
+            return Err(Error::Model(fault));
+        }
+        if channels > MAX_TOTAL_CHANNELS {
+            let fault =
+                format!("the model has {channels} channels; the most is {MAX_TOTAL_CHANNELS}");
+            return Err(Error::Model(fault));
+        }
+        uses.0.extend(members().flat_map(|member| member.uses.0.iter().cloned()));
+        Ok(Self(Arc::new(Node {
+            uses: uses.settled()?,
+            has_shared: matches!(kind, Kind::Shared(_)) || members().any(|node| node.has_shared),
+            has_certificate: matches!(kind, Kind::Certificate(_))
+                || members().any(|node| node.has_certificate),
+            depth,
+            channels,
+            kind,
+        })))
+    }
+
     /// One channel.
     ///
     /// # Errors
     ///
     /// A figure of the channel or of its tests is out of range.
     pub fn channel(channel: Channel) -> Result<Self> {
-        channel.validate()?;
-        Ok(Self(Arc::new(Node { kind: Kind::Channel(channel), depth: 0, channels: 1 })))
+        Self::device(channel.into())
+    }
+
+    /// One device.
+    ///
+    /// # Errors
+    ///
+    /// As [`channel`](Self::channel), or one parameter has two values.
+    pub fn device(device: Device) -> Result<Self> {
+        let uses = device.check()?;
+        Self::new(Kind::Device(device), uses)
+    }
+
+    /// A part that is known by its certificate. It cannot stand in a redundant vote.
+    ///
+    /// # Errors
+    ///
+    /// A figure is out of range.
+    pub fn certificate(certificate: Certificate) -> Result<Self> {
+        let uses = certificate.check()?;
+        Self::new(Kind::Certificate(certificate), uses)
+    }
+
+    /// One `member`, however often the model that this returns is mentioned.
+    ///
+    /// # Errors
+    ///
+    /// The model is past a limit.
+    pub fn shared(member: Model) -> Result<Self> {
+        Self::new(Kind::Shared(member), Uses::default())
     }
 
     /// Members that must all work.
@@ -94,8 +131,8 @@ impl Model {
     ///
     /// There is no member, or the model is past a limit.
     pub fn series(members: Vec<Model>) -> Result<Self> {
-        let (depth, channels) = measure(&members)?;
-        Ok(Self(Arc::new(Node { kind: Kind::Series(members), depth, channels })))
+        check_count(&members)?;
+        Self::new(Kind::Series(members), Uses::default())
     }
 
     /// A vote, with its common cause in series.
@@ -104,76 +141,67 @@ impl Model {
     ///
     /// The vote can never work, is past a limit, or has a common cause among unlike members.
     pub fn vote(vote: Vote) -> Result<Self> {
-        let (depth, channels) = measure(&vote.members)?;
-        check::fraction("beta", vote.beta)?;
-        check::fraction("beta_detected", vote.beta_detected)?;
-        let count = vote.members.len();
-        let diagram = match &vote.capacities {
-            None => {
-                check::whole("m", vote.m, 1, count as u32)?;
-                Diagram::new(&vec![1.0; count], vote.m)?
-            }
-            Some(capacities) => {
-                check_capacities(capacities, count, vote.m)?;
-                Diagram::new(capacities, vote.m)?
-            }
-        };
-        let common = common_parts(&vote)?;
-        Ok(Self(Arc::new(Node {
-            kind: Kind::Vote(Group { vote, diagram, common }),
-            depth,
-            channels,
-        })))
+        Self::voting(vote.into())
+    }
+
+    /// A vote, with all its options.
+    ///
+    /// # Errors
+    ///
+    /// As [`vote`](Self::vote), or it would vote on a certificate.
+    pub fn voting(voting: Voting) -> Result<Self> {
+        check_count(&voting.members)?;
+        let (uses, cohort) = (voting.check()?, Cohort::default());
+        let (voting, quorum) = voting.quorum(&cohort).map(|quorum| (Arc::new(voting), quorum))?;
+        let model = Self::new(Kind::Vote(voting.clone(), quorum, Part::Whole), uses)?;
+        voting.factor(&cohort)?;
+        for failure in [Failure::Undetected, Failure::Detected, Failure::Safe] {
+            Pairing::new(&voting, failure, &cohort)?;
+        }
+        Ok(model)
     }
 
     /// For a vote with a common cause: its independent failures alone, and the common cause alone.
     pub fn split_common_cause(&self) -> Option<(Self, Self)> {
-        let part = |part| Self(Arc::new(Node { kind: Kind::Part(self.clone(), part), ..*self.0 }));
-        matches!(&self.0.kind, Kind::Vote(group) if !group.common.is_empty())
-            .then(|| (part(Part::Independent), part(Part::Common)))
+        let Kind::Vote(voting, quorum, Part::Whole) = &self.0.kind else { return None };
+        let part = |part| {
+            let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
+            Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 }))
+        };
+        let mut betas = voting.beta.values().iter().chain(voting.beta_detected.values());
+        betas.any(|beta| beta.get() > 0.0).then(|| (part(Part::Independent), part(Part::Common)))
     }
 
-    /// The vote that this is, or is a part of, and which part.
-    pub(super) fn as_vote(&self) -> Option<(&Group, Option<Part>)> {
-        match &self.0.kind {
-            Kind::Vote(group) => Some((group, None)),
-            Kind::Part(vote, part) => vote.as_vote().map(|(group, _)| (group, Some(*part))),
-            _ => None,
+    pub(super) fn key(&self) -> *const Node {
+        Arc::as_ptr(&self.0)
+    }
+
+    /// The devices and certificates: every copy, and those that are shared once.
+    pub(super) fn equipment(&self) -> Vec<&Self> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
+        while let Some(model) = pending.pop() {
+            match &model.0.kind {
+                Kind::Device(_) | Kind::Certificate(_) => found.push(model),
+                Kind::Shared(_) if !seen.insert(model.key()) => {}
+                kind => pending.extend(kind.members().iter().rev()),
+            }
         }
+        found
+    }
+
+    pub(super) fn certificates(&self) -> impl Iterator<Item = &Certificate> {
+        let equipment = if self.0.has_certificate { self.equipment() } else { Vec::new() };
+        equipment.into_iter().filter_map(|model| match &model.0.kind {
+            Kind::Certificate(certificate) => Some(certificate),
+            _ => None,
+        })
     }
 }
 
-/// The depth and the number of channels of a node with these members.
-fn measure(members: &[Model]) -> Result<(usize, usize)> {
-    let depth = 1 + members.iter().map(|member| member.0.depth).max().unwrap_or(0);
-    let channels = members.iter().map(|member| member.0.channels).sum();
-    let fault = if !(1..=MAX_MEMBERS).contains(&members.len()) {
-        format!("there are {} members; there must be 1 to {MAX_MEMBERS}", members.len())
-    } else if depth > MAX_DEPTH {
-        format!("the model is nested {depth} deep; the most is {MAX_DEPTH}")
-    } else if channels > MAX_TOTAL_CHANNELS {
-        format!("the model has {channels} channels; the most is {MAX_TOTAL_CHANNELS}")
-    } else {
-        return Ok((depth, channels));
-    };
-    Err(Error::Model(fault))
-}
-
-fn check_capacities(capacities: &[f64], members: usize, needed: f64) -> Result<()> {
-    if capacities.len() != members {
-        let given = capacities.len();
-        return Err(Error::Model(format!("there are {given} capacities for {members} members")));
+fn check_count(members: &[Model]) -> Result<()> {
+    if (1..=MAX_MEMBERS).contains(&members.len()) {
+        return Ok(());
     }
-    for (i, &capacity) in capacities.iter().enumerate() {
-        check::non_negative("capacities", capacity).map_err(|error| error.at(&[i]))?;
-    }
-    let total = check::non_negative("the sum of capacities", capacities.iter().sum())?;
-    if !Diagram::suffices(total, check::positive("m", needed)?) {
-        return Err(Error::value(
-            "m",
-            needed,
-            format!("at most the total capacity, {}", number(total)),
-        ));
-    }
-    Ok(())
+    let count = members.len();
+    Err(Error::Model(format!("there are {count} members; there must be 1 to {MAX_MEMBERS}")))
 }

@@ -1,122 +1,159 @@
-//! A model flattened into steps, with members that are copies of one another computed once.
+//! A model and its mission, compiled for a cohort of designs.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use super::blocks::Blocks;
+use super::calendar::{Calendar, Timetable, Window};
+use super::cohort::{Cohort, Number};
+use super::compiler::{Compiler, Side};
+use super::horizon;
+use super::leaf::Leaf;
+use super::logic::{Gate, Logic};
+use super::model::Model;
+use super::shocks;
+use super::value::Value;
+use crate::Result;
 
-use super::channel::{Channel, Shares, Timing};
-use super::diagram::Diagram;
-use super::history::blurred;
-use super::model::{Kind, Model, Node, Part};
+/// Detected failures settle as a sum of exponentials in time. On a span from `t` to `2t`, any such
+/// sum is as easy to integrate as one exponential that falls by this much.
+pub const OCTAVE: f64 = 4.0;
+/// After so many of its time constants, an exponential is lost in rounding.
+const SETTLED: f64 = 37.0;
 
-/// A channel with the shares of its hazards that are at work.
-#[derive(Clone, Copy)]
-pub struct Leaf<'a> {
-    pub channel: &'a Channel,
-    pub shares: Shares,
+pub struct Program {
+    pub leaves: Vec<Leaf>,
+    /// The leaves in series that each input of the logic stands for.
+    pub blocks: Vec<Vec<usize>>,
+    pub logic: Logic,
+    pub timetable: Timetable,
+    pub window: Window,
+    /// The highest power of time with which the unavailability can start.
+    pub order: usize,
+    pub ages: bool,
+    /// The hidden rates of all copies together, which bound how fast the unavailability bends.
+    pub pace: Number,
+    /// The same for the settling of detected failures, which ends at `settled`.
+    pub settling_pace: Number,
+    pub settled: f64,
+    cuts: Vec<f64>,
+    /// The PFD of the certificates in series, and the sum of their PFH if all have one.
+    pub certified_pfd: Number,
+    pub certified_pfh: Option<Number>,
+    pub cross_checks: bool,
+    /// Whether the window of a long run is a true period.
+    pub is_exact: bool,
 }
 
-/// Inputs are the positions of earlier steps.
-pub enum Step<'a> {
-    Leaf(usize),
-    Series(Vec<usize>),
-    Vote(&'a Diagram, Vec<usize>),
+impl Program {
+    /// Without a `mission`, it is the long run.
+    pub fn new(
+        model: &Model,
+        mission: Option<&Value>,
+        side: Side,
+        cohort: &Cohort,
+    ) -> Result<Self> {
+        let mut compiler = Compiler::new(cohort, side);
+        let root = compiler.add(model)?;
+        let mission = mission.filter(|_| side == Side::Dangerous);
+        let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);
+        let (window, is_exact) = match mission {
+            Some(length) => (horizon::mission(cohort.shared(length), leaves, timetable), true),
+            None => horizon::long_run(leaves, timetable, cohort)?,
+        };
+        horizon::check_size(timetable, window.until, 0)?;
+
+        let (mut pace, mut settling_pace) = (Number::ZERO, Number::ZERO);
+        let mut slowest = Number::One(f64::INFINITY);
+        for (leaf, copies) in leaves.iter().zip(copies(&compiler.gates, root, leaves.len())) {
+            let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
+            pace = pace.zip(&rate, |sum, rate| sum + copies * rate);
+            if let Some(detected) = &leaf.detected
+                && mission.is_some()
+                && cohort.is_positive(&detected.mttr)
+            {
+                let own = detected.rate.zip(&detected.mttr, settling);
+                settling_pace = settling_pace.zip(&own, |sum, own| sum + copies * own);
+                slowest = slowest.zip(&own, f64::min);
+            }
+        }
+        let (mut cuts, mut settled) = (Vec::new(), 0.0);
+        if cohort.is_positive(&settling_pace) {
+            let first = cohort.decide(&settling_pace, |pace| power_of_two(OCTAVE / pace));
+            settled = cohort.decide(&slowest, |pace| 2.0 * power_of_two(SETTLED / pace));
+            let octaves = std::iter::successors(Some(first), |cut| Some(2.0 * cut));
+            cuts.extend(octaves.take_while(|&cut| cut <= settled && cut < window.until));
+        }
+
+        shocks::add_remnants(&mut compiler, window);
+        let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
+        let mut blocks = Blocks::default();
+        let root = blocks.add(&gates, root);
+        let logic = Logic::new(&blocks.gates, root, blocks.leaves.len())?;
+        let cost = |leaf: &Leaf| if leaf.shape == 1.0 { 9 + leaf.modes.len() } else { 200 };
+        let cost = leaves.iter().map(cost).sum::<usize>() + logic.choices.len();
+        horizon::check_size(&timetable, window.until, cost)?;
+
+        let (mut certified_pfd, mut certified_pfh) = (Number::ZERO, Some(Number::ZERO));
+        for certificate in model.certificates().filter(|_| side == Side::Dangerous) {
+            certified_pfd = certified_pfd.zip(&cohort.number(&certificate.pfd), in_series);
+            certified_pfh = (certified_pfh.zip(certificate.pfh.as_ref()))
+                .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
+        }
+        Ok(Self {
+            order: logic.order(blocks.leaves.len()),
+            blocks: blocks.leaves,
+            ages: leaves.iter().any(|leaf| leaf.shape != 1.0),
+            leaves,
+            logic,
+            timetable,
+            window,
+            pace,
+            settling_pace,
+            settled,
+            cuts,
+            certified_pfd,
+            certified_pfh,
+            cross_checks,
+            is_exact,
+        })
+    }
+
+    /// With `fold`, a cycle that repeats comes only once.
+    pub fn calendar(&self, fold: bool) -> Calendar<'_> {
+        match fold {
+            true => Calendar::new(&self.timetable, self.window, &self.cuts),
+            false => Calendar::new(&self.timetable, Window { cycle: None, ..self.window }, &[]),
+        }
+    }
+
+    /// An unavailability of the leaves, with the certificates in series.
+    pub fn with_certificates(&self, failed: f64, design: usize) -> f64 {
+        in_series(self.certified_pfd.of(design), failed).min(1.0)
+    }
 }
 
-/// The last step is the whole model.
-#[derive(Default)]
-pub struct Program<'a> {
-    pub leaves: Vec<Leaf<'a>>,
-    pub steps: Vec<Step<'a>>,
-    known: HashMap<(*const Node, u64, u64), usize>,
+fn in_series(a: f64, b: f64) -> f64 {
+    a + b * (1.0 - a)
 }
 
-impl<'a> Program<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let mut program = Self::default();
-        program.add(model, Shares::ALL);
-        program
-    }
+/// How fast the two-state chain of a detected failure and its repair forgets its start.
+pub fn settling(rate: f64, mttr: f64) -> f64 {
+    (rate + 1.0 / mttr).min(1e300)
+}
 
-    /// A rough count of the operations for one instant.
-    pub fn cost(&self) -> usize {
-        let cost = |step: &Step<'_>| match step {
-            Step::Leaf(i) if self.leaves[*i].channel.shape != 1.0 => 200,
-            Step::Leaf(i) => 10 + self.leaves[*i].channel.tests.len(),
-            Step::Series(inputs) => inputs.len(),
-            Step::Vote(diagram, _) => diagram.states(),
-        };
-        self.steps.iter().map(cost).sum()
-    }
+/// The greatest that is not over `value`.
+fn power_of_two(value: f64) -> f64 {
+    f64::from_bits(value.clamp(f64::MIN_POSITIVE, 1e307).to_bits() & (u64::MAX << 52))
+}
 
-    /// A time after which the whole model is as new, so that all before it repeats.
-    pub fn cycle(&self) -> Option<f64> {
-        let mut periods = Vec::new();
-        for Leaf { channel, .. } in &self.leaves {
-            let renewed = channel.tests.iter().any(|test| test.coverage == 1.0);
-            // Repairs run on past a test, and no test clears a detected failure.
-            if !renewed || channel.mrt > 0.0 || channel.detected_rate > 0.0 {
-                return None;
-            }
-            for test in &channel.tests {
-                match test.timing {
-                    Timing::Periodic { first, every } if first == every && test.duration == 0.0 => {
-                        periods.push(every)
-                    }
-                    _ => return None,
-                }
-            }
+/// How many independent copies each leaf stands for. Inputs come before their gates.
+fn copies(gates: &[Gate], root: usize, leaves: usize) -> Vec<f64> {
+    let (mut of_gate, mut of_leaf) = (vec![0.0; gates.len()], vec![0.0; leaves]);
+    of_gate[root] = 1.0;
+    for (position, gate) in gates.iter().enumerate().rev() {
+        let copies = if matches!(gate, Gate::Shared(_)) { 1.0 } else { of_gate[position] };
+        if let Gate::Leaf(leaf) = gate {
+            of_leaf[*leaf] += copies;
         }
-        let cycle = periods.iter().copied().fold(0.0, f64::max);
-        let divides = |every: &f64| {
-            let multiple = (cycle / every).round() * every;
-            multiple <= blurred(cycle) && cycle <= blurred(multiple)
-        };
-        periods.iter().all(divides).then_some(cycle)
+        gate.inputs().iter().for_each(|&input| of_gate[input] += copies);
     }
-
-    fn push(&mut self, step: Step<'a>) -> usize {
-        self.steps.push(step);
-        self.steps.len() - 1
-    }
-
-    fn add_leaf(&mut self, channel: &'a Channel, shares: Shares) -> usize {
-        self.leaves.push(Leaf { channel, shares });
-        self.push(Step::Leaf(self.leaves.len() - 1))
-    }
-
-    fn add(&mut self, model: &'a Model, shares: Shares) -> usize {
-        let key = (Arc::as_ptr(&model.0), shares.undetected.to_bits(), shares.detected.to_bits());
-        if let Some(&step) = self.known.get(&key) {
-            return step;
-        }
-        let step = match &model.0.kind {
-            Kind::Channel(channel) => self.add_leaf(channel, shares),
-            Kind::Series(members) => {
-                let inputs = members.iter().map(|member| self.add(member, shares)).collect();
-                self.push(Step::Series(inputs))
-            }
-            // A vote is never a member of a vote with a common cause, so it has all its shares.
-            Kind::Vote(_) | Kind::Part(..) => self.add_vote(model),
-        };
-        self.known.insert(key, step);
-        step
-    }
-
-    fn add_vote(&mut self, model: &'a Model) -> usize {
-        let mut in_series = Vec::new();
-        if let Some((group, part)) = model.as_vote() {
-            if part != Some(Part::Common) {
-                let own = group.beta().rest();
-                let inputs =
-                    group.vote.members.iter().map(|member| self.add(member, own)).collect();
-                in_series.push(self.push(Step::Vote(&group.diagram, inputs)));
-            }
-            if part != Some(Part::Independent) {
-                in_series.extend(
-                    group.common.iter().map(|channel| self.add_leaf(channel, group.beta())),
-                );
-            }
-        }
-        if let [only] = in_series[..] { only } else { self.push(Step::Series(in_series)) }
-    }
+    of_leaf
 }

@@ -5,6 +5,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::batch::Array;
+use crate::batch::array::tuple;
+
+pub type Floats<'py> = Bound<'py, PyArrayDyn<f64>>;
 
 /// An argument as the facade prepares it: a contiguous array, and the shape that it stands for.
 /// The two differ along the axes on which the caller's array was itself a broadcast view.
@@ -64,4 +67,22 @@ pub fn empty<'py, T: Element>(
     static EMPTY: pyo3::sync::PyOnceLock<Py<PyAny>> = pyo3::sync::PyOnceLock::new();
     let array = EMPTY.import(py, "numpy", "empty")?.call1((shape, numpy::dtype::<T>(py)))?;
     Ok(array.cast_into()?)
+}
+
+/// Lets `work` fill `out`, which must have `shape`, or else a new array.
+pub fn fill<'py, T>(
+    py: Python<'py>,
+    out: Option<Floats<'py>>,
+    shape: &[usize],
+    work: impl FnOnce(&mut [f64]) -> PyResult<T>,
+) -> PyResult<(Floats<'py>, T)> {
+    let out = out.map_or_else(|| empty(py, shape), Ok)?;
+    if out.shape() != shape || !out.is_c_contiguous() {
+        let (given, needed) = (tuple(out.shape()), tuple(shape));
+        return Err(PyValueError::new_err(format!(
+            "out has shape {given}; it must have shape {needed}"
+        )));
+    }
+    let outcome = work(out.try_readwrite().map_err(in_use)?.as_slice_mut()?)?;
+    Ok((out, outcome))
 }

@@ -1,9 +1,11 @@
 //! The extension module `moonpfd._core`: convert, release the GIL, call, map errors.
 
 mod arrays;
-mod moon;
+mod assessment;
+mod model;
 mod planning;
-mod plant;
+mod study;
+mod votes;
 
 use std::sync::OnceLock;
 
@@ -54,11 +56,15 @@ fn available_threads() -> PyResult<usize> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::moon::{evaluate, log_s_coefficient, sil, sil_of, single};
+    use super::assessment::{Mission, assess_all, barriers, common_period, sil_by_demand};
+    #[pymodule_export]
+    use super::model::{Node, Test};
     #[pymodule_export]
     use super::planning::{best_among, curvature};
     #[pymodule_export]
-    use super::plant::{Node, Test, assess_all};
+    use super::study::{Measure, Study};
+    #[pymodule_export]
+    use super::votes::{Quantity, evaluate, log_s_coefficient, sil, sil_of, single};
     #[pymodule_export]
     use super::{available_threads, instruction_set};
 
@@ -70,6 +76,14 @@ mod _core {
     const FIRST_ORDER_LIMIT: f64 = crate::FIRST_ORDER_LIMIT;
     #[pymodule_export]
     const MAX_TESTS: u32 = crate::MAX_TESTS;
+    #[pymodule_export]
+    const FREQUENCY_LIMITS: [f64; 4] = crate::sil::FREQUENCY_LIMITS;
+    #[pymodule_export]
+    const MAX_TOTAL_CHANNELS: usize = crate::plant::MAX_TOTAL_CHANNELS;
+    #[pymodule_export]
+    const MAX_DEPTH: usize = crate::plant::MAX_DEPTH;
+    #[pymodule_export]
+    const TARGET_MARGIN: f64 = crate::sil::TARGET_MARGIN;
     #[pymodule_export]
     const SIL_LIMITS: [f64; 4] = crate::SIL_LIMITS;
 }

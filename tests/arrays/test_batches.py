@@ -5,10 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import QUARTERLY, assert_same_bits, mixed_policies
+from support import IDLE_COVERAGE, QUARTERLY, assert_same_bits, mixed_policies
 
 import moonpfd
 from moonpfd import pfd_avg, pfd_periodic
+
+pytestmark = pytest.mark.filterwarnings(IDLE_COVERAGE)
 
 
 def one_by_one(function, arguments):

@@ -35,7 +35,7 @@ def test_after_fork():
 @linux_only
 @pytest.mark.parametrize("threads", [1, None])
 @pytest.mark.parametrize(
-    "vote", ["2, 3, np.full(10**7, 1e-6)", "50_000, 100_000, np.full(10**5, 1e-4)"]
+    "vote", ["50, 100, np.full(10**7, 1e-2)", "50_000, 100_000, np.full(10**5, 1e-4)"]
 )
 def test_ctrl_c_stops_a_batch_that_would_take_hours(vote, threads):
     # The timer thread can only fire because the GIL is released.
@@ -65,7 +65,8 @@ HELPERS_SEEN = """
     watcher = threading.Thread(target=look)
     watcher.start()
     for _ in range({calls}):
-        moonpfd.pfd_periodic(2, 3, np.full({policies}, 1e-6), 8760, {tests}, 0.5, threads={threads})
+        rates = np.full({policies}, 1e-6)
+        moonpfd.pfd_periodic({vote}, rates, 8760, {tests}, 0.5, threads={threads})
     done.set()
     watcher.join()
     print(max(seen))
@@ -76,11 +77,12 @@ HELPERS_SEEN = """
 def test_threads_are_bounded():
     if moonpfd.show_config("dict")["threads"] < 2:
         pytest.skip("needs two cores")
-    large = {"calls": 1, "policies": 200_000, "tests": 1000}
+    large = {"calls": 1, "policies": 2000, "tests": 100, "vote": "500, 1000"}
     assert run_python(HELPERS_SEEN.format(**large, threads=2)) == "1"
     assert run_python(HELPERS_SEEN.format(**large, threads=1)) == "0"
     assert run_python(HELPERS_SEEN.format(**large, threads=None), MOONPFD_NUM_THREADS="1") == "0"
-    assert run_python(HELPERS_SEEN.format(calls=300, policies=1000, tests=3, threads=2)) == "0"
+    small = {"calls": 300, "policies": 1000, "tests": 3, "vote": "2, 3"}
+    assert run_python(HELPERS_SEEN.format(**small, threads=2)) == "0"
 
 
 @pytest.mark.parametrize("variable", ["MOONPFD_NUM_THREADS", "MOONPFD_SIMD"])

@@ -99,7 +99,7 @@ UNINDEXED = xr.DataArray(RATES, {"tag": ("row", TAGS)}, "row")
             lambda: pfd_avg(1, 2, pd.Series([1e-6, None], dtype="Float64"), 8760),
             "missing at label 1",
         ),
-        (lambda: pfd_avg(1, 2, SERIES.where(SERIES < 1e-4), 8760), r"rate\[2\] is nan"),
+        (lambda: pfd_avg(1, 2, SERIES.where(SERIES < 1e-4), 8760), r"rate\['c'\] is nan"),
         (
             lambda: pfd_avg(1, 2, da.ma.masked_greater(da.from_array(RATES), 1e-4), 8760).compute(),
             "masked",

@@ -75,6 +75,7 @@ def test_assess(run):
         ("PSHH-101", 2, 3),
         ("LSHH-202", 1, 3),
         ("AT-303", 2, 2),
+        ("TSHH-404", 2, 5),
     ]
     assert_close(functions[1]["pfd_avg"], 1600e-9 * 8760 + 2500e-9 * 4380, 0.02)
     assert "MISSED" in run("assess register.csv --set test_interval=5y -o out.csv", status=3)
@@ -105,7 +106,7 @@ def test_the_example_in_each_help_runs(run, command):
         (f"optimize {CASE} --min-gap 4mo", "need an interval"),
         (f"optimize {CASE} --start 01/02/2027", "could be swapped"),
         ("assess nothing.csv", "nothing.csv: No such file"),
-        ("assess test-log.csv", "no header"),
+        ("assess test-log.csv", "--column"),
         ("assess register.csv --set beta=5", "'5%'"),
         ("assess register.csv --sif X", "no sif 'X'"),
         ("assess register.csv -o register.csv", "the register itself"),
@@ -145,4 +146,4 @@ def test_progress_shows_on_a_terminal_only(run, monkeypatch, terminal):
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setattr(output.time, "monotonic", itertools.count().__next__)
     run("assess register.csv")
-    assert ("Assessing 0 of 3" in screen.getvalue()) == terminal
+    assert ("Assessing 0 of 4" in screen.getvalue()) == terminal

@@ -3,8 +3,9 @@
 import datetime
 
 import pytest
+from support import assert_close
 
-from moonpfd import InputError, Records, estimate, example_path, read_records
+from moonpfd import InputError, Records, estimate, example_path, read_records, read_records_by
 
 LOG = "Tag,Test date,Partial or full,Pass or fail"
 HISTORY = [
@@ -125,9 +126,62 @@ def test_campaigns_and_cycles_of_counts(tmp_path):
         ([LOG, "A,2023-02-30,full,pass"], "is not a date"),
         ([LOG, "A,23-02-01,full,pass"], "is not a date"),
         ([LOG, "A,2023-02-01,full,yes"], "write pass or fail"),
-        ([LOG, "A,2022-02-01,new,pass", *["A,2023-02-01,full,fail"] * 2], "row 4.*repeated"),
+        ([LOG, "A,2022-02-01,new,", "A,2023-02-01,full,"], "row 3, column '.*': is empty"),
+        ([LOG, "A,2022-02-01,new,", "A,2150-02-01,full,pass"], "row 3.*future"),
+        (["operating hours,failures", "12,1"], "has no unit"),
     ],
 )
 def test_bad_records(tmp_path, lines, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, *lines)
+
+
+def counted(folder, *rows, header="tag,date,type,result,failure mode"):
+    """The failures, the hours that they were found in, and the notes."""
+    (folder / "t.csv").write_text("\n".join([header, "A,2021-01-01,installed,", *rows]), "utf-8")
+    found = read_records(folder / "t.csv")
+    hours = sum(t[-1] * n[-1] for t, n in zip(found.times, found.tested, strict=True))
+    return sum(map(sum, found.failures)), hours / 24, " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("rows", "failures", "days", "said"),
+    [
+        (["A,2021-01-31,full,fail"] * 2, 1, 30, "count as one"),
+        (["A,2021-01-31 08:00,full,pass", "A,2021-01-31 09:00,full,fail"], 1, 30 + 1 / 3, "as one"),
+        (["A,2021-01-31,full,fail", "A,2021-02-02,full,fail"], 1, 30, "the same one"),
+        (["A,2021-01-31,full,fail", "A,2021-03-02,full,fail"], 2, 60, ""),
+        (["A,2021-01-31,full,fail", "A,2021-02-20,retest,fail"], 1, 30, "retest"),
+        (["A,2021-01-31,demand,fail"], 1, 30, "outside a test"),
+        (["A,2021-01-11,demand,pass", "A,2021-01-31,full,pass"], 0, 30, "demand that was met"),
+        (["A,2021-01-31,replaced,", "A,2021-01-31,full,fail"], 1, 30, ""),
+        (
+            ["A,2021-01-31,replaced,", "A,2021-01-31,full,pass", "A,2021-02-10,full,pass"],
+            0,
+            10,
+            "clock",
+        ),
+        (["A,2021-01-31,full,spurious trip"], 0, 30, "safe"),
+        (["A,2021-01-31,full,fail,stuck open"], 1, 30, "taken as dangerous"),
+        (["A,2021-01-31,full,pass,DU"], 1, 30, "whatever the result"),
+        (["A,2021-01-31,full,pass", "A,2150-01-01,full,"], 0, 30, "planned"),
+        (["A,2021-01-31,full,pass", "Checked by the site"], 0, 30, "a note"),
+    ],
+)
+def test_each_dangerous_failure_counts_once(tmp_path, rows, failures, days, said):
+    found = counted(tmp_path, *rows)
+    assert (found[0], round(found[1], 9)) == (failures, round(days, 9))
+    assert said in found[2]
+
+
+def test_kinds_of_device(tmp_path):
+    (path := tmp_path / "t.csv").write_text(
+        "Kind of device,Operating years,DU failures\nValve,100,2\nPT,400,1\nvalve,50,1\nTotal,550,4"
+    )
+    kinds = read_records_by(path, "kind of device")
+    rates = {kind: estimate(r.times, r.failures, r.tested).rate * 8760 for kind, r in kinds.items()}
+    assert list(rates) == ["Valve", "PT"]
+    assert_close(list(rates.values()), [3 / 150, 1 / 400], 1e-12)
+    assert any("pooled" in note for note in read_records(path).notes)
+    with pytest.raises(InputError, match="not among the headers"):
+        read_records_by(path, "model")

@@ -11,7 +11,7 @@ from simulation import simulate
 from support import QUARTERLY, assert_close, mixed_policies, run_python
 
 import moonpfd
-from moonpfd import FIT, YEAR, Channel, ProofTest, Series, Vote, assess
+from moonpfd import FIT, YEAR, Channel, FixedPFD, ProofTest, Series, Shared, Vote, assess
 
 YEARLY = ProofTest(YEAR)
 STROKE = ProofTest(YEAR / 2, 0.6)
@@ -31,7 +31,29 @@ def valve(rate, **options):
     return Channel(rate, [STROKE, YEARLY], **options)
 
 
+AIR, POWER = Shared(valve(5e-6, mrt=24)), Shared(Vote(1, [valve(4e-5)] * 2, beta=0.1))
+WORN = Channel(
+    2e-5, [ProofTest(YEAR / 2, renews=False), ProofTest(YEAR, 0.3, renews=True)], shape=3
+)
+
 MODELS = {
+    "shared": Vote(2, [Series(AIR, valve(1e-5)), Series(AIR, POWER), Series(POWER, valve(3e-5))]),
+    "shared in a common cause": Vote(
+        1, [Series(AIR, valve(1e-5)), Series(valve(2e-5), AIR)], beta=0.1
+    ),
+    "certificate": Series(FixedPFD(1e-4, pfh=1e-9), valve(1e-7)),
+    "renews": Vote(1, [WORN] * 2, beta=0.1),
+    "staggered ageing": Vote(2, staggered([2e-5, 3e-5, 4e-5], shape=2.5), beta=0.1),
+    "named parts": Vote(
+        1,
+        [
+            Series(valve(1e-6, name="a"), valve(2e-5, name="b")),
+            Series(valve(3e-6, name="b"), valve(4e-5, name="a")),
+        ],
+        beta=0.1,
+        beta_multiplier=1.5,
+    ),
+    "trips on detection": valve(1e-7, detected_rate=1e-4, mttr=8, on_detection="trip"),
     "diverse": Vote(2, [valve(1e-6), valve(3e-5), Channel(2e-4, [YEARLY])]),
     "1e-18": Vote(1, [valve(rate) for rate in (5e-9, 1e-8, 1e-8, 1.2e-8)]),
     "nested": Series(
@@ -65,6 +87,10 @@ MODELS = {
 }
 
 
+#: A hazard that starts infinite is past the oracle's quadrature.
+SINGULAR = ("shape 0.7", "shape 1.7", "shapes at their limits")
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_against_the_oracle(name):
     model, mission = MODELS[name], 1.7 * YEAR
@@ -77,24 +103,56 @@ def test_against_the_oracle(name):
     assert_close(found.unavailability(times), truth, 1e-12)
 
 
-@pytest.mark.parametrize(
-    ("model", "without_the_effect"),
-    [
-        (
-            Vote(1, staggered([6e-5, 9e-5]), beta=0.4),
-            Vote(1, [Channel(r, [YEARLY]) for r in (6e-5, 9e-5)], beta=0.4),
-        ),
-        (Vote(1, [valve(2e-4, mrt=2500)] * 2, beta=0.1), Vote(1, [valve(2e-4)] * 2, beta=0.1)),
-        (Vote(1, staggered([6e-5, 9e-5], duration=1500)), Vote(1, staggered([6e-5, 9e-5]))),
-        (Vote(2, [valve(9e-5, shape=2.5)] * 3, beta=0.2), Vote(2, [valve(9e-5)] * 3, beta=0.2)),
-        (valve(2e-5, detected_rate=2e-4, mttr=900), valve(2e-5)),
-    ],
-    ids=["staggered common cause", "repair", "bypass", "ageing", "detected"],
-)
-def test_against_a_simulation(model, without_the_effect):
-    mean, error = simulate(model, 3 * YEAR, 6000, seed=1)
-    assert abs(assess(model, 3 * YEAR).pfd_avg - mean) < 3.5 * error
-    assert abs(assess(without_the_effect, 3 * YEAR).pfd_avg - mean) > 10 * error
+@pytest.mark.parametrize("name", [name for name in MODELS if name not in SINGULAR])
+def test_pfh_against_the_oracle(name):
+    model, mission = MODELS[name], 1.2 * YEAR
+    assert_close(assess(model, mission).pfh, plant_oracle.pfh(model, mission), 1e-10)
+
+
+def test_pfh_where_the_hazard_starts_infinite():
+    # One device fails at most once between tests, so its PFH is the chance of that over the time.
+    for shape in (0.1, 0.7):
+        found = assess(Channel(1e-6, [YEARLY], shape=shape), 3 * YEAR)
+        assert_close(found.pfh, -np.expm1(-((1e-6 * YEAR) ** shape)) / YEAR, 1e-10)
+
+
+THIRDS, SUPPLY = staggered([8e-5] * 3), Shared(valve(4e-5))
+SIMULATED = {
+    "staggered common cause": (Vote(2, THIRDS, beta=0.5), Vote(2, [THIRDS[2]] * 3, beta=0.5)),
+    "no cross-check": (Vote(2, THIRDS, beta=0.5, cross_check=False), Vote(2, THIRDS, beta=0.5)),
+    "repair": (
+        Vote(1, [valve(2e-4, mrt=2500)] * 2, beta=0.1),
+        Vote(1, [valve(2e-4)] * 2, beta=0.1),
+    ),
+    "bypass": (Vote(1, staggered([6e-5, 9e-5], duration=1500)), Vote(1, staggered([6e-5, 9e-5]))),
+    "ageing with partial tests": (
+        Vote(2, [valve(9e-5, shape=2.5)] * 3, beta=0.2),
+        Vote(2, [valve(9e-5)] * 3, beta=0.2),
+    ),
+    "ageing with repair": (valve(1e-4, shape=2, mrt=2000), valve(1e-4, shape=2)),
+    "staggered ageing": (
+        Vote(1, staggered([1e-4] * 2, shape=2), beta=0.5),
+        Vote(1, [Channel(1e-4, [YEARLY], shape=2)] * 2, beta=0.5),
+    ),
+    "no renewal": (
+        Channel(5e-5, [ProofTest(YEAR, renews=False)], shape=3),
+        Channel(5e-5, [YEARLY], shape=3),
+    ),
+    "detected": (valve(2e-5, detected_rate=2e-4, mttr=900), valve(2e-5)),
+    "shared": (
+        Vote(1, [Series(SUPPLY, valve(3e-5))] * 2),
+        Vote(1, [Series(valve(4e-5), valve(3e-5))] * 2),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SIMULATED)
+def test_against_a_simulation(name):
+    found, without_the_effect = assess(SIMULATED[name], 3 * YEAR)
+    (pfd, error), (pfh, pfh_error) = simulate(found.model, 3 * YEAR, 6000, seed=1)
+    assert abs(found.pfd_avg - pfd) < 3.5 * error
+    assert abs(without_the_effect.pfd_avg - pfd) > 10 * error
+    assert abs(found.pfh - pfh) < 3.5 * pfh_error
 
 
 def test_equals_the_array_functions():

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import QUARTERLY, assert_close
 
 import moonpfd
@@ -63,3 +64,18 @@ def test_a_heat_map_needs_two_dimensions():
         moonpfd.plot_sweep(grid)
     ax = moonpfd.plot_sweep(grid.sel(interval=8760))
     assert [tick.get_text() for tick in ax.get_yticklabels()] == ["1oo1", "1oo2"]
+
+
+def test_the_plots_of_a_study():
+    test = ProofTest(moonpfd.Parameter("every", YEAR), cost=100)
+    study = moonpfd.Study(moonpfd.Vote(1, [Channel(moonpfd.Parameter("$rate", 1e-6), [test])] * 2))
+    figure, (tornado, histogram, front, heat) = pyplot.subplots(4)
+    moonpfd.plot_tornado(study.sensitivity(), tornado)
+    assert_close([bar.get_width() for bar in tornado.patches], [2, 2], 0.01)
+    moonpfd.plot_uncertainty(study.uncertainty({"$rate": stats.lognorm(1, scale=1e-6)}), histogram)
+    assert "SIL 3" in [text.get_text() for text in histogram.texts]
+    designs = study.front({"every": [YEAR, 2 * YEAR]})
+    moonpfd.plot_front(designs, front)
+    assert list(front.lines[0].get_ydata()) == [design.pfd_avg for design in designs]
+    moonpfd.plot_sweep(study.sweep({"$rate": [1e-7, 1e-6, 1e-5], "every": [4380, 8760]}), heat)
+    figure.savefig(io.BytesIO())

@@ -5,13 +5,14 @@ import datetime
 import pickle
 import re
 import zipfile
+from dataclasses import replace
 
 import pytest
 from support import assert_close
 
 import moonpfd
 from moonpfd import YEAR, Channel, InputError, ProofTest, Series, Vote, assess, read_register
-from moonpfd._tables import source, workbook
+from moonpfd._tables import limits
 
 openpyxl = pytest.importorskip("openpyxl")
 
@@ -155,7 +156,7 @@ def test_spellings_and_units(tmp_path, column, header, cell):
         ("test_coverage", None, "N/A", "write 100%"),
         ("beta", None, "#N/A", "holds the error"),
         ("architecture", None, "2003", "letter o"),
-        ("architecture", None, "1oo2D", "not a vote"),
+        ("architecture", None, "1oo2X", "not a vote"),
         ("architecture", None, "1oo5000", "5000 members"),
         ("mission", None, "", "test_coverage under 100%"),
         ("mttr", None, "", "needed with a lambda_dd"),
@@ -286,8 +287,10 @@ def test_merged_cells_count_in_each_row(tmp_path):
         sheet.merge_cells("A4:A5")
         sheet.merge_cells("G4:G5")
 
-    (function,) = read_register(save_xlsx(tmp_path, CLEAN, CLEAN, edit=edit)).functions
-    assert function.model.members == MODEL.members * 2
+    (function,) = read_register(
+        save_xlsx(tmp_path, CLEAN, CLEAN | {"group": "more", "sif": "", "beta": ""}, edit=edit)
+    ).functions
+    assert function.model.members == (*MODEL.members, replace(MODEL.members[0], name="more"))
 
 
 def test_sheets(tmp_path):
@@ -307,11 +310,11 @@ def test_files_of_other_kinds(tmp_path, content):
 
 def test_size_limits(tmp_path, monkeypatch):
     with (tmp_path / "big.csv").open("wb") as stream:
-        stream.truncate(source.MAX_BYTES + 1)
+        stream.truncate(limits.MAX_BYTES + 1)
     assert "larger than 100 MB" in problems(tmp_path / "big.csv")[0].message
-    monkeypatch.setattr(source, "MAX_ROWS", 2)
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
     assert "more than 2 rows" in problems(save_csv(tmp_path, *[CLEAN] * 4))[0].message
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to" in problems(save_xlsx(tmp_path, CLEAN))[0].message
 
 
@@ -351,7 +354,7 @@ def test_a_function_past_the_limits_is_named(tmp_path):
 @pytest.mark.parametrize("name", ["out.csv", "out.tsv", "out.xlsx"])
 @pytest.mark.parametrize("save", [save_csv, save_xlsx])
 def test_results_keep_the_users_columns_and_can_be_read_again(tmp_path, save, name):
-    register = read_register(save(tmp_path, CLEAN | {"SIL": "mine", "Tag": "007"}))
+    register = read_register(save(tmp_path, CLEAN | {"SIL": "mine", "Drawing": "007"}))
     results = moonpfd.assess_register(register, iec=True)
     assert results[0].pfd_avg == assess(MODEL, 10 * YEAR).pfd_avg
     assert results[0].pfd_iec == assess(MODEL, 10 * YEAR, method="iec").pfd_avg
@@ -361,7 +364,7 @@ def test_results_keep_the_users_columns_and_can_be_read_again(tmp_path, save, na
     moonpfd.write_results(tmp_path / "again.csv", again, moonpfd.assess_register(again, iec=True))
     header, row = csv.reader((tmp_path / "again.csv").read_text("utf-8-sig").splitlines())
     cells = dict(zip(header, row, strict=True))
-    assert (len(cells), cells["SIL"], cells["Tag"], cells["sil (moonpfd)"]) == (
+    assert (len(cells), cells["SIL"], cells["Drawing"], cells["sil (moonpfd)"]) == (
         len(header),
         "mine",
         "007",

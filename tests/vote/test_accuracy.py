@@ -4,9 +4,11 @@ import numpy as np
 import oracle
 import pytest
 import survey
-from support import QUARTERLY, assert_close, run_python
+from support import IDLE_COVERAGE, QUARTERLY, assert_close, run_python
 
 import moonpfd
+
+pytestmark = pytest.mark.filterwarnings(IDLE_COVERAGE)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,14 @@
 """What must hold for every policy."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_close
+from support import IDLE_COVERAGE, assert_close
 
 import moonpfd
+
+pytestmark = pytest.mark.filterwarnings(IDLE_COVERAGE)
 
 ROUNDING = 1 + 1e-12
 shares = st.floats(0, 1, allow_subnormal=False)

@@ -1,14 +1,16 @@
 """Labelled grids, in memory and on a real Dask cluster."""
 
 import itertools
-import sys
 import tracemalloc
 
 import numpy as np
 import pytest
-from support import assert_same_bits, run_python
+from support import IDLE_COVERAGE, assert_same_bits, run_python
 
-from moonpfd import pfd_periodic, sweep
+from moonpfd import Channel, Parameter, ProofTest, Study, Vote, pfd_periodic, sweep
+from moonpfd._vote import policies
+
+pytestmark = pytest.mark.filterwarnings(IDLE_COVERAGE)
 
 xr = pytest.importorskip("xarray")
 distributed = pytest.importorskip("distributed")
@@ -98,12 +100,12 @@ def test_lazy_equals_eager(chunks):
 def test_a_dask_task_uses_one_thread(monkeypatch):
     seen = []
 
-    def spy(*arguments, threads=None, **options):
-        seen.append(threads)
-        return pfd_periodic(*arguments, threads=threads, **options)
+    def spy(name, arguments, threads, compute=policies.compute, **options):
+        seen.extend([threads] * (name == "pfd_periodic"))
+        return compute(name, arguments, threads, **options)
 
     lazy = sweep(**GRID, chunks={"rate": 4})
-    monkeypatch.setattr(sys.modules["moonpfd._vote.sweep"], "pfd_periodic", spy)
+    monkeypatch.setattr(policies, "compute", spy)
     lazy.compute(scheduler="sync")
     assert seen == [1, 1]
 
@@ -138,6 +140,11 @@ def test_on_a_cluster_that_loses_a_worker():
     with cluster, distributed.Client(cluster) as client:
         lazy = sweep(**grid, chunks={"rate": 100})
         assert_same_bits(lazy.compute().to_numpy(), expected)
+
+        valve = Channel(Parameter("rate", 1e-6), [ProofTest(Parameter("every", 8760), 0.9)])
+        study = Study(Vote(1, [valve] * 2, beta=0.1), 87600)
+        axes = {"rate": grid["rate"], "every": [4380, 8760]}
+        assert_same_bits(study.sweep(axes, chunks={"rate": 400}).compute(), study.sweep(axes))
 
         # One worker dies with finished chunks in its memory, and more waiting at the gate.
         early = lazy.data[:400].persist()

@@ -20,6 +20,9 @@ assert_type(moonpfd.read_register("register.csv"), moonpfd.Register)
 """
 
 
-def test_scalars_give_floats_and_arrays_give_arrays():
-    report, _, status = pytest.importorskip("mypy.api").run(["--strict", "-c", PROGRAM])
+def test_scalars_give_floats_and_arrays_give_arrays(tmp_path):
+    (program := tmp_path / "program.py").write_text(PROGRAM)
+    report, _, status = pytest.importorskip("mypy.api").run(
+        ["--strict", "--follow-imports=silent", str(program)]
+    )
     assert status == 0, report

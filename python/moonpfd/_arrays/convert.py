@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -15,6 +15,7 @@ Operand: TypeAlias = float | tuple[NDArray[Any], tuple[int, ...]]
 
 _MAX_DIMENSIONS = 31
 _SEQUENCES = (list, tuple, np.ndarray)
+_BARE = frozenset({float, int, np.float64, np.int64, np.ndarray, str})
 
 
 class RaggedError(ValueError):
@@ -39,13 +40,13 @@ def as_numbers(name: str, value: Any) -> NDArray[Any]:
     if type(value) is np.ndarray:
         array = value
     else:
+        refuse_extras(name, value)
         try:
             array = np.asarray(value)
         except ValueError:
             raise RaggedError(
                 f"{name} has rows of different lengths; it must be an array"
             ) from None
-        _refuse_masked(name, value, array.ndim)
     if array.ndim > _MAX_DIMENSIONS:
         raise ValueError(f"{name} has {array.ndim} dimensions; the most is {_MAX_DIMENSIONS}")
     if array.dtype.kind in "fiu":
@@ -128,18 +129,36 @@ def ragged_rows(name: str, value: Any) -> list[Floats]:
     return rows
 
 
-def _refuse_masked(name: str, value: Any, dimensions: int) -> None:
-    # Nothing can be masked before numpy.ma is imported, which NumPy 2 leaves until it is used.
-    if "numpy.ma" not in sys.modules:
+def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
+    """Refuse a unit or a mask, which NumPy's conversion would drop without a word."""
+    if type(value) in _BARE or depth > _MAX_DIMENSIONS:
         return
-    if isinstance(value, np.ma.MaskedArray):
-        if np.ma.is_masked(value):
-            where = subscript(int(np.argmax(value.mask)), value.shape)
+    if isinstance(value, Sequence):
+        if not _BARE.issuperset(map(type, value)):
+            for i, item in enumerate(value):
+                if type(item) is not list or not _BARE.issuperset(map(type, item)):
+                    refuse_extras(f"{name}[{i}]", item, depth + 1)
+        return
+    # On labelled arrays, any label is an attribute, so only what they hold is looked at.
+    if hasattr(value, "dims") and hasattr(type(value), "data"):
+        refuse_extras(name, value.data, depth + 1)
+        return
+    holders = [value]
+    if hasattr(type(value), "iloc"):
+        holders = [kind for kind in np.ravel(value.dtypes) if not isinstance(kind, np.dtype)]
+    for holder in holders:
+        units = (getattr(holder, attribute, None) for attribute in ("units", "unit"))
+        unit = next((unit for unit in units if unit is not None), None)
+        if unit is not None or isinstance(holder, np.timedelta64):
+            raise TypeError(
+                f"{name} carries a unit ({value.dtype if unit is None else unit}); it must be a "
+                "plain number. Convert all rates and times to one unit of time, and pass their "
+                "magnitudes"
+            )
+        mask = getattr(holder, "mask", None)
+        if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
+            where = subscript(int(np.argmax(mask)), mask.shape)
             raise ValueError(f"{name}{where} is masked; drop or fill the masked values first")
-    elif dimensions > 1 and isinstance(value, list | tuple):
-        for i, row in enumerate(value):
-            if dimensions > 2 or type(row) is not list:
-                _refuse_masked(f"{name}[{i}]", row, dimensions - 1)
 
 
 def _from_objects(name: str, array: NDArray[Any]) -> Floats:
@@ -147,7 +166,7 @@ def _from_objects(name: str, array: NDArray[Any]) -> Floats:
     for flat, item in enumerate(array.flat):
         if isinstance(item, _SEQUENCES):
             raise RaggedError(f"{name} holds sequences; it must be an array of numbers")
-        if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal):
+        if isinstance(item, bool | np.timedelta64) or not isinstance(item, numbers.Real | Decimal):
             where = subscript(flat, array.shape)
             raise TypeError(f"{name}{where} is {item!r}; it must be a real number")
         try:

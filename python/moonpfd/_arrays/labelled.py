@@ -12,12 +12,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .alignment import library
+from .convert import Floats
 from .with_dask import with_dask
 from .with_pandas import with_pandas
 from .with_xarray import with_xarray
 
-#: Computes on plain arrays, given by name, with at most so many threads.
-Kernel: TypeAlias = Callable[[dict[str, Any], int | None], Any]
+#: Computes on plain arrays, given by name, with at most so many threads, and into any `out`.
+Kernel: TypeAlias = Callable[..., Any]
 
 _PLAIN = frozenset({float, int, np.ndarray, list, tuple, np.float64})
 
@@ -35,6 +36,7 @@ def apply(
     arguments: dict[str, Any],
     threads: int | None = None,
     *,
+    out: Floats | None = None,
     fewer_than_tests: int | None = None,
     dtype: type = float,
 ) -> Any:
@@ -42,6 +44,10 @@ def apply(
 
     With `fewer_than_tests`, the result has a last axis, that much shorter than a schedule.
     """
+    if not any_labelled(arguments):
+        return kernel(arguments, threads) if out is None else kernel(arguments, threads, out)
+    if out is not None:
+        raise TypeError("out cannot be used with pandas, xarray or Dask arguments")
     libraries = set(map(library, arguments.values())) - {None}
     if "pandas" in libraries:
         if len(libraries) > 1:
@@ -53,12 +59,8 @@ def apply(
     if "xarray" in libraries:
         on_data = partial(apply, kernel, name, fewer_than_tests=fewer_than_tests, dtype=dtype)
         return with_xarray(partial(on_data, threads=threads), name, arguments, fewer_than_tests)
-    if "dask" in libraries:
-        # Dask already runs a task on every core.
-        return with_dask(
-            partial(_call, kernel, threads or 1), name, arguments, fewer_than_tests, dtype
-        )
-    return kernel(arguments, threads)
+    # Dask already runs a task on every core.
+    return with_dask(partial(_call, kernel, threads or 1), name, arguments, fewer_than_tests, dtype)
 
 
 def _call(kernel: Kernel, threads: int | None, arguments: dict[str, Any]) -> Any:

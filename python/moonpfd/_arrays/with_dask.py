@@ -38,7 +38,7 @@ def with_dask(
         elif library(value) or array.ndim:
             arrays[key] = da.asarray(array)
         else:
-            scalars[key] = array
+            scalars[key] = array.copy()
     shapes = {key: policy_shape(key, array) for key, array in arrays.items()}
     if any(np.isnan(array.size) for array in arrays.values()):
         raise ValueError("a Dask array has unknown chunk sizes; call compute_chunk_sizes() first")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from .alignment import (
     refuse_stray_axes,
     refuse_unaligned,
 )
+from .convert import refuse_extras
 
 
 def with_pandas(
@@ -25,6 +28,11 @@ def with_pandas(
     import pandas as pd
 
     labelled = {key: value for key, value in arguments.items() if library(value)}
+    compute = partial(_with_labels, compute, labelled.copy())
+    if len(arguments) == 1 and isinstance(table := next(iter(labelled.values())), pd.DataFrame):
+        refuse_extras(next(iter(labelled)), table)
+        cells = compute(dict.fromkeys(labelled, table.to_numpy()))
+        return pd.DataFrame(cells, table.index, table.columns)
     data = arguments | {key: _pandas_values(key, value) for key, value in labelled.items()}
     tests = None
     times = labelled.get("times")
@@ -53,7 +61,28 @@ def with_pandas(
     return pd.DataFrame(result, index, None if tests is None else tests[: result.shape[1]])
 
 
+def _with_labels(
+    compute: Callable[[dict[str, Any]], Any], labelled: dict[str, Any], data: dict[str, Any]
+) -> Any:
+    """Compute, and in an error put the labels of the bad element in place of its position."""
+    try:
+        return compute(data)
+    except ValueError as error:
+        found = re.match(r"(.+?) ?\[(\d+(?:, \d+)*)\]", str(error))
+        if found is None:
+            raise
+        # An error about a whole design or system names no argument, and all have one index.
+        axes = labelled.get(found[1], next(iter(labelled.values()))).axes
+        if found[1] not in labelled and found[1] in data:
+            raise
+        places = found[2].split(", ")
+        labels = [repr(axis[[int(i)]].tolist()[0]) for axis, i in zip(axes, places, strict=False)]
+        where = ", ".join(labels + places[len(axes) :])
+        raise type(error)(f"{found[1]}[{where}]{str(error)[found.end() :]}") from None
+
+
 def _pandas_values(name: str, value: Any) -> Any:
+    refuse_extras(name, value)
     if value.ndim > 1 and name != "times":
         raise TypeError(f"{name} is a DataFrame; only times may be one. Pass a column")
     # A NaN is left to the engine, which finds it without a pass of its own.

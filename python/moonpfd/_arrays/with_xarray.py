@@ -61,4 +61,7 @@ def with_xarray(
     if per_test and schedule and schedule[0] in labelled["times"].coords:
         tests = labelled["times"][schedule[0]].to_numpy()
         result = result.assign_coords({schedule[0]: tests[: result.shape[-1]]})
+    for value in reversed(labelled.values()):
+        for label in value.coords.keys() & result.coords.keys():
+            result.coords[label].attrs.update(value.coords[label].attrs)
     return result.rename(name)

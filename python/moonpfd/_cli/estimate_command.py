@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import sys
+from typing import Any
 
 import moonpfd
 
 from .._tables.quantities import COVERAGE, RATE
-from .._text import aligned
+from .._text import aligned, printable
 from . import options, output
 
 SUMMARY = "the failure rate and the partial tests' coverage, from test records"
 EXAMPLE = (
     "moonpfd estimate test-log.csv --confidence 90%\n\n"
     "columns of a log:    tag, date, type (partial, full or installed), result (pass or fail)\n"
-    "columns of counts:   time or date, failures, tested; optionally type and campaign"
+    "columns of counts:   time or date, failures, tested; optionally type and campaign\n"
+    "columns of hours:    operating_hours, failures"
 )
+_MOST_PLOTS = 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "when every device was new or last fully tested (default: "
         "each device's installation or first full test)",
     )
+    parser.add_argument("--by", metavar="COLUMN", help="estimate each kind of device on its own")
     parser.add_argument(
         "--method",
         choices=("mle", "linear"),
@@ -61,57 +64,86 @@ def run(arguments: argparse.Namespace) -> int:
         prior = moonpfd.GammaPrior(arguments.prior, 1.0 if shape is None else shape)
     elif shape is not None:
         raise ValueError("--prior-shape needs --prior")
-    records = moonpfd.read_records(
-        arguments.file,
-        start=arguments.start,
-        date_order=arguments.date_order,
-        **options.file_options(arguments),
-    )
-    for note in records.notes:
-        print(f"note: {note}", file=sys.stderr)
-    found = moonpfd.estimate(
-        records.times,
-        records.failures,
-        records.tested,
-        method=arguments.method,
-        confidence=arguments.confidence,
-        prior=prior,
-    )
-    (low, high), (least, most), bound = (
-        found.rate_interval,
-        found.coverage_interval,
-        found.rate_upper_bound(0.7),
-    )
+    reading = options.file_options(arguments) | {
+        "start": arguments.start,
+        "date_order": arguments.date_order,
+    }
+    if arguments.by is None:
+        kinds = {"": moonpfd.read_records(arguments.file, **reading)}
+    else:
+        kinds = moonpfd.read_records_by(arguments.file, arguments.by, **reading)
+    output.print_notes(next(iter(kinds.values())).notes)
+    if arguments.plot and len(kinds) > _MOST_PLOTS:
+        raise ValueError(f"--plot draws at most {_MOST_PLOTS} kinds, and there are {len(kinds)}")
+    found, records = {}, {}
+    for kind, own in kinds.items():
+        found[kind] = moonpfd.estimate(
+            own.times,
+            own.failures,
+            own.tested,
+            method=arguments.method,
+            confidence=arguments.confidence,
+            prior=prior,
+        )
+        records[kind] = _record(found[kind], own)
+
+    def draw(figure: Any) -> None:
+        for ax, kind in zip(figure.subplots(len(found), squeeze=False).flat, found, strict=True):
+            moonpfd.plot_estimate(found[kind], ax)
+            if kind:
+                ax.set_title(printable(kind), loc="left", parse_math=False)
+
+    with output.picture(arguments.plot, draw, 4.2 * len(found)):
+        if arguments.by is None:
+            output.show(arguments.format, records[""], _table(records[""], prior))
+        elif arguments.format == "table":
+            print(
+                *(f"{printable(kind)}\n{_table(each, prior)}" for kind, each in records.items()),
+                sep="\n\n",
+            )
+        else:
+            named = [{"by": kind} | record for kind, record in records.items()]
+            (output.print_json if arguments.format == "json" else output.print_records)(named)
+    return 0
+
+
+def _record(found: moonpfd.Estimate, records: moonpfd.Records) -> dict[str, Any]:
     record = {
         "rate": found.rate,
-        "rate_low": low,
-        "rate_high": high,
-        "rate_upper_70": bound,
+        "rate_low": found.rate_interval[0],
+        "rate_high": found.rate_interval[1],
+        "rate_upper_70": found.rate_upper_bound(0.7),
         "coverage": found.coverage,
-        "coverage_low": least,
-        "coverage_high": most,
+        "coverage_low": found.coverage_interval[0],
+        "coverage_high": found.coverage_interval[1],
         "confidence": found.confidence,
         "method": found.method,
         "failures": found.failures,
-        "tested": sum(map(sum, records.tested)),
     }
+    if records.tested is None:
+        return record | {"tested": None, "operating_hours": sum(map(sum, records.times))}
+    return record | {"tested": sum(map(sum, records.tested))}
+
+
+def _table(record: dict[str, Any], prior: moonpfd.GammaPrior | None) -> str:
     rows = [
-        ["", "Estimate", f"{100 * found.confidence:g}% interval", "70% upper bound"],
-        ["Rate (/h)", f"{found.rate:.3e}", f"{low:.3e} to {high:.3e}", f"{bound:.3e}"],
+        ["", "Estimate", f"{100 * record['confidence']:g}% interval", "70% upper bound"],
         [
-            "Coverage",
-            "unknown" if found.coverage is None else f"{found.coverage:.1%}",
-            f"{least:.1%} to {most:.1%}",
-            "",
+            text.format(**record)
+            for text in (
+                "Rate (/h)",
+                "{rate:.3e}",
+                "{rate_low:.3e} to {rate_high:.3e}",
+                "{rate_upper_70:.3e}",
+            )
         ],
     ]
-    basis = (
-        f"From {found.failures} failures in {record['tested']} tests of a channel, "
-        f"by {found.method}"
-    )
-    basis += f", with a prior of {prior.mean:.3g}/h." if prior else "."
-    with output.picture(
-        arguments.plot, lambda figure: moonpfd.plot_estimate(found, figure.subplots())
-    ):
-        output.show(arguments.format, record, f"{aligned(rows)}\n\n{basis}")
-    return 0
+    basis = "From {failures} failures in {operating_hours:,.0f} operating hours"
+    if record["tested"] is not None:
+        coverage = "unknown" if record["coverage"] is None else f"{record['coverage']:.1%}"
+        rows.append(
+            ["Coverage", coverage, "{coverage_low:.1%} to {coverage_high:.1%}".format(**record), ""]
+        )
+        basis = "From {failures} failures in {tested} tests of a channel, by {method}"
+    basis = basis.format(**record) + (f", with a prior of {prior.mean:.3g}/h." if prior else ".")
+    return f"{aligned(rows)}\n\n{basis}\nAll devices are pooled as alike."

@@ -11,7 +11,14 @@ from collections.abc import Sequence
 
 import moonpfd
 
-from . import assess_command, estimate_command, examples_command, optimize_command, pfd_command
+from . import (
+    assess_command,
+    estimate_command,
+    examples_command,
+    optimize_command,
+    pfd_command,
+    plan_command,
+)
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -22,11 +29,11 @@ def build_parser() -> argparse.ArgumentParser:
     """Describe every command."""
     parser = argparse.ArgumentParser(
         prog="moonpfd",
-        description="Probability of failure on demand (PFD) of low-demand safety functions.",
+        description="Probability of failure on demand (PFD), SIL verification and test planning.",
         epilog=(
             "example:\n  moonpfd examples && moonpfd assess register.csv\n\n"
             f"exit status: 0 done, {BAD_INPUT} bad input, "
-            f"{assess_command.TARGET_MISSED} a target SIL is missed"
+            f"{assess_command.TARGET_MISSED} a target is missed"
         ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -37,6 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
         optimize_command,
         estimate_command,
         assess_command,
+        plan_command,
         examples_command,
     ):
         command = commands.add_parser(
@@ -65,6 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", moonpfd.ApproximationWarning)
+            warnings.simplefilter("default", moonpfd.ModelWarning)
             warnings.showwarning = lambda message, *_, **__: print(
                 f"warning: {message}", file=sys.stderr
             )
@@ -76,6 +85,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BROKEN_PIPE
     except KeyboardInterrupt:
         return INTERRUPTED
+    except MemoryError:
+        print("error: out of memory; split the file", file=sys.stderr)
+        return BAD_INPUT
     except (ValueError, OSError, ImportError, OverflowError, moonpfd.ConvergenceError) as error:
         named = isinstance(error, OSError) and error.filename
         message = (

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
+import moonpfd
+
+from .._plant.verification import ROUTES
 from .._tables.dates import DATE_ORDERS
 from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
+from .._tables.source import Progress
 from .._vote.notation import parse_architecture
 
 
@@ -66,7 +71,7 @@ def vote(arguments: argparse.Namespace) -> tuple[int, int, float]:
     return (*parse_architecture(arguments.architecture), arguments.rate)
 
 
-def add_output(parser: argparse.ArgumentParser, picture: str) -> None:
+def add_output(parser: argparse.ArgumentParser, picture: str | None = None) -> None:
     """Add the options for how results are shown."""
     parser.add_argument(
         "--format",
@@ -74,14 +79,17 @@ def add_output(parser: argparse.ArgumentParser, picture: str) -> None:
         default="table",
         help="what to print (default: table)",
     )
-    parser.add_argument(
-        "--plot", metavar="FILE", help=f"save a picture (.png, .svg or .pdf) of {picture}"
-    )
+    if picture:
+        parser.add_argument(
+            "--plot", metavar="FILE", help=f"save a picture (.png, .svg or .pdf) of {picture}"
+        )
 
 
-def add_file(parser: argparse.ArgumentParser, name: str) -> None:
+def add_file(
+    parser: argparse.ArgumentParser, name: str, kinds: str = "a CSV, TSV or XLSX file"
+) -> None:
     """Add an input file, and the options for reading it."""
-    parser.add_argument("file", metavar=name, help="a CSV, TSV or XLSX file")
+    parser.add_argument("file", metavar=name, help=kinds)
     parser.add_argument("--sheet", help="the worksheet, where several hold such a table")
     parser.add_argument("--encoding", help="a text file's encoding, if not UTF-8, UTF-16 or cp1252")
     parser.add_argument(
@@ -89,8 +97,67 @@ def add_file(parser: argparse.ArgumentParser, name: str) -> None:
         action="append",
         default=[],
         metavar="HEADER",
-        help="pass over a column that looks like a known one; may be repeated",
+        help="pass over a column without a note; may be repeated",
     )
+    parser.add_argument(
+        "--column",
+        type=checked(lambda text: _pair(text.rpartition("="), "HEADER=COLUMN, such as Loop=sif")),
+        action="append",
+        default=[],
+        metavar="HEADER=COLUMN",
+        help="read one of your own headers as a known column; may be repeated",
+    )
+    parser.add_argument(
+        "--strict",
+        action="store_true",
+        help="refuse a file in which anything is passed over or assumed",
+    )
+
+
+def _pair(parts: tuple[str, str, str], form: str) -> tuple[str, str]:
+    if not parts[1]:
+        raise ValueError(f"is not {form}")
+    return parts[0].strip(), parts[2].strip()
+
+
+def add_register(parser: argparse.ArgumentParser, kinds: str = "a CSV, TSV or XLSX file") -> None:
+    """Add a register, and the options for reading and judging it."""
+    add_file(parser, "REGISTER", kinds)
+    parser.add_argument(
+        "--set",
+        type=checked(
+            lambda text: _pair(text.partition("="), "COLUMN=VALUE, such as test_interval=2y")
+        ),
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="override a column in every row; may be repeated",
+    )
+    parser.add_argument(
+        "--sif", action="append", metavar="NAME", help="take only this function; may be repeated"
+    )
+    parser.add_argument(
+        "--route",
+        type=str.upper,
+        choices=ROUTES,
+        help="verify the architecture by IEC 61511, or by a route of IEC 61508-2 (default: 61511 "
+        "if the register has a column for verification)",
+    )
+
+
+def register(arguments: argparse.Namespace, progress: Progress | None) -> moonpfd.Register:
+    """Read what `add_register` describes."""
+    found = moonpfd.read_register(
+        arguments.file, overrides=dict(arguments.set), progress=progress, **file_options(arguments)
+    )
+    if not arguments.sif:
+        return found
+    known = {function.sif.casefold(): function for function in found.functions}
+    for name in arguments.sif:
+        if name.casefold() not in known:
+            raise ValueError(f"the register has no sif {name!r}")
+    chosen = dict.fromkeys(map(str.casefold, arguments.sif))
+    return dataclasses.replace(found, functions=tuple(known[key] for key in chosen))
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -99,6 +166,8 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
         "sheet": arguments.sheet,
         "encoding": arguments.encoding,
         "ignore": arguments.ignore_column,
+        "columns": dict(arguments.column),
+        "strict": arguments.strict,
     }
 
 

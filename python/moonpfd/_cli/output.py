@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import json
 import math
 import sys
@@ -11,8 +12,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .._extras import import_extra
+from .._tables.cells import Cell
 from .._tables.source import Progress
 from .._tables.writing import replacing, write_delimited
+from .._text import printable
 from .._units import YEAR
 
 
@@ -32,7 +35,20 @@ def print_json(value: dict[str, Any] | Iterable[dict[str, Any]]) -> None:
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:
     """Print records that have the same keys as CSV."""
-    write_delimited(sys.stdout, [list(records[0]), *(list(each.values()) for each in records)])
+    print_csv([list(records[0]), *(list(each.values()) for each in records)])
+
+
+def print_csv(rows: Iterable[Sequence[Cell]]) -> None:
+    """Print CSV in UTF-8, whatever the locale: a code page would lose a header's Greek letter."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    write_delimited(sys.stdout, rows)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Say what was passed over or assumed, apart from the results."""
+    for note in notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
 
 
 def show(style: str, record: dict[str, Any], table: str) -> None:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
+
+import numpy as np
 
 from .. import _core
 from .._arrays.convert import as_float, choose
 from .._naming import public
 from .._results import Result
 from .._vote.signatures import Times
-from .._warnings import warn_approximation
-from .records import PooledRecords, pool_records
+from .._warnings import ApproximationWarning, warn
+from .records import PooledRecords, pool_operating_time, pool_records
 
 if TYPE_CHECKING:
     from .likelihood import Likelihood
     from .linear import Linear
+    from .poisson import Poisson
     from .posterior import Posterior
 
 
@@ -68,7 +73,7 @@ class Estimate(Result):
     confidence : float
         The intervals' level.
     method : str
-        ``"mle"`` or ``"linear"``.
+        ``"mle"``, ``"linear"`` or, for operating time, ``"poisson"``.
     failures : int
         How many failures the records hold.
     prior : GammaPrior or None
@@ -106,13 +111,14 @@ class Estimate(Result):
         level = as_float("confidence", confidence)
         if not 0.5 <= level < 1:
             raise ValueError(f"confidence is {level:g}; it must be from 0.5 to under 1")
-        return _estimator(self._records, self.method, self.prior).rate_bound(level)
+        with within_floats():
+            return _finite(_estimator(self._records, self.method, self.prior).rate_bound(level))
 
 
 def estimate(
     times: Times,
     failures: Times,
-    tested: Times,
+    tested: Times | None,
     *,
     method: Literal["mle", "linear"] = "mle",
     confidence: float = 0.9,
@@ -127,9 +133,10 @@ def estimate(
         such lists pools campaigns that ran under different schedules.
     failures : array_like
         How many channels each test found failed, or a list of that for each campaign.
-    tested : array_like
+    tested : array_like or None
         How many channels were tested: one number, one for each test, or either for each campaign.
-        A test of 0 channels is one that did not take place.
+        A test of 0 channels is one that did not take place. With None, `times` are operating
+        times, summed over devices, and `failures` those in each.
     method : {"mle", "linear"}, default "mle"
         The exact binomial likelihood, or the paper's first-order equations (21) and (22). Those
         underestimate the rate, and warn where ``rate * interval`` is over 0.1.
@@ -153,6 +160,8 @@ def estimate(
     >>> found = estimate([2190, 4380, 6570, 8760], [5, 5, 6, 35], 96)
     >>> f"{found.rate:.3e} {found.coverage:.4f}"
     '7.134e-05 0.3658'
+    >>> f"{estimate(4.2e6, 3, None).rate_upper_bound():.3e}"  # 3 failures in 4.2 million hours
+    '1.134e-06'
     """
     choose("method", method, ("mle", "linear"))
     confidence = as_float("confidence", confidence)
@@ -160,55 +169,87 @@ def estimate(
         raise ValueError(f"confidence is {confidence:g}; it must be between 0 and 1, such as 0.9")
     if not (prior is None or isinstance(prior, GammaPrior)):
         raise TypeError(f"prior is {prior!r}; it must be a GammaPrior, such as GammaPrior(1e-6)")
-    records = pool_records(times, failures, tested)
-    estimator = _estimator(records, method, prior)
-    rate, coverage = estimator.point
-    exposure = rate * records.since_full.max()
-    if method == "linear" and exposure > _core.FIRST_ORDER_LIMIT:
-        warn_approximation(
-            f"rate * interval is {exposure:.2g}, over {_core.FIRST_ORDER_LIMIT}: "
-            'method="linear" underestimates the rate here. Use method="mle"'
+    counted = tested is None
+    records = (
+        pool_operating_time(times, failures) if counted else pool_records(times, failures, tested)
+    )
+    used = "poisson" if counted else method
+    if (
+        used == "mle"
+        and prior is None
+        and (records.failures == records.tested)[~records.partial].all()
+    ):
+        raise ValueError(
+            "every channel failed its full test, so no rate is too high for these records; "
+            "pool them with others, or give a prior"
         )
-    low, high = (1 - confidence) / 2, (1 + confidence) / 2
-    known = records.tells_coverage
+    ends, known = ((1 - confidence) / 2, (1 + confidence) / 2), records.tells_coverage
+    with within_floats():
+        estimator = _estimator(records, used, prior)
+        rate, coverage = map(_finite, estimator.point)
+        low, high = (_finite(estimator.rate_bound(end)) for end in ends)
+        least, most = (
+            (_finite(estimator.coverage_bound(end)) for end in ends) if known else (0.0, 1.0)
+        )
+    exposure = rate * float(records.since_full.max())
+    if used == "linear" and exposure > _core.FIRST_ORDER_LIMIT:
+        warn(
+            f"rate * interval is {exposure:.2g}, over {_core.FIRST_ORDER_LIMIT}: "
+            'method="linear" underestimates the rate here. Use method="mle"',
+            ApproximationWarning,
+        )
     return Estimate(
         rate=rate,
         coverage=coverage if known else None,
-        rate_interval=(estimator.rate_bound(low), estimator.rate_bound(high)),
-        coverage_interval=(estimator.coverage_bound(low), estimator.coverage_bound(high))
-        if known
-        else (0.0, 1.0),
+        rate_interval=(low, high),
+        coverage_interval=(least, most),
         confidence=confidence,
-        method=method,
+        method=used,
         failures=int(records.failures.sum()),
         prior=prior,
         _records=records,
     )
 
 
-def posterior(records: PooledRecords, method: str, prior: GammaPrior | None) -> Posterior:
-    """Without a prior, take the flat one: its quantiles are the exact upper confidence bounds."""
+@contextlib.contextmanager
+def within_floats() -> Iterator[None]:
+    """Turn the many ways in which extreme figures fail into one error."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (ArithmeticError, ValueError, RuntimeError):
+        raise ValueError(
+            "these records are beyond the range of numbers: their times, counts, confidence or "
+            "prior are too extreme, or too far apart in size. Check their units"
+        ) from None
+
+
+def _finite(value: float) -> float:
+    if not 0 <= value < math.inf:
+        raise FloatingPointError
+    return value
+
+
+def posterior(
+    records: PooledRecords, method: str, prior: GammaPrior | None, coverage: float | None = None
+) -> Posterior:
+    """Without a prior, take the flat one."""
     from .likelihood import Likelihood
     from .posterior import Posterior
 
     weight = (1.0, 0.0) if prior is None else (prior.shape, prior.shape / prior.mean)
-    return Posterior(Likelihood(records, first_order=method == "linear"), *weight)
+    return Posterior(Likelihood(records, first_order=method != "mle"), *weight, coverage)
 
 
 def _estimator(
     records: PooledRecords, method: str, prior: GammaPrior | None
-) -> Likelihood | Linear | Posterior:
+) -> Likelihood | Linear | Poisson | Posterior:
     from .likelihood import Likelihood
     from .linear import Linear
+    from .poisson import Poisson
 
     if prior is not None:
         return posterior(records, method, prior)
-    if method == "linear":
-        return Linear(records)
-    likelihood = Likelihood(records)
-    if min(likelihood.survived) == 0:
-        raise ValueError(
-            "every channel failed its full test, so no rate is too high for these records; "
-            "pool them with others, or give a prior"
-        )
-    return likelihood
+    if method == "poisson":
+        return Poisson(records)
+    return Linear(records) if method == "linear" else Likelihood(records)

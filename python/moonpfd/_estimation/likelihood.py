@@ -16,6 +16,7 @@ from scipy.optimize import brentq
 from scipy.special import betaincinv, exprel, rel_entr
 
 from .records import PooledRecords
+from .weighted import widened
 
 #: How close to a coverage of 0 or 1 the likelihood is evaluated; it may be 0 at the very ends.
 _EDGE = 1e-15
@@ -104,6 +105,9 @@ class Likelihood:
 
     def rate_bound(self, level: float) -> float:
         """Give the rate that the truth is under with confidence `level`."""
+        return widened(self._profile_bound(level), self.records, level, self.first_order)
+
+    def _profile_bound(self, level: float) -> float:
         drop = _drop(self.failures.sum(), self.records.tested.sum(), level)
         if not self.failures.size:
             return drop / min(self.survived)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .likelihood import Likelihood, binomial_bound
 from .records import PooledRecords
+from .weighted import widened
 
 
 class Linear:
@@ -37,4 +38,5 @@ class Linear:
         expected = trials * binomial_bound(self.failures, trials, level)
         # Where `tested` varies, the exposure depends on the coverage: take the less favourable end.
         rates = [expected / self.exposure(self.coverage_bound(end)) for end in (level, 1 - level)]
-        return float(max(rates) if level >= 0.5 else min(rates))
+        bound = float(max(rates) if level >= 0.5 else min(rates))
+        return widened(bound, self.records, level, first_order=True)

@@ -18,14 +18,17 @@ class Posterior:
     """For a gamma prior on the rate, of `shape` failures in `exposure` channel-time.
 
     The rate's axis is ``rate ** power``, on which the density is smooth at 0 whatever the shape.
+    With a `coverage`, it is the posterior of the rate given that.
     """
 
-    def __init__(self, likelihood: Likelihood, shape: float, exposure: float) -> None:
+    def __init__(
+        self, likelihood: Likelihood, shape: float, exposure: float, coverage: float | None = None
+    ) -> None:
         self._likelihood, self._exposure = likelihood, exposure
         self._shape = shape + likelihood.failures.sum()
         self._power = min(self._shape, 1.0) / 3
         self._scale = gammainccinv(self._shape, 1e-12) / (exposure + min(likelihood.survived))
-        box = [(0.0, 1.0), (0.0, 1.0)]
+        box = [(0.0, 1.0), (0.0, 1.0) if coverage is None else (coverage, coverage)]
         for _ in range(30):
             edges, log_density = self._on_grid(box, _SEARCH_CELLS)
             kept = np.nonzero(log_density > log_density.max() - _DEPTH)
@@ -34,7 +37,7 @@ class Posterior:
                 for edge, cells in zip(edges, kept, strict=True)
             ]
             if all(
-                high - low > 0.7 * np.ptp(edge)
+                high - low >= 0.7 * np.ptp(edge)
                 for (low, high), edge in zip(box, edges, strict=True)
             ):
                 break
@@ -48,7 +51,10 @@ class Posterior:
     def _on_grid(
         self, box: list[tuple[float, float]], cells: tuple[int, int]
     ) -> tuple[list[Floats], Floats]:
-        edges = [np.linspace(*side, count + 1) for side, count in zip(box, cells, strict=True)]
+        edges = [
+            np.linspace(low, high, count + 1 if high > low else 2)
+            for (low, high), count in zip(box, cells, strict=True)
+        ]
         position, coverages = map(_centres, edges)
         rate = self._rate(position)
         prior = (self._shape / self._power - 1) * np.log(position) - self._exposure * rate
@@ -60,12 +66,19 @@ class Posterior:
         position, coverage = map(_centres, self._edges)
         return float(self._mass.sum(1) @ self._rate(position)), float(self._mass.sum(0) @ coverage)
 
-    def _quantile(self, axis: int, level: float) -> Floats:
+    def _quantile(self, axis: int, level: float | Floats) -> Floats:
         below = np.append(0, self._mass.sum(1 - axis).cumsum())
         return np.asarray(np.interp(level, below, self._edges[axis]))
 
     def rate_bound(self, level: float) -> float:
         return float(self._rate(self._quantile(0, level)))
+
+    def expected_failures(self, levels: Floats, coverage: float) -> Floats:
+        """Give quantiles of the rate times the `exposure`, which hardly depend on the coverage."""
+        return np.asarray(self._rate(self._quantile(0, levels)) * self.exposure(coverage))
+
+    def exposure(self, coverage: float | Floats) -> Floats:
+        return np.asarray(self._exposure + self._likelihood.exposure(coverage))
 
     def coverage_bound(self, level: float) -> float:
         return float(self._quantile(1, level))

@@ -12,6 +12,8 @@ from .._arrays.convert import Floats, RaggedError, as_floats, ragged_rows, requi
 from .._naming import stored
 from .._results import Result
 
+_RANGE = "0, or from 1e-100 to 1e100"
+
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +62,33 @@ def pool_records(times: Any, failures: Any, tested: Any) -> PooledRecords:
     return PooledRecords(kinds[:, 0].copy(), kinds[:, 1].copy(), *totals)
 
 
+def pool_operating_time(times: Any, failures: Any) -> PooledRecords:
+    """Check failures over operating time, and add them up as one row."""
+    refuse_unaligned({"times": times, "failures": failures})
+    time, counts = (
+        np.concatenate(_campaigns(*named)[0])
+        for named in (("times", times), ("failures", failures))
+    )
+    if len(time) != len(counts):
+        raise ValueError(f"times has {len(time)} entries and failures has {len(counts)}")
+    require("times", time, _is_in_range(time), _RANGE)
+    _require_whole("failures", counts)
+    require("failures", counts, (time > 0) | (counts == 0), "0 in an operating time of 0")
+    if not time.any():
+        raise ValueError("the records hold no operating time, so they cannot tell the rate")
+    total = time.sum(keepdims=True)
+    return PooledRecords(total, total, counts.sum(keepdims=True), np.ones(1))
+
+
+def _is_in_range(times: Floats) -> Any:
+    return (times == 0) | ((times >= 1e-100) & (times <= 1e100))
+
+
+def _require_whole(name: str, counts: Floats) -> None:
+    whole = (counts >= 0) & (counts < 1e15) & (counts == np.round(counts))
+    require(name, counts, whole, "a whole number, at least 0 and under 1e15")
+
+
 def _campaigns(name: str, value: Any) -> tuple[list[Floats], bool]:
     try:
         array = np.atleast_1d(as_floats(name, value))
@@ -90,12 +119,12 @@ def _rows(where: str, times: Floats, failures: Floats, tested: Floats) -> Floats
         )
     ascending = np.isfinite(times) & (times >= np.append(0, times[:-1]))
     require(f"times{where}", times, ascending, "finite, at least 0 and in ascending order")
+    require(f"times{where}", times, _is_in_range(times), _RANGE)
     require(
         f"times{where}", times, (times > 0) | (times[-1] > 0), "greater than 0 for the full test"
     )
     for name, counts in (("failures", failures), ("tested", tested)):
-        whole = (counts >= 0) & (counts < 1e15) & (counts == np.round(counts))
-        require(f"{name}{where}", counts, whole, "a whole number, at least 0")
+        _require_whole(f"{name}{where}", counts)
     tested = np.broadcast_to(tested, times.shape)
     require(
         f"failures{where}", failures, failures <= tested, "at most the number of channels tested"

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._arrays.convert import Floats, as_count, as_float, as_floats, require
+from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads, require
 from .._naming import public
 from .._results import Result, unwrap
 from .._vote.formulas import pfd_avg
-from .estimate import Estimate, posterior
+from .._vote.goals import sil_limits
+from .._vote.policies import compute, warn_of_idle_coverage
+from .draws import MAX_DRAWS, draw, draw_jointly, draw_rates_given
+from .estimate import Estimate
 
-MAX_DRAWS = 100_000_000
 #: Random schedules are made this many instants at a time, to bound their memory.
 _SLAB = 1 << 18
 
@@ -35,12 +36,18 @@ class Uncertainty(Result):
         For SIL 1 to 4, the probability of meeting it or a higher one.
     samples : numpy.ndarray
         The average PFD of each draw.
+    variance_shares : dict or None
+        From a study: the share of the variance that each parameter explains by itself.
+    quantity : str
+        ``"pfd_avg"``, or ``"pfh"`` if a study was asked for that instead.
     """
 
     mean: float
     standard_error: float
     sil_probability: dict[int, float]
     samples: Floats = field(repr=False)
+    variance_shares: dict[str, float] | None = None
+    quantity: str = field(default="pfd_avg", repr=False)
 
     def quantile(self, q: ArrayLike) -> Any:
         """Give the PFD that is not exceeded with probability `q`.
@@ -90,7 +97,7 @@ def pfd_uncertainty(
         An `Estimate` gives rate and coverage jointly. A distribution is a frozen one of
         `scipy.stats`. All channels share each draw.
     coverage, beta : distribution or float
-        A `coverage` given here replaces that of an `Estimate`.
+        A `coverage` given here replaces that of an `Estimate`, whose rate is then drawn given it.
     slip : distribution or float, optional
         How late each test is, the full one included; negative is early. A partial test that
         slips past a full test is lost.
@@ -124,17 +131,21 @@ def pfd_uncertainty(
         raise ValueError(f"skip is {skip:g}; it must be a probability between 0 and 1")
     rng = np.random.default_rng(seed)
 
-    coverage = None if coverage is None else _draw("coverage", coverage, draws, rng)
-    if isinstance(rate, Estimate):
-        if coverage is None and rate.coverage is None and len(planned) > 1:
+    coverage = None if coverage is None else draw("coverage", coverage, draws, rng, (0, 1))
+    if coverage is not None:
+        require("coverage", coverage[0], 0 <= coverage[0] <= 1, "between 0 and 1")
+    warn_of_idle_coverage({"times": planned, "coverage": coverage})
+    if isinstance(rate, Estimate) and coverage is not None:
+        rate = draw_rates_given(rate, coverage, rng)
+    elif isinstance(rate, Estimate):
+        if rate.coverage is None and len(planned) > 1:
             raise ValueError(
                 "the records cannot tell the coverage of the partial tests; give coverage"
             )
-        rate, estimated = posterior(rate._records, rate.method, rate.prior).draw(draws, rng)
-        coverage = estimated if coverage is None else coverage
+        rate, coverage = draw_jointly(rate, draws, rng)
     else:
-        rate = _draw("rate", rate, draws, rng)
-    beta = _draw("beta", beta, draws, rng)
+        rate = draw("rate", rate, draws, rng, (0, np.inf))
+    beta = draw("beta", beta, draws, rng, (0, 1))
 
     samples, lengths = np.empty(draws), np.full(draws, planned[-1])
     slab = draws if slip is None and not skip else max(_SLAB // len(planned), 1)
@@ -143,35 +154,25 @@ def pfd_uncertainty(
         actual = _actual_times(planned, slip, skip, len(samples[part]), rng)
         lengths[part] = actual[..., -1]
         covered = None if coverage is None else coverage[part]
-        pfd_avg(
-            *vote, rate[part], actual, covered, beta=beta[part], out=samples[part], threads=threads
-        )
+        policies = {"m": vote[0], "n": vote[1], "rate": rate[part], "times": actual}
+        policies |= {"coverage": covered, "beta": beta[part]}
+        compute("pfd_avg", policies, as_threads(threads), samples[part])
+    return summarised(samples, lengths / lengths.sum())
 
-    weights = lengths / lengths.sum()
+
+def summarised(
+    samples: Floats,
+    weights: Floats | float,
+    variance_shares: dict[str, float] | None = None,
+    quantity: str = "pfd_avg",
+) -> Uncertainty:
+    """Describe draws, whose `weights` in the mean add up to 1."""
     mean = float((weights * samples).sum())
     # Relative to the mean, so that the squares of tiny PFDs do not underflow.
     spread = float(np.sqrt(np.square(weights * (samples / mean - 1)).sum())) if mean else 0.0
-    meets = {sil: float(np.mean(samples < limit)) for sil, limit in enumerate(_core.SIL_LIMITS, 1)}
-    return Uncertainty(mean, mean * spread, meets, samples)
-
-
-def _draw(name: str, source: Any, draws: int, rng: np.random.Generator) -> Floats:
-    if hasattr(source, "rvs"):
-        values = source.rvs(size=draws, random_state=rng)
-    elif hasattr(source, "icdf"):
-        values = source.sample(draws, rng=rng)
-    else:
-        return np.broadcast_to(as_float(name, source), draws)
-    drawn = as_floats(name, values)
-    if drawn.shape != (draws,):
-        raise ValueError(f"{name} draws arrays; it must be the distribution of one number")
-    low, high = {"rate": (0, np.inf), "slip": (-np.inf, np.inf)}.get(name, (0, 1))
-    if not (low <= drawn.min() and drawn.max() <= high):
-        raise ValueError(
-            f"the distribution of {name} drew values from {drawn.min():.3g} to {drawn.max():.3g}; "
-            f"it must stay between {low} and {high}"
-        )
-    return drawn
+    limits = enumerate(sil_limits(quantity), 1)
+    meets = {sil: float(np.mean(samples < limit)) for sil, limit in limits}
+    return Uncertainty(mean, mean * spread, meets, samples, variance_shares, quantity)
 
 
 def _actual_times(
@@ -179,7 +180,7 @@ def _actual_times(
 ) -> Floats:
     if slip is None and not skip:
         return planned
-    shifts = _draw("slip", 0.0 if slip is None else slip, draws * len(planned), rng)
+    shifts = draw("slip", 0.0 if slip is None else slip, draws * len(planned), rng)
     times = planned + shifts.reshape(draws, -1)
     if not (np.isfinite(times).all() and times[:, -1].min() > 0):
         raise ValueError("slip must be finite, and must leave the full test after time 0")

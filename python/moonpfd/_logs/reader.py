@@ -1,74 +1,28 @@
-"""Test records: counts for each test, or a log with one row for each device and test."""
+"""Test records: a log of devices and tests, counts for each test, or operating hours."""
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
-from datetime import date, datetime
-from itertools import pairwise
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal
 
 from .._arrays.convert import choose
 from .._naming import public
-from .._tables.cells import Cell, as_text
-from .._tables.dates import DATE_ORDERS, evident_order, read_date
-from .._tables.headers import Column, recognise, squash
-from .._tables.numerals import tidy
-from .._tables.quantities import INSTANT, NUMBER
-from .._tables.source import FilePath, Source, load
-from .._tables.table import Parser, Table, label
+from .._tables.cells import cell_at, label
+from .._tables.dates import DATE_ORDERS, read_date
+from .._tables.headers import Vocabulary
+from .._tables.notes import refuse, spans
+from .._tables.numerals import likeness_key, tidy
+from .._tables.source import FilePath, load
+from .._tables.table import Table, Values
+from .histories import Test, cycles, in_order, visits
+from .rows import as_test, date_parser, hours_of, is_remark
+from .shapes import COLUMNS, HARMLESS, PARSERS, shape_of
 
-_TAG = Column(
-    "tag",
-    "tag no, tag number, tag id, device, device tag, device id, equipment, asset, instrument",
-    required=True,
-)
-_DATE = Column("date", "test date, date tested, date of test, tested on, timestamp", required=True)
-_KIND = Column(
-    "type",
-    "test type, type of test, kind, test kind, partial or full, partial full, full or partial, "
-    "full partial",
-    required=True,
-)
-_RESULT = Column(
-    "result",
-    "test result, outcome, pass or fail, pass fail, as found, verdict, status",
-    required=True,
-)
-_TIME = Column(
-    "time",
-    "times, t, instant, test time, test instant, elapsed, elapsed time, age, time since full test",
-    INSTANT,
-    True,
-)
-_FAILURES = Column(
-    "failures",
-    "failed, fails, failures found, number failed, number of failures, n failed, k",
-    NUMBER,
-    True,
-)
-_TESTED = Column(
-    "tested",
-    "number tested, n tested, units tested, devices tested, channels tested, channels, devices, "
-    "units, population, n",
-    NUMBER,
-    True,
-)
-_CAMPAIGN = Column("campaign", "cycle, campaign id, campaign name")
-
-_NEW, _PARTIAL, _FULL = range(3)
-_KINDS = {
-    _NEW: "new, installed, installation, commissioned, commissioning",
-    _PARTIAL: (
-        "partial, partial test, partial stroke, partial stroke test, partial proof test, pst, "
-        "pvst, p"
-    ),
-    _FULL: (
-        "full, full test, full stroke, full stroke test, full proof test, proof, proof test, fst, f"
-    ),
-}
-_FAILED = {0: "pass, passed, ok, good, p", 1: "fail, failed, failure, nok, not ok, f"}
+_START = "give the date when the devices were new or last fully tested (--start)"
 
 
 @public
@@ -79,23 +33,16 @@ class Records:
     Attributes
     ----------
     times, failures, tested : tuple of tuple
-        For each campaign, the instants since its last full test and the counts at them.
+        For each campaign, the instants since its last full test and the counts at them. For
+        failures over operating hours, `times` are those hours and `tested` is None.
     notes : tuple of str
-        What in the file could not be used, and why.
+        What the reader passed over or assumed.
     """
 
     times: tuple[tuple[float, ...], ...]
     failures: tuple[tuple[int, ...], ...]
-    tested: tuple[tuple[int, ...], ...]
-    notes: tuple[str, ...]
-
-
-class _Test(NamedTuple):
-    hour: float
-    kind: int
-    failures: int
-    tested: int
-    row: int
+    tested: tuple[tuple[int, ...], ...] | None
+    notes: tuple[str, ...] = field(compare=False)
 
 
 def read_records(
@@ -106,12 +53,14 @@ def read_records(
     sheet: str | None = None,
     encoding: str | None = None,
     ignore: Collection[str] = (),
+    columns: Mapping[str, str] | None = None,
+    strict: bool = False,
 ) -> Records:
     """Read test records from a CSV, TSV or XLSX file. XLSX needs the extra ``excel``.
 
-    A log has the columns ``tag``, ``date``, ``type`` (partial, full or installed) and ``result``
-    (pass or fail). A table of counts has ``time`` or ``date``, ``failures`` and ``tested`` and,
-    optionally, ``campaign`` and ``type``; without ``type``, each campaign's last test is full.
+    A log has the columns ``tag``, ``date`` and ``result`` or ``as_found``. A table of counts has
+    ``time`` or ``date``, ``failures`` and ``tested``, and one of operating hours has
+    ``operating_hours`` and ``failures``. The manual's page on files lists the rest.
 
     Parameters
     ----------
@@ -122,7 +71,7 @@ def read_records(
         its installation or its first full test.
     date_order : {"dmy", "mdy"}, optional
         How to read 01/02/2024, where the other dates do not prove it.
-    sheet, encoding, ignore
+    sheet, encoding, ignore, columns, strict
         As for `read_register`.
 
     Returns
@@ -141,190 +90,192 @@ def read_records(
     >>> estimate(log.times, log.failures, log.tested).failures
     12
     """
-    if date_order is not None:
-        choose("date_order", date_order, DATE_ORDERS)
-    source = load(
-        path, (_TAG, _DATE, _KIND, _RESULT, _TIME, _FAILURES, _TESTED, _CAMPAIGN), sheet, encoding
-    )
-    table = Table(
-        source, _columns(source), ignore, harmless=("test", "tester", "tested by", "name", "site")
-    )
-    dated = "date" in table.positions
-    order = date_order or (evident_order(set(table.cells("date"))) if dated else None)
-    try:
-        origin = None if start is None else _hours(read_date(start, order))
-    except ValueError as error:
-        raise ValueError(f"start, {start!r}, {error}") from None
+    return _read(path, None, start, date_order, sheet, encoding, ignore, columns, strict)[""]
 
+
+def read_records_by(
+    path: FilePath,
+    column: str,
+    *,
+    start: date | str | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    ignore: Collection[str] = (),
+    columns: Mapping[str, str] | None = None,
+    strict: bool = False,
+) -> dict[str, Records]:
+    """Read test records as `read_records` does, but each kind of device on its own.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    column : str
+        The header of the column that tells the kinds apart.
+    start, date_order, sheet, encoding, ignore, columns, strict
+        As for `read_records`.
+
+    Returns
+    -------
+    dict
+        The `Records` of each kind, each with the whole file's notes.
+
+    Examples
+    --------
+    >>> list(read_records_by(example_path("test-log.csv"), "tag"))[:2]
+    ['XV-101', 'XV-102']
+    """
+    return _read(path, column, start, date_order, sheet, encoding, ignore, columns, strict)
+
+
+def _read(
+    path: FilePath,
+    by: str | None,
+    start: date | str | None,
+    order: str | None,
+    sheet: str | None,
+    encoding: str | None,
+    ignore: Collection[str],
+    own: Mapping[str, str] | None,
+    strict: bool,
+) -> dict[str, Records]:
+    if order is not None:
+        choose("date_order", order, DATE_ORDERS)
+    every = Vocabulary(COLUMNS, own, ignore)
+    source = load(path, every, sheet, encoding)
+    if by is not None and (heading := every.recognise(by)) and heading.column.name == "type":
+        ignore = [by, *([ignore] if isinstance(ignore, str) else ignore)]  # A type of device.
+    shape, vocabulary = shape_of(source, own, ignore)
+    parsers = dict(PARSERS)
+    table = Table(source, vocabulary, parsers)
+    if by is not None and table.claim(by) is None:
+        table.complain(
+            source.header_row, by, f"is not among the headers, which are {source.header}"
+        )
+    needed = [column.name for column in vocabulary.columns if column.required]
+    table.require(
+        [name for name in needed if name != "result" or "as_found" not in table.positions], HARMLESS
+    )
+
+    origin: float | None = 0.0
+    if "date" in table.positions:
+        parsers["date"], order = date_parser(table, order)
+        table.raise_problems()
+        try:
+            origin = None if start is None else hours_of(read_date(start, order))
+        except ValueError as error:
+            raise ValueError(f"start, {start!r}, {error}") from None
+    elif start is not None:
+        table.notes.add("the file has no dates, so the start is not used")
+    if shape == "log" and "type" not in table.positions:
+        table.notes.add("no type column, so every test is taken as a full one")
+
+    kinds = _kinds(table, [row for row in table.read() if not is_remark(table, row)], by)
+    found = {}
+    for kind, rows in kinds.items():
+        records = (
+            _hours(table, rows) if shape == "hours" else _tests(table, rows, shape == "log", origin)
+        )
+        if records.times:
+            found[kind] = records
+        elif by is not None:
+            table.notes.add("left out, having no test after a known starting point", about=kind)
+    if not found and not table.problems:
+        table.complain(None, None, f"no test comes after a known starting point; {_START}")
+    table.raise_problems()
+    if by is None:
+        _note_pooling(table, kinds[""])
+    notes = (
+        *(note for records in found.values() for note in records.notes),
+        *table.all_notes(False),
+    )
+    if strict:
+        refuse(source.file, notes)
+    return {kind: replace(records, notes=notes) for kind, records in found.items()}
+
+
+def _device(row: Values) -> Any:
+    """Give what the rows of one device or campaign have in common."""
+    if "tag" in row.values:
+        return likeness_key(row.values["tag"])
+    return tidy(row.values["campaign"]) if "campaign" in row.values else None
+
+
+def _kinds(table: Table, rows: list[Values], by: str | None) -> dict[str, list[Values]]:
+    """Sort the rows by a column. A device need give its kind only once."""
+    if by is None or (position := table.claim(by)) is None:
+        return {"": rows}
+    given = [label(cell_at(table.source.rows[row.place][1], position)) for row in rows]
+    spellings: dict[tuple[str, ...], str] = {}
+    of_device: defaultdict[Any, set[str]] = defaultdict(set)
+    for row, kind in zip(rows, given, strict=True):
+        if kind:
+            of_device[_device(row)].add(spellings.setdefault(likeness_key(kind), kind))
+    kinds = defaultdict(list)
+    for row, kind in zip(rows, given, strict=True):
+        own = {spellings[likeness_key(kind)]} if kind else of_device[_device(row) or row.place]
+        if len(own) == 1:
+            kinds[min(own)].append(row)
+        else:
+            table.complain(row.row, by, "is empty; fill it in")
+    return kinds
+
+
+def _hours(table: Table, rows: list[Values]) -> Records:
+    names = ("operating_hours", "failures")
+    sound = [row.values for row in rows if table.is_sound(row, names)]
+    if Vocabulary(COLUMNS).found_in(table.unused()) & {c for c in COLUMNS if c.name == "tested"}:
+        table.notes.add("the operating hours are taken as those of all devices together")
+    hours, failures = (tuple(values[name] for values in sound) for name in names)
+    return Records((hours,) * bool(sound), (failures,), None, ())
+
+
+def _tests(table: Table, rows: list[Values], is_log: bool, origin: float | None) -> Records:
+    histories: defaultdict[Any, list[Test]] = defaultdict(list)
+    tags: dict[Any, str] = {}
+    for row in rows:
+        if (test := as_test(table, row, is_log)) is None:
+            continue
+        histories[_device(row)].append(test)
+        if is_log and tidy(first := tags.setdefault(_device(row), row.values["tag"])) != tidy(
+            tag := row.values["tag"]
+        ):
+            table.notes.add(
+                "near-equal tags are taken as one device", row.row, about=f"{tag} = {first}"
+            )
     campaigns: dict[tuple[float, ...], list[list[int]]] = {}
-    unused: list[_Test] = []
-    for history in _histories(table, order):
-        for times, tests in _cycles(table, history, origin if dated else 0.0, unused):
+    unused: list[Test] = []
+    # A history with a bad row left out would only raise false alarms.
+    for history in () if table.problems else histories.values():
+        ordered = visits(table, history, origin) if is_log else in_order(table, history)
+        for times, tests in cycles(table, ordered, origin, unused):
             totals = campaigns.setdefault(times, [[0] * len(times), [0] * len(times)])
             for i, test in enumerate(tests):
                 totals[0][i] += test.failures
                 totals[1][i] += test.tested
-    advice = "give the date when the devices were new or last fully tested (--start)"
-    if not campaigns and not table.problems:
-        table.complain(None, None, f"no test comes after a known starting point; {advice}")
-    table.raise_problems()
-    notes: tuple[str, ...] = ()
-    if unused:
-        notes = (
-            f"{len(unused)} rows, with {sum(test.failures for test in unused)} failures, "
-            "come at or before a "
-            f"first full test and only start the clock. To count them, {advice}.",
-        )
+    notes = (
+        f"{len(unused)} rows, with {sum(test.failures for test in unused)} failures, come at or "
+        f"before a first full test and only start the clock "
+        f"({spans(test.row for test in unused)}). "
+        f"To count them, {_START}.",
+    ) * bool(unused)
     failures, tested = (tuple(tuple(totals[i]) for totals in campaigns.values()) for i in (0, 1))
     return Records(tuple(campaigns), failures, tested, notes)
 
 
-def _columns(source: Source) -> list[Column]:
-    """Tell a log from a table of counts."""
-
-    def has(column: Column) -> bool:
-        return any(recognise(header, [column]) for header in source.header)
-
-    # "Test" heads the kind of test in some files, and its number in others.
-    spellings = _KIND.spellings + ("" if has(_KIND) else ", test")
-    if has(_TAG) + has(_RESULT) > has(_FAILURES) + has(_TESTED):
-        return [_TAG, _DATE, replace(_KIND, spellings=spellings), _RESULT]
-    named = [i for i, header in enumerate(source.header) if squash(header) == "test"]
-    words = {
-        squash(as_text(cell))
-        for _, cells in source.rows
-        for i in named
-        for cell in cells[i : i + 1]
+def _note_pooling(table: Table, rows: list[Values]) -> None:
+    """Say that all devices share one rate, where the file gives a reason to doubt it."""
+    text = "all devices are pooled as alike (see --by), although they differ in"
+    letters = {
+        re.sub(r"^[\W\d]*([^\W\d]*).*", r"\1", tidy(row.values.get("tag", ""))) for row in rows
     }
-    kind = replace(
-        _KIND,
-        required=False,
-        spellings=spellings
-        if any("partial" in w or "full" in w for w in words)
-        else _KIND.spellings,
-    )
-    return [_DATE if has(_DATE) and not has(_TIME) else _TIME, _FAILURES, _TESTED, _CAMPAIGN, kind]
-
-
-def _hours(moment: datetime) -> float:
-    return (moment - datetime(2000, 1, 1)).total_seconds() / 3600
-
-
-def _word(meanings: dict[int, str], allowed: str) -> Parser:
-    known = {
-        squash(word): meaning for meaning, words in meanings.items() for word in words.split(",")
-    }
-
-    def parse(cell: Cell) -> int:
-        if (word := squash(as_text(cell))) not in known:
-            raise ValueError(f"is not understood; write {allowed}")
-        return known[word]
-
-    return parse
-
-
-def _count(number: Callable[[Cell], float]) -> Parser:
-    def parse(cell: Cell) -> int:
-        if not (value := number(cell)).is_integer():
-            raise ValueError("is not a whole number; count the channels")
-        return int(value)
-
-    return parse
-
-
-def _histories(table: Table, order: str | None) -> Iterator[list[_Test]]:
-    """Give the tests of each device or campaign, in order."""
-    parsers: dict[str, Parser] = {
-        "tag": label,
-        "campaign": label,
-        "date": lambda cell: _hours(read_date(cell, order)),
-        "type": _word(_KINDS, "partial, full or installed"),
-        "result": _word(_FAILED, "pass or fail"),
-    }
-    parsers |= {
-        name: _count(table.number(name)) for name in table.positions.keys() & {"failures", "tested"}
-    }
-    histories: defaultdict[str, list[_Test]] = defaultdict(list)
-    for row, values, _ in table.records(parsers):
-        for name in table.positions.keys() & {"campaign", "type"} - values.keys():
-            table.complain(row, name, "is empty; fill it in")
-        failures, tested = values.get("failures", values.get("result", 0)), values.get("tested", 1)
-        if failures > tested:
-            table.complain(
-                row, "failures", f"{failures} is more than the {tested} tested; check both"
-            )
-        test = _Test(
-            values.get("date", values.get("time", 0.0)),
-            values.get("type", _PARTIAL),
-            failures,
-            tested,
-            row,
-        )
-        histories[tidy(values.get("tag", values.get("campaign", "")))].append(test)
-    # A history with a bad row left out would only raise false alarms.
-    table.raise_problems()
-    for history in histories.values():
-        if "time" in table.positions:
-            _refuse_restart(table, history)
-        # A failure comes before the retest that follows its repair.
-        history.sort(key=lambda test: (test.hour, test.kind, -test.failures))
-        if "type" not in table.positions:
-            history[-1] = history[-1]._replace(kind=_FULL)
-        yield history
-
-
-def _refuse_restart(table: Table, history: list[_Test]) -> None:
-    if all(a.hour > b.hour for a, b in pairwise(history)):
-        return
-    for before, test in pairwise(history):
-        if test.hour < before.hour or (test.hour == before.hour and test.kind == before.kind):
-            table.complain(
-                test.row,
-                "time",
-                f"is not after row {before.row}; sort the tests, "
-                "or name each cycle in a campaign column",
-            )
-
-
-def _cycles(
-    table: Table, history: list[_Test], origin: float | None, unused: list[_Test]
-) -> Iterator[tuple[tuple[float, ...], list[_Test]]]:
-    """Cut a history at its full tests into instants since the last one, and the tests at them."""
-    when = "date" if "date" in table.positions else "time"
-    cycle: list[_Test] = []
-
-    def closed() -> Iterator[tuple[tuple[float, ...], list[_Test]]]:
-        if cycle and origin is not None:
-            # A cycle that is still open ends in a full test of no channels.
-            tests = (
-                cycle
-                if cycle[-1].kind == _FULL
-                else [*cycle, cycle[-1]._replace(failures=0, tested=0)]
-            )
-            yield tuple(test.hour - origin for test in tests), tests
-
-    for test in history:
-        if test.kind == _NEW:
-            yield from closed()
-            origin, cycle = test.hour, []
-        elif origin is None:
-            unused.append(test)
-            origin = test.hour if test.kind == _FULL else None
-        elif test.hour < origin:
-            table.complain(
-                test.row, when, "is before the start; give an earlier start, or remove the row"
-            )
-        elif test.hour == origin or (cycle and (test.hour, test.kind) == cycle[-1][:2]):
-            if test.failures:
-                table.complain(
-                    test.row,
-                    when,
-                    "has a failure with no time since the test before; check the date, "
-                    "or remove a repeated row",
-                )
-        else:
-            cycle.append(test)
-            if test.kind == _FULL:
-                yield from closed()
-                origin, cycle = test.hour, []
-    yield from closed()
+    if len(letters) > 1:
+        table.notes.add(text, about=table.header_of("tag"))
+    for header, cells in table.unused().items():
+        pairs = {
+            (_device(row) or row.place, kind) for row in rows if (kind := label(cells[row.place]))
+        }
+        is_of_device = len(pairs) == len(dict(pairs))
+        if is_of_device and len({kind for _, kind in pairs}) > 1:
+            table.notes.add(text, about=header)

@@ -140,7 +140,9 @@ def minimize_peak(coverage: float, calendar: Calendar, earliest: Floats) -> Floa
     """Bisect on the peak, which rises with the greatest ``t[i] - coverage * t[i-1]``."""
     best, low, high = earliest, 0.0, calendar.interval
     while high - low > 1e-15 * high:
-        middle = (low + high) / 2
+        middle = low + (high - low) / 2
+        if not low < middle < high:
+            break  # Among subnormal numbers, neighbours can be further apart than the tolerance.
         times = _latest_within(middle, coverage, calendar, earliest)
         if times is None:
             low = middle

@@ -20,6 +20,8 @@ from .systems import ConvergenceError, Systems
 MAX_FREE_TESTS = 1000
 MAX_CONSTRAINED_TESTS = 200
 #: Systems are solved in slabs of about this many tests, to bound the memory of their grids.
+#: Gaps in a shorter interval would have too few digits to be told apart.
+_SHORTEST = 1e-290
 _SLAB = 50_000
 
 
@@ -106,6 +108,7 @@ def optimize_schedule(
     most = MAX_CONSTRAINED_TESTS if windows is not None or min_gap.any() else MAX_FREE_TESTS
     require("partial_tests", counts, ~(counts > most), f"at most {most} to be optimized")
     periodic_avg = pfd_periodic(m, n, rate, interval, counts, coverage, beta=beta, threads=threads)
+    require("interval", interval, interval >= _SHORTEST, f"at least {_SHORTEST:g} to be divided")
 
     *columns, counts, min_gap, periodic_avg = np.broadcast_arrays(
         *columns, counts, min_gap, periodic_avg

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from .._arrays.convert import Floats
 from .._naming import public
-from .._vote.formulas import pfd_avg, pfd_gradient, pfd_max
+from .._vote.policies import compute
 
 
 @public
@@ -43,13 +43,13 @@ class Systems:
         return self.interval[:, None] * (np.arange(1, tests + 1) / tests)
 
     def pfd_avg(self, times: Floats) -> Floats:
-        return self._evaluate(pfd_avg, times)
+        return self._evaluate("pfd_avg", times)
 
     def pfd_max(self, times: Floats) -> Floats:
-        return self._evaluate(pfd_max, times)
+        return self._evaluate("pfd_max", times)
 
     def gradient(self, times: Floats) -> Floats:
-        return self._evaluate(pfd_gradient, times)
+        return self._evaluate("pfd_gradient", times)
 
     def curvature(self, times: Floats) -> tuple[Floats, Floats]:
         """Give the Hessian's diagonal, and each test's coupling with the next."""
@@ -63,9 +63,10 @@ class Systems:
             self.table, np.ascontiguousarray(candidates), tests, gap, self.threads
         )
 
-    def _evaluate(self, function: Any, times: Floats) -> Floats:
+    def _evaluate(self, function: str, times: Floats) -> Floats:
         m, n, rate, coverage, beta, _ = self.table.T
-        result: Floats = function(m, n, rate, times, coverage, beta=beta, threads=self.threads)
+        system = {"m": m, "n": n, "rate": rate, "coverage": coverage, "beta": beta}
+        result: Floats = compute(function, system | {"times": times}, self.threads)
         return result
 
 

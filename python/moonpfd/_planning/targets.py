@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _core
 from .._arrays import labelled
-from .._arrays.alignment import paired_values
-from .._arrays.convert import Floats, as_count, choose, require, subscript
+from .._arrays.alignment import paired_values, refuse_unaligned
+from .._arrays.convert import Floats, as_count, as_floats, as_threads, choose, require, subscript
+from .._core import Quantity
 from .._naming import public
 from .._results import Result, unwrap
 from .._vote.formulas import pfd_periodic
+from .._vote.goals import checked_target
+from .._vote.policies import compute, prepare, warn_of_idle_coverage
 from .calendar import NoPlanError
 
 _SEARCHED_TESTS = 1000
@@ -53,14 +55,16 @@ def longest_interval(
     coverage: ArrayLike | None = None,
     *,
     beta: ArrayLike = 0.0,
+    threads: int | None = None,
 ) -> Any:
     """Find the longest full-test interval that keeps the average PFD under a target.
 
     Parameters
     ----------
     target : array_like
-        The PFD to stay under, between 0 and 1. With 1e-3, the result is SIL 3.
-    m, n, rate, partial_tests, coverage, beta
+        The PFD to stay under, between 0 and 1. With 1e-3, the result is SIL 3, by every
+        function of this package: a plan keeps a share of 2e-10 clear of its target.
+    m, n, rate, partial_tests, coverage, beta, threads
         As for `pfd_periodic`.
 
     Returns
@@ -83,25 +87,23 @@ def longest_interval(
     }
     if coverage is not None:
         arguments["coverage"] = coverage
-    return labelled.apply(_longest_interval, "longest_interval", arguments)
+    found = labelled.apply(_longest_interval, "longest_interval", arguments, as_threads(threads))
+    warn_of_idle_coverage(arguments)
+    return found
 
 
 def _longest_interval(arguments: dict[str, Any], threads: int | None) -> Any:
-    system: dict[str, Any] = dict(zip(arguments, paired_values(**arguments), strict=True))
-    target = _checked_target(system.pop("target"))
-
-    def meets(interval: Floats) -> NDArray[np.bool_]:
-        return np.asarray(pfd_periodic(**system, interval=interval, threads=threads) < target)
-
-    # Positive floats order as their bits do, so this ends on the very last one that meets it.
-    shortest, longest = np.array(np.finfo(float).tiny), np.array(np.finfo(float).max)
-    possible = meets(shortest)
-    if not possible.all():
-        where = subscript(int(possible.argmin()), possible.shape)
+    intervals = _search(Quantity.LongestInterval, arguments | {"interval": 1.0}, threads)
+    if not intervals.all():
+        where = subscript(int(intervals.argmin()), intervals.shape)
         raise NoPlanError(f"no interval is short enough to meet target{where}")
-    low = np.full(possible.shape, shortest.view(np.int64))
-    _, fails = _bisect(lambda bits: ~meets(bits.view(float)), low, longest.view(np.int64))
-    return unwrap(np.where(meets(longest), np.inf, np.asarray(fails - 1).view(float)))
+    return unwrap(intervals)
+
+
+def _search(quantity: Quantity, arguments: dict[str, Any], threads: int | None) -> Floats:
+    target = checked_target(as_floats("target", arguments["target"]))
+    system = {name: value for name, value in arguments.items() if name != "target"}
+    return _core.evaluate(quantity, prepare(system | {"t": target}), False, None, threads)[0]
 
 
 def fewest_tests(
@@ -114,14 +116,15 @@ def fewest_tests(
     *,
     beta: ArrayLike = 0.0,
     unreachable: Literal["raise", "mask"] = "raise",
+    threads: int | None = None,
 ) -> Any:
-    """Find the fewest evenly spaced partial tests that bring the average PFD down to a target.
+    """Find the fewest evenly spaced partial tests that bring the average PFD under a target.
 
     Parameters
     ----------
     target : array_like
-        The highest acceptable PFD, between 0 and 1.
-    m, n, rate, interval, coverage, beta
+        The PFD to stay under, between 0 and 1.
+    m, n, rate, interval, coverage, beta, threads
         As for `pfd_periodic`.
     unreachable : {"raise", "mask"}, default "raise"
         What to do where no number of tests is enough. ``"mask"`` returns a NumPy masked array.
@@ -151,40 +154,29 @@ def fewest_tests(
         "beta": beta,
     }
     if choose("unreachable", unreachable, ("raise", "mask")) == "mask":
-        return _fewest_tests(arguments, None, mask=True)
-    return labelled.apply(_fewest_tests, "fewest_tests", arguments, dtype=int)
+        refuse_unaligned(arguments)
+        return _fewest_tests(arguments, as_threads(threads), mask=True)
+    return labelled.apply(_fewest_tests, "fewest_tests", arguments, as_threads(threads), dtype=int)
 
 
 def _fewest_tests(arguments: dict[str, Any], threads: int | None, mask: bool = False) -> Any:
-    system: dict[str, Any] = dict(zip(arguments, paired_values(**arguments), strict=True))
-    target = _checked_target(system.pop("target"))
-
-    def meets(tests: Any) -> NDArray[np.bool_]:
-        return np.asarray(pfd_periodic(**system, partial_tests=tests, threads=threads) <= target)
-
-    met = meets(0)
-    # Endless partial tests would leave just the failures that they cannot reveal.
-    hidden = system | {"rate": system["rate"] * (1 - system["coverage"])}
-    floor = np.broadcast_to(pfd_periodic(**hidden, threads=threads), met.shape)
-    hopeless = ~met & (floor >= target)
-    too_few, enough = np.full(met.shape, -1), np.zeros(met.shape, np.int64)
-    while (short := ~met & ~hopeless).any():
-        too_few = np.where(short, enough, too_few)
-        enough = np.where(short, np.minimum(2 * enough + 1, _core.MAX_TESTS), enough)
-        met = np.where(short, meets(enough * short), met)
-        hopeless = hopeless | (~met & (enough == _core.MAX_TESTS))
-    if hopeless.any() and not mask:
-        flat = int(hopeless.argmax())
-        where = f"system {subscript(flat, met.shape)}: " if met.shape else ""
+    if arguments["coverage"] is None:
+        raise TypeError("coverage is None; it must be the share that a partial test reveals")
+    fewest = _search(Quantity.FewestTests, arguments | {"partial_tests": 0}, threads).astype(int)
+    if mask:
+        return np.ma.masked_array(np.maximum(fewest, 0), fewest < 0)
+    if (fewest < 0).any():
+        flat = int(fewest.argmin())
+        where = f"system {subscript(flat, fewest.shape)}: " if fewest.shape else ""
+        columns = np.broadcast_arrays(*paired_values(**arguments))
+        target, m, n, rate, interval, coverage, beta = (each.flat[flat] for each in columns)
+        floor = pfd_periodic(m, n, rate * (1 - coverage), interval, beta=beta)
         raise NoPlanError(
             f"{where}no number of partial tests up to {_core.MAX_TESTS} meets the target of "
-            f"{np.broadcast_to(target, met.shape).flat[flat]:.4g}: the failures that they cannot "
-            f"reveal give a PFD of {floor.flat[flat]:.4g}. Shorten the interval, or "
-            "raise the coverage"
+            f"{target:.4g}: the failures that they cannot reveal give a PFD of {floor:.4g}. "
+            "Shorten the interval, or raise the coverage"
         )
-    too_few, enough = np.where(hopeless, -1, too_few), np.where(hopeless, 0, enough)
-    _, fewest = _bisect(lambda tests: meets(np.maximum(tests, 0)), too_few, enough)
-    return np.ma.masked_array(fewest, hopeless) if mask else unwrap(fewest)
+    return unwrap(fewest)
 
 
 def cheapest_plan(
@@ -199,12 +191,13 @@ def cheapest_plan(
     beta: ArrayLike = 0.0,
     max_interval: ArrayLike = np.inf,
     max_partial_tests: int | None = None,
+    threads: int | None = None,
 ) -> Plan:
     """Find the periodic plan that meets a PFD target at the lowest cost per unit of time.
 
     Parameters
     ----------
-    target, m, n, rate, coverage, beta
+    target, m, n, rate, coverage, beta, threads
         As for `longest_interval`.
     partial_cost, full_cost : array_like
         The cost of one test of each kind, greater than 0.
@@ -240,8 +233,15 @@ def cheapest_plan(
     if max_partial_tests is not None:
         most = as_count("max_partial_tests", max_partial_tests, 0, _SEARCHED_TESTS)
 
+    system = {"m": m, "n": n, "rate": rate, "coverage": coverage, "beta": beta}
+    threads = as_threads(threads)
+
+    def longest(**changes: Any) -> Floats:
+        found = _longest_interval(system | {"target": target} | changes, threads)
+        return np.asarray(np.minimum(found, cap))
+
     def interval_and_cost(tests: Any) -> tuple[Floats, Floats]:
-        interval = np.minimum(longest_interval(target, m, n, rate, tests, coverage, beta=beta), cap)
+        interval = longest(partial_tests=tests)
         return interval, (full_cost + tests * partial_cost) / interval
 
     best_cost = interval_and_cost(0)[1]
@@ -249,7 +249,7 @@ def cheapest_plan(
         raise NoPlanError("with a rate of 0 no test is ever needed; give max_interval")
     best_tests = np.zeros(best_cost.shape, int)
     # No number of partial tests stretches the interval beyond what the hidden failures allow.
-    ceiling = np.minimum(longest_interval(target, m, n, rate * (1 - coverage), beta=beta), cap)
+    ceiling = longest(rate=rate * (1 - coverage), partial_tests=0)
     tried = 0
     while tried < most and ((full_cost + (tried + 1) * partial_cost) / ceiling < best_cost).any():
         tests = np.arange(tried + 1, min(tried + 32, most) + 1)
@@ -264,19 +264,5 @@ def cheapest_plan(
             "give max_interval or max_partial_tests"
         )
     interval, cost = np.broadcast_arrays(*interval_and_cost(best_tests))
-    pfd = pfd_periodic(m, n, rate, interval, best_tests, coverage, beta=beta)
+    pfd = compute("pfd_periodic", system | {"interval": interval, "partial_tests": best_tests})
     return Plan(unwrap(interval.copy()), unwrap(best_tests), pfd, unwrap(cost.copy()))
-
-
-def _checked_target(target: Floats) -> Floats:
-    require("target", target, (target > 0) & (target < 1), "a PFD between 0 and 1, not a SIL")
-    return target
-
-
-def _bisect(holds: Callable[[Any], NDArray[np.bool_]], low: Any, high: Any) -> tuple[Any, Any]:
-    """Close in on neighbouring integers, of which `holds` is false for the lower only."""
-    while (wide := high - low > 1).any():
-        middle = np.asarray(low + (high - low) // 2)
-        holding = holds(middle)
-        low, high = np.where(wide & ~holding, middle, low), np.where(wide & holding, middle, high)
-    return low, high

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypeAlias, overload
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -17,8 +17,12 @@ from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads,
 from .._naming import public
 from .._results import risk_reduction, unwrap
 from . import summary
+from .assumptions import assumptions
 from .contributions import Contribution, break_down
-from .model import MODELS, Model
+from .model import MODELS, Model, require_model
+from .parameter import Parameter, for_engine
+
+Missions: TypeAlias = ArrayLike | Parameter | Sequence[float | None] | None
 
 
 @public
@@ -37,7 +41,7 @@ class Assessment:
     sil : int
         0 to 4, by PFD alone: without architectural constraints or systematic capability.
     model, mission, method
-        What was assessed, and how.
+        What was assessed, and how. The mission of the long run is None.
     """
 
     pfd_avg: float
@@ -45,7 +49,7 @@ class Assessment:
     rrf: float
     sil: int
     model: Model
-    mission: float
+    mission: float | None
     method: str
 
     @property
@@ -55,20 +59,38 @@ class Assessment:
 
     @cached_property
     def _band_shares(self) -> list[float]:
-        return self._exact().time_in_sil(self.mission)
+        return self._exact().time_in_sil()
 
     @cached_property
     def contributions(self) -> tuple[Contribution, ...]:
         """The terms in series that make up the PFD, each with its members and common cause."""
 
         def pfd_of(node: _core.Node) -> float:
-            return (
-                node.figures(self.mission)[0]
-                if self.method == "exact"
-                else node.iec_pfd_avg(self.mission)
-            )
+            part = _core.Mission(node, self.mission)
+            return part.figures()[0] if self.method == "exact" else part.iec_pfd_avg()
 
         return break_down(self.model, self.pfd_avg, pfd_of)
+
+    @cached_property
+    def pfh(self) -> float | None:
+        """The mean frequency of dangerous failures; None if a `FixedPFD` gives none."""
+        whole = _core.Mission(self.model._compiled, self.mission)
+        return whole.pfh() if self.method == "exact" else whole.iec_pfh()
+
+    @cached_property
+    def trip_rate(self) -> float:
+        """The steady frequency of spurious trips. A `FixedPFD` adds nothing to it."""
+        return _core.Mission(self.model._compiled, self.mission).trip_rate()
+
+    @property
+    def mean_time_between_trips(self) -> float:
+        """One over `trip_rate`."""
+        return 1 / self.trip_rate if self.trip_rate else math.inf
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The hopeful assumptions that apply to this model."""
+        return assumptions(self.model, self.mission, exact=self.method == "exact")
 
     def unavailability(self, t: ArrayLike) -> Any:
         """Compute the PFD at given times. At a test's instant it is the value after the test.
@@ -76,7 +98,7 @@ class Assessment:
         Parameters
         ----------
         t : array_like
-            Times from 0 to the mission.
+            Times from 0 to the mission. The long run repeats without end.
 
         Returns
         -------
@@ -94,7 +116,7 @@ class Assessment:
 
     def _unavailability(self, arguments: dict[str, Any], _threads: int | None) -> Any:
         t = as_floats("t", arguments["t"])
-        return unwrap(self._exact().unavailability(self.mission, operand("t", t)).reshape(t.shape))
+        return unwrap(self._exact().unavailability(operand("t", t)).reshape(t.shape))
 
     def curve(self, points: int = 1000) -> tuple[Floats, Floats]:
         """Sample the PFD over the mission for drawing, with both sides of every jump.
@@ -115,14 +137,13 @@ class Assessment:
         >>> t.tolist(), pfd.round(3).tolist()
         ([0.0, 8760.0, 8760.0, 17520.0], [0.0, 0.084, 0.0, 0.084])
         """
-        t, pfd = self._exact().curve(self.mission, as_count("points", points, 0, 10_000_000))
+        t, pfd = self._exact().curve(as_count("points", points, 0, 10_000_000))
         return t, pfd
 
-    def _exact(self) -> _core.Node:
+    def _exact(self) -> _core.Mission:
         if self.method != "exact":
             raise ValueError('the IEC equations give an average only; assess with method="exact"')
-        node: _core.Node = self.model._compiled
-        return node
+        return _core.Mission(self.model._compiled, self.mission)
 
     def __repr__(self) -> str:
         return summary.as_text(self)
@@ -134,7 +155,7 @@ class Assessment:
 @overload
 def assess(
     model: Model,
-    mission: float,
+    mission: float | Parameter | None = None,
     *,
     method: Literal["exact", "iec"] = "exact",
     threads: int | None = None,
@@ -142,26 +163,27 @@ def assess(
 @overload
 def assess(
     model: Iterable[Model],
-    mission: ArrayLike,
+    mission: Missions = None,
     *,
     method: Literal["exact", "iec"] = "exact",
     threads: int | None = None,
 ) -> list[Assessment]: ...
 def assess(
     model: Model | Iterable[Model],
-    mission: ArrayLike,
+    mission: Missions = None,
     *,
     method: Literal["exact", "iec"] = "exact",
     threads: int | None = None,
 ) -> Assessment | list[Assessment]:
-    """Assess a safety function, or many, from new until the end of the mission.
+    """Assess a safety function, or many, over a mission from new or in the long run.
 
     Parameters
     ----------
-    model : Channel, Vote or Series, or a list of them
+    model : model, or a list of them
         A list is assessed on all threads.
-    mission : float or array_like
-        The time to average over; with a list of models, one for all or one for each.
+    mission : float or array_like, optional
+        The time to average over; with a list of models, one for all or one for each. Without
+        it, the result is the long run, which counts every test's bypass and repair in full.
     method : {"exact", "iec"}, default "exact"
         ``"iec"`` is the simplified equations of IEC 61508-6 Annex B.
     threads : int, optional
@@ -175,7 +197,8 @@ def assess(
     Raises
     ------
     ValueError
-        The mission is past a limit, or the IEC equations cannot express the model.
+        The mission is past a limit, the IEC equations cannot express the model, or it has no
+        long run because some failures are never revealed.
 
     Examples
     --------
@@ -186,46 +209,54 @@ def assess(
     exact = choose("method", method, ("exact", "iec")) == "exact"
     threads = as_threads(threads)
     if isinstance(model, MODELS):
-        length, node = as_float("mission", mission), model._compiled
-        figures = node.figures(length) if exact else (node.iec_pfd_avg(length), None)
+        length = mission_length(model, mission)
+        whole = _core.Mission(model._compiled, length)
+        figures = whole.figures() if exact else (whole.iec_pfd_avg(), None)
         return _assessment(figures, model, length, method)
 
     refuse_unaligned({"model": model, "mission": mission})
-    models = _models(model)
-    missions = as_floats("mission", mission)
-    if missions.shape not in ((), (len(models),)):
-        raise ValueError(
-            f"mission has shape {missions.shape} for {len(models)} models; give one, or one each"
-        )
-    lengths: list[float] = np.broadcast_to(missions, len(models)).tolist()
-    nodes = [each._compiled for each in models]
+    models = list(model) if isinstance(model, Iterable) else [model]
+    for i, each in enumerate(models):
+        require_model(f"model[{i}]" if isinstance(model, Iterable) else "model", each)
+    lengths, nodes = _lengths(models, mission), [each._compiled for each in models]
     found = _core.assess_all(nodes, lengths, threads) if exact else _iec_figures(nodes, lengths)
     return [_assessment(*case, method) for case in zip(found, models, lengths, strict=True)]
 
 
-def _models(given: Any) -> list[Model]:
-    models = list(given) if isinstance(given, Iterable) else [given]
-    for i, model in enumerate(models):
-        if not isinstance(model, MODELS):
-            name = "model" if model is given else f"model[{i}]"
-            raise TypeError(
-                f"{name} is a {type(model).__name__}; it must be a Channel, Vote or Series"
-            )
-    return models
+def mission_length(model: Model, mission: Any) -> float | None:
+    """Convert one mission. A parameter must agree with any of its name in the model."""
+    if isinstance(mission, Parameter):
+        _core.Study(model._compiled, for_engine(mission))
+        return mission.value
+    return None if mission is None else as_float("mission", mission)
 
 
-def _iec_figures(nodes: list[_core.Node], lengths: list[float]) -> list[tuple[float, None]]:
+def _lengths(models: list[Model], mission: Any) -> list[float | None]:
+    if mission is None or isinstance(mission, Parameter):
+        return [mission_length(model, mission) for model in models]
+    if not isinstance(mission, list | tuple):
+        mission = as_floats("mission", mission).tolist()
+    if not isinstance(mission, list | tuple):
+        return [mission] * len(models)
+    if len(mission) != len(models):
+        raise ValueError(
+            f"mission has {len(mission)} values for {len(models)} models; give one, or one each"
+        )
+    return list(map(mission_length, models, mission))
+
+
+def _iec_figures(nodes: list[_core.Node], lengths: list[float | None]) -> list[tuple[float, None]]:
     figures = []
     for i, (node, length) in enumerate(zip(nodes, lengths, strict=True)):
         try:
-            figures.append((node.iec_pfd_avg(length), None))
+            figures.append((_core.Mission(node, length).iec_pfd_avg(), None))
         except ValueError as error:
             raise ValueError(f"model[{i}]: {error}") from None
     return figures
 
 
 def _assessment(
-    figures: tuple[float, float | None], model: Model, mission: float, method: str
+    figures: tuple[float, float | None], model: Model, mission: float | None, method: str
 ) -> Assessment:
     pfd_avg, pfd_max = figures
     rrf, sil = risk_reduction(pfd_avg), _core.sil_of(pfd_avg)

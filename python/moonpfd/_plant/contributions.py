@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._naming import public
-from .model import Channel, Model, Series, Vote
+from .model import Model, Series, Shared, Vote
+from .parameter import plain
 
 
 @public
@@ -23,8 +24,8 @@ class Contribution:
         Its average PFD on its own.
     share : float or None
         That PFD over the whole function's. Terms in series add up to the whole, and a little
-        more for the time that two are failed together. Members of a vote do not add up, and
-        have None.
+        more for the time that two are failed together, as by a shared device. Members of a vote
+        do not add up, and have None.
     parts : tuple of Contribution
         What it consists of.
     """
@@ -39,11 +40,18 @@ def label(model: Model) -> str:
     """Give a model's name, or say what it is."""
     if model.name is not None:
         return model.name
+    if isinstance(model, Shared):
+        return f"shared {label(model.member)}"
     if not isinstance(model, Vote):
-        return type(model).__name__.lower()
+        return type(model).__name__.lower().replace("fixedpfd", "fixed PFD")
+    return architecture(model)
+
+
+def architecture(model: Vote) -> str:
+    """Write a vote as MooN, or by its capacities."""
     if model.capacities is None:
-        return f"{model.m}oo{len(model.members)}"
-    return f"capacity {model.m:g} of {sum(model.capacities):g}"
+        return f"{plain(model.m):g}oo{len(model.members)}"
+    return f"capacity {plain(model.m):g} of {sum(map(plain, model.capacities)):g}"
 
 
 def break_down(
@@ -65,11 +73,16 @@ def break_down(
         return known[key]
 
     def inside(member: Model, adds_up: bool) -> tuple[Contribution, ...]:
-        if isinstance(member, Channel):
+        if isinstance(member, Shared):
+            return inside(member.member, adds_up)
+        if not isinstance(member, Vote | Series):
             return ()
-        parts = tuple(
-            whole(part, adds_up and isinstance(member, Series)) for part in member.members
-        )
+        # One device is one term, however often a series mentions it.
+        members = member.members
+        if isinstance(member, Series):
+            once = {id(m) if isinstance(m, Shared) else -1 - i: m for i, m in enumerate(members)}
+            members = list(once.values())
+        parts = tuple(whole(part, adds_up and isinstance(member, Series)) for part in members)
         split = member._compiled.split_common_cause()
         if split is None:
             return parts

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 from typing import Any
 
-from .._text import aligned, whole_or_short
+from .._text import aligned, printable, whole_or_short
 from .contributions import Contribution, label
 
 SIL_CAVEAT = "The SIL is by PFD alone, without architectural constraints or systematic capability."
@@ -17,7 +17,7 @@ _MOST_ROWS = 60
 def as_text(assessment: Any) -> str:
     """Give the summary, the contributions and the caveat."""
     summary, terms = aligned(_summary(assessment), 2), aligned(_terms(assessment, "  "))
-    return "\n\n".join([summary, terms, SIL_CAVEAT])
+    return "\n\n".join([summary, terms, "\n".join(map(printable, [*assessment.notes, SIL_CAVEAT]))])
 
 
 def as_html(assessment: Any) -> str:
@@ -31,14 +31,16 @@ def as_html(assessment: Any) -> str:
         return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
 
     tables = table(_summary(assessment)) + table(_terms(assessment, "\N{EM SPACE}"))
+    notes = "".join(f"<p>{html.escape(note)}</p>" for note in (*assessment.notes, SIL_CAVEAT))
     # The classes keep a notebook from reading dollar signs in names as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{tables}<p>{SIL_CAVEAT}</p></div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{notes}</div>'
 
 
 def _summary(assessment: Any) -> list[list[str]]:
     method = "exact" if assessment.method == "exact" else "IEC 61508-6 equations"
+    over = "long run" if assessment.mission is None else f"mission {assessment.mission:g}"
     rows = [
-        ["Assessment", f"{label(assessment.model)}, mission {assessment.mission:g}, {method}"],
+        ["Assessment", f"{label(assessment.model)}, {over}, {method}"],
         ["PFDavg", f"{assessment.pfd_avg:.3e}"],
         ["RRF", whole_or_short(assessment.rrf)],
         ["SIL", str(assessment.sil)],

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._arrays.convert import Floats, as_float, as_floats, choose
 from .._plant.contributions import label
 from .._units import DAY, HOUR, MONTH, YEAR
-from .._vote.formulas import pfd_avg, unavailability
+from .._vote.policies import compute, warn_of_idle_coverage
 from .frame import axes_or_new, draw_bands, plain
 
 if TYPE_CHECKING:
@@ -88,11 +88,12 @@ def plot_schedules(
     """
     if not isinstance(schedules, Mapping) or not schedules:
         raise TypeError("schedules must be a dict of labels and times, such as {'yearly': [8760]}")
-    vote = as_float("m", m), as_float("n", n), as_float("rate", rate)
+    vote = {"m": as_float("m", m), "n": as_float("n", n), "rate": as_float("rate", rate)}
     curves = {}
     for name, schedule in schedules.items():
         times = as_floats("times", schedule).ravel()
-        average = pfd_avg(*vote, times, coverage, beta=beta)
+        policy = vote | {"times": times, "coverage": coverage, "beta": beta}
+        average = compute("pfd_avg", policy)
         spans = [
             np.linspace(a, b, 2 + int(2000 * (b - a) / times[-1]))
             for a, b in pairwise(np.unique([0, *times]))
@@ -101,9 +102,10 @@ def plot_schedules(
         sampled = np.concatenate([np.minimum(span, np.nextafter(span[-1], 0)) for span in spans])
         curves[str(name)] = (
             np.concatenate(spans),
-            unavailability(sampled, *vote, times, coverage, beta=beta),
+            compute("unavailability", policy | {"t": sampled}),
             average,
         )
+    warn_of_idle_coverage({"times": max(schedules.values(), key=np.size), "coverage": coverage})
     return _draw_curves(ax, curves, unit)
 
 

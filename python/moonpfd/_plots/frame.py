@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+MOST_ROWS = 30
+LABELS = {
+    "pfd_avg": "PFDavg",
+    "pfd_max": "Peak PFD",
+    "pfh": "PFH (/h)",
+    "cost_rate": "Cost per unit of time",
+    "trip_rate": "Spurious trips per unit of time",
+}
 _BAND_COLOURS = ("#f8dedc", "#fcebd3", "#fbf7d8", "#e3f1dc", "#dbeaf4")
 
 
@@ -33,10 +42,12 @@ def plain(text: str) -> str:
     return (text if len(text) <= 60 else f"{text[:59]}…").replace("$", r"\$")
 
 
-def draw_bands(ax: Axes, axis: str, low: float, high: float) -> None:
+def draw_bands(
+    ax: Axes, axis: str, low: float, high: float, limits: Sequence[float] = _core.SIL_LIMITS
+) -> None:
     """Make one axis logarithmic from `low` to `high`, and shade and name the SIL bands on it."""
     ax.set(**{f"{axis}scale": "log", f"{axis}lim": (low, high)})
-    for sil, (top, bottom) in enumerate(pairwise([high, *_core.SIL_LIMITS, low])):
+    for sil, (top, bottom) in enumerate(pairwise([high, *limits, low])):
         top, bottom = min(top, high), max(bottom, low)
         if top <= bottom:
             continue
@@ -51,3 +62,11 @@ def draw_bands(ax: Axes, axis: str, low: float, high: float) -> None:
                 ax.text(
                     middle, 1.01, name, transform=ax.get_xaxis_transform(), ha="center", va="bottom"
                 )
+
+
+def name_rows(ax: Axes, names: list[str], total: int, chosen: str) -> None:
+    """Label the rows from the top, and say if they are only the `chosen` of a `total`."""
+    ax.set_yticks(range(len(names)), [plain(name) for name in names])
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    if total > len(names):
+        ax.set_ylabel(f"The {len(names)} {chosen} of {total:,}")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _core
 from .._arrays.convert import Floats
-from .frame import axes_or_new, plain
+from .._vote.goals import sil_limits
+from .frame import LABELS, axes_or_new, plain
 
 if TYPE_CHECKING:
     import xarray
@@ -21,7 +21,8 @@ def plot_sweep(grid: xarray.DataArray, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     grid : xarray.DataArray
-        From `sweep`; its first dimension runs upwards. Select from any others first.
+        From `sweep` or `Study.sweep`; its first dimension runs upwards. Select from any others
+        first.
     ax
         As for `plot_pfd`.
 
@@ -44,17 +45,18 @@ def plot_sweep(grid: xarray.DataArray, ax: Axes | None = None) -> Axes:
     grid = grid.squeeze().sortby([dim for dim in wide if grid[dim].dtype.kind in "fiu"])
     values = np.ma.masked_less_equal(grid.to_numpy(), 0)
     if not values.count():
-        raise ValueError("every PFD in the sweep is 0, which a logarithmic scale cannot show")
+        raise ValueError("every value in the sweep is 0, which a logarithmic scale cannot show")
+    quantity = str(grid.name) if grid.name in LABELS else "pfd_avg"
     ax = axes_or_new(ax, height=5)
     (y, y_edges), (x, x_edges) = (
         _sweep_axis(ax, axis, grid[dim]) for axis, dim in zip("yx", wide, strict=True)
     )
     mesh = ax.pcolormesh(x_edges, y_edges, values, norm="log", cmap="YlOrRd", rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, label="PFDavg")
+    ax.figure.colorbar(mesh, ax=ax, label=LABELS[quantity])
     names = {
         np.log10(limit): f"SIL {sil} limit"
-        for sil, limit in enumerate(_core.SIL_LIMITS, 1)
-        if values.min() < limit < values.max()
+        for sil, limit in enumerate(sil_limits(quantity), 1)
+        if quantity in ("pfd_avg", "pfh") and values.min() < limit < values.max()
     }
     if names:
         # There is nothing between two architectures, so a contour steps from one to the next.

@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _core
 from .._plant.contributions import Contribution
-from .frame import axes_or_new, draw_bands, plain
+from .._register.verdicts import limits as limits_of
+from .._vote.goals import sil_limits
+from .frame import LABELS, MOST_ROWS, axes_or_new, draw_bands, name_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._plant.assessment import Assessment
     from .._register.verdicts import FunctionResult
-
-_MOST_BARS = 30
 
 
 def plot_contributions(assessment: Assessment, ax: Axes | None = None) -> Axes:
@@ -48,11 +47,11 @@ def plot_contributions(assessment: Assessment, ax: Axes | None = None) -> Axes:
                 yield within + part.name, part
 
     found = sorted(terms(assessment.contributions, ""), key=lambda term: -term[1].pfd_avg)
-    shown = found[:_MOST_BARS]
+    shown = found[:MOST_ROWS]
     ax = axes_or_new(ax, height=1.5 + 0.35 * len(shown))
     bars = ax.barh(range(len(shown)), [term.pfd_avg for _, term in shown], 0.6)
     ax.bar_label(bars, [f"{term.share or 0:.1%}" for _, term in shown], padding=3)
-    _name_rows(ax, [name for name, _ in shown], len(found), "largest")
+    name_rows(ax, [name for name, _ in shown], len(found), "largest")
     ax.margins(x=0.15)
     ax.ticklabel_format(axis="x", scilimits=(0, 0))
     ax.set_xlabel("PFDavg")
@@ -78,38 +77,33 @@ def plot_register(results: Sequence[FunctionResult], ax: Axes | None = None) -> 
     --------
     >>> results = assess_register(read_register(example_path("register.csv")))
     >>> len(plot_register(results).get_yticks())
-    3
+    4
     """
+    by_pfh = all(result.demand == "high" for result in results) and bool(results)
+    quantity, name = ("pfh", "PFH") if by_pfh else ("pfd_avg", "PFDavg")
 
     def limit(result: FunctionResult) -> float:
-        return _core.SIL_LIMITS[result.target_sil - 1] if result.target_sil else np.nan
+        return limits_of(result).get(quantity, np.nan)
 
-    shown = sorted(results, key=lambda r: -r.pfd_avg / (limit(r) if r.target_sil else 1))[
-        :_MOST_BARS
-    ]
+    def strain(result: FunctionResult) -> tuple[bool, float]:
+        return result.meets_target is False, getattr(result, quantity) / np.fmin(limit(result), 1)
+
+    shown = sorted(results, key=strain, reverse=True)[:MOST_ROWS]
     ax = axes_or_new(ax, height=1.9 + 0.3 * len(shown))
-    pfd, limits = np.array([r.pfd_avg for r in shown]), np.array([limit(r) for r in shown])
+    values, limits = (
+        np.array([getattr(r, quantity) for r in shown]),
+        np.array([limit(r) for r in shown]),
+    )
     missed, rows = np.array([r.meets_target is False for r in shown], bool), np.arange(len(shown))
-    for chosen, style, name in (
-        (~missed, "oC0", "PFDavg"),
-        (missed, "XC3", "PFDavg, target missed"),
-    ):
+    for chosen, style, text in ((~missed, "oC0", name), (missed, "XC3", f"{name}, target missed")):
         if chosen.any():
-            ax.plot(pfd[chosen], rows[chosen], style, markersize=8, label=name)
+            ax.plot(values[chosen], rows[chosen], style, markersize=8, label=text)
     if np.isfinite(limits).any():
-        ax.plot(
-            limits, rows, "|k", markersize=14, markeredgewidth=2, label="limit of the target SIL"
-        )
-    figures = [figure for figure in (*pfd, *limits) if figure > 0] or [1e-5]
-    draw_bands(ax, "x", min(figures) / 12, min(max(figures) * 12, 1.2))
-    _name_rows(ax, [result.sif for result in shown], len(results), "worst placed")
-    ax.set_xlabel("PFDavg")
+        ax.plot(limits, rows, "|k", markersize=14, markeredgewidth=2, label="limit of the target")
+    figures = [figure for figure in (*values, *limits) if figure > 0] or [1e-5]
+    draw_bands(ax, "x", min(figures) / 12, min(max(figures) * 12, 1.2), sil_limits(quantity))
+    names = [r.sif + " (judged by PFH)" * (r.demand == "high" and not by_pfh) for r in shown]
+    name_rows(ax, names, len(results), "worst placed")
+    ax.set_xlabel(LABELS[quantity])
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
-
-
-def _name_rows(ax: Axes, names: list[str], total: int, chosen: str) -> None:
-    ax.set_yticks(range(len(names)), [plain(name) for name in names])
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    if total > len(names):
-        ax.set_ylabel(f"The {len(names)} {chosen} of {total:,}")

@@ -2,25 +2,47 @@
 
 from __future__ import annotations
 
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any
 
-from .._tables.cells import Cell, as_text
-from .._tables.headers import Column, recognise
+from .._tables.cells import Cell, Formatted, as_text, label
+from .._tables.headers import Column, Vocabulary
 from .._tables.numerals import tidy
-from .._tables.quantities import BETA, COVERAGE, DURATION, INTERVAL, RATE
-from .._tables.table import Parser, label
+from .._tables.quantities import (
+    BETA,
+    COVERAGE,
+    DURATION,
+    INSTANT,
+    INTERVAL,
+    LIFE,
+    MONEY,
+    NUMBER,
+    PROBABILITY,
+    RATE,
+)
+from .._tables.table import Parser, words
+from .._units import MONTH, YEAR
 from .._vote.notation import parse_architecture
+
+#: A column that few registers have, so that a header like it is no cause for a refusal.
+_extra = partial(Column, guarded=False)
 
 COLUMNS = (
     Column(
         "sif",
         "sif id, sif tag, sif name, sif no, sif number, safety function, function",
         required=True,
+        for_whole_row=True,
     ),
     Column("group", "group name, subsystem, voted group, voting group", required=True),
-    Column("architecture", "arch, voting, vote, moon, koon, voting architecture", required=True),
+    Column(
+        "architecture",
+        "arch, voting, vote, moon, koon, voting architecture, configuration",
+        required=True,
+    ),
     Column(
         "lambda_du",
         "du, l du, du rate, du failure rate, failure rate du, dangerous undetected, "
@@ -30,7 +52,8 @@ COLUMNS = (
     ),
     Column(
         "test_interval",
-        "interval, ti, t1, tau, pti, proof test interval, proof interval, full test interval",
+        "interval, ti, t1, tau, pti, proof test interval, proof interval, full test interval, "
+        "tproof, test period",
         INTERVAL,
         True,
     ),
@@ -43,7 +66,8 @@ COLUMNS = (
     ),
     Column(
         "beta",
-        "beta factor, beta du, ccf, ccf factor, ccf beta, common cause, common cause factor",
+        "beta factor, beta du, ccf, ccf factor, ccf beta, common cause, common cause factor, "
+        "common mode, common mode factor",
         BETA,
         telltales="beta ccf",
     ),
@@ -74,68 +98,204 @@ COLUMNS = (
         "pst coverage, pvst coverage, pstc",
         COVERAGE,
     ),
+    Column("mission", "mission time, mt", INTERVAL, telltales="mission", for_whole_row=True),
     Column(
-        "mission",
-        "mission time, lifetime, life time, useful life, mt",
-        INTERVAL,
-        telltales="mission",
+        "target_sil",
+        "sil target, required sil, sil required, target",
+        telltales="target",
+        for_whole_row=True,
     ),
-    Column("target_sil", "sil target, required sil, sil required, target", telltales="target"),
+    Column("lifetime", "life time, useful life, useful lifetime, replacement interval", INTERVAL),
+    _extra("target_rrf", "rrf target, required rrf, rrf required", NUMBER, for_whole_row=True),
+    _extra(
+        "target_pfd",
+        "pfd target, required pfd, target pfdavg, required pfdavg, pfdavg target",
+        PROBABILITY,
+        for_whole_row=True,
+    ),
+    _extra("target_pfh", "pfh target, required pfh", RATE, for_whole_row=True),
+    _extra(
+        "tag",
+        "tag no, tag number, device, device tag, device name, component, element",
+        descriptive=True,
+    ),
+    _extra("leg", "leg id, leg name, leg no, branch"),
+    _extra(
+        "first_test", "first proof test, first test after, test offset, offset, stagger", INSTANT
+    ),
+    _extra("cross_check", "cross checks, cross checked"),
+    _extra(
+        "test_duration",
+        "proof test duration, test bypass time, bypass time, bypass duration",
+        DURATION,
+    ),
+    _extra("lambda_d", "l d, dangerous failure rate, dangerous rate, failure rate d", RATE),
+    _extra("dc", "diagnostic coverage, dc d, dcavg", COVERAGE),
+    _extra("mttfd", "mean time to dangerous failure", LIFE),
+    _extra(
+        "fixed_pfd",
+        "certificate pfd, certified pfd, cert pfd, vendor pfd, fixed pfdavg, certificate pfdavg",
+        PROBABILITY,
+    ),
+    _extra("stated_pfd", "pfd, pfdavg, pfd average", PROBABILITY, descriptive=True),
+    _extra("fixed_pfh", "certificate pfh, certified pfh, cert pfh, vendor pfh", RATE),
+    _extra("stated_pfh", "pfh, pfhd", RATE, descriptive=True),
+    _extra(
+        "certified_sil",
+        "certificate sil, cert sil, sil certified, sil certificate, fixed sil, silcl, "
+        "sil claim limit",
+    ),
+    _extra(
+        "demand",
+        "demand mode, mode, mode of operation, operating mode, operation mode",
+        tentative=True,
+        for_whole_row=True,
+    ),
+    _extra("lambda_s", "l s, safe failure rate, safe rate, safe", RATE),
+    _extra("lambda_sd", "sd, l sd, safe detected, safe detected failure rate", RATE),
+    _extra("lambda_su", "su, l su, safe undetected, safe undetected failure rate", RATE),
+    _extra(
+        "device_type",
+        "type, element type, type a b, type a or b, subsystem type, component type, hardware type",
+        tentative=True,
+    ),
+    _extra("capability", "systematic capability, sc, sil capability, systematic capability sc"),
+    _extra(
+        "on_detection",
+        "trip on detection, trip on dd, trip on fault, action on detection, on fault, "
+        "fault reaction, detection action",
+    ),
+    _extra(
+        "source",
+        "data source, source of data, failure data source, rate source, reference",
+        descriptive=True,
+    ),
+    _extra(
+        "test_cost",
+        "proof test cost, full test cost, proof cost, cost per test, cost",
+        MONEY,
+        descriptive=True,
+    ),
+    _extra(
+        "partial_cost",
+        "partial test cost, partial stroke cost, pst cost, pvst cost, stroke cost",
+        MONEY,
+    ),
 )
+#: Any of these in a register makes its SILs go by all three barriers.
+VERIFYING = frozenset(
+    {"demand", "lambda_s", "lambda_sd", "lambda_su", "device_type", "capability"}
+    | {"on_detection", "source", "fixed_pfh", "certified_sil"}
+)
+#: What belongs to a function, and not to one of its rows.
+OF_FUNCTION = ("mission", "target_sil", "target_rrf", "target_pfd", "target_pfh", "demand")
 #: Columns that registers often have, and that look like known ones without being them.
-HARMLESS = (
-    "mttf",
-    "mttfd",
-    "mtbf",
-    "lambda s",
-    "lambda su",
-    "lambda sd",
-    "sil",
-    "part",
-    "data",
-    "assessed over h",
-    "meets target",
-)
+HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
 
 
-def _architecture(cell: Cell) -> tuple[int, int]:
+def vocabulary(own: Mapping[str, str] | None = None, ignore: Collection[str] = ()) -> Vocabulary:
+    """Give the register's columns under the user's own headers."""
+    return Vocabulary(COLUMNS, own, ignore, blocks=("architecture", "group"))
+
+
+def _architecture(cell: Cell) -> tuple[int, int, bool]:
+    """Give M, N, and whether the vote has a D."""
+    if isinstance(cell, datetime.date):
+        raise ValueError(
+            "is a date, which a spreadsheet makes of a vote typed as 2/3; write it like 2oo3"
+        )
+    text = tidy(label(cell))
     try:
-        m, n = parse_architecture(tidy(as_text(cell)))
+        m, n = parse_architecture(text.removesuffix("d"))
     except ValueError:
         raise ValueError(
             "is not a vote; write MooN with the letter o and M at most N, such as 2oo3"
         ) from None
-    return m, n
+    return m, n, text.endswith("d")
 
 
-def _target(cell: Cell) -> int:
-    match = re.fullmatch(r"(?:sil[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?", tidy(as_text(cell)))
-    if match is None:
+def _level(cell: Cell, least: int = 1) -> int:
+    text = tidy(label(cell) if not isinstance(cell, Formatted) else as_text(cell.value))
+    match = re.fullmatch(r"(?:(?:sil|sc|silcl)[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?", text)
+    if match is None or int(match[1]) < least:
         raise ValueError("is not a SIL; write 1, 2, 3 or 4")
     return int(match[1])
 
 
+def _target(cell: Cell) -> int | None:
+    if re.fullmatch(r"(?:sil[ -]?)?[a-]|no sil|no target|not required", tidy(label(cell))):
+        return None
+    return _level(cell, 0)
+
+
+def _risk_reduction(value: Any) -> float:
+    if value < 1:
+        raise ValueError("is under 1, so it is no risk reduction factor; a PFD goes in target_pfd")
+    return float(value)
+
+
+def _limit(value: Any) -> float:
+    if not value:
+        raise ValueError("is a target that nothing can meet; check the cell, and its decimals")
+    return float(value)
+
+
+_YES, _NO = "yes, y, true, x, 1", "no, n, false, 0"
 PARSERS: dict[str, Parser] = {
     "sif": label,
     "group": label,
     "architecture": _architecture,
     "target_sil": _target,
+    "target_rrf": _risk_reduction,
+    "target_pfd": _limit,
+    "target_pfh": _limit,
+    "certified_sil": _level,
+    "capability": _level,
+    "cross_check": words({True: _YES, False: _NO}, "yes or no"),
+    "on_detection": words(
+        {
+            "trip": f"trip, trips, shutdown, safe state, {_YES}",
+            "alarm": f"alarm, alarm only, {_NO}",
+        },
+        "trip or alarm",
+    ),
+    "device_type": words({"A": "a, type a", "B": "b, type b"}, "A or B"),
+    "demand": words(
+        {
+            "low": "low, low demand, low demand mode, ld, l, on demand",
+            "high": "high, high demand, high demand mode, hd, h, continuous, continuous mode, "
+            "continuous demand, high or continuous, high continuous",
+        },
+        "low, high or continuous",
+    ),
 }
+_NUMBER_FORMATS = {RATE: '0.00E+00" /h"', COVERAGE: "0.0#%", BETA: "0.0#%", PROBABILITY: "0.00E+00"}
 
 
-def read_overrides(overrides: Mapping[str, str | float]) -> dict[str, Any]:
-    """Read values for whole columns as their cells would be read."""
-    settable = COLUMNS[2:]
-    values = {}
+def as_cell(name: str, value: float) -> Cell:
+    """Make a cell that is read as `value` under any header of its column."""
+    quantity = next(column.quantity for column in COLUMNS if column.name == name)
+    if quantity in (INTERVAL, INSTANT, DURATION, LIFE):
+        units = ((YEAR, "y"), (MONTH, "mo"))
+        hours, unit = next((pair for pair in units if value and not value % pair[0]), (1.0, "h"))
+        return Formatted(value / hours, f'General" {unit}"')
+    return Formatted(value, _NUMBER_FORMATS[quantity]) if quantity in _NUMBER_FORMATS else value
+
+
+def read_overrides(overrides: Mapping[str, str | float]) -> dict[str, Cell]:
+    """Check values for whole columns as their cells would be, and give the cells to put there."""
+    settable = Vocabulary([c for c in COLUMNS if c.name not in ("sif", "group", "tag", "leg")])
+    cells: dict[str, Cell] = {}
     for key, cell in overrides.items():
-        heading = recognise(key, settable)
+        heading = settable.recognise(key)
         if heading is None or heading.unknown_unit:
-            raise ValueError(
-                f"cannot override {key!r}; the columns are {', '.join(c.name for c in settable)}"
-            )
+            names = ", ".join(column.name for column in settable.columns)
+            raise ValueError(f"cannot override {key!r}; the columns are {names}")
         name, quantity = heading.column.name, heading.column.quantity
         try:
-            values[name] = quantity.read(cell, heading.unit) if quantity else PARSERS[name](cell)
+            value = quantity.read(cell, heading.unit) if quantity else cell
+            PARSERS.get(name, label)(value)
         except ValueError as error:
             raise ValueError(f"the override of {key}, {cell!r}, {error}") from None
-    return values
+        cells[name] = as_cell(name, float(value)) if quantity else cell
+    return cells

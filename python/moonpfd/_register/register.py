@@ -1,26 +1,39 @@
-"""A register of safety functions: one row for each voted group."""
+"""A register of safety functions: one row for each voted group, or for each device in it."""
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Collection, Iterator, Mapping
+import contextlib
+import json
+from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from functools import lru_cache
-from typing import Any, cast
+from typing import NamedTuple
 
-from .._naming import public
-from .._plant.model import Channel, ProofTest, Series, Vote
-from .._tables.numerals import tidy
-from .._tables.source import FilePath, Progress, Source, load, reporting
+from .._naming import public, stored
+from .._plant.assumptions import of_mission
+from .._plant.contributions import architecture
+from .._plant.model import Model, Series, Vote
+from .._tables.cells import Cell, cell_at
+from .._tables.source import FilePath, Progress, Source, load
 from .._tables.table import Table
-from .columns import COLUMNS, HARMLESS, PARSERS, read_overrides
+from .._tables.writing import as_it_was
+from .columns import HARMLESS, PARSERS, VERIFYING, read_overrides, vocabulary
+from .entries import PFD_COLUMNS, RATE_COLUMNS, Draft, holds_devices, is_certified, sort_rows
+from .groups import Group, GroupError, alone, default_mission, join
+from .result_columns import READ_AS, earlier_results
 
-#: Without a mission, the average runs over at most this many of the longest test interval...
-_MOST_CYCLES = 200
-#: ...and with a repair time over at least this many, since the first holds no repair.
-_CYCLES_WITH_REPAIR = 20
+
+@stored
+class Line(NamedTuple):
+    """One row of a function: its place in the source, its group there, and what it is alone."""
+
+    place: int
+    member: int
+    architecture: str
+    alone: Model
+    tag: str | None = None
+    leg: str | None = None
+    source: str | None = None
 
 
 @public
@@ -33,20 +46,31 @@ class SafetyFunction:
     sif : str
         Its name.
     model : Series
-        Its groups, each a named `Vote`.
-    mission : float
-        In hours. Where the register gives none, a whole number of its test cycles.
+        Its groups, each a named `Vote` or `FixedPFD`.
+    mission : float or None
+        In hours. Where the register gives none, a whole number of its test cycles or, with a
+        bypass or a stagger, None for the long run.
     target_sil : int or None
         The SIL that it must reach.
     rows : tuple of int
-        The row of each group in the file.
+        Its rows in the file.
+    target_rrf, target_pfd, target_pfh : float or None
+        Other targets, all of which it must meet.
+    demand : str
+        ``"low"`` or ``"high"``.
     """
 
     sif: str
     model: Series
-    mission: float
+    mission: float | None
     target_sil: int | None
     rows: tuple[int, ...]
+    target_rrf: float | None = None
+    target_pfd: float | None = None
+    target_pfh: float | None = None
+    demand: str = "low"
+    #: Empty in a function from release 0.1, whose rows are just its groups.
+    _lines: tuple[Line, ...] = field(default=(), repr=False, compare=False)
 
 
 @public
@@ -60,12 +84,19 @@ class Register:
         In the order of their first rows.
     overrides : dict
         The values that replaced the file's own, as they were given.
+    notes : tuple of str
+        What the reader passed over or assumed.
     """
 
     functions: tuple[SafetyFunction, ...]
     overrides: dict[str, str]
     _source: Source = field(repr=False, compare=False)
     _decimal_mark: str | None = field(repr=False, compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    #: Whether it has a column for verification, so that its SILs go by all three barriers.
+    _verifies: bool = field(default=False, repr=False, compare=False)
+    #: The user's own headers, each with its column, or with None to pass it over.
+    _read_as: tuple[tuple[str, str | None], ...] = field(default=(), repr=False, compare=False)
 
 
 def read_register(
@@ -76,13 +107,14 @@ def read_register(
     encoding: str | None = None,
     ignore: Collection[str] = (),
     progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    strict: bool = False,
 ) -> Register:
     """Read a register from a CSV, TSV or XLSX file. XLSX needs the extra ``excel``.
 
-    A row is a voted group, and the rows of one ``sif`` are in series. The columns are ``sif``,
-    ``group``, ``architecture``, ``lambda_du`` and ``test_interval`` and, optionally,
-    ``lambda_dd``, ``beta``, ``beta_d``, ``mttr``, ``mrt``, ``test_coverage``,
-    ``partial_interval``, ``partial_coverage``, ``mission`` and ``target_sil``.
+    A row is a voted group, or one device in its legs, and the groups of one ``sif`` are in
+    series. It needs the columns ``sif``, ``group``, ``architecture``, ``lambda_du`` and
+    ``test_interval``; the manual's page on files lists the rest.
 
     Parameters
     ----------
@@ -96,14 +128,18 @@ def read_register(
     encoding : str, optional
         A text file's encoding, if it is not UTF-8, UTF-16 or cp1252.
     ignore : list of str, optional
-        Headers to pass over although they look like known ones.
+        Headers to pass over without a note, even if they look like known ones.
     progress : callable, optional
         Called now and then with a stage's name, the count done, and the total or None.
+    columns : dict, optional
+        The column that each of your own headers stands for, such as ``{"Loop": "sif"}``.
+    strict : bool, default False
+        Refuse a file that needs any note.
 
     Returns
     -------
     Register
-        The functions as models, in hours.
+        The functions as models, in hours, and notes on what was passed over or assumed.
 
     Raises
     ------
@@ -116,157 +152,199 @@ def read_register(
     >>> [group.name for group in register.functions[0].model.members]
     ['Pressure transmitters', 'Logic solver', 'Shutdown valves']
     """
-    replacements = read_overrides(overrides or {})
-    columns = [replace(c, required=False) if c.name in replacements else c for c in COLUMNS]
-    table = Table(load(path, COLUMNS, sheet, encoding, progress), columns, ignore, HARMLESS)
-    partial_columns = {"partial_interval", "partial_coverage"}
-    everywhere = {
-        name: value
-        for name, value in replacements.items()
-        if name not in partial_columns or partial_columns <= replacements.keys()
-    }
+    cells = read_overrides(overrides or {})
+    read_as: dict[str, str | None] = dict.fromkeys([ignore] if isinstance(ignore, str) else ignore)
+    read_as |= columns or {}
+    source = load(path, vocabulary(columns, ignore), sheet, encoding, progress)
+    source, recorded = _without_results(source)
+    table = open_table(source, recorded | read_as)
+    if cells:
+        table = open_table(_overridden(table, cells), recorded | read_as)
+    given = {name: str(value) for name, value in (overrides or {}).items()}
+    register = build(table, sort_rows(checked(table), progress), strict)
+    return replace(register, overrides=given, _read_as=tuple((recorded | read_as).items()))
 
-    drafts: dict[str, _Draft] = {}
-    records = table.records(PARSERS, skip=everywhere)
-    for row, values, not_stated in reporting(records, "Checking", len(table.source.rows), progress):
-        values |= replacements if "partial_interval" in values else everywhere
-        if (key := tidy(values["sif"])) not in drafts:
-            drafts[key] = _Draft(values["sif"], row)
-        drafts[key].add(table, row, values, not_stated)
-    _require_missions(table, drafts)
-    _refuse_split_functions(table, drafts)
+
+def open_table(source: Source, read_as: Mapping[str, str | None]) -> Table:
+    """Identify a register's columns."""
+    own = {header: name for header, name in read_as.items() if name is not None}
+    return Table(source, vocabulary(own, read_as.keys() - own.keys()), PARSERS)
+
+
+def checked(table: Table) -> Table:
+    """Refuse a header that lacks what every register needs."""
+    has_rates = table.positions.keys() & {*RATE_COLUMNS}
+    if not has_rates and table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
+        table.require(("sif", "group"), HARMLESS)
+    else:
+        rate = () if has_rates else ("lambda_du",)
+        table.require(("sif", "group", "architecture", *rate, "test_interval"), HARMLESS)
+    return table
+
+
+def _without_results(source: Source) -> tuple[Source, dict[str, str | None]]:
+    """Take our own columns out of a file of results, and give how it says that it is to be read."""
+    ours = earlier_results(source.header)
+    if not ours:
+        return source, {}
+
+    def own(cells: list[Cell]) -> list[Cell]:
+        kept = (cell for i, cell in enumerate(cells) if i not in ours)
+        return [as_it_was(c) if source.delimiter and isinstance(c, str) else c for c in kept]
+
+    recorded = {}
+    for position in (i for i in ours if source.header[i] == READ_AS):
+        try:
+            recorded = dict(json.loads(as_it_was(str(cell_at(source.rows[0][1], position)))))
+        except (ValueError, TypeError, RecursionError):
+            raise ValueError(f"{source.file}: the column {READ_AS} is damaged; remove it") from None
+    header = [str(cell) for cell in own(list(source.header))]
+    return replace(
+        source, header=header, rows=[(n, own(cells)) for n, cells in source.rows]
+    ), recorded
+
+
+def _overridden(table: Table, cells: dict[str, Cell]) -> Source:
+    """Put the overrides in the rows themselves, so that a file of results shows what was used."""
+    # Where the longest lifetime stands for the mission, either name overrides both.
+    if "lifetime" in cells or ("mission" in cells and "mission" not in table.positions):
+        both = table.positions.keys() & {"mission", "lifetime"}
+        cells = dict.fromkeys(both, cells.get("lifetime", cells.get("mission"))) | cells
+    partial = {"partial_interval", "partial_coverage"}
+    changes: dict[str, dict[int, Cell]] = {name: {} for name in cells}
+    for row in table.read():
+        is_equipment = holds_devices(table, row) or "group" in row.values
+        for name, cell in cells.items():
+            if name in partial and not partial <= cells.keys():
+                applies = "partial_interval" in row.values or name in row.faults
+            elif name in (*RATE_COLUMNS, *PFD_COLUMNS, "fixed_pfh"):
+                applies = is_equipment and is_certified(row) != (name in RATE_COLUMNS)
+            else:
+                applies = is_equipment or name in row.values
+            if applies:
+                changes[name][row.place] = cell
+    if not all(changes.values()) and table.source.rows:
+        idle = ", ".join(name for name, column in changes.items() if not column)
+        notes = (*table.source.notes, f"the override of {idle} applies to no row")
+        return replace(table.changed(changes), notes=notes)
+    return table.changed(changes)
+
+
+def build(table: Table, drafts: list[Draft], strict: bool = False) -> Register:
+    """Make the functions' models."""
+    functions = [_function(table, draft) for draft in drafts if draft.entries]
     if not drafts and not table.problems:
         table.complain(None, None, "has no safety function under its header")
     table.raise_problems()
-    functions = tuple(filter(None, (draft.finish(table) for draft in drafts.values())))
-    table.raise_problems()
-    given = {name: str(value) for name, value in (overrides or {}).items()}
-    return Register(functions, given, table.source, table.decimal_mark)
+    certified = (
+        entry.values for draft in drafts for entry in draft.entries if entry.is_certificate
+    )
+    verifies = bool(VERIFYING & table.positions.keys()) or any(
+        "fixed_pfh" in each for each in certified
+    )
+    found = tuple(filter(None, functions))
+    return Register(found, {}, table.source, table.decimal_mark, table.all_notes(strict), verifies)
 
 
-@dataclass
-class _Draft:
-    """The rows of one function, as they come."""
-
-    sif: str
-    first_row: int
-    groups: list[Vote] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    #: The mission and the target, each with the row that first gave it.
-    shared: dict[str, tuple[Any, int]] = field(default_factory=dict)
-    imperfect_rows: list[int] = field(default_factory=list)
-
-    def add(self, table: Table, row: int, values: dict[str, Any], not_stated: list[str]) -> None:
-        for name in values.keys() & {"mission", "target_sil"}:
-            first, first_row = self.shared.setdefault(name, (values[name], row))
-            if not math.isclose(first, values[name]):
-                table.complain(
-                    row, name, f"differs from row {first_row} of the same sif; make them agree"
-                )
-        if values.get("test_coverage", 1) < 1:
-            self.imperfect_rows.append(row)
-        faults = list(_faults(values, not_stated))
-        for name, message in faults:
-            table.complain(row, name, message)
-        if faults:
-            return
-        try:
-            self.groups.append(_group(values))
-            self.rows.append(row)
-        except ValueError as error:
-            table.complain(row, "architecture", str(error))
-
-    def finish(self, table: Table) -> SafetyFunction | None:
-        mission, target = (self.shared.get(name, (None,))[0] for name in ("mission", "target_sil"))
-        mission = mission or self._long_run()
-        try:
-            return SafetyFunction(
-                self.sif, Series(*self.groups, name=self.sif), mission, target, tuple(self.rows)
-            )
-        except ValueError as error:
-            table.complain(self.rows[0], "sif", str(error))
-            return None
-
-    def _long_run(self) -> float:
-        channels = cast(list[Channel], [group.members[0] for group in self.groups])
-        intervals = frozenset(test.every for each in channels for test in each.tests if test.every)
-        return _whole_cycles(intervals, any(each.mrt > 0 for each in channels))
+def given_mission(draft: Draft) -> float | None:
+    """Give the mission, or else the longest lifetime."""
+    lifetimes = (entry.values.get("lifetime", 0.0) for entry in draft.entries)
+    return draft.given.get("mission") or max(lifetimes, default=0.0) or None
 
 
-def _faults(values: dict[str, Any], not_stated: list[str]) -> Iterator[tuple[str, str]]:
-    """Find the cells of a row that make no sense together."""
-    m, n = values["architecture"]
-    if "beta" in not_stated and m < n:
-        yield "beta", "is n/a, but a redundant group has a common cause; give it, or write 0%"
-    if "test_coverage" in not_stated:
-        yield "test_coverage", "is n/a, but every proof test has one; give it, or write 100%"
-    interval, coverage = values.get("partial_interval"), values.get("partial_coverage")
-    if interval is not None and coverage is None:
-        yield "partial_coverage", "is needed with a partial_interval; give it, such as 60%"
-    if interval is None and coverage:
-        yield "partial_interval", "is needed with a partial_coverage; give it, such as 3 months"
-    if interval is not None and interval > values["test_interval"]:
-        yield "partial_interval", "is longer than the test_interval; check both, and their units"
-    if coverage is not None and coverage > values.get("test_coverage", 1):
-        yield "partial_coverage", "is higher than the test_coverage; check both"
-    if values.get("lambda_dd") and "mttr" not in values:
-        yield (
-            "mttr",
-            "is needed with a lambda_dd; give it, or 0 if a detected failure trips at once",
+def _function(table: Table, draft: Draft) -> SafetyFunction | None:
+    if not _is_complete(table, draft):
+        return None
+    try:
+        function = safety_function(draft, join(draft.entries), table)
+    except GroupError as error:
+        table.complain(*error.args)
+        return None
+    except ValueError as error:
+        table.complain(draft.first_row, "sif", str(error))
+        return None
+    devices = [entry.values for entry in draft.entries if not entry.is_certificate]
+    mission = given_mission(draft)
+    if any(
+        "leg" in each
+        or (
+            mission
+            and (each.get("mrt") or each.get("test_duration"))
+            and mission < 20 * each["test_interval"]
         )
+        for each in devices
+    ):
+        with contextlib.suppress(ValueError):  # A function past the limits is named when assessed.
+            for note in of_mission(function.model, function.mission, brief=True):
+                table.notes.add(note, *function.rows)
+    return function
 
 
-def _require_missions(table: Table, drafts: dict[str, _Draft]) -> None:
-    for draft in drafts.values():
-        if "mission" not in draft.shared:
-            for row in draft.imperfect_rows:
+def _is_complete(table: Table, draft: Draft) -> bool:
+    before, is_high = len(table.problems), draft.given.get("demand") == "high"
+    for entry in draft.entries:
+        values, row = entry.values, entry.row
+        if not entry.is_certificate:
+            if values.get("test_coverage", 1) < 1 and given_mission(draft) is None:
+                advice = "give it, such as 20 years"
                 table.complain(
-                    row,
-                    "mission",
-                    "is needed with a test_coverage under 100%; give it, such as 20 years",
+                    row, "mission", f"is needed with a test_coverage under 100%; {advice}"
                 )
+        elif "fixed_pfh" not in values and (is_high or "target_pfh" in draft.given):
+            table.complain(row, "fixed_pfh", "is needed where a function goes by its PFH; give it")
+        elif "fixed_pfd" in values:
+            continue
+        elif is_high and not draft.given.keys() & {"target_pfd", "target_rrf"}:
+            table.notes.add("a certificate has no PFD, so the function's PFD leaves it out", row)
+        else:
+            table.complain(row, "fixed_pfd", "is needed where a function goes by its PFD; give it")
+    return len(table.problems) == before
 
 
-def _refuse_split_functions(table: Table, drafts: dict[str, _Draft]) -> None:
-    """Notice "SIF-1" beside "SIF 1": each half of a function would look safer than the whole."""
-    spellings: dict[tuple[str, ...], _Draft] = {}
-    for key, draft in drafts.items():
-        first = spellings.setdefault(tuple(re.findall(r"\d+|[^\d\s._-]+", key)), draft)
-        if first is not draft:
-            message = f"is almost {first.sif!r} of row {first.first_row}; spell them alike or apart"
-            table.complain(draft.first_row, "sif", f"{draft.sif!r} {message}")
-
-
-_proof_test = lru_cache(maxsize=1024)(ProofTest)
-
-
-def _group(values: dict[str, Any]) -> Vote:
-    tests = [_proof_test(values["test_interval"], values.get("test_coverage", 1.0))]
-    if "partial_interval" in values:
-        tests.append(_proof_test(values["partial_interval"], values["partial_coverage"]))
-    channel = Channel(
-        values["lambda_du"],
-        tests,
-        detected_rate=values.get("lambda_dd", 0.0),
-        mttr=values.get("mttr", 0.0),
-        mrt=values.get("mrt", 0.0),
+def safety_function(
+    draft: Draft, groups: list[Group], table: Table | None = None
+) -> SafetyFunction:
+    """Make one function of its `groups`. The `table` learns what that takes for granted."""
+    entries = [entry for group in groups for entry in group.entries]
+    mission = given_mission(draft) or default_mission(entries)
+    members = [group.model(mission, table.notes if table else None) for group in groups]
+    lines = []
+    for i, (group, member) in enumerate(zip(groups, members, strict=True)):
+        for entry in group.entries:
+            get = entry.values.get
+            m, n, _ = get("architecture", (1, 1, False))
+            own = member if len(group.entries) == 1 else alone(entry, mission)
+            line = Line(entry.place, i, f"{m}oo{n}", own, get("tag"), get("leg"), get("source"))
+            lines.append((entry.row, line))
+    lines.sort(key=lambda pair: pair[1].place)
+    given = draft.given.get
+    return SafetyFunction(
+        draft.sif,
+        Series(*members, name=draft.sif),
+        mission,
+        given("target_sil"),
+        tuple(row for row, _ in lines),
+        given("target_rrf"),
+        given("target_pfd"),
+        given("target_pfh"),
+        given("demand", "low"),
+        tuple(line for _, line in lines),
     )
-    m, n = values["architecture"]
-    return Vote(
-        m,
-        [channel] * n,
-        beta=values.get("beta", 0.0),
-        beta_detected=values.get("beta_d", 0.0),
-        name=values["group"],
-    )
 
 
-@lru_cache(maxsize=1024)
-def _whole_cycles(intervals: frozenset[float], has_repair: bool) -> float:
-    """Give a time after which all tests coincide again, whose average is the long run's."""
-    longest = max(intervals)
-    ratios = (
-        Fraction(min(longest / interval, 1e15)).limit_denominator(10**4) for interval in intervals
+def lines_of(function: SafetyFunction) -> tuple[Line, ...]:
+    """Give a function's rows, also where it was made by hand or by release 0.1."""
+    members = function.model.members
+    if function._lines and len({line.member for line in function._lines}) == len(members):
+        # Whoever replaces the model of a function expects its groups to follow.
+        counts = Counter(line.member for line in function._lines)
+        return tuple(
+            line
+            if counts[line.member] > 1 or line.alone is members[line.member]
+            else line._replace(alone=members[line.member])
+            for line in function._lines
+        )
+    return tuple(
+        Line(-1, i, architecture(each) if isinstance(each, Vote) else "1oo1", each)
+        for i, each in enumerate(members)
     )
-    cycles = min(math.lcm(*(ratio.denominator for ratio in ratios)), _MOST_CYCLES)
-    return longest * cycles * (math.ceil(_CYCLES_WITH_REPAIR / cycles) if has_repair else 1)

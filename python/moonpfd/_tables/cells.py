@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import datetime
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeAlias
 
 from .._naming import stored
+from . import number_formats
 
 
 @stored
@@ -17,7 +19,28 @@ class Percent:
     fraction: float
 
     def __str__(self) -> str:
-        return f"{100 * self.fraction:.15g}%"
+        return f"{_digits(Decimal(repr(self.fraction)).scaleb(2))}%"
+
+
+@stored
+@dataclass(frozen=True)
+class Formatted:
+    """A stored number with its format, which may give it a unit or make a name of it."""
+
+    value: float
+    code: str
+
+    def __str__(self) -> str:
+        """Give every digit of the number, and any unit that the format shows."""
+        try:
+            number, unit = number_formats.meaning(self.code, self.value)
+        except ValueError:
+            return as_text(self.value)
+        return f"{_digits(number)}{'' if unit.startswith('%') else ' '}{unit}".rstrip()
+
+
+def _digits(number: Decimal) -> str:
+    return format(number.normalize(), "f" if 1e-4 <= abs(number) < 1e16 or not number else "e")
 
 
 @stored
@@ -32,7 +55,15 @@ class Uncomputed:
 
 
 Cell: TypeAlias = (
-    str | float | datetime.date | datetime.time | datetime.timedelta | Percent | Uncomputed | None
+    str
+    | float
+    | datetime.date
+    | datetime.time
+    | datetime.timedelta
+    | Percent
+    | Formatted
+    | Uncomputed
+    | None
 )
 #: A row's number as a spreadsheet shows it, and its cells.
 Row: TypeAlias = tuple[int, list[Cell]]
@@ -50,3 +81,15 @@ def as_text(cell: Cell) -> str:
 def is_blank(cell: Cell) -> bool:
     """Tell whether a cell holds nothing but space."""
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def label(cell: Cell) -> str:
+    """Read a name, which is what its cell shows."""
+    if isinstance(cell, Formatted) and number_formats.kind(cell.code, cell.value) == "number":
+        cell = number_formats.shown(cell.code, cell.value)
+    return " ".join(as_text(cell).split())
+
+
+def cell_at(cells: list[Cell], position: int) -> Cell:
+    """Give a row's cell. A row may end before its last blank cells."""
+    return cells[position] if position < len(cells) else None

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from .cells import Cell, as_text
+from .cells import Cell, Formatted, as_text
 from .numerals import tidy
 
 DATE_ORDERS = ("dmy", "mdy")
@@ -47,6 +47,18 @@ def evident_order(cells: Iterable[Cell]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
+def could_be_swapped(cell: Cell) -> bool:
+    """Tell whether a cell is text with the day and the month as numbers before the year."""
+    return isinstance(cell, str) and bool(_YEAR_LAST.fullmatch(_day_and_clock(cell)[0]))
+
+
+def serial_days(cell: Cell) -> float | None:
+    """Give the count of days, if a cell is a date from 1954 to 2119 that has lost its format."""
+    text = as_text(cell.value if isinstance(cell, Formatted) else cell).strip().replace(",", ".")
+    is_serial = re.fullmatch(r"[2-7][0-9]{4}(?:\.[0-9]+)?", text)
+    return float(text) if is_serial else None
+
+
 def read_date(cell: Cell, order: str | None = None) -> datetime:
     """Convert a cell. Without an `order`, a day and month that could be swapped are refused."""
     if isinstance(cell, date):
@@ -74,7 +86,7 @@ def _fields(text: str, order: str | None) -> tuple[int, int, int] | None:
         return (_year(match[3] or match[4]), *((second, first) if day_first else (first, second)))
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text))
     months = [_MONTH_NUMBERS[word] for word in words if word in _MONTH_NUMBERS]
-    numbers = [word for word in words if word.isdigit() and len(word) <= 4]
+    numbers = [word for word in words if word.isdecimal() and len(word) <= 4]
     if len(words) != 3 or len(months) != 1 or len(numbers) != 2:
         return None
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers

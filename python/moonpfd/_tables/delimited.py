@@ -6,10 +6,12 @@ import codecs
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 from .cells import Row
+from .limits import MAX_LINE_BYTES, MAX_ROWS, check_size
 from .problems import unreadable
 
 DELIMITERS = ",;\t|"
@@ -30,6 +32,9 @@ def decode(file: str, content: bytes, encoding: str | None) -> str:
 
     Statistical detection is not used: it takes short cp1252 tables for other code pages.
     """
+    for start in range(0, len(content) - MAX_LINE_BYTES, MAX_LINE_BYTES // 2):
+        if max(content.find(end, start, start + MAX_LINE_BYTES) for end in (b"\n", b"\r")) < 0:
+            raise unreadable(file, "has a line of over 1 MB, so it is no table; check the file")
     for candidate in [encoding] if encoding else _likely_encodings(content):
         try:
             text = content.decode(candidate)
@@ -59,6 +64,10 @@ def _likely_encodings(content: bytes) -> list[str]:
 
 def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:
     """Split text into numbered rows."""
+    # Outside quotation marks, every delimiter is a cell and every line that has one is a row.
+    lines = max(text.count("\n"), text.count("\r"))
+    blank = lines // 2 if lines > MAX_ROWS and re.search(r'"|\n[ \t\r,;|]*\n', text) else 50
+    check_size(file, lines - blank, text.count(delimiter))
     # Strict, because a quotation mark that is never closed would swallow the rows after it.
     reader: Any = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -66,7 +75,8 @@ def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            yield number, cells
+            # A large table repeats a few texts, and must not hold a copy of each.
+            yield number, list(map(sys.intern, cells))
     except csv.Error as error:
         message = f"cannot be split into cells ({error}); look for a stray quotation mark"
         raise unreadable(file, message, number + 1) from None

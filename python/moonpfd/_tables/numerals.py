@@ -15,6 +15,8 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]{3}(?![0-9])))*)"
     r"(?:(?: ?e| ?[x×·*] ?10(?:\^|\*\*|(?=-)))(?P<exponent>[-+]?[0-9]{1,3}))?(?![0-9])"
 )
+_MOST_DIGITS = 100
+_PLAIN = re.compile(r"[0-9]+\.[0-9]+e[-+]?[0-9]{1,3}|0\.[0-9]+")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN_WITH = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?"),
@@ -41,8 +43,29 @@ def _possible_marks(number: re.Match[str]) -> list[str]:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """Give the decimal marks that `texts` use beyond doubt."""
-    numbers = filter(None, (_NUMBER.match(tidy(text)) for text in texts))
-    return {marks[0] for marks in map(_possible_marks, numbers) if len(marks) == 1}
+    marks = set()
+    for text in texts:
+        if _PLAIN.fullmatch(text):
+            marks.add(".")
+        elif (number := _NUMBER.match(tidy(text))) and len(
+            possible := _possible_marks(number)
+        ) == 1:
+            marks.add(possible[0])
+    return marks
+
+
+def unmistakable(text: str, mark: str) -> str:
+    """Write a number like 8,760 so that it reads the same whatever stands beside it."""
+    number = _NUMBER.match(tidied := tidy(text))
+    if not number or number["exponent"] or not _EITHER_WAY.fullmatch(digits := number["digits"]):
+        return text
+    clear = f"{digits}0" if digits[-4] == mark else digits[:-4] + digits[-3:]
+    return number["sign"] + clear + tidied[number.end() :]
+
+
+def likeness_key(name: str) -> tuple[str, ...]:
+    """Give what names have in common that differ only in spaces, dashes or a footnote mark."""
+    return tuple(re.findall(r"\d+|[^\d\s._-]+", tidy(_SUPERSCRIPTS.sub("", name))))
 
 
 def split_number(text: str, mark: str | None) -> tuple[Decimal, str]:
@@ -55,6 +78,10 @@ def split_number(text: str, mark: str | None) -> tuple[Decimal, str]:
     if number is None or not marks:
         raise ValueError("is not a number; write it like 2.5e-6 or 8760")
     digits = number["digits"]
+    if text[number.end() :].lstrip().startswith("^"):
+        raise ValueError("ends in a superscript; remove the footnote mark, or write it like 1e3")
+    if len(digits) > _MOST_DIGITS:
+        raise ValueError("has too many digits for a number")
     if _EITHER_WAY.fullmatch(digits) and len(marks) > 1:
         if mark is None:
             whole, decimals = digits[:-4], digits[-3:]

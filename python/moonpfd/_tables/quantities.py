@@ -16,15 +16,16 @@ from decimal import Decimal
 from fractions import Fraction
 
 from .._units import DAY, HOUR, MONTH, WEEK, YEAR
-from .cells import Cell, Percent
+from . import number_formats
+from .cells import Cell, Formatted, Percent, as_text
 from .numerals import split_number, tidy
 
 _SPELLINGS = {
-    "h hr hrs hour hours": HOUR,
-    "d day days": DAY,
-    "w wk wks week weeks": WEEK,
-    "mo mos mon mth mths month months": MONTH,
-    "y yr yrs a year years annum": YEAR,
+    "h hr hrs hour hours hourly": HOUR,
+    "d day days daily": DAY,
+    "w wk wks week weeks weekly": WEEK,
+    "mo mos mon mth mths month months monthly": MONTH,
+    "y yr yrs a year years annum yearly": YEAR,
 }
 _HOURS = {name: Fraction(hours) for names, hours in _SPELLINGS.items() for name in names.split()}
 _HOURS |= dict.fromkeys(("min", "mins", "minute", "minutes"), Fraction(1, 60))
@@ -33,14 +34,19 @@ _PERIODS = {
     "weekly": "1 w",
     "monthly": "1 mo",
     "quarterly": "3 mo",
+    "half-yearly": "6 mo",
+    "half yearly": "6 mo",
+    "semi-annual": "6 mo",
+    "semi-annually": "6 mo",
 } | dict.fromkeys(("yearly", "annual", "annually"), "1 y")
 _NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
+_MILLI = Decimal("1e-3")
 _POWER = r"(?:(?:1?e|10\^|10(?=-))([-+]?[0-9]{1,2}))?"
 _PER_TIME = re.compile(rf"(?:[x×*] ?)?{_POWER} ?(?:1|f|failures?)? ?(?:/|per) ?{_POWER} ?([a-z]+)")
 
 
 def _time_unit(text: str) -> Fraction | None:
-    return _HOURS.get(text.removesuffix(".").removesuffix("(s)"))
+    return _HOURS.get(text.removeprefix("-").removesuffix(".").removesuffix("(s)"))
 
 
 def _rate_unit(text: str) -> Fraction | None:
@@ -57,7 +63,15 @@ def _share_unit(text: str) -> Fraction | None:
     return Fraction(1, 100) if text in ("%", "percent", "per cent", "pct") else None
 
 
-@dataclass(frozen=True)
+def _currency(text: str) -> Fraction | None:
+    return (
+        Fraction(1)
+        if text in ("€", "$", "£", "¥", "eur", "usd", "gbp", "chf", "nok", "aud", "cad")
+        else None
+    )
+
+
+@dataclass(frozen=True, eq=False)
 class Quantity:
     """A kind of figure: its units, its range, and which numbers are too doubtful without a unit."""
 
@@ -67,6 +81,7 @@ class Quantity:
     doubt: Callable[[Decimal, Fraction | None], str | None]
     positive: bool = False
     most: float = math.inf
+    in_months: bool = False
 
     def read(
         self, cell: Cell, header_unit: Fraction | None = None, mark: str | None = "."
@@ -94,24 +109,33 @@ class Quantity:
 
     def _split(self, cell: Cell, mark: str | None) -> tuple[Decimal, str]:
         if isinstance(cell, str):
-            text = tidy(cell)
-            return split_number(_PERIODS.get(text, text), mark)
+            text = tidy(cell).removeprefix("every ")
+            number, unit = split_number(_PERIODS.get(text, text), mark)
+            # A capital M counts months in test plans. A small one could as well be minutes.
+            is_months = self.in_months and unit == "m" and cell.rstrip().endswith("M")
+            return number, "mo" if is_months else unit
+        if isinstance(cell, Formatted):
+            number, unit = number_formats.meaning(cell.code, cell.value)
+            is_months = self.in_months and unit == "M"
+            return number, "mo" if is_months else tidy(unit).removeprefix("every ")
         if isinstance(cell, Percent):
             return Decimal(repr(cell.fraction)).scaleb(2), "%"
         if isinstance(cell, datetime.timedelta):
             return Decimal(repr(cell.total_seconds() / 3600)), "h"
         if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
-            return Decimal(str(cell)), ""
+            return Decimal(as_text(cell)), ""
+        if isinstance(cell, datetime.date | datetime.time):
+            raise ValueError("is a date or a time of day; format it as a number, and type it again")
         raise ValueError("is not a number; format the cell as a number, and type it again")
 
 
 def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:
-    if header_unit is None and number > Decimal("1e-3"):
+    if header_unit is None and number > _MILLI:
         return (
             f"is too high for a rate per hour; write its unit: '{number} FIT', "
             f"'{number}/y' or '{number}/h'"
         )
-    if header_unit == _NAMED_RATES["fit"] and 0 < number < Decimal("1e-3"):
+    if header_unit and header_unit == _NAMED_RATES["fit"] and 0 < number < _MILLI:
         return f"is too low for a rate in FIT; write its unit: '{number}/h' or '{number} FIT'"
     return None
 
@@ -126,11 +150,19 @@ def _doubt_interval(number: Decimal, header_unit: Fraction | None) -> str | None
     return None
 
 
+def _doubt_life(number: Decimal, header_unit: Fraction | None) -> str | None:
+    if header_unit is None and number < 100_000:
+        return f"has no unit, and is short as hours; write '{number} years' or '{number} h'"
+    return None
+
+
 def _doubt_share(
     least_percent: str, bare_one_is_clear: bool
 ) -> Callable[[Decimal, Fraction | None], str | None]:
     def doubt(number: Decimal, header_unit: Fraction | None) -> str | None:
         if header_unit is None and (number > 1 or (number == 1 and not bare_one_is_clear)):
+            if number > 100:
+                return "is neither a fraction nor a percentage up to 100%; check the cell"
             return f"has no percent sign; write '{number}%', or a fraction such as {number / 100}"
         if header_unit is not None and 0 < number < Decimal(least_percent):
             return (
@@ -144,9 +176,12 @@ def _doubt_share(
 
 _TIME_UNITS = "hours, days, weeks, months or years"
 RATE = Quantity(_rate_unit, "FIT, /h or /y", _doubt_rate)
-INTERVAL = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, positive=True)
-INSTANT = Quantity(_time_unit, _TIME_UNITS, _doubt_interval)
+INTERVAL = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, positive=True, in_months=True)
+INSTANT = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, in_months=True)
+LIFE = Quantity(_time_unit, _TIME_UNITS, _doubt_life, positive=True)
 DURATION = Quantity(_time_unit, _TIME_UNITS, lambda *_: None)
 COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), most=1)
 BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most=1)
+PROBABILITY = Quantity(_share_unit, "a plain number", lambda *_: None, most=1)
 NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
+MONEY = Quantity(_currency, "one currency throughout", lambda *_: None)

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import islice
 from typing import TypeAlias, TypeVar
 
 from .._naming import stored
-from . import delimited
-from .cells import Row, as_text, is_blank
-from .headers import Column, recognise
+from . import delimited, limits
+from .cells import Row, is_blank
+from .headers import Column, Vocabulary
+from .layout import HEADER_WITHIN, Layout, find_header, is_empty
+from .notes import Notes
 from .problems import unreadable
 from .workbook import Workbook, faults_named
-
-MAX_BYTES = 100_000_000
-MAX_ROWS = 1_000_000
-MAX_COLUMNS = 500
-MAX_CELLS = 30_000_000
 
 FilePath: TypeAlias = str | os.PathLike[str]
 #: Takes the name of a stage, how much of it is done, and how much there is, if that is known.
@@ -26,7 +25,12 @@ Progress: TypeAlias = Callable[[str, int, int | None], None]
 
 T = TypeVar("T")
 
-_HEADER_WITHIN = 50
+#: Heads the sheet of notes in a workbook that we wrote.
+NOTES_HEADER = "What moonpfd passed over or assumed"
+_MARKS = {
+    "hidden": "hidden, but read like any other",
+    "struck": "struck through, but read like any other",
+}
 
 
 @stored
@@ -43,47 +47,75 @@ class Source:
     header: list[str]
     rows: list[Row]
     delimiter: str | None
+    #: What was passed over or assumed on the way here.
+    notes: tuple[str, ...] = ()
+    #: The positions in `rows` at which another table starts.
+    breaks: frozenset[int] = frozenset()
+    sha256: str | None = None
+    #: The day from which its serial dates count.
+    epoch: datetime = datetime(1899, 12, 30)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Read a whole file, unless it is too large."""
+    with open(path, "rb") as stream:
+        size = os.fstat(stream.fileno()).st_size
+        content = b"" if size > limits.MAX_BYTES else stream.read(limits.MAX_BYTES + 1)
+    if max(size, len(content)) > limits.MAX_BYTES:
+        raise unreadable(
+            os.fspath(path), f"is larger than {limits.MAX_BYTES // 10**6} MB; split it"
+        )
+    return content
 
 
 def load(
     path: FilePath,
-    columns: Sequence[Column],
+    vocabulary: Vocabulary,
     sheet: str | None,
     encoding: str | None,
     progress: Progress | None = None,
 ) -> Source:
-    """Read the table that has some of `columns`. The file's content tells its kind."""
-    file = os.fspath(path)
-    with open(path, "rb") as stream:
-        content = (
-            b""
-            if (size := os.fstat(stream.fileno()).st_size) > MAX_BYTES
-            else stream.read(MAX_BYTES + 1)
-        )
-    if max(size, len(content)) > MAX_BYTES:
-        raise unreadable(file, f"is larger than {MAX_BYTES // 10**6} MB; split it")
+    """Read the table that has some of the known columns. The file's content tells its kind."""
+    file, content, notes = os.fspath(path), read_bytes(path), Notes()
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise unreadable(file, "is an old or password-protected Excel file; save it as XLSX or CSV")
+    source = Source(
+        os.path.abspath(path), file, 0, [], [], None, sha256=hashlib.sha256(content).hexdigest()
+    )
     if content.startswith(b"PK\x03\x04"):
         with faults_named(file):
             book = Workbook(file, content)
-            name, header_row = _find_sheet(file, book, sheet, columns)
+            name, header_row = _find_sheet(file, book, sheet, vocabulary, notes)
             where = file if len(book.sheets) == 1 else f"{file}, sheet {name!r}"
-            return _collect(file, where, book.rows(name), header_row, None, progress)
+            rows = _collect(where, book.rows(name), progress)
+        source = replace(source, file=where, epoch=book.epoch)
+        for mark, numbers in book.marks.items():
+            if below := [number for number in numbers if number > header_row]:
+                notes.add(_MARKS[mark], *below)
+        headers = next(cells for number, cells in rows if number == header_row)
+        for i, header in enumerate(headers):
+            if i in book.hidden_columns and vocabulary.found_in([header]):
+                notes.add("columns that are hidden, but read", about=str(header))
+    else:
+        if sheet is not None:
+            notes.add("a text file has no sheets, so this is not used", about=sheet)
+        text = delimited.decode(file, content, encoding)
+        found = {
+            each: find_header(delimited.first_rows(text, each), vocabulary)
+            for each in delimited.DELIMITERS
+        }
+        delimiter = max(found, key=lambda each: len(found[each][0]))
+        if not (header_row := found[delimiter][1]):
+            raise unreadable(file, _no_header(vocabulary))
+        rows = _collect(file, delimited.rows(file, text, delimiter), progress)
+        source = replace(source, delimiter=delimiter)
 
-    text = delimited.decode(file, content, encoding)
-    if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS + _HEADER_WITHIN:
-        raise unreadable(file, f"has more than {MAX_ROWS:,} rows; split it")
-    found = {
-        each: _find_header(delimited.first_rows(text, each), columns)
-        for each in delimited.DELIMITERS
-    }
-    delimiter = max(found, key=lambda each: found[each][0])
-    if not found[delimiter][0]:
-        raise unreadable(file, _no_header(columns))
-    return _collect(
-        file, file, delimited.rows(file, text, delimiter), found[delimiter][1], delimiter, progress
-    )
+    layout = Layout(source.file, vocabulary, notes)
+    layout.add(rows, header_row)
+    if not layout.rows:
+        raise unreadable(source.file, "has no rows under its header", header_row)
+    source = replace(source, header_row=header_row, header=layout.header, rows=layout.rows)
+    return replace(source, notes=notes.lines(), breaks=frozenset(layout.breaks))
 
 
 def reporting(
@@ -96,74 +128,56 @@ def reporting(
         yield item
 
 
-def _no_header(columns: Sequence[Column]) -> str:
-    names = ", ".join(column.name for column in columns if column.required)
-    return f"has no header in its first {_HEADER_WITHIN} rows; expected columns such as {names}"
-
-
-def _find_header(rows: Iterable[Row], columns: Sequence[Column]) -> tuple[int, int]:
-    """Give the most known columns in any early row, if at least two, and that row's number."""
-    best = (0, 0)
-    for number, cells in islice((row for row in rows if any(row[1])), _HEADER_WITHIN):
-        headings = (
-            recognise(cell, columns) for cell in cells[:MAX_COLUMNS] if isinstance(cell, str)
-        )
-        known = {heading.column for heading in headings if heading}
-        if len(known) > max(best[0], 1):
-            best = (len(known), number)
-    return best
+def _no_header(vocabulary: Vocabulary) -> str:
+    names = ", ".join(column.name for column in vocabulary.columns if column.required)
+    return (
+        f"has no header in its first {HEADER_WITHIN} rows; expected columns such as {names}. "
+        'Name your own headers with --column "HEADER=COLUMN"'
+    )
 
 
 def _find_sheet(
-    file: str, book: Workbook, sheet: str | None, columns: Sequence[Column]
+    file: str, book: Workbook, sheet: str | None, vocabulary: Vocabulary, notes: Notes
 ) -> tuple[str, int]:
-    names = [name for name in book.sheets if sheet is None or name.casefold() == sheet.casefold()]
-    if not names:
+    """Choose among the visible sheets: a hidden one may well be an old copy."""
+    if sheet is None:
+        names = [name for name in book.sheets if name not in book.hidden]
+    elif not (names := [name for name in book.sheets if name.casefold() == sheet.casefold()]):
         raise unreadable(file, f"has no sheet {sheet!r}; its sheets are {book.sheets}")
-    found = {
-        name: _find_header(islice(book.rows(name, merges=False), 1000), columns) for name in names
-    }
-    most = max(known for known, _ in found.values())
-    tables = [name for name in names if most and found[name][0] >= min(most, 4)]
+    found = {name: find_header(islice(book.rows(name), 1000), vocabulary) for name in names}
+
+    def needed(known: set[Column]) -> int:
+        return sum(column.required for column in known)
+
+    most = max((needed(known) for known, _ in found.values()), default=0)
+    # A list of devices has some of a register's columns, but lacks several that it needs.
+    tables = [
+        name
+        for name in names
+        if found[name][1] and needed(found[name][0]) >= max(most - 1, min(most, 3))
+    ]
     if not tables:
-        raise unreadable(file, _no_header(columns))
+        hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name (--sheet)"
+        raise unreadable(file, _no_header(vocabulary) + hidden * bool(book.hidden))
     if len(tables) > 1:
         raise unreadable(
             file, f"has such a table on each of the sheets {tables}; choose one (--sheet)"
         )
+    for name in book.sheets:
+        is_other = sheet is None and name != tables[0] and not book.is_empty(name)
+        if is_other and next(book.rows(name), (0, []))[1] != [NOTES_HEADER]:
+            notes.add(f"{'hidden ' * (name in book.hidden)}sheets passed over", about=name)
     return tables[0], found[tables[0]][1]
 
 
-def _collect(
-    path: str,
-    file: str,
-    rows: Iterable[Row],
-    header_row: int,
-    delimiter: str | None,
-    progress: Progress | None,
-) -> Source:
+def _collect(file: str, rows: Iterable[Row], progress: Progress | None) -> list[Row]:
     kept: list[Row] = []
-    size = 0
+    size, most = 0, limits.MAX_COLUMNS
     for number, cells in reporting(rows, "Reading", None, progress):
         size += len(cells)
-        if number > 2 * MAX_ROWS or len(kept) > MAX_ROWS or size > MAX_CELLS:
-            raise unreadable(
-                file, f"has more than {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it"
-            )
-        if number < header_row or all(map(is_blank, cells)):
-            continue
-        if not all(map(is_blank, cells[MAX_COLUMNS:])):
-            raise unreadable(file, f"has more than {MAX_COLUMNS} columns; remove some", number)
-        # Printed reports repeat their header on each page.
-        if not kept or cells != kept[0][1]:
-            kept.append((number, cells))
-    if len(kept) < 2:
-        raise unreadable(file, "has no rows under its header", header_row)
-    return Source(
-        os.path.abspath(path),
-        file,
-        header_row,
-        [as_text(cell).strip() for cell in kept[0][1]],
-        kept[1:],
-        delimiter,
-    )
+        limits.check_size(file, len(kept) - 1, size)
+        if len(cells) > most and not all(map(is_blank, cells[most:])):
+            raise unreadable(file, f"has more than {most} columns; remove some", number)
+        if not is_empty(cells):
+            kept.append((number, cells[:most]))
+    return kept

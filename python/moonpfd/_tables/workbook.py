@@ -1,34 +1,32 @@
-"""XLSX files, with what a plain read of values loses: percent formats, formulas and merges."""
+"""XLSX files, with what a plain read of values loses: formats, formulas, merges and marks."""
 
 from __future__ import annotations
 
+import datetime
 import io
-import re
-import warnings
+import math
+import posixpath
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from .._extras import import_extra
-from .cells import Cell, Percent, Row, Uncomputed, as_text
+from . import number_formats, sheet_xml
+from .cells import Cell, Formatted, Row, Uncomputed, cell_at
+from .escapes import unescaped
+from .limits import MAX_COLUMNS, check_size
 from .problems import InputError, unreadable
 
-MAX_UNPACKED_BYTES = 400_000_000
-
-_MERGE = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]+[0-9]+:[A-Z]+[0-9]+)["']""")
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_MOST_MERGED_CELLS = 5_000_000
 
 
 @contextmanager
 def faults_named(file: str) -> Iterator[None]:
     """Turn the many ways in which a damaged workbook fails into one error."""
     try:
-        with warnings.catch_warnings():
-            # They are about styles and extensions, which do not change a value.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
+        yield
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:
@@ -37,98 +35,157 @@ def faults_named(file: str) -> Iterator[None]:
         ) from error
 
 
+def _is_on(value: str | None) -> bool:
+    return value in ("1", "true")
+
+
 class Workbook:
-    """The sheets of one file. Use it inside `faults_named`."""
+    """The sheets of one file, plain or Strict Open XML. Use it inside `faults_named`."""
 
     def __init__(self, file: str, content: bytes) -> None:
-        self._content = content
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
-        if sum(part.file_size for part in self._archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise unreadable(file, f"unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB; split it")
-        self._openpyxl = import_extra("openpyxl", "excel")
-        self._formulas = self._load(data_only=False)
-        self.sheets: list[str] = [sheet.title for sheet in self._formulas.worksheets]
+        self._file, self._archive = file, zipfile.ZipFile(io.BytesIO(content))
+        parts = self._archive.namelist()
+        if "content.xml" in parts and "mimetype" in parts:
+            raise unreadable(file, "is an OpenDocument (ODS) file; save it as XLSX or CSV")
+        if "xl/workbook.bin" in parts:
+            raise unreadable(file, "is a binary Excel (XLSB) file; save it as XLSX or CSV")
+        if sum(part.file_size for part in self._archive.infolist()) > limits.MAX_UNPACKED_BYTES:
+            raise unreadable(
+                file, f"unpacks to over {limits.MAX_UNPACKED_BYTES // 10**6} MB; split it"
+            )
+        self._parse = import_extra("defusedxml.ElementTree", "excel").fromstring
+        path = next(part for kind, part in self._links("").values() if kind == "officeDocument")
+        book, links = self._parse(self._archive.read(path)), self._links(path)
+        self._parts = dict(links.values())
 
-    def _load(self, *, data_only: bool) -> Any:
-        book = self._openpyxl.load_workbook(
-            io.BytesIO(self._content), read_only=True, data_only=data_only
+        self._paths: dict[str, str] = {}
+        self.hidden: set[str] = set()
+        for sheet in book.iterfind("{*}sheets/{*}sheet"):
+            kind, part = links[next(v for key, v in sheet.items() if key.endswith("}id"))]
+            if kind == "worksheet":
+                name = unescaped(sheet.get("name"))
+                self._paths[name] = part
+                self.hidden |= set() if sheet.get("state", "visible") == "visible" else {name}
+        self.sheets = list(self._paths)
+        is_1904 = any(_is_on(each.get("date1904")) for each in book.iterfind("{*}workbookPr"))
+        self.epoch = datetime.datetime(1904, 1, 1) if is_1904 else datetime.datetime(1899, 12, 30)
+        # Libraries that write formulas save 0 for each, and ask Excel to calculate on opening.
+        self._never_calculated = any(
+            _is_on(each.get("fullCalcOnLoad")) for each in book.iterfind("{*}calcPr")
         )
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # Some programs declare fewer rows than they write.
-        return book
+        self._surveys = {name: self._survey(name) for name in self.sheets}
+        #: What the last pass over a sheet found.
+        self.marks: dict[str, list[int]] = {}
+        self.hidden_columns: set[int] = set()
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """Give the kind and the path of each part that `part` refers to."""
+        folder, name = posixpath.split(part)
+        links = self._parse(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        return {
+            link.get("Id"): (
+                link.get("Type").rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link.get("Target"))).lstrip("/"),
+            )
+            for link in links
+        }
+
+    def _survey(self, name: str) -> tuple[int, list[tuple[int, int, int, int]]]:
+        with self._archive.open(self._paths[name]) as xml:
+            rows, merges = sheet_xml.survey(xml)
+        check_size(f"{self._file}, sheet {name!r}", rows - 1)
+        return rows, merges
+
+    def is_empty(self, name: str) -> bool:
+        """Tell whether a sheet holds no value."""
+        return not self._surveys[name][0]
 
     @cached_property
-    def _values(self) -> Any:
-        return self._load(data_only=True)
+    def _strings(self) -> list[str]:
+        reader = sheet_xml.Reader()
+        if "sharedStrings" in self._parts:
+            with self._archive.open(self._parts["sharedStrings"]) as xml:
+                list(reader.read(xml))
+        return reader.strings
 
     @cached_property
-    def _never_calculated(self) -> bool:
-        """Libraries that write formulas save 0 for each, and ask Excel to calculate on opening."""
-        return bool(re.search(rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")))
+    def _styles(self) -> list[tuple[str, bool]]:
+        """Each style's number format, and whether its text is struck through."""
+        if "styles" not in self._parts:
+            return []
+        styles = self._parse(self._archive.read(self._parts["styles"]))
+        # The gaps in the built-in formats are the dates of East Asian locales.
+        codes: dict[int, Any] = dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd")
+        codes |= import_extra("openpyxl.styles.numbers", "excel").BUILTIN_FORMATS
+        for each in styles.iterfind("{*}numFmts/{*}numFmt"):
+            codes[int(each.get("numFmtId"))] = each.get("formatCode")
+        struck = {
+            str(i)
+            for i, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+            if any(_is_on(strike.get("val", "1")) for strike in font.iterfind("{*}strike"))
+        }
+        return [
+            (codes.get(int(each.get("numFmtId", 0)), "General"), each.get("fontId") in struck)
+            for each in styles.iterfind("{*}cellXfs/{*}xf")
+        ]
 
-    def rows(self, name: str, *, merges: bool = True) -> Iterator[Row]:
-        """Give a sheet's numbered rows. A cell merged over several rows counts in each."""
-        merged = self._merges(name) if merges else {}
-        carried: dict[int, tuple[int, Cell]] = {}
-        # The saved values take a second pass, which a sheet without formulas is spared.
-        saved: Iterator[tuple[int, Any]] | None = None
-        for number, source in enumerate(self._formulas[name].iter_rows(), 1):
-            cells = [None if cell.value is None else _value(cell) for cell in source]
-            if formulas := [i for i, cell in enumerate(source) if cell.data_type == "f"]:
-                saved = saved or enumerate(self._values[name].iter_rows(), 1)
-                results = next(row for at, row in saved if at == number)
-                for i in formulas:
-                    cells[i] = self._result(source[i], results[i])
-            for column, (last_row, value) in list(carried.items()):
-                cells += [None] * (column + 1 - len(cells))
-                cells[column] = value
-                if number >= last_row:
-                    del carried[column]
-            for column, last_row in merged.get(number, ()):
-                carried[column] = last_row, cells[column] if column < len(cells) else None
-            while cells and cells[-1] is None:
-                cells.pop()
-            yield number, cells
+    def rows(self, name: str) -> Iterator[Row]:
+        """Give the numbered rows that hold something. A merged cell fills all that it covers."""
+        reader, styles = sheet_xml.Reader(), self._styles
+        self.marks, self.hidden_columns = {"hidden": [], "struck": []}, reader.hidden_columns
+        waiting = sorted(self._surveys[name][1], key=lambda merge: -merge[2])
+        carried: list[tuple[int, int, int, Cell]] = []
+        spread = 0
+        with self._archive.open(self._paths[name]) as xml:
+            for number, is_hidden, raw in reader.read(xml):
+                cells: list[Cell] = []
+                is_struck = False
+                for cell in raw:
+                    code, struck = styles[cell.style] if cell.style < len(styles) else ("", False)
+                    if (value := self._value(cell, code)) is None:
+                        continue
+                    # One cell past the limit is enough for the file to be refused.
+                    column = min(cell.column, MAX_COLUMNS)
+                    cells += [None] * (column + 1 - len(cells))
+                    cells[column], is_struck = value, is_struck or struck
+                while waiting and waiting[-1][2] <= number:
+                    left, right, top, bottom = waiting.pop()
+                    if top == number and (value := cell_at(cells, left)) is not None:
+                        carried.append((left, min(right + 1, MAX_COLUMNS), bottom, value))
+                carried = [merge for merge in carried if merge[2] >= number]
+                for left, end, _, value in carried:
+                    cells += [None] * (end - len(cells))
+                    cells[left:end] = [value] * (end - left)
+                    spread += end - left
+                if spread > _MOST_MERGED_CELLS:
+                    raise unreadable(self._file, "has too many merged cells; unmerge them")
+                self.marks["hidden"] += [number] * is_hidden
+                self.marks["struck"] += [number] * is_struck
+                yield number, cells
 
-    def _result(self, formula: Any, saved: Any) -> Cell:
-        if saved.value is None and saved.data_type == "str":
-            return None
-        if saved.value is None or (saved.value == 0 and self._never_calculated):
-            return Uncomputed(str(getattr(formula.value, "text", formula.value)))
-        return _value(saved)
-
-    def _merges(self, name: str) -> dict[int, list[tuple[int, int]]]:
-        """For each row, the column and last row of the merges that start in it."""
-        # openpyxl lists merges only if it holds the whole sheet, at ten times the memory.
-        found: set[bytes] = set()
-        with self._archive.open(self._formulas[name]._worksheet_path) as xml:
-            tail = b""
-            while block := xml.read(1 << 22):
-                found.update(_MERGE.findall(tail + block))
-                tail = block[-200:]
-        merges: dict[int, list[tuple[int, int]]] = {}
-        for reference in found:
-            column, first, _, last = self._openpyxl.utils.range_boundaries(reference.decode())
-            if last > first:
-                merges.setdefault(first, []).append((column - 1, last))
-        return merges
-
-
-def _value(cell: Any) -> Cell:
-    value: Cell = cell.value
-    if isinstance(value, bool):
-        return str(value).upper()
-    if not isinstance(value, int | float):
-        return value
-    percent, unit = _meaning(cell.number_format)
-    if percent:
-        return Percent(float(value))
-    return f"{as_text(value)} {unit}" if unit else value
-
-
-@lru_cache(maxsize=256)
-def _meaning(number_format: str) -> tuple[bool, str]:
-    """Tell whether a format scales to percent, and which unit it shows, as ``0 "days"`` does."""
-    positive = number_format.partition(";")[0]
-    shown = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(positive)).strip()
-    return "%" in _LITERAL.sub("", positive), shown if re.search(r"[^\W\d_]|%", shown) else ""
+    def _value(self, cell: sheet_xml.RawCell, code: str) -> Cell:
+        _, kind, _, text, formula = cell
+        if text is None:
+            return None if kind == "str" else Uncomputed(f"={formula}")
+        if kind == "s":
+            return self._strings[int(text)]
+        if kind == "b":
+            return "TRUE" if _is_on(text) else "FALSE"
+        if kind == "d":
+            return (
+                datetime.datetime.fromisoformat(text).replace(tzinfo=None) if "-" in text else text
+            )
+        if kind != "n":
+            return unescaped(text)
+        number = float(text)
+        if formula is not None and number == 0 and self._never_calculated:
+            return Uncomputed(f"={formula}")
+        if code in ("General", "") or not math.isfinite(number):
+            return number
+        shows = number_formats.kind(code, number)
+        if shows not in ("date", "clock"):
+            return Formatted(number, code)
+        if not 0 <= number < 2_900_000:
+            return "#VALUE!"
+        moment = self.epoch + datetime.timedelta(seconds=round(number * 86_400))
+        return moment.time() if shows == "clock" and number < 1 else moment

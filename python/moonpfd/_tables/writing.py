@@ -11,16 +11,23 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
 from .._extras import import_extra
-from .cells import Cell, Percent, Uncomputed, as_text
-from .source import FilePath
+from .._text import width
+from .cells import Cell, Formatted, Percent, Uncomputed, as_text
+from .escapes import escaped, unescaped
+from .numerals import unmistakable
+from .source import NOTES_HEADER, FilePath
 
 _SIGNED_NUMBER = re.compile(r"[-+][0-9.,]*([eE][-+]?[0-9]+)?")
-_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_FORMULA = re.compile(r"['\s]*[-+=@]")
+#: In characters.
+_WIDEST_COLUMN, _PAGE_WIDTH = 48, 170
 
 
 @contextlib.contextmanager
@@ -37,68 +44,129 @@ def replacing(path: FilePath) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
+    except OSError as error:
+        if error.filename is not None and Path(error.filename) != temporary:
+            raise
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
 
 
 def write_delimited(
-    stream: TextIO, rows: Iterable[Sequence[Cell]], delimiter: str = ",", mark: str = "."
+    stream: TextIO,
+    rows: Iterable[Sequence[Cell]],
+    delimiter: str = ",",
+    mark: str = ".",
+    *,
+    for_terminal: bool = True,
 ) -> None:
     """Write CSV with the decimal mark `mark`. Text that would be a formula gets an apostrophe."""
 
+    @lru_cache(maxsize=4096, typed=True)
     def shown(cell: Cell) -> str:
         text = as_text(cell)
-        if isinstance(cell, float | Percent):
-            return text.replace(".", mark)
-        if text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_NUMBER.fullmatch(
-            text.strip()
-        ):
-            return f"'{text}"
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        if isinstance(cell, float | Percent | Formatted):
+            text = unmistakable(text.replace(".", mark, 1), mark)
+        text = escaped(
+            text.replace("\r\n", "\n").replace("\r", "\n"), controls=for_terminal or "\0" in text
+        )
+        is_formula = _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text.strip())
+        return f"'{text}" if is_formula else text
 
     csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerows(
         map(shown, row) for row in rows
     )
 
 
+def as_it_was(text: str) -> str:
+    """Undo what `write_delimited` did to keep text from being a formula or steering a terminal."""
+    return unescaped(text[1:] if text.startswith("'") and _FORMULA.match(text) else text)
+
+
 def save_delimited(path: Path, rows: Iterable[Sequence[Cell]], delimiter: str, mark: str) -> None:
     """Save CSV as UTF-8, with the byte-order mark that Excel needs for anything beyond ASCII."""
     stream = io.StringIO()
-    write_delimited(stream, rows, delimiter, mark)
+    write_delimited(stream, rows, delimiter, mark, for_terminal=False)
     text = stream.getvalue()
-    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
 
 
-def save_workbook(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    """Save one sheet, with its header frozen."""
-    openpyxl = import_extra("openpyxl", "excel")
+def save_workbook(
+    path: Path,
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    is_marked: Callable[[Sequence[Cell]], bool],
+    notes: Sequence[str],
+) -> None:
+    """Save a sheet that is fit to hand on, with some rows marked in red, and a sheet of notes."""
+    openpyxl, rows = import_extra("openpyxl", "excel"), iter(rows)
+    styles, letter = openpyxl.styles, openpyxl.utils.get_column_letter
+    heading = styles.Font("Calibri", bold=True), styles.PatternFill("solid", fgColor="E4E8EC")
+    marked = styles.Font("Calibri", color="9C0006"), styles.PatternFill("solid", fgColor="FFC7CE")
+    first = list(islice(rows, 500))
     with path.open("wb") as stream:
         book = openpyxl.Workbook(write_only=True)
         sheet = book.create_sheet("Results")
+
+        def stored(value: Cell, look: tuple[Any, Any] | None = None) -> Any:
+            value, code, kind = _for_workbook(value)
+            if not (code or kind or look):
+                return value
+            cell = openpyxl.cell.WriteOnlyCell(sheet, value)
+            if code:
+                cell.number_format = code
+            if kind:
+                cell.data_type, cell.quotePrefix = kind, kind == "s"
+            if look:
+                cell.font, cell.fill = look
+            return cell
+
         sheet.freeze_panes = "A2"
-        for column, name in enumerate(header, 1):
-            sheet.column_dimensions[openpyxl.utils.get_column_letter(column)].width = max(
-                len(name) + 2, 14
-            )
-
-        def stored(value: Cell) -> Any:
-            if isinstance(value, Percent):
-                cell = openpyxl.cell.WriteOnlyCell(sheet, value.fraction)
-                cell.number_format = "0.0#%"
-                return cell
-            if isinstance(value, str | Uncomputed) or value == math.inf:
-                text = _NOT_XML.sub("\ufffd", as_text(value))
-                if not text.startswith(("=", "#")):
-                    return text or None
-                cell = openpyxl.cell.WriteOnlyCell(sheet, text)
-                cell.data_type, cell.quotePrefix = "s", True
-                return cell
-            if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-                return value.date()
-            return value
-
+        sheet.print_title_rows = "1:1"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(
+            fitToPage=True
+        )
+        for i, name in enumerate(header):
+            texts = (cell for row in first if isinstance(cell := row[i], str))
+            widest = max(width(name) + 3, 10, *(width(text) for text in texts))
+            sheet.column_dimensions[letter(i + 1)].width = min(widest + 2, _WIDEST_COLUMN)
+        across = sum(column.width for column in sheet.column_dimensions.values())
+        sheet.page_setup.fitToWidth, sheet.print_title_cols = math.ceil(across / _PAGE_WIDTH), "A:A"
         with contextlib.closing(sheet):
-            sheet.append(list(map(stored, header)))
-            for row in rows:
-                sheet.append(list(map(stored, row)))
+            sheet.append([stored(name, heading) for name in header])
+            count = 1
+            for row in chain(first, rows):
+                look = marked if is_marked(row) else None
+                sheet.append([stored(cell, look) for cell in row])
+                count += 1
+            sheet.auto_filter.ref = f"A1:{letter(len(header))}{count}"
+        if notes:
+            sheet = book.create_sheet("Notes")
+            sheet.column_dimensions["A"].width = 110
+            with contextlib.closing(sheet):
+                sheet.append([stored(NOTES_HEADER, heading)])
+                for note in notes:
+                    cell = stored(note, (styles.Font("Calibri"), styles.PatternFill()))
+                    cell.alignment = styles.Alignment(wrap_text=True, vertical="top")
+                    sheet.append([cell])
         book.save(stream)
+
+
+def _for_workbook(value: Cell) -> tuple[Any, str | None, str | None]:
+    """Give a cell's value, and its number format and type where openpyxl must be told."""
+    code = None
+    if isinstance(value, Percent):
+        value, code = value.fraction, "0.0#%"
+    elif isinstance(value, Formatted):
+        code, value = value.code, value.value
+    if isinstance(value, str | Uncomputed) or value == math.inf:
+        text = escaped(as_text(value))
+        return text or None, None, "s" if text.startswith(("=", "#")) else None
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date(), None, None
+    # openpyxl writes 16 digits, and some numbers need 17.
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        return repr(value), code, "n"
+    return value, code, None

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._arrays import engine, labelled
-from .._arrays.convert import Floats, as_float, as_threads, choose, operand
+from .._arrays import labelled
+from .._arrays.convert import Floats, as_float, operand
 from .._core import single
 from .._results import unwrap
+from . import policies
 from .signatures import AnyOptions, ArrayOptions, Method, One, OneOptions, OneSchedule, Plain, Times
 
 
@@ -97,7 +98,7 @@ def pfd_avg(
         if pfd is not None:
             return pfd
     arguments = {"m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("pfd_avg", "average", arguments, coverage, method, out, threads)
+    return policies.call("pfd_avg", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -161,7 +162,7 @@ def pfd_periodic(
         "partial_tests": partial_tests,
         "beta": beta,
     }
-    return _evaluate("pfd_periodic", "average", arguments, coverage, method, out, threads)
+    return policies.call("pfd_periodic", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -205,7 +206,7 @@ def pfd_intervals(
     [0.0216, 0.0386]
     """
     arguments = {"m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("pfd_intervals", "intervals", arguments, coverage, method, out, threads)
+    return policies.call("pfd_intervals", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -258,7 +259,7 @@ def pfd_max(
     0.08387
     """
     arguments = {"m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("pfd_max", "max", arguments, coverage, method, out, threads)
+    return policies.call("pfd_max", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -301,7 +302,7 @@ def pfd_gradient(
     True
     """
     arguments = {"m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("pfd_gradient", "gradient", arguments, coverage, method, out, threads)
+    return policies.call("pfd_gradient", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -359,7 +360,7 @@ def unavailability(
     [0.04285, 0.0]
     """
     arguments = {"t": t, "m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("unavailability", "unavailability", arguments, coverage, method, out, threads)
+    return policies.call("unavailability", arguments | {"coverage": coverage}, method, out, threads)
 
 
 @overload
@@ -417,7 +418,7 @@ def availability(
     '1.9287e-22'
     """
     arguments = {"t": t, "m": m, "n": n, "rate": rate, "times": times, "beta": beta}
-    return _evaluate("availability", "availability", arguments, coverage, method, out, threads)
+    return policies.call("availability", arguments | {"coverage": coverage}, method, out, threads)
 
 
 def s_coefficient(m: int, n: int, x: int) -> int:
@@ -506,29 +507,6 @@ def sil(pfd: ArrayLike) -> Any:
     if isinstance(pfd, float):
         return _core.sil_of(pfd)
     return labelled.apply(_sil, "sil", {"pfd": pfd}, dtype=int)
-
-
-def _evaluate(
-    name: str,
-    quantity: str,
-    arguments: dict[str, Any],
-    coverage: ArrayLike | None,
-    method: str,
-    out: Floats | None,
-    threads: int | None,
-) -> Any:
-    approx = choose("method", method, ("exact", "approx")) == "approx"
-    threads = as_threads(threads)
-    if coverage is not None:
-        arguments["coverage"] = coverage
-    if not labelled.any_labelled(arguments):
-        return engine.evaluate(quantity, approx, arguments, threads, out)
-    if out is not None:
-        raise TypeError("out cannot be used with pandas, xarray or Dask arguments")
-    kernel = partial(engine.evaluate, quantity, approx)
-    return labelled.apply(
-        kernel, name, arguments, threads, fewer_than_tests=engine.PER_TEST.get(quantity)
-    )
 
 
 def _log_s(arguments: dict[str, Any]) -> tuple[Any, Any]:

@@ -2,6 +2,10 @@
 
 pub(crate) mod block;
 mod chebyshev;
+pub(super) mod form;
+mod gram;
 pub(crate) mod kernel;
+mod series;
+mod sum;
 pub(super) mod table;
 mod uptime;

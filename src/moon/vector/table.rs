@@ -1,4 +1,4 @@
-//! Polynomials that give a vote's mean unavailability without an exponential.
+//! Polynomials that give a vote's unavailability and its mean without an exponential.
 //!
 //! For a vote of order `r`, the unavailability is `U(s) = s^r R(s)` with `R` smooth. A table fits
 //! `R` and integrates the fit exactly, to `G(s) = s^(r+1) P(s)`. The mean over `[a, b]` is the
@@ -12,9 +12,10 @@ use once_cell::race::OnceBox;
 use pulp::Simd;
 
 use super::chebyshev::{Grid, to_powers};
-use crate::Architecture;
+use super::form::Form;
 use crate::binomial::{Chances, SMALL, choose};
 use crate::simd::Lanes;
+use crate::{Architecture, Method};
 
 const MAX_TERMS: usize = 26;
 /// A fit's error is absolute, so its relative error grows by as much as `R` falls.
@@ -24,29 +25,61 @@ const CUT: f64 = 2e-15;
 
 pub struct Table {
     architecture: Architecture,
+    method: Method,
     /// The greatest exposure for which the table holds.
     pub reach: f64,
-    /// `P` in powers of `s - reach / 2`, highest first.
-    coefficients: Vec<f64>,
+    /// `U` and `G`.
+    polynomials: [Polynomial; 2],
     /// The same with a common cause: each coefficient in powers of `β - 1/2`, highest first.
-    by_beta: OnceBox<Vec<Vec<f64>>>,
+    by_beta: [OnceBox<Vec<Vec<f64>>>; 2],
+}
+
+/// `s^power` times a polynomial in `s - centre`, whose highest coefficient comes first.
+pub struct Polynomial {
+    power: u32,
+    centre: f64,
+    reach: f64,
+    coefficients: Vec<f64>,
 }
 
 impl Table {
-    /// The architecture's table, built on first use. Large votes have none.
-    pub fn of(architecture: Architecture) -> Option<&'static Self> {
-        (architecture.n() <= SMALL).then(|| Self::of_small(architecture))
-    }
-
-    fn of_small(architecture: Architecture) -> &'static Self {
+    /// The table of a vote of up to [`SMALL`] channels, built on first use.
+    pub fn of(architecture: Architecture, method: Method) -> &'static Self {
+        const SIDE: usize = SMALL as usize;
         // A racing cell has no lock that `fork` could copy while it is held.
-        static TABLES: [[OnceBox<Table>; SMALL as usize]; SMALL as usize] =
-            [const { [const { OnceBox::new() }; SMALL as usize] }; SMALL as usize];
-        TABLES[architecture.n() as usize - 1][architecture.m() as usize - 1]
-            .get_or_init(|| Box::new(Self::build(architecture)))
+        static TABLES: [[[OnceBox<Table>; 2]; SIDE]; SIDE] =
+            [const { [const { [const { OnceBox::new() }; 2] }; SIDE] }; SIDE];
+        let both = &TABLES[architecture.n() as usize - 1][architecture.m() as usize - 1];
+        match method {
+            Method::Exact => both[0].get_or_init(|| Box::new(Self::fit(architecture))),
+            Method::Approx => both[1].get_or_init(|| {
+                // The first-order formulas take `R` at 0, however far the exposure goes.
+                let series = [choose(architecture.n(), architecture.order())];
+                Box::new(Self::new(architecture, method, &series, 1e100))
+            }),
+        }
     }
 
-    fn build(architecture: Architecture) -> Self {
+    pub fn single(method: Method) -> &'static Self {
+        Self::of(Architecture::SINGLE, method)
+    }
+
+    /// The unavailability, or its integral.
+    pub fn polynomial(&self, is_integral: bool) -> &Polynomial {
+        &self.polynomials[usize::from(is_integral)]
+    }
+
+    fn new(architecture: Architecture, method: Method, series: &[f64], reach: f64) -> Self {
+        let polynomials = [false, true].map(|is_integral| Polynomial {
+            power: architecture.order() + u32::from(is_integral),
+            centre: reach / 2.0,
+            reach,
+            coefficients: to_coefficients(series, architecture.order(), reach, is_integral),
+        });
+        Self { architecture, method, reach, polynomials, by_beta: Default::default() }
+    }
+
+    fn fit(architecture: Architecture) -> Self {
         let grid = Grid::new(64);
         let at_zero = choose(architecture.n(), architecture.order());
         let mut reach = 1.0;
@@ -58,15 +91,17 @@ impl Table {
                 let series = grid.series(&grid.points().map(sample).collect::<Vec<_>>(), MAX_TERMS);
                 let spent = |pair: &[f64]| pair.iter().all(|c| c.abs() < CUT * least);
                 if let Some(terms) = series.windows(2).position(spent) {
-                    let coefficients = integrate(&series[..terms], architecture.order(), reach);
-                    return Self { architecture, reach, coefficients, by_beta: OnceBox::new() };
+                    return Self::new(architecture, Method::Exact, &series[..terms], reach);
                 }
             }
             reach *= 0.875;
         }
     }
 
-    fn build_by_beta(&self) -> Vec<Vec<f64>> {
+    fn build_by_beta(&self, is_integral: bool) -> Vec<Vec<f64>> {
+        if self.method == Method::Approx {
+            return vec![self.polynomial(is_integral).coefficients.clone()];
+        }
         let grid = Grid::new(32);
         let along_exposure = |y: f64| {
             let beta = (1.0 + y) / 2.0;
@@ -85,21 +120,40 @@ impl Table {
         let series = transpose(&grid.points().map(along_exposure).collect::<Vec<_>>());
         let by_power_of_beta = transpose(&series.iter().map(along_beta).collect::<Vec<_>>());
         let order = self.architecture.order();
-        let integrated: Vec<_> = by_power_of_beta
+        let converted: Vec<_> = by_power_of_beta
             .iter()
             .rev()
-            .map(|series| integrate(series, order, self.reach))
+            .map(|series| to_coefficients(series, order, self.reach, is_integral))
             .collect();
-        transpose(&integrated)
+        transpose(&converted)
             .into_iter()
             .map(|row| row.into_iter().skip_while(|&c| c == 0.0).collect::<Vec<_>>())
             .skip_while(Vec::is_empty)
             .collect()
     }
+}
 
-    /// The mean unavailability from exposure `a` to `b`, without a common cause.
+impl Polynomial {
     #[inline(always)]
-    pub fn mean<S: Simd, const U: usize>(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
+    pub fn at<S: Simd, const U: usize>(&self, s: Lanes<S, U>) -> Lanes<S, U> {
+        self.raised((s - s.constant(self.centre)).polynomial(&self.coefficients), s)
+    }
+
+    #[inline(always)]
+    fn raised<S: Simd, const U: usize>(
+        &self,
+        mut value: Lanes<S, U>,
+        s: Lanes<S, U>,
+    ) -> Lanes<S, U> {
+        for _ in 0..self.power {
+            value = value * s;
+        }
+        value
+    }
+
+    /// The divided difference over `[a, b]`.
+    #[inline(always)]
+    pub fn slope<S: Simd, const U: usize>(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
         let mut horner = Horner::new(self, a, b, a.constant(self.coefficients[0]));
         for &coefficient in &self.coefficients[1..] {
             horner.step(a.constant(coefficient));
@@ -108,11 +162,34 @@ impl Table {
     }
 }
 
+impl<S: Simd, const U: usize> Form<S, U> for &Polynomial {
+    #[inline(always)]
+    fn reach(&self) -> f64 {
+        self.reach
+    }
+
+    #[inline(always)]
+    fn degree(&self) -> Option<usize> {
+        Some(self.power as usize + self.coefficients.len() - 1)
+    }
+
+    #[inline(always)]
+    fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
+        Polynomial::at(self, exposure)
+    }
+
+    #[inline(always)]
+    fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
+        Polynomial::slope(self, a, b)
+    }
+}
+
 /// A table specialised to one `beta` in each lane.
 pub struct BetaTable<S: Simd, const U: usize> {
-    table: &'static Table,
-    single: &'static Table,
+    plain: &'static Polynomial,
+    single: &'static Polynomial,
     by_beta: &'static [Vec<f64>],
+    order: u32,
     beta: Lanes<S, U>,
     coefficients: [Lanes<S, U>; MAX_TERMS],
     /// `(1 - β)^r`
@@ -120,47 +197,72 @@ pub struct BetaTable<S: Simd, const U: usize> {
 }
 
 impl<S: Simd, const U: usize> BetaTable<S, U> {
+    /// It is of no use until it has been given a beta.
     #[inline(always)]
-    pub fn new(table: &'static Table, beta: Lanes<S, U>) -> Self {
-        let mut specialised = Self {
-            table,
-            single: Table::of_small(Architecture::SINGLE),
-            by_beta: table.by_beta.get_or_init(|| Box::new(table.build_by_beta())),
-            beta,
-            coefficients: [beta; MAX_TERMS],
-            independent: beta,
-        };
-        specialised.set_beta(beta);
-        specialised
+    pub fn new(simd: S, table: &'static Table, is_integral: bool) -> Self {
+        let (zero, by_beta) = (Lanes::splat(simd, 0.0), &table.by_beta[usize::from(is_integral)]);
+        Self {
+            plain: table.polynomial(is_integral),
+            single: Table::single(table.method).polynomial(is_integral),
+            by_beta: by_beta.get_or_init(|| Box::new(table.build_by_beta(is_integral))),
+            order: table.architecture.order(),
+            beta: zero,
+            coefficients: [zero; MAX_TERMS],
+            independent: zero,
+        }
+    }
+}
+
+impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
+    #[inline(always)]
+    fn reach(&self) -> f64 {
+        self.plain.reach
     }
 
     #[inline(always)]
-    pub fn set_beta(&mut self, beta: Lanes<S, U>) {
+    fn degree(&self) -> Option<usize> {
+        let terms = self.by_beta.len().max(self.single.coefficients.len());
+        Some(self.plain.power as usize + terms - 1)
+    }
+
+    #[inline(always)]
+    fn set_beta(&mut self, beta: Lanes<S, U>) {
         self.beta = beta;
         let centred = beta - beta.constant(0.5);
         for (coefficient, polynomial) in self.coefficients.iter_mut().zip(self.by_beta) {
-            let mut sum = beta.constant(0.0);
-            for &term in polynomial {
-                sum = sum.mul_add(centred, beta.constant(term));
-            }
-            *coefficient = sum;
+            *coefficient = if polynomial.is_empty() {
+                beta.constant(0.0)
+            } else {
+                centred.polynomial(polynomial)
+            };
         }
         let kept = beta.constant(1.0) - beta;
         self.independent = kept;
-        for _ in 1..self.table.architecture.order() {
+        for _ in 1..self.order {
             self.independent = self.independent * kept;
         }
     }
 
-    /// The mean unavailability from exposure `a` to `b`.
     #[inline(always)]
-    pub fn mean(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        let mut horner = Horner::new(self.table, a, b, self.coefficients[0]);
+    fn at(&self, s: Lanes<S, U>) -> Lanes<S, U> {
+        let (centred, mut sum) = (s - s.constant(self.plain.centre), self.coefficients[0]);
+        for &coefficient in &self.coefficients[1..self.by_beta.len()] {
+            sum = sum.mul_add(centred, coefficient);
+        }
+        self.plain.raised(sum, s).mul_add(self.independent, self.single.at(self.beta * s))
+    }
+
+    #[inline(always)]
+    fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
+        let mut horner = Horner::new(self.plain, a, b, self.coefficients[0]);
         for &coefficient in &self.coefficients[1..self.by_beta.len()] {
             horner.step(coefficient);
         }
-        let vote = horner.finish(self.table, a, b);
-        vote.mul_add(self.independent, self.single.mean(self.beta * a, self.beta * b))
+        let vote = horner.finish(self.plain, a, b);
+        let common = self.single.slope(self.beta * a, self.beta * b);
+        // The inner derivative, β, cancels against the 1/β of an integral.
+        let is_integral = self.plain.power > self.order;
+        vote.mul_add(self.independent, if is_integral { common } else { common * self.beta })
     }
 }
 
@@ -174,8 +276,8 @@ struct Horner<S: Simd, const U: usize> {
 
 impl<S: Simd, const U: usize> Horner<S, U> {
     #[inline(always)]
-    fn new(table: &Table, a: Lanes<S, U>, b: Lanes<S, U>, leading: Lanes<S, U>) -> Self {
-        let centre = a.constant(table.reach / 2.0);
+    fn new(polynomial: &Polynomial, a: Lanes<S, U>, b: Lanes<S, U>, leading: Lanes<S, U>) -> Self {
+        let centre = a.constant(polynomial.centre);
         Self {
             centred_a: a - centre,
             centred_b: b - centre,
@@ -190,10 +292,10 @@ impl<S: Simd, const U: usize> Horner<S, U> {
         self.value = self.value.mul_add(self.centred_a, coefficient);
     }
 
-    /// Multiplies the polynomial by `s^(r+1)`, and returns its divided difference.
+    /// Multiplies the polynomial by its power of `s`, and returns its divided difference.
     #[inline(always)]
-    fn finish(mut self, table: &Table, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        for _ in 0..table.architecture.order() {
+    fn finish(mut self, polynomial: &Polynomial, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
+        for _ in 1..polynomial.power {
             self.slope = self.slope.mul_add(b, self.value);
             self.value = self.value * a;
         }
@@ -210,12 +312,13 @@ fn smooth_part(architecture: Architecture, exposure: f64) -> f64 {
     (failed / exposure).powi(order as i32) * (order..=n).rev().map(term).sum::<f64>()
 }
 
-/// From the Chebyshev series of `R` to the coefficients of `P`, by `(r + 1) P + s P' = R`.
-fn integrate(series: &[f64], order: u32, reach: f64) -> Vec<f64> {
+/// From the Chebyshev series of `R` to its coefficients or, by `(r + 1) P + s P' = R`, those of `P`.
+fn to_coefficients(series: &[f64], order: u32, reach: f64, is_integral: bool) -> Vec<f64> {
     let mut higher = 0.0;
-    let solve = |(j, power): (usize, &f64)| {
+    let solve = |(j, &power): (usize, &f64)| {
         let next = (j + 1) as f64;
-        higher = (power - next * higher) / (f64::from(order) + next);
+        higher =
+            if is_integral { (power - next * higher) / (f64::from(order) + next) } else { power };
         higher * (2.0 / reach).powi(j as i32)
     };
     to_powers(series).iter().enumerate().rev().map(solve).collect()

@@ -6,6 +6,7 @@
 
 use pulp::Simd;
 
+use super::form::Form;
 use crate::Architecture;
 use crate::binomial::choose;
 use crate::simd::Lanes;
@@ -26,32 +27,23 @@ pub struct Uptime<S: Simd, const U: usize> {
 
 impl<S: Simd, const U: usize> Uptime<S, U> {
     #[inline(always)]
-    pub fn new(architecture: Architecture, rate: Lanes<S, U>, beta: Option<Lanes<S, U>>) -> Self {
-        let (zero, one) = (rate.constant(0.0), rate.constant(1.0));
-        let common = beta.unwrap_or(zero);
-        let (mut weights, mut life) = ([zero; MOST_CHANNELS as usize], zero);
-        for k in (0..architecture.order()).rev() {
-            let independent = zero.constant((architecture.n() - k).into()) * (one - common);
-            life = independent.mul_add(life, one) / (independent + common);
-            weights[k as usize] = zero.constant(choose(architecture.n(), k)) * life;
+    pub fn new(simd: S, architecture: Architecture) -> Self {
+        let zero = Lanes::splat(simd, 0.0);
+        let weights = [zero; MOST_CHANNELS as usize];
+        let mut uptime =
+            Self { architecture, beta: None, time_per_exposure: zero, weights, spans: zero };
+        uptime.specialise(zero);
+        uptime
+    }
+
+    #[inline(always)]
+    fn specialise(&mut self, beta: Lanes<S, U>) {
+        let (n, one, mut life) = (self.architecture.n(), beta.constant(1.0), beta.constant(0.0));
+        for k in (0..self.architecture.order()).rev() {
+            let independent = beta.constant((n - k).into()) * (one - beta);
+            life = independent.mul_add(life, one) / (independent + beta);
+            self.weights[k as usize] = beta.constant(choose(n, k)) * life;
         }
-        Self { architecture, beta, time_per_exposure: one / rate, weights, spans: zero }
-    }
-
-    /// The integral of the unavailability over a span of `length`, from exposure `a` to `b`.
-    #[inline(always)]
-    pub fn downtime(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        self.spans = self.spans + length.constant(1.0).where_positive(length);
-        // The last term shows a NaN exposure, which the cap in `failed_after` would hide.
-        length - (self.after(a) - self.after(b)) * self.time_per_exposure + b * b.constant(0.0)
-    }
-
-    /// `pfd` where it has kept its digits, and NaN elsewhere.
-    #[inline(always)]
-    pub fn vouch(&self, pfd: Lanes<S, U>, interval: Lanes<S, U>) -> Lanes<S, U> {
-        let terms = self.spans * (self.weights[0] + pfd.constant(0.25)) * self.time_per_exposure;
-        pfd.where_ordered(terms, pfd * interval * pfd.constant(TOLERABLE_LOSS), f64::NAN)
-            .where_ordered(pfd, pfd.constant(1.0), f64::NAN)
     }
 
     #[inline(always)]
@@ -72,6 +64,49 @@ impl<S: Simd, const U: usize> Uptime<S, U> {
             power = power * working;
         }
         sum
+    }
+}
+
+impl<S: Simd, const U: usize> Form<S, U> for Uptime<S, U> {
+    #[inline(always)]
+    fn reach(&self) -> f64 {
+        f64::MAX
+    }
+
+    #[inline(always)]
+    fn set_beta(&mut self, beta: Lanes<S, U>) {
+        self.beta = Some(beta);
+        self.specialise(beta);
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, rate: Lanes<S, U>) {
+        (self.time_per_exposure, self.spans) = (rate.constant(1.0) / rate, rate.constant(0.0));
+    }
+
+    /// Only a whole sum can be vouched for, so single values and slopes are declined.
+    #[inline(always)]
+    fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
+        exposure.constant(f64::NAN)
+    }
+
+    #[inline(always)]
+    fn slope(&self, a: Lanes<S, U>, _b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
+        self.at(a)
+    }
+
+    #[inline(always)]
+    fn term(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.spans = self.spans + length.constant(1.0).where_positive(length);
+        // The last term shows a NaN exposure, which the cap in `failed_after` would hide.
+        length - (self.after(a) - self.after(b)) * self.time_per_exposure + b * b.constant(0.0)
+    }
+
+    #[inline(always)]
+    fn vouch(&self, pfd: Lanes<S, U>, interval: Lanes<S, U>) -> Lanes<S, U> {
+        let terms = self.spans * (self.weights[0] + pfd.constant(0.25)) * self.time_per_exposure;
+        pfd.where_ordered(terms, pfd * interval * pfd.constant(TOLERABLE_LOSS), f64::NAN)
+            .where_ordered(pfd, pfd.constant(1.0), f64::NAN)
     }
 }
 

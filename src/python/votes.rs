@@ -5,13 +5,25 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 
-use super::arrays::{Operand, empty, in_use};
+use super::arrays::{Floats, Operand, empty, fill, in_use};
 use super::detached;
 use crate::batch::elementwise::{self, Elementwise};
-use crate::batch::{Batch, Quantity, Schedules, array::tuple};
+use crate::batch::{self, Batch, Schedules};
 use crate::{Architecture, MAX_TESTS, Method, Policy, Schedule, check};
 
-type Floats<'py> = Bound<'py, PyArrayDyn<f64>>;
+/// What to compute for each policy.
+#[pyclass(frozen, from_py_object, module = "moonpfd._core")]
+#[derive(Clone, Copy)]
+pub enum Quantity {
+    Average,
+    Max,
+    Intervals,
+    Gradient,
+    Unavailability,
+    Availability,
+    LongestInterval,
+    FewestTests,
+}
 
 /// The arguments that an array function was given, by their Python names.
 #[derive(FromPyObject)]
@@ -22,6 +34,7 @@ pub struct Arguments<'py> {
     rate: Operand<'py>,
     beta: Operand<'py>,
     coverage: Option<Operand<'py>>,
+    /// The times of an availability, or the targets of a plan.
     t: Option<Operand<'py>>,
     times: Option<Operand<'py>>,
     ragged: Option<(numpy::PyReadonlyArray1<'py, f64>, Vec<usize>)>,
@@ -50,34 +63,28 @@ impl Arguments<'_> {
 #[pyfunction]
 pub fn evaluate<'py>(
     py: Python<'py>,
-    quantity: &str,
+    quantity: Quantity,
     arguments: Arguments<'py>,
     approx: bool,
     out: Option<Floats<'py>>,
     threads: Option<usize>,
 ) -> PyResult<(Floats<'py>, bool)> {
     let quantity = match (quantity, &arguments.t) {
-        ("average", _) => Quantity::Average,
-        ("max", _) => Quantity::Max,
-        ("intervals", _) => Quantity::Intervals,
-        ("gradient", _) => Quantity::Gradient,
-        ("unavailability", Some(t)) => Quantity::Unavailability(t.view()?),
-        ("availability", Some(t)) => Quantity::Availability(t.view()?),
-        _ => return Err(PyValueError::new_err(format!("unknown quantity {quantity:?}"))),
+        (Quantity::Average, _) => batch::Quantity::Average,
+        (Quantity::Max, _) => batch::Quantity::Max,
+        (Quantity::Intervals, _) => batch::Quantity::Intervals,
+        (Quantity::Gradient, _) => batch::Quantity::Gradient,
+        (Quantity::Unavailability, Some(t)) => batch::Quantity::Unavailability(t.view()?),
+        (Quantity::Availability, Some(t)) => batch::Quantity::Availability(t.view()?),
+        (Quantity::LongestInterval, Some(t)) => batch::Quantity::LongestInterval(t.view()?),
+        (Quantity::FewestTests, Some(t)) => batch::Quantity::FewestTests(t.view()?),
+        (_, None) => return Err(PyValueError::new_err("no t was given")),
     };
     let mut batch = arguments.batch()?;
     batch.method = if approx { Method::Approx } else { Method::Exact };
-    let shape = batch.shape(&quantity)?;
-    let out = out.map_or_else(|| empty(py, &shape), Ok)?;
-    if out.shape() != shape || !out.is_c_contiguous() {
-        let (given, needed) = (tuple(out.shape()), tuple(&shape));
-        return Err(PyValueError::new_err(format!(
-            "out has shape {given}; it must have shape {needed}"
-        )));
-    }
-    let mut guard = out.try_readwrite().map_err(in_use)?;
-    let results = guard.as_slice_mut()?;
-    let report = detached(py, threads, |control| batch.evaluate(&quantity, results, control))?;
+    let (out, report) = fill(py, out, &batch.shape(&quantity)?, |results| {
+        detached(py, threads, |control| batch.evaluate(&quantity, results, control))
+    })?;
     Ok((out, report.beyond_first_order))
 }
 
@@ -108,7 +115,11 @@ pub fn single(
     if schedule.tests() > SINGLE_TESTS || architecture.n() > crate::binomial::SMALL {
         return None;
     }
-    let coverage = coverage.map_or_else(|| (schedule.tests() == 1).then_some(0.0), plain)?;
+    // A coverage that is missing or idle is for the long way to report.
+    if coverage.is_some() == (schedule.tests() == 1) {
+        return None;
+    }
+    let coverage = coverage.map_or(Some(0.0), plain)?;
     Policy::new(architecture, rate, schedule, coverage).ok()?.with_beta(beta).ok()?.pfd_avg().ok()
 }
 
@@ -151,8 +162,10 @@ pub fn sil<'py>(py: Python<'py>, pfd: Operand<'py>) -> PyResult<Bound<'py, PyArr
     let out = empty::<i64>(py, &elements.shape)?;
     let mut guard = out.try_readwrite().map_err(in_use)?;
     let levels = guard.as_slice_mut()?;
-    py.detach(|| {
-        elements.for_each(|i, [pfd]| crate::sil(pfd).map(|level| levels[i] = level.into()))
+    detached(py, None, |control| {
+        elements.for_each(control.interrupt, |i, [pfd]| {
+            crate::sil(pfd).map(|level| levels[i] = level.into())
+        })
     })?;
     Ok(out)
 }
@@ -169,8 +182,8 @@ pub fn log_s_coefficient<'py>(
     let mut guards =
         (out.0.try_readwrite().map_err(in_use)?, out.1.try_readwrite().map_err(in_use)?);
     let (signs, logs) = (guards.0.as_slice_mut()?, guards.1.as_slice_mut()?);
-    py.detach(|| {
-        elements.for_each(|i, values| {
+    detached(py, None, |control| {
+        elements.for_each(control.interrupt, |i, values| {
             (signs[i], logs[i]) = elementwise::log_s_coefficient(values)?;
             Ok(())
         })

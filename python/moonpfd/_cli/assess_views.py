@@ -1,0 +1,144 @@
+"""A register's results as a table and as records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from .._plant.model import Vote
+from .._plant.summary import SIL_CAVEAT
+from .._plant.verification import ROUTE_NAMES
+from .._register.chance import chance_basis, chance_in_words
+from .._register.register import Register
+from .._register.verdicts import FunctionResult, GroupResult, targets_in_words
+from .._tables.numerals import tidy
+from .._text import aligned, printable, whole_or_short
+from .._units import YEAR
+
+#: These are printed even where they are None.
+_ALWAYS = {"target_sil", "meets_target", "mission", "pfd_iec"}
+
+
+def record(result: FunctionResult, iec: bool) -> dict[str, Any]:
+    """Give the fields that apply to a function."""
+
+    def fields(item: object) -> dict[str, Any]:
+        return {
+            key: value
+            for key, value in vars(item).items()
+            if key != "row" and (iec or key != "pfd_iec") and (value is not None or key in _ALWAYS)
+        }
+
+    found = fields(result) | {"groups": [fields(group) for group in result.groups]}
+    if result.verification:
+        found["verification"] = {k: v for k, v in vars(result.verification).items() if k[0] != "_"}
+        found["pfh"] = result.pfh
+    else:
+        del found["demand"]
+    return found | {"not_checked": result.not_checked}
+
+
+def table(results: list[FunctionResult], iec: bool) -> str:
+    """Lay out each function above its groups, in the columns that any of them needs."""
+    rows = [row for result in results for row in (_function(result), *_groups(result))]
+    always = {"Function", "Vote", "PFDavg", "Share", "RRF", "SIL", "Target"}
+    used = always.union(*rows) - (set() if iec else {"IEC"})
+    order = (
+        "Function",
+        "Vote",
+        "PFDavg",
+        "IEC",
+        "Share",
+        "RRF",
+        "PFH",
+        "IEC PFH",
+        "Trip every",
+        "P/A/C",
+        "SIL",
+        "Target",
+        "Chance",
+    )
+    names = [name for name in order if name in used]
+    return aligned([names, *([row.get(name, "") for name in names] for row in rows)], 2) + "\n"
+
+
+def _figures(item: FunctionResult | GroupResult) -> dict[str, str]:
+    # The equations can express every single row, but not every joined vote.
+    is_joined = isinstance(item, FunctionResult) and any(g.joined_pfd_avg for g in item.groups)
+    absent = "n/a" if is_joined else "over 1"
+    return {
+        "PFDavg": f"{item.pfd_avg:.3e}",
+        "IEC": absent if item.pfd_iec is None else f"{item.pfd_iec:.3e}",
+    }
+
+
+def _function(result: FunctionResult) -> dict[str, str]:
+    row = {"Function": result.sif, "RRF": whole_or_short(result.rrf), "SIL": str(result.sil)}
+    if result.meets_target is not None:
+        targets = ", ".join(targets_in_words(result)).removeprefix("SIL ")
+        row["Target"] = f"{targets} {'met' if result.meets_target else 'MISSED'}"
+    if result.pfh is not None and (result.demand == "high" or result.target_pfh):
+        row["PFH"] = f"{result.pfh:.3e}"
+        row |= {} if result.pfh_iec is None else {"IEC PFH": f"{result.pfh_iec:.3e}"}
+    if result.trip_rate:
+        row["Trip every"] = f"{whole_or_short(1 / result.trip_rate / YEAR)} y"
+    if found := result.verification:
+        levels = found.by_probability, found.by_architecture, found.by_capability
+        row["P/A/C"] = "/".join("?" if level is None else str(level) for level in levels)
+    if result.chance_of_target is not None:
+        row["Chance"] = chance_in_words(result.chance_of_target)
+    return row | _figures(result)
+
+
+def _groups(result: FunctionResult) -> Iterator[dict[str, str]]:
+    def share(pfd: float) -> str:
+        return f"{pfd / result.pfd_avg:.0%}" if result.pfd_avg else ""
+
+    votes: dict[Any, list[GroupResult]] = {}
+    for i, group in enumerate(result.groups):
+        key = (
+            i
+            if group.joined_pfd_avg is None
+            else (group.architecture, group.joined_pfd_avg, tidy(group.group))
+        )
+        votes.setdefault(key, []).append(group)
+    for first, *others in votes.values():
+        row = {"Function": f"  {first.group}", "Vote": first.architecture}
+        if first.joined_pfd_avg is None:
+            yield row | _figures(first) | {"Share": share(first.pfd_avg)}
+            continue
+        yield row | {"PFDavg": f"{first.joined_pfd_avg:.3e}", "Share": share(first.joined_pfd_avg)}
+        for group in (first, *others):
+            name = (group.tag or f"row {group.row}") + (f", leg {group.leg}" if group.leg else "")
+            yield {"Function": f"    {name}", "Vote": "alone"} | _figures(group)
+
+
+def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
+    """Give what belongs under the table."""
+    lines = [f"What if: {name} = {value}." for name, value in register.overrides.items()]
+    for result in results:
+        if result.verification and result.meets_target is False:
+            lines += [f"{result.sif}: {reason}" for reason in result.verification.reasons]
+    verdicts = [result.meets_target for result in results if result.meets_target is not None]
+    if verdicts:
+        lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.")
+    groups = (group for function in register.functions for group in function.model.members)
+    if independent := sum(
+        isinstance(g, Vote) and g.m != len(g.members) and not g.beta for g in groups
+    ):
+        lines.append(
+            f"Redundant groups without a beta, and so with no common cause: {independent}."
+        )
+    lines += {chance_basis(result.error_factor) for result in results if result.error_factor}
+    if (route := results[0].route) is None:
+        return [*map(printable, lines), SIL_CAVEAT]
+    lines.append(
+        f"P/A/C: the SIL by probability, by architecture ({ROUTE_NAMES[route]}) and by "
+        f"systematic capability."
+    )
+    if open_count := sum(bool(result.not_checked) for result in results):
+        lines.append(
+            f"Functions with a barrier that was not checked (?), whose SIL may be lower: "
+            f"{open_count}."
+        )
+    return list(map(printable, lines))

@@ -1,0 +1,67 @@
+"""A model in a JSON file, as a register of one function."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from .._plant.assumptions import assumptions
+from .._plant.contributions import label
+from .._plant.from_data import model_from_dict
+from .._plant.model import Channel, FixedPFD, Series
+from .._plant.part import distinct_parts, with_values
+from .._tables import notes
+from .._tables.cells import Row
+from .._tables.problems import unreadable
+from .._tables.source import FilePath, Source, read_bytes
+from .register import Register, SafetyFunction
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        keys = [key for key, _ in pairs]
+        raise ValueError(f"the key {max(found, key=keys.count)!r} stands twice in one object")
+    return found
+
+
+def read_model(
+    path: FilePath, mission: float | None, target: int | None, demand: str | None, strict: bool
+) -> Register:
+    """Read a model in hours. Its terms in series stand for the rows."""
+    file, content = os.fspath(path), read_bytes(path)
+    try:
+        data = json.loads(content, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise unreadable(file, "is nested too deep to be a model") from None
+    except ValueError as error:
+        raise unreadable(file, f"is not sound JSON: {error}") from None
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            model = with_values(model_from_dict(data), {})
+        name = model.name or Path(path).stem
+        whole = model if isinstance(model, Series) else Series(model, name=name)
+        said = (*(str(each.message) for each in caught or ()), *assumptions(whole, mission))
+    except ValueError as error:
+        raise unreadable(file, str(error)) from None
+    if strict:
+        notes.refuse(file, said)
+    rows: list[Row] = [(i, [name, label(term)]) for i, term in enumerate(whole.members, 1)]
+    digest = hashlib.sha256(content).hexdigest()
+    source = Source(os.path.abspath(path), file, 0, ["sif", "group"], rows, ",", sha256=digest)
+    function = SafetyFunction(
+        name, whole, mission, target, tuple(n for n, _ in rows), demand=demand or "low"
+    )
+    verifies = demand is not None or any(map(_says_more, distinct_parts(whole)))
+    return Register((function,), {}, source, ".", said, verifies)
+
+
+def _says_more(part: object) -> bool:
+    """Tell whether a part has what only a verification uses."""
+    if isinstance(part, FixedPFD):
+        return part.sil is not None or part.pfh is not None
+    return isinstance(part, Channel) and bool(part.device_type or part.capability or part.safe_rate)

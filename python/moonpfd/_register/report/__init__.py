@@ -1,0 +1,1 @@
+"""A verification report, as one HTML file."""

@@ -1,0 +1,185 @@
+"""The report's content, and its template filled in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from ... import _core
+from ..._extras import import_extra
+from ..._plant.assessment import Assessment, assess
+from ..._plant.model import Channel, FixedPFD, Vote
+from ..._plant.part import distinct_parts
+from ..._plant.verification import ROUTE_NAMES
+from ..._tables.source import FilePath, Progress
+from ..._tables.writing import replacing
+from ..._text import printable, time_in_words, whole_or_short
+from ..._units import YEAR
+from ..chance import chance_basis, chance_in_words
+from ..register import Register, SafetyFunction
+from ..verdicts import FunctionResult, targets_in_words
+from .chart import chart
+from .diagram import diagram
+from .inputs import COLUMNS, inputs
+
+
+def write_report(
+    path: FilePath,
+    register: Register,
+    results: Sequence[FunctionResult],
+    *,
+    progress: Progress | None = None,
+) -> None:
+    """Save a verification report as one HTML file that prints on A4. Needs the extra ``report``.
+
+    The file loads nothing from outside, and the same input gives the same bytes.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write, ending in ``.html``.
+    register : Register
+        From `read_register`.
+    results : list of FunctionResult
+        From `assess_register` on that register.
+    progress : callable, optional
+        As for `read_register`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> register = read_register(example_path("register.csv"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "report.html")
+    ...     write_report(path, register, assess_register(register))
+    ...     "not a certified tool" in path.read_text(encoding="utf-8")
+    True
+    """
+    check_report(path, register._source.path)
+    with replacing(path) as temporary:
+        temporary.write_bytes(render(register, results, progress))
+
+
+def check_report(path: FilePath, register_path: FilePath) -> None:
+    """Refuse a report that cannot be written, before any work is done."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"cannot write {os.fspath(path)}: a report's name must end in .html")
+    if Path(path).resolve() == Path(register_path).resolve():
+        raise ValueError(f"{os.fspath(path)} is the register itself; choose another name")
+    import_extra("jinja2", "report")
+
+
+def render(
+    register: Register, results: Sequence[FunctionResult], progress: Progress | None
+) -> bytes:
+    """Fill in the template."""
+    jinja2, source = import_extra("jinja2", "report"), register._source
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters |= {
+        "short": whole_or_short,
+        "time": time_in_words,
+        "chance": chance_in_words,
+    }
+    environment.filters["figure"] = lambda value: "unknown" if value is None else f"{value:.2e}"
+    template = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    functions = {function.sif: function for function in register.functions}
+    pages = []
+    for done, result in enumerate(results):
+        if progress:
+            progress("Reporting", done, len(results))
+        if result.sif not in functions:
+            raise ValueError(
+                f"the register has no sif {result.sif!r}, so these are not its results"
+            )
+        pages.append(_page(functions[result.sif], result))
+    text: str = environment.from_string(template).render(
+        # Without its folder, which differs from one machine to the next.
+        file=Path(source.path).name + "".join(source.file.partition(", sheet ")[1:]),
+        sha256=source.sha256,
+        version=_core.VERSION,
+        overrides=register.overrides,
+        notes=register.notes,
+        pages=pages,
+        routes=sorted({ROUTE_NAMES[result.route] for result in results if result.route}),
+        assumptions=list(_assumptions([functions[result.sif] for result in results], results)),
+    )
+    return text.encode("utf-8", "replace")
+
+
+def _page(function: SafetyFunction, result: FunctionResult) -> dict[str, Any]:
+    found: Assessment = assess(function.model, function.mission)
+    if found.pfd_avg != result.pfd_avg:
+        raise ValueError(f"the result of {result.sif!r} is not this register's; assess it again")
+    rows = inputs(function)
+    return {
+        "result": result,
+        "assessment": found,
+        "targets": ", ".join(targets_in_words(result)),
+        "route": ROUTE_NAMES.get(result.route or ""),
+        "years_between_trips": result.trip_rate and 1 / result.trip_rate / YEAR,
+        "diagram": diagram(function.model),
+        "chart": chart(found),
+        "inputs": rows,
+        "columns": [name for name in COLUMNS if any(row.get(name) for row in rows)],
+    }
+
+
+def _assumptions(
+    functions: Sequence[SafetyFunction], results: Sequence[FunctionResult]
+) -> Iterator[str]:
+    """Give the model's own assumptions, as far as they bear on these functions."""
+    parts = [part for function in functions for part in distinct_parts(function.model)]
+    channels = [part for part in parts if isinstance(part, Channel)]
+    yield (
+        "Only random hardware failures are counted. Software, human and other systematic "
+        "failures are not."
+    )
+    yield "Every device starts new, and every test is done on time. A year is 8,760 hours."
+    if any(part.shape == 1 for part in channels):
+        yield "Failure rates are constant, which holds only within a device's useful life."
+    if any(test.coverage == 1 for part in channels for test in part.tests):
+        yield "A test of 100% coverage finds every hidden failure, and never causes one."
+    if any(part.tests and all(test.coverage != 1 for test in part.tests) for part in channels):
+        yield (
+            "What no test covers stays hidden until the mission ends, when the device is replaced."
+        )
+    if any(not part.mrt for part in channels):
+        yield (
+            "Where the MRT is 0, what a test finds is repaired at once, or the process is "
+            "safe until then."
+        )
+    if any(not test.duration for part in channels for test in part.tests):
+        yield (
+            "A test with no bypass time leaves the function available, or the process is "
+            "safe during it."
+        )
+    if any(part.detected_rate and part.on_detection == "alarm" for part in channels):
+        yield (
+            "A detected failure raises an alarm, and its device is down for the MTTR while "
+            "the process runs."
+        )
+    if any(isinstance(part, Vote) and len(part.members) > 1 for part in parts):
+        yield (
+            "Devices fail independently, but for each vote's common cause (the beta-factor "
+            "model). Voting itself never fails."
+        )
+    if any(isinstance(part, FixedPFD) for part in parts):
+        yield "A certificate's figure is taken as given, so its conditions of use must hold."
+    if any(result.verification for result in results):
+        yield (
+            "The standards' tables of fault tolerance are taken from secondary sources. "
+            "Prior use and "
+            "the confidence in the data, which IEC 61511 and route 2H ask for, are not checked."
+        )
+    if any(result.not_checked for result in results):
+        yield "Where a barrier is not checked, the true SIL may be lower than the one shown."
+    yield from {chance_basis(result.error_factor) for result in results if result.error_factor}

@@ -1,0 +1,42 @@
+"""The columns that a file of results has after the register's own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+#: The first of them, by which such a file is known.
+MARKER = "group_pfd_avg"
+#: Tells one of them from a user's column of the same name.
+SUFFIX = " (moonpfd)"
+#: The user's own headers and those to pass over, so that the file reads again as it is.
+READ_AS = "read_as"
+RESULT_COLUMNS = (
+    MARKER,
+    "group_pfd_iec",
+    "joined_pfd_avg",
+    "pfd_avg",
+    "pfd_iec",
+    "rrf",
+    "pfh",
+    "pfh_iec",
+    "trip_rate",
+    "sil_by_probability",
+    "sil_by_architecture",
+    "sil_by_capability",
+    "sil",
+    "meets_target",
+    "chance_of_target",
+    "assessed_over_h",
+    "what_if",
+    "not_checked",
+    "reasons",
+    READ_AS,
+)
+
+
+def earlier_results(header: Sequence[str]) -> set[int]:
+    """Give the positions of the columns that an earlier run added."""
+    first = header.index(MARKER) if MARKER in header else len(header)
+    return {
+        i for i in range(first, len(header)) if header[i].removesuffix(SUFFIX) in RESULT_COLUMNS
+    }

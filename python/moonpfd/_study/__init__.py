@@ -1,0 +1,1 @@
+"""Whole safety functions in bulk: swept, drawn and optimized."""

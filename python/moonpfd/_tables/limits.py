@@ -1,0 +1,16 @@
+"""How large a table may be."""
+
+from .problems import unreadable
+
+MAX_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 400_000_000
+MAX_LINE_BYTES = 1_000_000
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 500
+MAX_CELLS = 30_000_000
+
+
+def check_size(file: str, rows: int, cells: int = 0) -> None:
+    """Refuse a table with too many rows under its header, or too many cells."""
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        raise unreadable(file, f"has more than {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it")

@@ -1,0 +1,60 @@
+"""What a reader passed over or assumed, gathered so that a large file stays readable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from .._text import printable
+from .problems import InputError, Problem
+
+_MOST_LISTED = 12
+
+
+def listed(items: Iterable[str]) -> str:
+    """Join the first few, and count the rest."""
+    shown = list(items)
+    more = f" and {len(shown) - _MOST_LISTED:,} more" if len(shown) > _MOST_LISTED else ""
+    return ", ".join(shown[:_MOST_LISTED]) + more
+
+
+def spans(rows: Iterable[int]) -> str:
+    """Write rows as runs, such as "rows 2-5, 9"."""
+    ordered = sorted(rows)
+    runs = (
+        [row for _, row in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0])
+    )
+    spans = (str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return f"row{'s' * (len(ordered) > 1)} {listed(spans)}"
+
+
+class Notes:
+    """One line for each kind of note, with its rows and the names that it is about."""
+
+    def __init__(self) -> None:
+        self._kinds: dict[str, tuple[set[int], dict[str, None]]] = {}
+
+    def add(self, text: str, *rows: int, about: str | None = None) -> None:
+        """Note `text` for some rows, or for the whole file."""
+        if text not in self._kinds:
+            self._kinds[text] = set(), {}
+        self._kinds[text][0].update(rows)
+        if about is not None:
+            self._kinds[text][1][about if len(about) <= 60 else f"{about[:59]}…"] = None
+
+    def lines(self) -> tuple[str, ...]:
+        """Give the notes in the order in which their kinds first came."""
+        return tuple(
+            printable(
+                (f"{spans(rows)}: " if rows else "")
+                + text
+                + (f": {listed(map(repr, names))}" if names else "")
+            )
+            for text, (rows, names) in self._kinds.items()
+        )
+
+
+def refuse(file: str, notes: Iterable[str]) -> None:
+    """Turn notes into refusals, for a strict reading."""
+    if problems := [Problem(file, None, None, f"{note} (refused by --strict)") for note in notes]:
+        raise InputError(*problems)

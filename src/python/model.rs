@@ -1,0 +1,145 @@
+//! Bindings of the parts of a plant model. Each is checked when it is made.
+
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::{PyFloat, PyList};
+
+use crate::plant::{
+    self, Beta, Certificate, Device, DeviceType, Model, Multiplier, Value, Voting, When,
+};
+
+/// A float, or a parameter as its name, value, factor and divisor.
+impl FromPyObject<'_, '_> for Value {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        if let Ok(number) = object.cast::<PyFloat>() {
+            return Ok(number.value().into());
+        }
+        let (name, value, factor, divisor): (PyBackedStr, f64, f64, f64) = object.extract()?;
+        Ok(Self::parameter(&name, value, factor, divisor))
+    }
+}
+
+impl FromPyObject<'_, '_> for Beta {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        match object.is_instance_of::<PyList>() {
+            true => object.extract().map(Self::Each),
+            false => object.extract().map(Self::All),
+        }
+    }
+}
+
+/// A proof test.
+#[pyclass(frozen, from_py_object, module = "moonpfd._core")]
+#[derive(Clone)]
+pub struct Test(plant::Test);
+
+#[pymethods]
+impl Test {
+    /// `instants` is a period's first instant, or else all of them.
+    #[new]
+    fn new(
+        mut instants: Vec<Value>,
+        every: Option<Value>,
+        figures: [Value; 3],
+        renews: Option<bool>,
+    ) -> PyResult<Self> {
+        let when = match every {
+            Some(every) => When::Periodic { first: instants.pop().unwrap_or(every.clone()), every },
+            None => When::At(instants),
+        };
+        let [coverage, duration, cost] = figures;
+        let test = plant::Test { when, coverage, duration, renews, cost };
+        test.validate()?;
+        Ok(Self(test))
+    }
+}
+
+/// Any model.
+#[pyclass(frozen, from_py_object, module = "moonpfd._core")]
+#[derive(Clone)]
+pub struct Node(pub Model);
+
+fn models(nodes: Vec<Node>) -> Vec<Model> {
+    nodes.into_iter().map(|node| node.0).collect()
+}
+
+#[pymethods]
+impl Node {
+    #[staticmethod]
+    fn channel(
+        figures: [Value; 6],
+        tests: Vec<Test>,
+        trips_on_detection: bool,
+        is_type_b: Option<bool>,
+        capability: Option<u8>,
+        name: Option<String>,
+    ) -> PyResult<Self> {
+        let [rate, detected_rate, mttr, mrt, shape, safe_rate] = figures;
+        Ok(Self(Model::device(Device {
+            rate,
+            tests: tests.into_iter().map(|test| test.0).collect(),
+            detected_rate,
+            mttr,
+            mrt,
+            shape,
+            safe_rate,
+            trips_on_detection,
+            device_type: is_type_b.map(|is_b| if is_b { DeviceType::B } else { DeviceType::A }),
+            capability,
+            name,
+        })?))
+    }
+
+    #[staticmethod]
+    fn certificate(
+        pfd: Value,
+        pfh: Option<Value>,
+        sil: Option<u8>,
+        name: Option<String>,
+    ) -> PyResult<Self> {
+        Ok(Self(Model::certificate(Certificate { pfd, pfh, sil, name })?))
+    }
+
+    #[staticmethod]
+    fn shared(member: Self) -> PyResult<Self> {
+        Ok(Self(Model::shared(member.0)?))
+    }
+
+    #[staticmethod]
+    fn series(members: Vec<Self>) -> PyResult<Self> {
+        Ok(Self(Model::series(models(members))?))
+    }
+
+    /// Without a `multiplier`, it is that of the PDS method.
+    #[staticmethod]
+    fn vote(
+        m: Value,
+        members: Vec<Self>,
+        betas: (Beta, Beta, Option<Beta>),
+        multiplier: Option<Value>,
+        cross_check: bool,
+        capacities: Option<Vec<Value>>,
+        name: Option<String>,
+    ) -> PyResult<Self> {
+        let (beta, beta_detected, beta_safe) = betas;
+        Ok(Self(Model::voting(Voting {
+            m,
+            members: models(members),
+            beta,
+            beta_detected,
+            beta_safe,
+            multiplier: multiplier.map_or(Multiplier::Pds, Multiplier::Factor),
+            cross_check,
+            capacities,
+            name,
+        })?))
+    }
+
+    fn split_common_cause(&self) -> Option<(Self, Self)> {
+        self.0.split_common_cause().map(|(independent, common)| (Self(independent), Self(common)))
+    }
+}
