@@ -23,7 +23,8 @@ def compare_plans(rate, coverage):
         ("optimized", best.times),
     ):
         pfd, peak = (
-            figure(2, 6, rate, times, coverage) for figure in (moonpfd.pfd_avg, moonpfd.pfd_max)
+            figure(2, 6, rate, times, coverage if len(times) > 1 else None)
+            for figure in (moonpfd.pfd_avg, moonpfd.pfd_max)
         )
         months = ", ".join(f"{t / MONTH:.5g}" for t in np.round(times / MONTH, 3) * MONTH)
         print(

@@ -12,6 +12,7 @@ SECTIONS = {
     "Test records and uncertainty": ("_estimation",),
     "Test planning": ("_planning",),
     "Whole safety functions": ("_plant",),
+    "Studies": ("_study",),
     "Sweeps": ("_vote.sweep",),
     "Files": ("_tables", "_register", "_logs"),
     "Plots": ("_plots",),
