@@ -26,8 +26,8 @@ def pytest_sessionstart():
 
 
 def _ratio(name, against):
-    """Take up to 101 pairs, for about eight seconds."""
-    ratios, deadline = [], timeit.default_timer() + 8
+    """Take up to 101 pairs, for about four seconds."""
+    ratios, deadline = [], timeit.default_timer() + 4
     while len(ratios) < 101 and timeit.default_timer() < deadline:
         reference = TIMERS[against]()
         ratios.append(reference / TIMERS[name]())
@@ -36,18 +36,33 @@ def _ratio(name, against):
 
 @pytest.fixture
 def timed(benchmark):
-    """Time `function` under `name`, for each of the `per` items that it handles."""
+    """Time `function` under `name`, for each of the `per` items that it handles.
 
-    def timed(name, function, *, per=1, rounds=15, calls=1, against=None, target=None):
+    It should be `target` times as fast as the one named by `against`, or take `most` times as long.
+    """
+
+    def timed(name, function, *, per=1, rounds=15, calls=1, against=None, target=None, most=None):
         result = benchmark.pedantic(
             function, rounds=rounds, iterations=calls, warmup_rounds=int(rounds > 2)
         )
         SECONDS[name] = benchmark.stats.stats.min / per
         TIMERS[name] = lambda: timeit.timeit(function, number=calls) / calls / per
-        RATIOS.append((name, against, target, _ratio(name, against) if against in TIMERS else None))
+        RATIOS.append(
+            (name, against, target, most, _ratio(name, against) if against in TIMERS else None)
+        )
         return result
 
     return timed
+
+
+@pytest.fixture
+def reference():
+    """Name a function for others to be timed against, without a line of its own."""
+
+    def reference(name, function, *, per=1):
+        TIMERS[name] = lambda: timeit.timeit(function, number=1) / per
+
+    return reference
 
 
 @pytest.fixture
@@ -85,9 +100,12 @@ def _duration(seconds):
 def pytest_terminal_summary(terminalreporter):
     config = moonpfd.show_config("dict")
     terminalreporter.section(f"ratios ({config['simd']}, {config['threads']} threads available)")
-    for name, against, target, ratio in RATIOS:
+    for name, against, target, most, ratio in RATIOS:
         line = f"{name:<46}{_duration(SECONDS[name]):>10}"
-        if ratio:
+        if ratio and most:
+            verdict = "met" if 1 / ratio <= most else "MISSED"
+            line += f"{1 / ratio:>9.3g} times {against} (at most {most:g}: {verdict})"
+        elif ratio:
             line += f"{ratio:>9.3g}x {against}"
             if target:
                 line += f" (target {target:g}x: {'met' if ratio >= target else 'MISSED'})"

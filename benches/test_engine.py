@@ -85,26 +85,6 @@ def test_numba(timed, m, n):
     )
 
 
-def test_streaming(timed):
-    timed(
-        "streaming the arrays",
-        lambda: (TIMES.max(), np.add(RATE, COVERAGE, out=OUT)),
-        per=COUNT,
-        against="NumPy 2oo3",
-    )
-
-
-def test_mixed_architectures(timed):
-    rng = np.random.default_rng(0)
-    n = rng.integers(1, 7, COUNT)
-    timed(
-        "mixed architectures, N up to 6",
-        standard(rng.integers(1, n + 1), n),
-        per=COUNT,
-        against="NumPy 2oo3",
-    )
-
-
 def test_beyond_the_tables(timed):
     rate = RATE * 100
     timed(

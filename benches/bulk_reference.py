@@ -1,0 +1,88 @@
+"""The bulk workload: one real function over 20 years, and its PFD in NumPy for many designs.
+
+The reference has three Gauss nodes in each span, and knows that the spans have few lengths.
+"""
+
+import numpy as np
+
+from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Vote
+
+MISSION, REPAIR = 20 * YEAR, 24.0
+#: The designs at a time that NumPy is quickest with; `test_studies` tries them all.
+BATCHES = (8, 16, 32, 64, 128, 256)
+
+
+def bulk_function(detected=False):
+    interval = Parameter("interval", YEAR)
+
+    def device(rate, *tests):
+        diagnostics = {"detected_rate": 3 * rate, "mttr": REPAIR} if detected else {}
+        return Channel(rate, tests, mrt=REPAIR, **diagnostics)
+
+    transmitter = device(Parameter("transmitter", 3e-7), ProofTest(interval, 0.95))
+    valve = device(Parameter("valve", 2e-6), ProofTest(MONTH, 0.6), ProofTest(interval, 0.9))
+    beta = Parameter("beta", 0.1)
+    return Series(
+        Vote(2, [transmitter] * 3, beta=0.05, beta_detected=0.02),
+        device(1e-8, ProofTest(interval)),
+        Vote(1, [valve] * 2, beta=beta, beta_detected=beta / 2),
+    )
+
+
+def bulk_designs(count):
+    rng = np.random.default_rng(61511)
+    return {
+        "transmitter": np.exp(rng.uniform(np.log(3e-8), np.log(1e-6), count)),
+        "valve": np.exp(rng.uniform(np.log(3e-7), np.log(1e-5), count)),
+        "beta": rng.uniform(0.02, 0.1, count),
+    }
+
+
+MONTHS = np.arange(240)
+STARTS = np.stack([MONTHS * MONTH, MONTHS * MONTH + REPAIR], axis=1).ravel()
+WIDTHS = np.array([REPAIR, MONTH - REPAIR])
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(3)
+OFFSETS = WIDTHS[:, None] * (NODES + 1) / 2
+SHARES = np.tile(WIDTHS[:, None] * WEIGHTS / 2 / MISSION, (240, 1)).ravel()
+
+
+def _hazard(rate, every):
+    """Minus the logarithm of a mode's chance to work at each span's start."""
+    if every is None:
+        return rate * STARTS
+    done, since = np.divmod(STARTS, every)
+    whole, short = -np.expm1(-rate * every), -np.expm1(-rate * (every - REPAIR))
+    found = [0 * rate]
+    for _ in range(5):  # What a test finds has settled by then.
+        found.append(whole + found[-1] * (short - whole))
+    found = np.hstack(found)
+    both = -np.log1p(np.hstack([-found, found * np.expm1(rate * REPAIR)]))
+    return rate * since + both[:, np.minimum(done, 5).astype(int) + 6 * (since > 0)]
+
+
+def _failed(rate, modes):
+    rate = rate[:, None]
+    start = -np.expm1(-sum(_hazard(share * rate, every) for share, every in modes))
+    start = start.reshape(len(rate), 240, 2, 1)
+    return start + (1 - start) * -np.expm1(-rate[..., None, None] * OFFSETS)
+
+
+def numpy_bulk(transmitter, valve, beta):
+    sensing, closing = [(0.95, YEAR), (0.05, None)], [(0.6, MONTH), (0.3, YEAR), (0.1, None)]
+    one, other = _failed(0.95 * transmitter, sensing), _failed((1 - beta) * valve, closing)
+    total = one * one * (3 - 2 * one)
+    for term in (
+        _failed(0.05 * transmitter, sensing),
+        _failed(np.array([1e-8]), [(1, YEAR)]),
+        other * other,
+        _failed(beta * valve, closing),
+    ):
+        total += term * (1 - total)
+    return total.reshape(len(valve), -1) @ SHARES
+
+
+def numpy_in_batches(designs, batch):
+    starts = range(0, len(designs["valve"]), batch)
+    return np.concatenate(
+        [numpy_bulk(**{key: each[i : i + batch] for key, each in designs.items()}) for i in starts]
+    )
