@@ -6,11 +6,12 @@ export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
 BENCH := $(BIN)/pytest -q --benchmark-quiet --benchmark-columns=min,median --benchmark-sort=name
 
-.PHONY: demo test lint bench accuracy wheel check-wheel test-oldest build build-dev clean
+.PHONY: demo test lint bench accuracy fuzz wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
 
 demo: build
 	$(BIN)/python examples/case_study.py
 	$(BIN)/python examples/million_policies.py
+	$(BIN)/python examples/real_function.py
 
 test: lint
 	cargo test --locked
@@ -30,10 +31,14 @@ lint: build-dev
 bench: build-dev $(VENV)/.group-bench
 	$(BENCH) benches
 	MOONPFD_SIMD=avx2 $(BENCH) benches/test_engine.py -k standard
+	MOONPFD_SIMD=avx2 $(BENCH) benches/test_quantities.py benches/test_studies.py
 
 accuracy: build-dev
 	$(BIN)/python tests/oracles/survey.py
 	$(BIN)/python tests/oracles/plant_survey.py
+
+fuzz: build-dev $(VENV)/.group-fuzz
+	for parser in numbers units dates headers formats; do $(BIN)/python scripts/fuzz.py $$parser -max_total_time=180 || exit; done
 
 # Zig links against glibc 2.17, whatever this machine has. The wheel is built from the sdist.
 wheel: $(VENV)/.group-wheel
@@ -43,17 +48,27 @@ wheel: $(VENV)/.group-wheel
 check-wheel: wheel
 	BIN="$(BIN)" bash scripts/check-wheel.sh
 
+# The tests on the wheel, under another Python and with the newest dependencies.
+test-wheel: wheel
+	BIN="$(BIN)" bash scripts/test-wheel.sh $(PYTHON) newest
+
 test-oldest: wheel
-	BIN="$(BIN)" bash scripts/test-oldest.sh
+	BIN="$(BIN)" bash scripts/test-wheel.sh $(BIN)/python oldest
+
+# Needs Debian 12 on x86-64. It downloads its tools into target/aarch64, and installs nothing.
+test-aarch64: $(VENV)/.group-wheel
+	BIN="$(BIN)" bash scripts/test-aarch64.sh
 
 # --release, because maturin develop does not optimize by default.
 build: $(VENV)/.pip
+	@echo "Compiling the Rust core, which takes a few minutes the first time, and fetching NumPy and SciPy."
 	$(BIN)/maturin develop --release --quiet
 
-build-dev: $(VENV)/.group-dev
-	$(BIN)/maturin develop --release --quiet --extras xarray,dask,excel,plot
+build-dev: $(VENV)/.group-check
+	$(BIN)/maturin develop --release --quiet --extras xarray,dask,excel,plot,report
 
 $(VENV)/.pip:
+	@echo "Making .venv, with pip and maturin."
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@

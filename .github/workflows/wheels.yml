@@ -23,8 +23,10 @@ jobs:
       - name: The tag names the version in Cargo.toml
         if: github.ref_type == 'tag'
         run: grep -qxF "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
+      - name: Pin the Rust that lints, since each release adds lints
+        run: rustup toolchain install 1.95.0 --profile minimal -c clippy,rustfmt && rustup default 1.95.0
       - run: bash .ci/run
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-source
           path: dist/*.tar.gz
@@ -57,13 +59,20 @@ jobs:
           manylinux: "2014"
           args: --release --out dist
       - name: Test the wheel
-        env:
-          PYTHONUTF8: "1"
         run: |
           python -m pip install --upgrade pip
           python -m pip install --group test "$(echo dist/*.whl)[all]"
           python -m pytest tests
-      - uses: actions/upload-artifact@v4
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.x"
+          check-latest: true
+      - name: Test it on the newest CPython
+        run: |
+          python -m pip install --upgrade pip
+          python -m pip install --group test "$(echo dist/*.whl)[all]"
+          python -m pytest tests
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.target }}
           path: dist/*.whl
@@ -77,7 +86,7 @@ jobs:
     permissions:
       id-token: write # Trusted publishing: no token is stored.
     steps:
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           pattern: dist-*
           merge-multiple: true
