@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
+from itertools import repeat
 
 from ._units import MONTH, WEEK, YEAR
 
@@ -29,17 +30,16 @@ def width(text: str) -> int:
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
     """Lay out cells in columns: the first `text_columns` to the left, and the rest to the right."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell + " " * (most - width(cell))
-            if i < text_columns
-            else " " * (most - width(cell)) + cell
-            for i, (cell, most) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in cells
-    )
+    columns = []
+    for i, column in enumerate(zip(*rows, strict=True)):
+        pad = str.ljust if i < text_columns else str.rjust
+        if (whole := "".join(column)).isascii() and whole.isprintable():
+            columns.append(list(map(pad, column, repeat(max(map(len, column))))))
+            continue
+        cells = list(map(printable, column))
+        most = max(map(width, cells))
+        columns.append([pad(cell, most + len(cell) - width(cell)) for cell in cells])
+    return "\n".join(["  ".join(row).rstrip() for row in zip(*columns, strict=True)])
 
 
 def whole_or_short(number: float) -> str:

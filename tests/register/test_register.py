@@ -397,3 +397,35 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, name):
         moonpfd.write_results(tmp_path / name, register, [], progress=interrupt)
     assert (tmp_path / name).read_text() == "old"
     assert {path.name for path in tmp_path.iterdir()} == {name, "r.csv"}
+
+
+def test_bulk_has_the_bits_of_single_assessments(tmp_path):
+    rows = [
+        CLEAN
+        | {
+            "sif": f"F{i}",
+            "group": group,
+            "lambda_du": f"{i + 1}e-7",
+            "test_interval": f"{1 + i % 3}y",
+            "mission": mission,
+        }
+        for i in range(40)
+        for group in ("a", "b")
+        for mission in [f"{10 + i % 2}y"]
+    ]
+    register = read_register(save_csv(tmp_path, *rows))
+    results = moonpfd.assess_register(register)
+    alone = [replace(register, functions=(each,)) for each in register.functions]
+    assert results == [moonpfd.assess_register(each)[0] for each in alone]
+    assert pickle.loads(pickle.dumps(read_register(tmp_path / "r.csv"))) == register
+    shorter = replace(
+        register, functions=tuple(replace(each, mission=YEAR) for each in register.functions)
+    )
+    assert (
+        moonpfd.assess_register(shorter)[0].pfd_avg
+        == assess(register.functions[0].model, YEAR).pfd_avg
+    )
+
+
+def test_a_line_of_megabytes_is_refused(tmp_path):
+    assert "1 MB" in problems(save_text(tmp_path, f"{SIMPLE}\n{'a,' * 10**6}"))[0].message

@@ -10,6 +10,7 @@ from typing import Any
 
 import moonpfd
 
+from .._collector import collector_paused
 from .._register.chance import chance_basis
 from .._register.export import check_output, result_table
 from .._register.model_file import read_model
@@ -65,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@collector_paused()
 def run(arguments: argparse.Namespace) -> int:
     """Run it."""
     if arguments.output is not None:

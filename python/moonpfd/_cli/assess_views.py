@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._plant.model import Vote
 from .._plant.summary import SIL_CAVEAT
 from .._plant.verification import ROUTE_NAMES
 from .._register.chance import chance_basis, chance_in_words
-from .._register.register import Register
+from .._register.register import Register, groups_without_beta
 from .._register.verdicts import FunctionResult, GroupResult, targets_in_words
 from .._tables.numerals import tidy
 from .._text import aligned, printable, whole_or_short
@@ -17,6 +16,21 @@ from .._units import YEAR
 
 #: These are printed even where they are None.
 _ALWAYS = {"target_sil", "meets_target", "mission", "pfd_iec"}
+_ORDER = (
+    "Function",
+    "Vote",
+    "PFDavg",
+    "IEC",
+    "Share",
+    "RRF",
+    "PFH",
+    "IEC PFH",
+    "Trip every",
+    "P/A/C",
+    "SIL",
+    "Target",
+    "Chance",
+)
 
 
 def record(result: FunctionResult, iec: bool) -> dict[str, Any]:
@@ -40,29 +54,17 @@ def record(result: FunctionResult, iec: bool) -> dict[str, Any]:
 
 def table(results: list[FunctionResult], iec: bool) -> str:
     """Lay out each function above its groups, in the columns that any of them needs."""
-    rows = [row for result in results for row in (_function(result), *_groups(result))]
-    always = {"Function", "Vote", "PFDavg", "Share", "RRF", "SIL", "Target"}
-    used = always.union(*rows) - (set() if iec else {"IEC"})
-    order = (
-        "Function",
-        "Vote",
-        "PFDavg",
-        "IEC",
-        "Share",
-        "RRF",
-        "PFH",
-        "IEC PFH",
-        "Trip every",
-        "P/A/C",
-        "SIL",
-        "Target",
-        "Chance",
-    )
-    names = [name for name in order if name in used]
-    return aligned([names, *([row.get(name, "") for name in names] for row in rows)], 2) + "\n"
+    rows = []
+    for result in results:
+        rows += [_function(result, iec), *_groups(result, iec)]
+    used = {"Vote", "Share", "Target"}.union(*rows)
+    columns = [[name, *[row.get(name, "") for row in rows]] for name in _ORDER if name in used]
+    return aligned(list(zip(*columns, strict=True)), 2) + "\n"
 
 
-def _figures(item: FunctionResult | GroupResult) -> dict[str, str]:
+def _figures(item: FunctionResult | GroupResult, iec: bool) -> dict[str, str]:
+    if not iec:
+        return {"PFDavg": f"{item.pfd_avg:.3e}"}
     # The equations can express every single row, but not every joined vote.
     is_joined = isinstance(item, FunctionResult) and any(g.joined_pfd_avg for g in item.groups)
     absent = "n/a" if is_joined else "over 1"
@@ -72,7 +74,7 @@ def _figures(item: FunctionResult | GroupResult) -> dict[str, str]:
     }
 
 
-def _function(result: FunctionResult) -> dict[str, str]:
+def _function(result: FunctionResult, iec: bool) -> dict[str, str]:
     row = {"Function": result.sif, "RRF": whole_or_short(result.rrf), "SIL": str(result.sil)}
     if result.meets_target is not None:
         targets = ", ".join(targets_in_words(result)).removeprefix("SIL ")
@@ -87,10 +89,10 @@ def _function(result: FunctionResult) -> dict[str, str]:
         row["P/A/C"] = "/".join("?" if level is None else str(level) for level in levels)
     if result.chance_of_target is not None:
         row["Chance"] = chance_in_words(result.chance_of_target)
-    return row | _figures(result)
+    return row | _figures(result, iec)
 
 
-def _groups(result: FunctionResult) -> Iterator[dict[str, str]]:
+def _groups(result: FunctionResult, iec: bool) -> Iterator[dict[str, str]]:
     def share(pfd: float) -> str:
         return f"{pfd / result.pfd_avg:.0%}" if result.pfd_avg else ""
 
@@ -105,12 +107,12 @@ def _groups(result: FunctionResult) -> Iterator[dict[str, str]]:
     for first, *others in votes.values():
         row = {"Function": f"  {first.group}", "Vote": first.architecture}
         if first.joined_pfd_avg is None:
-            yield row | _figures(first) | {"Share": share(first.pfd_avg)}
+            yield row | _figures(first, iec) | {"Share": share(first.pfd_avg)}
             continue
         yield row | {"PFDavg": f"{first.joined_pfd_avg:.3e}", "Share": share(first.joined_pfd_avg)}
         for group in (first, *others):
             name = (group.tag or f"row {group.row}") + (f", leg {group.leg}" if group.leg else "")
-            yield {"Function": f"    {name}", "Vote": "alone"} | _figures(group)
+            yield {"Function": f"    {name}", "Vote": "alone"} | _figures(group, iec)
 
 
 def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
@@ -122,10 +124,7 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
     verdicts = [result.meets_target for result in results if result.meets_target is not None]
     if verdicts:
         lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.")
-    groups = (group for function in register.functions for group in function.model.members)
-    if independent := sum(
-        isinstance(g, Vote) and g.m != len(g.members) and not g.beta for g in groups
-    ):
+    if independent := sum(map(groups_without_beta, register.functions)):
         lines.append(
             f"Redundant groups without a beta, and so with no common cause: {independent}."
         )

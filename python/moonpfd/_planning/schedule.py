@@ -20,9 +20,9 @@ from .systems import ConvergenceError, Systems
 MAX_FREE_TESTS = 1000
 MAX_CONSTRAINED_TESTS = 200
 #: Systems are solved in slabs of about this many tests, to bound the memory of their grids.
+_SLAB = 50_000
 #: Gaps in a shorter interval would have too few digits to be told apart.
 _SHORTEST = 1e-290
-_SLAB = 50_000
 
 
 @public

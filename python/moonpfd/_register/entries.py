@@ -24,10 +24,16 @@ _OF_RATES = frozenset(
 )
 #: Only planning needs these, so a fault in one does not stop an assessment.
 _COSTS = ("test_cost", "partial_cost")
+_NEEDED = frozenset(("group", "architecture", "lambda_du", "test_interval"))
+#: What takes more than reading to become a device's rates.
+_OTHER_FORMS = (
+    frozenset((*RATE_COLUMNS, *_CERTIFICATE, "dc", "lambda_sd", "lambda_su", "certified_sil"))
+    - _NEEDED
+)
 _TOTAL = re.compile(r"(?i)\b(sub)?totals?\b|\bsum\b")
 
 
-@dataclass
+@dataclass(slots=True)
 class Entry:
     """One row: a device in each leg of a vote or in one of them, or else a certificate."""
 
@@ -136,7 +142,7 @@ def sort_rows(table: Table, progress: Progress | None) -> list[Draft]:
 
 def _agree(table: Table, draft: Draft, row: Values) -> None:
     for name in OF_FUNCTION:
-        if (value := row.values.get(name)) is not None:
+        if name in row.values and (value := row.values[name]) != draft.given.get(name):
             first, first_row = (
                 draft.given.setdefault(name, value),
                 draft.given_in.setdefault(name, row.row),
@@ -149,6 +155,9 @@ def _agree(table: Table, draft: Draft, row: Values) -> None:
 
 def _add(table: Table, draft: Draft, row: Values, before: dict[str, Any]) -> None:
     values = row.values
+    if values.keys() >= _NEEDED and _OTHER_FORMS.isdisjoint(values) and not row.faults:
+        # Nearly every row of a large register is of this kind.
+        return _accept(table, draft, row, list(_faults(values, row.not_stated)))
     is_like_before = "tag" in values and values.get("architecture") == before.get("architecture")
     if "group" not in values and "group" in before and is_like_before and draft.entries:
         values["group"] = before["group"]
@@ -179,10 +188,14 @@ def _add(table: Table, draft: Draft, row: Values, before: dict[str, Any]) -> Non
     for name in _COSTS:
         if name in row.faults:
             table.notes.add("a cost that cannot be read is not used", row.row)
+    return _accept(table, draft, row, faults)
+
+
+def _accept(table: Table, draft: Draft, row: Values, faults: list[tuple[str, str]]) -> None:
     for name, message in faults:
         table.complain(row.row, name, message)
     if not faults:
-        draft.entries.append(Entry(row.place, row.row, values))
+        draft.entries.append(Entry(row.place, row.row, row.values))
 
 
 def _read_certificate(table: Table, row: Values) -> None:

@@ -21,6 +21,7 @@ _CYCLES_WITH_REPAIR = 20
 
 #: Fills up a leg that is shorter than others, so that their parts can be paired.
 NO_DEVICE = Channel(0.0, device_type="A", capability=4)
+_name_key = lru_cache(maxsize=1024)(tidy)
 _proof_test = lru_cache(maxsize=1024)(ProofTest)
 
 
@@ -45,7 +46,7 @@ class Group:
             if self.entries[0].is_certificate:
                 return _certificate(self.entries[0], notes)
             for entry in self.entries:
-                _note_blanks(entry, notes)
+                note_blanks(entry, notes)
             return self._vote(mission, notes)
         except GroupError:
             raise
@@ -92,6 +93,14 @@ class Group:
         return [[entry for entry, leg in pairs if leg in (name, "")] for name in names or [""]]
 
 
+def are_plain(entries: Sequence[Entry]) -> bool:
+    """Tell whether each row is a group of its own, which its figures describe in full."""
+    return not any(
+        entry.is_certificate or "leg" in entry.values or "lifetime" in entry.values
+        for entry in entries
+    ) and len({_name_key(entry.values["group"]) for entry in entries}) == len(entries)
+
+
 def join(entries: Sequence[Entry]) -> list[Group]:
     """Gather the rows with one group and one vote. In a 1oo1 or NooN, that changes nothing."""
     groups: dict[Any, Group] = {}
@@ -99,7 +108,7 @@ def join(entries: Sequence[Entry]) -> list[Group]:
         values = entry.values
         m, n, _ = values.get("architecture", (1, 1, False))
         joins = not entry.is_certificate and (m < n or ("leg" in values and n > 1))
-        key = (tidy(values["group"]), m, n) if joins else id(entry)
+        key = (_name_key(values["group"]), m, n) if joins else id(entry)
         if not joins:
             values.pop("leg", None)
         groups.setdefault(key, Group([])).entries.append(entry)
@@ -144,7 +153,7 @@ def _channel(values: dict[str, Any], mission: float | None) -> Channel:
     if "partial_interval" in values:
         cost = get("partial_cost", 0.0)
         tests.append(_proof_test(values["partial_interval"], values["partial_coverage"], cost=cost))
-    if coverage < 1 and mission is not None and get("lifetime", mission) < mission:
+    if mission is not None and get("lifetime", mission) < mission and coverage < 1:
         tests.append(_proof_test(values["lifetime"]))
     return Channel(
         values["lambda_du"],
@@ -174,7 +183,8 @@ def _certificate(entry: Entry, notes: Notes) -> Model:
     return one
 
 
-def _note_blanks(entry: Entry, notes: Notes) -> None:
+def note_blanks(entry: Entry, notes: Notes) -> None:
+    """Say what a row's empty cells and zeros are taken to mean."""
     values, row = entry.values, entry.row
     m, n, has_d = values["architecture"]
     detected = values.get("lambda_dd") and values.get("on_detection") != "trip"

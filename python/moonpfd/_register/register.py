@@ -5,10 +5,11 @@ from __future__ import annotations
 import contextlib
 import json
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .._collector import collector_paused
 from .._naming import public, stored
 from .._plant.assumptions import of_mission
 from .._plant.contributions import architecture
@@ -18,8 +19,8 @@ from .._tables.source import FilePath, Progress, Source, load
 from .._tables.table import Table
 from .._tables.writing import as_it_was
 from .columns import HARMLESS, PARSERS, VERIFYING, read_overrides, vocabulary
-from .entries import PFD_COLUMNS, RATE_COLUMNS, Draft, holds_devices, is_certified, sort_rows
-from .groups import Group, GroupError, alone, default_mission, join
+from .entries import PFD_COLUMNS, RATE_COLUMNS, Draft, Entry, holds_devices, is_certified, sort_rows
+from .groups import Group, GroupError, alone, are_plain, default_mission, join, note_blanks
 from .result_columns import READ_AS, earlier_results
 
 
@@ -72,6 +73,18 @@ class SafetyFunction:
     #: Empty in a function from release 0.1, whose rows are just its groups.
     _lines: tuple[Line, ...] = field(default=(), repr=False, compare=False)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            # Most of a large register is assessed in bulk, so a model is built when first wanted.
+            if name != "model" or "_draft" not in vars(self):
+                raise AttributeError(f"'SafetyFunction' object has no attribute {name!r}")
+            vars(self).update(vars(safety_function(self._draft, join(self._draft.entries))))
+            return self.model
+
 
 @public
 @dataclass(frozen=True)
@@ -99,6 +112,7 @@ class Register:
     _read_as: tuple[tuple[str, str | None], ...] = field(default=(), repr=False, compare=False)
 
 
+@collector_paused()
 def read_register(
     path: FilePath,
     *,
@@ -248,36 +262,77 @@ def build(table: Table, drafts: list[Draft], strict: bool = False) -> Register:
 
 def given_mission(draft: Draft) -> float | None:
     """Give the mission, or else the longest lifetime."""
-    lifetimes = (entry.values.get("lifetime", 0.0) for entry in draft.entries)
-    return draft.given.get("mission") or max(lifetimes, default=0.0) or None
+    if mission := draft.given.get("mission"):
+        return float(mission)
+    return max((entry.values.get("lifetime", 0.0) for entry in draft.entries), default=0.0) or None
 
 
 def _function(table: Table, draft: Draft) -> SafetyFunction | None:
     if not _is_complete(table, draft):
         return None
     try:
-        function = safety_function(draft, join(draft.entries), table)
+        if are_plain(draft.entries):
+            function = _unbuilt(draft, table)
+        else:
+            function = safety_function(draft, join(draft.entries), table)
     except GroupError as error:
         table.complain(*error.args)
         return None
     except ValueError as error:
         table.complain(draft.first_row, "sif", str(error))
         return None
-    devices = [entry.values for entry in draft.entries if not entry.is_certificate]
     mission = given_mission(draft)
-    if any(
-        "leg" in each
-        or (
-            mission
-            and (each.get("mrt") or each.get("test_duration"))
-            and mission < 20 * each["test_interval"]
-        )
-        for each in devices
-    ):
+    if any(_timing_matters(entry.values, mission) for entry in draft.entries):
         with contextlib.suppress(ValueError):  # A function past the limits is named when assessed.
             for note in of_mission(function.model, function.mission, brief=True):
                 table.notes.add(note, *function.rows)
     return function
+
+
+def _timing_matters(values: dict[str, Any], mission: float | None) -> bool:
+    """Tell whether a row may be tested apart, or loses notable downtime to the mission's end."""
+    if mission is None or "leg" in values or "lambda_du" not in values:
+        return "leg" in values
+    cycles, repair = mission / values["test_interval"], values.get("mrt")
+    # Leaving out the last repair lowers a device's PFD by a share of 2 mrt / mission.
+    return bool(
+        (values.get("test_duration") and cycles < 20)
+        or (repair and (cycles < 3 or 200 * repair > mission))
+    )
+
+
+def _unbuilt(draft: Draft, table: Table) -> SafetyFunction:
+    """Give a function of plain rows, whose model waits until it is wanted."""
+    for entry in draft.entries:
+        note_blanks(entry, table.notes)
+    function = object.__new__(SafetyFunction)
+    vars(function).update(
+        draft.given,
+        sif=draft.sif,
+        mission=given_mission(draft) or default_mission(draft.entries),
+        target_sil=draft.given.get("target_sil"),
+        rows=tuple([entry.row for entry in draft.entries]),
+        _draft=draft,
+    )
+    return function
+
+
+def plain_rows(function: SafetyFunction) -> Sequence[Entry]:
+    """Give the rows of a function as it was read, if each is a plain group, or else none."""
+    draft: Draft | None = vars(function).get("_draft")
+    return draft.entries if draft else ()
+
+
+def groups_without_beta(function: SafetyFunction) -> int:
+    """Count the redundant groups that have no common cause."""
+    if rows := plain_rows(function):
+        return sum(
+            m < n and not row.values.get("beta")
+            for row in rows
+            for m, n, _ in [row.values["architecture"]]
+        )
+    votes = (group for group in function.model.members if isinstance(group, Vote))
+    return sum(vote.m != len(vote.members) and not vote.beta for vote in votes)
 
 
 def _is_complete(table: Table, draft: Draft) -> bool:

@@ -8,19 +8,22 @@ from typing import Any
 
 from .. import _core
 from .._arrays.convert import as_float, choose
+from .._collector import collector_paused
 from .._naming import public
 from .._plant.assessment import Assessment, assess
 from .._plant.contributions import label
 from .._plant.model import Channel, Model
 from .._plant.part import distinct_parts
 from .._plant.verification import ROUTES, Route, Verification, judge
+from .._results import risk_reduction
 from .._tables.problems import InputError, Problem
 from .._tables.source import Progress
 from .._vote.goals import sil_limits
+from .bulk import bulk_figures
 from .chance import chance_of_limits
-from .register import Line, Register, SafetyFunction, lines_of
+from .register import Line, Register, SafetyFunction, lines_of, plain_rows
 
-_BATCH = 1000
+_BATCH = 5000
 
 
 @public
@@ -117,6 +120,7 @@ class FunctionResult:
         return tuple(name for name, level in zip(names, levels, strict=True) if level is None)
 
 
+@collector_paused()
 def assess_register(
     register: Register,
     *,
@@ -166,7 +170,7 @@ def assess_register(
     ):
         raise ValueError(f"error_factor is {error_factor:g}; it must be from 1 to 100, such as 3")
     results: list[FunctionResult] = []
-    step = _BATCH if error_factor is None else _BATCH // 100
+    step = _BATCH if error_factor is None else 10
     for start in range(0, len(register.functions), step):
         if progress:
             progress("Assessing", start, len(register.functions))
@@ -218,7 +222,33 @@ def assess_functions(
     iec: bool = False,
     threads: int | None = None,
 ) -> list[FunctionResult]:
-    """Assess some functions with their groups and rows, all in one call of the engine."""
+    """Assess some functions with their groups and rows: in bulk, where only PFDs are wanted."""
+    simple = [] if route or iec or any(each.target_pfh for each in functions) else functions
+    bulk = bulk_figures(simple, threads)
+    others = iter(
+        _one_by_one(
+            [each for i, each in enumerate(functions) if i not in bulk], route, iec, threads
+        )
+    )
+    return [
+        _from_figures(each, *bulk[i]) if i in bulk else next(others)
+        for i, each in enumerate(functions)
+    ]
+
+
+def _from_figures(function: SafetyFunction, pfd_avg: float, *of_rows: float) -> FunctionResult:
+    groups = [
+        GroupResult(own["group"], f"{m}oo{n}", entry.row, pfd, None, own.get("tag"))
+        for entry, pfd in zip(plain_rows(function), of_rows, strict=True)
+        for own in [entry.values]
+        for m, n, _ in [own["architecture"]]
+    ]
+    return _judged(function, pfd_avg, _core.sil_of(pfd_avg), None, groups, {})
+
+
+def _one_by_one(
+    functions: Sequence[SafetyFunction], route: str | None, iec: bool, threads: int | None
+) -> list[FunctionResult]:
     lines = [lines_of(function) for function in functions]
     models: list[Model] = []
     missions: list[float | None] = []
@@ -287,11 +317,24 @@ def _result(
         trips = any(map(_can_trip, distinct_parts(function.model)))
         more |= {"verification": verification, "route": route}
         more["trip_rate"] = whole.trip_rate if trips else None
+    simplified = _iec_figure(function.model, function.mission) if iec else None
+    return _judged(function, whole.pfd_avg, sil, simplified, groups, more)
+
+
+def _judged(
+    function: SafetyFunction,
+    pfd_avg: float,
+    sil: int,
+    pfd_iec: float | None,
+    groups: list[GroupResult],
+    more: dict[str, Any],
+) -> FunctionResult:
+    rrf = risk_reduction(pfd_avg)
     verdicts = [
         figure <= target
         for figure, target in (
-            (whole.pfd_avg, function.target_pfd),
-            (function.target_rrf, whole.rrf),
+            (pfd_avg, function.target_pfd),
+            (function.target_rrf, rrf),
             (more.get("pfh"), function.target_pfh),
             (function.target_sil, sil),
         )
@@ -299,13 +342,13 @@ def _result(
     ]
     return FunctionResult(
         sif=function.sif,
-        pfd_avg=whole.pfd_avg,
-        rrf=whole.rrf,
+        pfd_avg=pfd_avg,
+        rrf=rrf,
         sil=sil,
         target_sil=function.target_sil,
         meets_target=all(verdicts) if verdicts else None,
         mission=function.mission,
-        pfd_iec=_iec_figure(function.model, function.mission) if iec else None,
+        pfd_iec=pfd_iec,
         groups=tuple(groups),
         target_rrf=function.target_rrf,
         target_pfd=function.target_pfd,

@@ -59,7 +59,7 @@ def _likely_encodings(content: bytes) -> list[str]:
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
     if max(even, odd) > min(len(content), 2000) / 4:
         return ["utf-16-be" if even > odd else "utf-16-le"]
-    return ["utf-8"] if _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
+    return ["utf-8"] if content.isascii() or _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
 
 
 def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:

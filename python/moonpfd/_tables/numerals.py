@@ -73,6 +73,8 @@ def split_number(text: str, mark: str | None) -> tuple[Decimal, str]:
 
     `mark` is the decimal mark to assume in a number like 8,760, if one is known.
     """
+    if len(text) <= _MOST_DIGITS and _PLAIN.fullmatch(text):
+        return Decimal(text), ""
     number = _NUMBER.match(text)
     marks = _possible_marks(number) if number else []
     if number is None or not marks:

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from .._units import DAY, HOUR, MONTH, WEEK, YEAR
 from . import number_formats
@@ -49,6 +50,7 @@ def _time_unit(text: str) -> Fraction | None:
     return _HOURS.get(text.removeprefix("-").removesuffix(".").removesuffix("(s)"))
 
 
+@lru_cache(maxsize=256)
 def _rate_unit(text: str) -> Fraction | None:
     text = (
         re.sub(r"([a-z]+)\^?-1$", r"/\1", text).replace("million", "1e6").replace("billion", "1e9")
@@ -100,7 +102,7 @@ class Quantity:
             unit = header_unit
         # Exact arithmetic gives "2000 FIT" the same bits as "2e-6".
         with contextlib.suppress(OverflowError):
-            value = float(number) if unit is None else float(Fraction(number) * unit)
+            value = float(number) if unit is None else _product(number, unit)
             if value > self.most:
                 raise ValueError(f"must be at most {self.most:.0%}")
             if math.isfinite(value) and (value or not number):
@@ -127,6 +129,11 @@ class Quantity:
         if isinstance(cell, datetime.date | datetime.time):
             raise ValueError("is a date or a time of day; format it as a number, and type it again")
         raise ValueError("is not a number; format the cell as a number, and type it again")
+
+
+def _product(number: Decimal, unit: Fraction) -> float:
+    above, below = number.as_integer_ratio()
+    return above * unit.numerator / (below * unit.denominator)
 
 
 def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from .cells import Cell, Row, Uncomputed, as_text, cell_at, is_blank, label
@@ -55,10 +56,13 @@ class Table:
         self._twins: list[tuple[int, Heading]] = []
         self._unknown: list[int] = []
         self._unused: set[int] = set()
+        self._columns: list[list[Cell]] = list(
+            map(list, zip_longest(*[own for _, own in source.rows]))
+        )
         self._identify()
         self._repeat_dittos()
         numeric = (position for position, heading in self.known() if heading.column.quantity)
-        cells = {cell for position in numeric for cell in self._column(position)}
+        cells = set().union(*map(self._column, numeric))
         marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
         if not marks and source.delimiter == ",":
             marks = {"."}
@@ -151,20 +155,24 @@ class Table:
     def _repeat_dittos(self) -> None:
         rows = self.source.rows
         for position, _ in self.known():
+            if _DITTOS.isdisjoint(self._column(position)):
+                continue
             for i in (i for i, cell in enumerate(self._column(position)) if cell in _DITTOS):
                 if (
                     i
                     and i not in self.source.breaks
                     and not is_blank(above := cell_at(rows[i - 1][1], position))
                 ):
-                    rows[i][1][position] = above
+                    rows[i][1][position] = self._column(position)[i] = above
                 else:
                     header = self.source.header[position]
                     message = "is a ditto mark, with nothing above it to repeat"
                     self.problems.append(Problem(self.source.file, rows[i][0], header, message))
 
     def _column(self, position: int) -> list[Cell]:
-        return [cells[position] if position < len(cells) else None for _, cells in self.source.rows]
+        if position < len(self._columns):
+            return self._columns[position]
+        return [None] * len(self.source.rows)
 
     def cells(self, name: str) -> list[Cell]:
         """Give every cell of a column."""
@@ -232,26 +240,27 @@ class Table:
 
     def read(self) -> Iterator[Values]:
         """Read every row that has something in a known column."""
-        readers = [(each.column.name, at, self._reader(each)) for at, each in self.known()]
-        usual_length = Counter(len(cells) for _, cells in self.source.rows).most_common(1)[0][0]
-        for place, row in enumerate(self.source.rows):
-            number, cells = row
-            if self._has_spilled(row, usual_length):
+        rows, width = self.source.rows, len(self.source.header)
+        every = [Values(place, number, {}, [], {}) for place, (number, _) in enumerate(rows)]
+        for position, heading in self.known():
+            name = heading.column.name
+            for found, (value, fault) in zip(
+                every, map(self._reader(heading), self._column(position)), strict=True
+            ):
+                if value is not None:
+                    found.values[name] = value
+                elif fault:
+                    found.faults[name] = fault
+                elif fault is not None:
+                    found.not_stated.append(name)
+        usual_length = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+        for found, row in zip(every, rows, strict=True):
+            if len(row[1]) > width and self._has_spilled(row, usual_length):
                 continue
-            found = Values(place, number, {}, [], {})
-            for name, position, read in readers:
-                if position < len(cells) and (cell := cells[position]) != "":
-                    value, fault = read(cell)
-                    if value is not None:
-                        found.values[name] = value
-                    elif fault:
-                        found.faults[name] = fault
-                    elif fault is not None:
-                        found.not_stated.append(name)
             if found.values or found.faults:
                 yield found
             else:
-                self.notes.add("passed over, having nothing in a known column", number)
+                self.notes.add("passed over, having nothing in a known column", found.row)
 
     def texts(self, row: Values) -> set[str]:
         """Give the different things that stand in a row's known columns."""
@@ -261,7 +270,7 @@ class Table:
     def _has_spilled(self, row: Row, usual_length: int) -> bool:
         """Notice a delimiter inside a cell, which moves all after it into the wrong columns."""
         (number, cells), width = row, len(self.source.header)
-        if self.source.delimiter is None or len(cells) <= width:
+        if self.source.delimiter is None:
             return False
         if all(map(is_blank, cells[width:])) and (
             len(cells) <= usual_length or self.source.delimiter != ","

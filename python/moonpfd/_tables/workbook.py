@@ -13,10 +13,9 @@ from functools import cached_property
 from typing import Any
 
 from .._extras import import_extra
-from . import number_formats, sheet_xml
+from . import limits, number_formats, sheet_xml
 from .cells import Cell, Formatted, Row, Uncomputed, cell_at
 from .escapes import unescaped
-from .limits import MAX_COLUMNS, check_size
 from .problems import InputError, unreadable
 
 _MOST_MERGED_CELLS = 5_000_000
@@ -93,7 +92,7 @@ class Workbook:
     def _survey(self, name: str) -> tuple[int, list[tuple[int, int, int, int]]]:
         with self._archive.open(self._paths[name]) as xml:
             rows, merges = sheet_xml.survey(xml)
-        check_size(f"{self._file}, sheet {name!r}", rows - 1)
+        limits.check_size(f"{self._file}, sheet {name!r}", rows - 1)
         return rows, merges
 
     def is_empty(self, name: str) -> bool:
@@ -145,13 +144,13 @@ class Workbook:
                     if (value := self._value(cell, code)) is None:
                         continue
                     # One cell past the limit is enough for the file to be refused.
-                    column = min(cell.column, MAX_COLUMNS)
+                    column = min(cell.column, limits.MAX_COLUMNS)
                     cells += [None] * (column + 1 - len(cells))
                     cells[column], is_struck = value, is_struck or struck
                 while waiting and waiting[-1][2] <= number:
                     left, right, top, bottom = waiting.pop()
                     if top == number and (value := cell_at(cells, left)) is not None:
-                        carried.append((left, min(right + 1, MAX_COLUMNS), bottom, value))
+                        carried.append((left, min(right + 1, limits.MAX_COLUMNS), bottom, value))
                 carried = [merge for merge in carried if merge[2] >= number]
                 for left, end, _, value in carried:
                     cells += [None] * (end - len(cells))
