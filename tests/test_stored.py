@@ -1,5 +1,6 @@
 """What users stored with a release must open in every later one. Never regenerate these files."""
 
+import json
 import pickle
 
 import pytest
@@ -44,3 +45,20 @@ def test_pickles_open_before_any_import_and_are_saved_without_private_modules(re
         print(b"moonpfd." in again, pickle.loads(again)["register"] == stored["register"])
     """
     assert run_python(code) == "False True"
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+def test_what_came_after_the_first_release(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    model = moonpfd.model_from_dict(json.loads((release / "model.json").read_bytes()))
+    assert model == stored["study"].model
+    assert_close(stored["study"].evaluate(stored["design"].values), stored["design"].pfd_avg, 1e-9)
+    assert moonpfd.read_records(release / "operating-hours.csv") == stored["hours"]
+    planned = moonpfd.assess_register(moonpfd.read_register(release / "planned.csv"))
+    expected = [each.planned for each in stored["register plan"].functions]
+    assert [(r.sif, r.sil, r.meets_target) for r in planned] == [
+        (r.sif, r.sil, r.meets_target) for r in expected
+    ]
+    assert_close([r.pfd_avg for r in planned], [r.pfd_avg for r in expected], 1e-9)
+    pytest.importorskip("openpyxl")
+    assert moonpfd.read_register(release / "results.xlsx").functions == stored["register"].functions
