@@ -257,7 +257,7 @@ impl<'a> Reader<'a> {
             (Some((offset, 0)), _) => Some(offset),
             _ => None,
         };
-        if repeated.is_none() || repeated != self.repeated || count != self.buffer.len() {
+        if repeated.is_none() || repeated != self.repeated || count > self.buffer.len() {
             self.buffer.resize(count, 0.0);
             match self.numbers {
                 Numbers::Float(values) => {
@@ -283,6 +283,6 @@ impl<'a> Reader<'a> {
             }
             self.repeated = repeated;
         }
-        Column { values: &self.buffer, repeated: repeated.is_some() }
+        Column { values: &self.buffer[..count], repeated: repeated.is_some() }
     }
 }

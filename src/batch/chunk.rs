@@ -158,9 +158,12 @@ impl Detour {
 #[inline(always)]
 fn similar_lengths(tests: Tests<'_>) -> bool {
     const SPARE_TESTS: usize = 4;
+    /// The sort does not tell longer schedules apart.
+    const MANY_TESTS: f64 = 128.0;
     match tests {
         Tests::Periodic { partial_tests, .. } => {
-            let near = |tests: f64| (tests - partial_tests[0]).abs() <= SPARE_TESTS as f64;
+            let first = partial_tests[0].min(MANY_TESTS);
+            let near = |tests: f64| (tests.min(MANY_TESTS) - first).abs() <= SPARE_TESTS as f64;
             partial_tests.iter().fold(true, |all, &tests| all & near(tests))
         }
         Tests::Scattered { rows, .. } => {

@@ -34,6 +34,12 @@ pub trait Form<S: Simd, const U: usize> {
         self.slope(a, b, b - a) * length
     }
 
+    /// The same for the first span, which starts at no exposure.
+    #[inline(always)]
+    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.term(b.constant(0.0), b, length)
+    }
+
     /// The mean of the terms over `interval` where it has kept its digits, and NaN elsewhere.
     #[inline(always)]
     fn vouch(&self, mean: Lanes<S, U>, _interval: Lanes<S, U>) -> Lanes<S, U> {

@@ -181,6 +181,13 @@ impl<S: Simd, const U: usize> Form<S, U> for Series<S, U> {
     }
 
     #[inline(always)]
+    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        let [high] = self.independent([b]);
+        self.size = self.size + high.where_positive(length);
+        high.mul_add(self.time_per_exposure, self.common_slope(b.constant(0.0), b) * length)
+    }
+
+    #[inline(always)]
     fn vouch(&self, mean: Lanes<S, U>, interval: Lanes<S, U>) -> Lanes<S, U> {
         // A downtime that underflows may still be the whole of a mean that does not.
         let exposure = interval / self.time_per_exposure;

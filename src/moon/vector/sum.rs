@@ -149,7 +149,7 @@ impl<S: Simd, const U: usize, const SHAPE: u8> Sum<S, U, SHAPE> {
         out: &mut [f64],
     ) {
         let (zero, count) = (self.rate.constant(0.0), tests.longest(self.policies.clone()));
-        let mut length_before = zero;
+        let (mut length_before, mut any_at_start) = (zero, true);
         for first in (0..count).step_by(TILE) {
             let instants = first..count.min(first + TILE);
             self.load(tests, &instants, tile);
@@ -163,7 +163,20 @@ impl<S: Simd, const U: usize, const SHAPE: u8> Sum<S, U, SHAPE> {
                 let instant = self.instant(tests, i, tile);
                 let length = instant - self.interval;
                 let (a, b) = self.exposures(self.interval, length);
-                total = total + if SHAPE == SUMMED { form.term(a, b, length) } else { b };
+                if SHAPE == SUMMED {
+                    let mut rest = length;
+                    // A test at time 0 must not change the bits, so a first span may come later.
+                    if any_at_start {
+                        let own = length.where_ordered(self.interval, zero, 0.0);
+                        total = total + form.first_term(self.rate * own, own);
+                        (rest, any_at_start) = (length - own, (zero - instant).highest() >= 0.0);
+                    }
+                    if i > 0 {
+                        total = total + form.term(a, self.rate.mul_add(rest, a), rest);
+                    }
+                } else {
+                    total = total + b;
+                }
                 if SHAPE == FOR_EACH_TEST && (self.job == Job::Intervals || i > 0) {
                     let width = self.rate * length;
                     let mut result = form.slope(a, b, width);
@@ -271,13 +284,18 @@ impl<S: Simd, const U: usize, const SHAPE: u8> Sum<S, U, SHAPE> {
                 (nodes, position) = (&rule.nodes, (ratio + ratio).mul_add(ratio, zero - one));
             }
         }
-        let spans = (direct.highest() as usize).max(nodes.len());
+        let most_direct = direct.highest() as usize;
+        if most_direct > 0 {
+            let weight = length.where_ordered(one, direct, 0.0);
+            self.total = self.total + form.first_term(self.rate * weight, weight);
+        }
+        let spans = most_direct.saturating_sub(1).max(nodes.len());
         for first in (0..spans).step_by(TILE) {
             let mut total = zero;
             for i in first..spans.min(first + TILE) {
                 // A lane that has run out of tests gets spans of no length, which add nothing.
-                let mut place = zero.constant(i as f64).min(last);
-                let mut weight = length.where_ordered(zero.constant(i as f64 + 1.0), direct, 0.0);
+                let mut place = zero.constant(i as f64 + 1.0).min(last);
+                let mut weight = length.where_ordered(zero.constant(i as f64 + 2.0), direct, 0.0);
                 let mut own = weight;
                 if let Some([node, share]) = nodes.get(i) {
                     let node = position.polynomial(node).mul_add(count, zero.constant(-0.5));

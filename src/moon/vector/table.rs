@@ -136,16 +136,23 @@ impl Table {
 impl Polynomial {
     #[inline(always)]
     pub fn at<S: Simd, const U: usize>(&self, s: Lanes<S, U>) -> Lanes<S, U> {
+        self.slope_from_zero(s) * s
+    }
+
+    /// The divided difference over `[0, s]`, which takes half the work of any other.
+    #[inline(always)]
+    fn slope_from_zero<S: Simd, const U: usize>(&self, s: Lanes<S, U>) -> Lanes<S, U> {
         self.raised((s - s.constant(self.centre)).polynomial(&self.coefficients), s)
     }
 
+    /// `value` times all but one of the powers of `s`.
     #[inline(always)]
     fn raised<S: Simd, const U: usize>(
         &self,
         mut value: Lanes<S, U>,
         s: Lanes<S, U>,
     ) -> Lanes<S, U> {
-        for _ in 0..self.power {
+        for _ in 1..self.power {
             value = value * s;
         }
         value
@@ -182,6 +189,11 @@ impl<S: Simd, const U: usize> Form<S, U> for &Polynomial {
     fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
         Polynomial::slope(self, a, b)
     }
+
+    #[inline(always)]
+    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        self.slope_from_zero(b) * length
+    }
 }
 
 /// A table specialised to one `beta` in each lane.
@@ -210,6 +222,15 @@ impl<S: Simd, const U: usize> BetaTable<S, U> {
             coefficients: [zero; MAX_TERMS],
             independent: zero,
         }
+    }
+
+    #[inline(always)]
+    fn vote_from_zero(&self, s: Lanes<S, U>) -> Lanes<S, U> {
+        let (centred, mut sum) = (s - s.constant(self.plain.centre), self.coefficients[0]);
+        for &coefficient in &self.coefficients[1..self.by_beta.len()] {
+            sum = sum.mul_add(centred, coefficient);
+        }
+        self.plain.raised(sum, s)
     }
 }
 
@@ -245,11 +266,13 @@ impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
 
     #[inline(always)]
     fn at(&self, s: Lanes<S, U>) -> Lanes<S, U> {
-        let (centred, mut sum) = (s - s.constant(self.plain.centre), self.coefficients[0]);
-        for &coefficient in &self.coefficients[1..self.by_beta.len()] {
-            sum = sum.mul_add(centred, coefficient);
-        }
-        self.plain.raised(sum, s).mul_add(self.independent, self.single.at(self.beta * s))
+        (self.vote_from_zero(s) * s).mul_add(self.independent, self.single.at(self.beta * s))
+    }
+
+    #[inline(always)]
+    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
+        let common = self.single.slope_from_zero(self.beta * b);
+        self.vote_from_zero(b).mul_add(self.independent, common) * length
     }
 
     #[inline(always)]
