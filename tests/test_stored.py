@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import pytest
 from support import ROOT, assert_close, run_python
@@ -9,6 +10,11 @@ from support import ROOT, assert_close, run_python
 import moonpfd
 
 RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
+
+
+def contents(register):
+    """Its functions without their row numbers, since a file of results has no title row."""
+    return [replace(function, rows=()) for function in register.functions]
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -32,7 +38,7 @@ def test_pickles(release):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_files(release):
     stored = pickle.loads((release / "objects.pickle").read_bytes())
-    assert moonpfd.read_register(release / "results.csv").functions == stored["register"].functions
+    assert contents(moonpfd.read_register(release / "results.csv")) == contents(stored["register"])
     assert moonpfd.read_records(release / "test-log.csv") == stored["records"]
 
 
@@ -61,4 +67,4 @@ def test_what_came_after_the_first_release(release):
     ]
     assert_close([r.pfd_avg for r in planned], [r.pfd_avg for r in expected], 1e-9)
     pytest.importorskip("openpyxl")
-    assert moonpfd.read_register(release / "results.xlsx").functions == stored["register"].functions
+    assert contents(moonpfd.read_register(release / "results.xlsx")) == contents(stored["register"])

@@ -19,6 +19,8 @@ _MOST_CYCLES = 200
 #: ...and with a repair time over at least this many, since the first holds no repair.
 _CYCLES_WITH_REPAIR = 20
 
+#: So many groups, of so many channels each, are well within the limits of a model.
+_SURELY_ALLOWED = 100
 #: Fills up a leg that is shorter than others, so that their parts can be paired.
 NO_DEVICE = Channel(0.0, device_type="A", capability=4)
 _name_key = lru_cache(maxsize=1024)(tidy)
@@ -94,11 +96,16 @@ class Group:
 
 
 def are_plain(entries: Sequence[Entry]) -> bool:
-    """Tell whether each row is a group of its own, which its figures describe in full."""
-    return not any(
-        entry.is_certificate or "leg" in entry.values or "lifetime" in entry.values
-        for entry in entries
-    ) and len({_name_key(entry.values["group"]) for entry in entries}) == len(entries)
+    """Tell whether each row is a group of its own, whose figures are sure to make a model."""
+    if len(entries) > _SURELY_ALLOWED:
+        return False
+    for entry in entries:
+        own = entry.values
+        if entry.is_certificate or "leg" in own or "lifetime" in own:
+            return False
+        if own["architecture"][1] > _SURELY_ALLOWED:
+            return False
+    return len({_name_key(entry.values["group"]) for entry in entries}) == len(entries)
 
 
 def join(entries: Sequence[Entry]) -> list[Group]:
