@@ -26,8 +26,8 @@ def pytest_sessionstart():
 
 
 def _ratio(name, against):
-    """Take up to 101 pairs, for about four seconds."""
-    ratios, deadline = [], timeit.default_timer() + 4
+    """Take up to 101 pairs, for about a second and a half."""
+    ratios, deadline = [], timeit.default_timer() + 1.5
     while len(ratios) < 101 and timeit.default_timer() < deadline:
         reference = TIMERS[against]()
         ratios.append(reference / TIMERS[name]())

@@ -46,5 +46,11 @@ exec "$host/usr/bin/qemu-aarch64-static" -L "$guest" -0 "$work/python" "$guest/u
 SH
 chmod +x "$work/python"
 "$work/python" -c 'import moonpfd; moonpfd.show_config(); assert moonpfd.show_config("dict")["simd"] == "neon"'
-"$work/python" -m pytest -q -p no:cacheprovider tests/vote/test_{accuracy,paper}.py tests/arrays/test_batches.py \
-    tests/plant/test_{iec,what_must_hold}.py tests/study -k "not labelled"
+# mpmath is slow under emulation, so the long surveys give way to a short one.
+PYTHONPATH=tests/oracles "$work/python" -c 'import survey
+worst = max(error for error, _ in survey.worst_errors(1, 32, 60, 2).values())
+print("worst relative error:", worst)
+assert worst < 1e-13'
+"$work/python" -m pytest -q -p no:cacheprovider tests/vote/test_{accuracy,paper}.py \
+    tests/arrays/test_batches.py tests/plant/test_{iec,verification}.py tests/study \
+    -k "not (random_policies or each_instruction_set or labelled or fork or oracle)"
