@@ -115,7 +115,8 @@ def expand(model, mission, share=1, detected_share=1):
         for alike in _paired([_channels(member) for member in model.members]):
             tests = sorted({(t, x.coverage, 0) for c in alike for t, x in _tests(c, mission)})
             detected = _mean_of_highest([c.detected_rate for c in alike], fewest)
-            mttr, mrt = max(c.mttr for c in alike), max(c.mrt for c in alike)
+            mttr = max((c.mttr for c in alike if c.detected_rate), default=0)
+            mrt = max(c.mrt for c in alike)
             rate, factor = _mean_of_highest([c.rate for c in alike], fewest), model.beta_multiplier
             renewals = tuple(_renewals(c, mission) for c in alike)
             parts.append(

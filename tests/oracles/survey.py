@@ -4,6 +4,7 @@ Run it as a script for the table in docs/accuracy.md.
 """
 
 import sys
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -87,6 +88,7 @@ def worst_errors(fewest, most, policies, seed):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", moonpfd.ModelWarning)  # Some schedules have no partial test.
     scale = float(sys.argv[1]) if len(sys.argv) > 1 else 1.0
     for fewest, most, policies in [(1, 32, 20_000), (33, 100, 1_000), (101, 100_000, 300)]:
         print(f"N from {fewest} to {most}, {round(policies * scale)} policies", flush=True)
