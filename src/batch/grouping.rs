@@ -32,11 +32,14 @@ impl Grouper {
     /// so that few lanes wait for a long one.
     pub fn sort(&mut self, arch: Arch, m: &[f64], n: &[f64], beta: &[f64], all: Block<'_>) {
         self.keys.resize(m.len(), 0);
-        vectorised!(arch, fill_keys(&mut self.keys, m, n, beta, all.tests));
-        let bucket = |key: u32| (key as usize).min(OTHERS);
+        let highest = vectorised!(arch, fill_keys(&mut self.keys, m, n, beta, all.tests));
+        let last = (highest as usize).min(OTHERS);
         self.starts.clear();
-        self.starts.resize(OTHERS + 1, 0);
-        for (line, keys) in self.keys.chunks(8).enumerate() {
+        self.starts.resize(last + 1, 0);
+        let (starts, bucket) = (&mut self.starts[..=last], |key: u32| (key as usize).min(last));
+        let (lines, rest) = self.keys.as_chunks::<8>();
+        rest.iter().for_each(|&key| starts[bucket(key)] += 1);
+        for (line, keys) in lines.iter().enumerate() {
             // The gather that follows reads at random, so its memory is asked for meanwhile.
             prefetch(all.rate, 8 * line, 8);
             prefetch(all.coverage, 8 * line, 8);
@@ -47,18 +50,19 @@ impl Grouper {
                 Tests::Periodic { interval, .. } => prefetch(interval, 8 * line, 8),
                 _ => {}
             }
-            keys.iter().for_each(|&key| self.starts[bucket(key)] += 1);
+            keys.iter().for_each(|&key| starts[bucket(key)] += 1);
         }
         let mut end = 0;
-        for start in &mut self.starts {
+        for start in &mut *starts {
             end += std::mem::replace(start, end);
         }
-        let others = usize::from(self.starts[OTHERS]);
+        let others = starts.get(OTHERS).map_or(m.len(), |&start| start.into());
         self.order.resize(m.len(), 0);
+        let order = &mut self.order[..];
         for (place, &key) in self.keys.iter().enumerate() {
-            let next = &mut self.starts[bucket(key)];
-            self.order[usize::from(*next)] = place as u16;
-            *next += 1;
+            let next = starts[bucket(key)];
+            starts[bucket(key)] = next + 1;
+            order[usize::from(next)] = place as u16;
         }
         self.order[others..].sort_unstable_by_key(|&place| self.keys[usize::from(place)]);
 
@@ -76,8 +80,9 @@ impl Grouper {
     }
 }
 
+/// Returns the highest.
 #[inline(always)]
-fn fill_keys(keys: &mut [u32], m: &[f64], n: &[f64], beta: &[f64], tests: Tests<'_>) {
+fn fill_keys(keys: &mut [u32], m: &[f64], n: &[f64], beta: &[f64], tests: Tests<'_>) -> u32 {
     // Adding this leaves a small whole number in the low bits, which a cast would not vectorise.
     const SHIFT: f64 = (1u64 << 52) as f64;
     for (((key, &m), &n), &beta) in keys.iter_mut().zip(m).zip(n).zip(beta) {
@@ -102,4 +107,5 @@ fn fill_keys(keys: &mut [u32], m: &[f64], n: &[f64], beta: &[f64], tests: Tests<
         }
         Tests::Shared(_) | Tests::Packed { .. } => {}
     }
+    keys.iter().fold(0, |highest, &key| highest.max(key))
 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::vector::form::Form;
+use super::vector::form::{Form, Span};
 use super::vector::table::{BetaTable, Table};
 use super::{Architecture, Curve};
 use crate::binomial::{Chances, SMALL};
@@ -54,19 +54,20 @@ impl Exact {
         if self.architecture.n() <= 32 { 2e-14 } else { 2e-12 }
     }
 
-    fn mean_by_table(&self, start: f64, end: f64) -> Option<f64> {
+    fn mean_by_table(&self, start: f64, width: f64) -> Option<f64> {
+        let span = Span::new(start.into(), 1.0.into(), width.into());
         let table = (self.architecture.n() <= SMALL)
             .then(|| Table::of(self.architecture, Method::Exact))
-            .filter(|table| end <= table.reach)?;
+            .filter(|table| start + width <= table.reach)?;
         let mean = if self.beta == 0.0 {
-            table.polynomial(true).slope(start.into(), end.into())
+            table.polynomial(true).slopes::<1, false>([span])[0]
         } else {
             let table = self.beta_table.get_or_init(|| {
                 let mut specialised = BetaTable::new(pulp::Scalar, table, true);
                 specialised.set_beta(self.beta.into());
                 specialised
             });
-            table.slope(start.into(), end.into(), (end - start).into())
+            table.slopes::<1, false>([span])[0]
         };
         Some(mean.into())
     }
@@ -119,7 +120,7 @@ impl Curve for Exact {
         if start + width == start {
             return Ok(self.unavailability(start));
         }
-        let closed = self.mean_by_table(start, start + width);
+        let closed = self.mean_by_table(start, width);
         let mean = match closed.or_else(|| self.mean_by_difference(start, width)) {
             Some(mean) => mean,
             None => {

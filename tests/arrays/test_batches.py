@@ -42,6 +42,29 @@ def test_same_bits_in_a_batch_of_one_architecture(tests, beta):
     assert_same_bits(pfd_avg(**policies), one_by_one(pfd_avg, policies))
 
 
+@pytest.mark.parametrize("beta", [0.0, 0.05])
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize("tests", [1, 2, 3, 4, 5])
+def test_every_quantity_has_the_same_bits_in_registers(tests, shared, beta):
+    rng, count = np.random.default_rng(tests), 77
+    # So few values give tests at time 0, and tests at one instant.
+    times = np.sort(rng.choice([0, 1000.1, 5000.7, 8760], (count, tests)))
+    times[:, -1] = 8760
+    policies = {
+        "m": np.full(count, 2),
+        "n": np.full(count, 3),
+        "rate": 10 ** rng.uniform(-8, -3.8, count),
+        "times": np.broadcast_to(times[0], times.shape) if shared else times,
+        "coverage": rng.choice([0, 0.37, 1], count),
+        "beta": np.full(count, beta),
+    }
+    for function in (pfd_avg, moonpfd.pfd_max, moonpfd.pfd_intervals, moonpfd.pfd_gradient):
+        assert_same_bits(function(**policies), one_by_one(function, policies))
+    policies["t"] = rng.uniform(0, 30_000, count)
+    for function in (moonpfd.unavailability, moonpfd.availability):
+        assert_same_bits(function(**policies), one_by_one(function, policies))
+
+
 def test_threads_do_not_change_the_bits():
     policies = mixed_policies(40_000)
     for threads in (2, 7, None):

@@ -1,10 +1,11 @@
 """Bad input to the array functions."""
 
+import itertools
 import re
 
 import numpy as np
 import pytest
-from support import QUARTERLY
+from support import IDLE_COVERAGE, QUARTERLY
 
 import moonpfd
 
@@ -94,6 +95,23 @@ def test_the_vector_kernel_lets_no_instant_through(test, bad, rate):
     times[41, test] = bad
     with pytest.raises(ValueError, match=rf"^times\[41, {test}\] is"):
         moonpfd.pfd_avg(2, 3, rate, times, 1.0)
+
+
+@pytest.mark.filterwarnings(IDLE_COVERAGE)
+@pytest.mark.parametrize("tests", [1, 2, 3, 4, 5])
+@pytest.mark.parametrize("rate", [0.0, 1e-6])
+@pytest.mark.parametrize(
+    "function", ["pfd_avg", "pfd_max", "pfd_intervals", "pfd_gradient", "unavailability"]
+)
+def test_no_quantity_lets_anything_through(function, rate, tests):
+    good = {"rate": rate, "coverage": 0.5, "beta": 0.1, "times": np.arange(1.0, tests + 1)}
+    good |= {"t": 0.5} if function == "unavailability" else {}
+    for name, value in good.items():
+        for bad, place in itertools.product([NAN, INF, -INF, -1.0], np.ndindex(np.shape(value))):
+            column = np.array([value] * 100)
+            column[41, *place] = bad
+            with pytest.raises(ValueError, match=rf"^{name}\[41"):
+                getattr(moonpfd, function)(m=2, n=3, **good | {name: column})
 
 
 def test_the_first_bad_element_is_named_whatever_the_threads():

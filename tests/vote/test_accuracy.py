@@ -106,6 +106,8 @@ def test_each_instruction_set(name):
         test_batches.test_a_policy_has_the_same_bits_alone_and_in_a_mixed_batch()
         for tests in (1, 4, 7):
             test_batches.test_same_bits_in_a_batch_of_one_architecture(tests, 0.05)
+        for tests in (1, 2, 3, 4):
+            test_batches.test_every_quantity_has_the_same_bits_in_registers(tests, False, 0.0)
         print(max(error for error, _ in survey.worst_errors(1, 32, 150, 2).values()))
     """
     assert float(run_python(code, MOONPFD_SIMD=name)) <= 1e-13

@@ -33,6 +33,14 @@ impl Grid {
     }
 }
 
+/// The coefficients of two polynomials side by side, turned so that the highest come first.
+pub fn paired(both: [&[f64]; 2]) -> Vec<[f64; 2]> {
+    let pair = |j| both.map(|powers| powers.get(j).copied().unwrap_or(0.0));
+    let is_zero = |pair: &[f64; 2]| *pair == [0.0; 2];
+    let higher = (1..both[0].len().max(both[1].len())).rev().map(pair).skip_while(is_zero);
+    higher.chain([pair(0)]).collect()
+}
+
 /// The coefficients of `1, x, x², …` in a Chebyshev series.
 pub fn to_powers(series: &[f64]) -> Vec<f64> {
     let mut powers = vec![0.0; series.len()];

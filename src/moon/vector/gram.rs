@@ -5,7 +5,7 @@
 
 use once_cell::race::OnceBox;
 
-use super::chebyshev::{Grid, to_powers};
+use super::chebyshev::{Grid, paired, to_powers};
 use crate::quadrature::gauss_node;
 
 const MOST_NODES: usize = 48;
@@ -15,7 +15,7 @@ pub struct Gram {
     /// The rule holds for more tests than this.
     pub least: f64,
     /// Each node on [0, 1] and its weight, in powers of `2 (least / n)² - 1`, highest first.
-    pub nodes: Vec<[Vec<f64>; 2]>,
+    pub nodes: Vec<Vec<[f64; 2]>>,
 }
 
 impl Gram {
@@ -31,12 +31,13 @@ impl Gram {
         let fit = |i: usize| {
             let node = |x: f64| gauss_node(i, nodes, (1.0 + x) / 2.0 / (least * least));
             let samples: (Vec<_>, Vec<_>) = grid.points().map(node).unzip();
-            [samples.0, samples.1].map(|samples| {
+            let both = [samples.0, samples.1].map(|samples| {
                 let mut series = grid.series(&samples, TERMS);
                 let noise = 4e-16 * series[0];
                 series.truncate(series.iter().take_while(|c| c.abs() > noise).count().max(1));
-                to_powers(&series).into_iter().rev().collect()
-            })
+                to_powers(&series)
+            });
+            paired([&both[0], &both[1]])
         };
         Self { least, nodes: (0..nodes).map(fit).collect() }
     }
@@ -51,12 +52,12 @@ mod tests {
         for nodes in 1..=MOST_NODES {
             let rule = Gram::of(2 * nodes);
             for n in [rule.least + 1.0, 3.0 * rule.least, 20_001.0] {
-                let at = |powers: &Vec<f64>| {
+                let at = |powers: &[[f64; 2]], which: usize| {
                     let x = 2.0 * (rule.least / n).powi(2) - 1.0;
-                    powers.iter().fold(0.0, |sum, power| sum * x + power)
+                    powers.iter().fold(0.0, |sum, power| sum * x + power[which])
                 };
                 let f = |x: f64| x.powi(2 * nodes as i32 - 1);
-                let by_rule: f64 = rule.nodes.iter().map(|[x, weight]| at(weight) * f(at(x))).sum();
+                let by_rule: f64 = rule.nodes.iter().map(|node| at(node, 1) * f(at(node, 0))).sum();
                 let by_terms: f64 = (0..n as usize).map(|i| f((i as f64 + 0.5) / n) / n).sum();
                 let error = (by_rule / by_terms - 1.0).abs();
                 assert!(error < 2e-15 * (nodes + 4) as f64, "{nodes} nodes, {n} tests: {error:e}");

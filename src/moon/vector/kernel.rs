@@ -5,22 +5,23 @@
 //! [`Policy`](crate::Policy), which either names the fault or computes it alone. No lane ever sees
 //! another, so a result does not depend on its batch.
 
+use std::marker::PhantomData;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::block::{Block, Tests};
 use super::form::Form;
+use super::listed::Listed;
+use super::periodic::Periodic;
 use super::series::{self, Series};
+use super::short::Short;
 use super::sum::Sum;
 use super::table::{BetaTable, Table};
 use super::uptime::{self, Uptime};
+use super::walk::{AHEAD, Walk};
 use crate::binomial::SMALL;
-use crate::simd::{Lanes, prefetch};
+use crate::simd::{Lanes, MAX_WIDTH, prefetch};
 use crate::{Architecture, Method};
-
-/// Tests are loaded and summed this many at a time, which also keeps rounding from piling up.
-pub const TILE: usize = 128;
-/// How many policies ahead the kernel asks for memory.
-pub const AHEAD: usize = 96;
 
 /// What is asked of each policy. See [`crate::batch::Quantity`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +73,7 @@ impl Pass {
             (Road::Table, None) => task.dispatch::<PLAIN>(arch),
             (Road::Table, Some(_)) => task.dispatch::<COMMON>(arch),
             (Road::Series, _) => task.dispatch::<SERIES>(arch),
-            (Road::Uptime, _) => arch.dispatch(Kernel::<UPTIME, SUMMED>(task)),
+            (Road::Uptime, _) => task.by_walk::<UPTIME, SUMMED>(arch),
         }
     }
 }
@@ -84,7 +85,7 @@ pub fn is_complete(results: &[f64]) -> bool {
     results.iter().fold(true, |all, result| all & result.is_finite())
 }
 
-// Each form and each shape of job is compiled on its own, so that none spills another's registers.
+// Each form, shape of job and walk is compiled on its own, so that none spills another's registers.
 const PLAIN: u8 = 0;
 const COMMON: u8 = 1;
 const SERIES: u8 = 2;
@@ -99,82 +100,115 @@ struct Task<'a> {
     out: &'a mut [f64],
 }
 
-struct Kernel<'a, const FORM: u8, const SHAPE: u8>(Task<'a>);
+struct Kernel<'a, W, const FORM: u8, const SHAPE: u8>(Task<'a>, PhantomData<W>);
 
-impl<const FORM: u8, const SHAPE: u8> WithSimd for Kernel<'_, FORM, SHAPE> {
+impl<'a, W: Walk<'a>, const FORM: u8, const SHAPE: u8> WithSimd for Kernel<'a, W, FORM, SHAPE> {
     type Output = bool;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> bool {
-        // Horner's scheme holds four vectors, and a spilled one costs more than a shorter chain.
-        if S::REGISTER_COUNT < 32 {
-            self.0.with_form::<S, 3, FORM, SHAPE>(simd)
+        // Horner's scheme holds four vectors for a span, and a spilled one costs more than a
+        // shorter chain. `const` spares the compiler the cases that are not taken.
+        if const { W::SPANS > 2 } {
+            self.0.with_form::<S, 1, W, FORM, SHAPE>(simd)
+        } else if const { W::SPANS == 2 } {
+            self.0.with_form::<S, 2, W, FORM, SHAPE>(simd)
+        } else if const { S::REGISTER_COUNT < 32 } {
+            self.0.with_form::<S, 3, W, FORM, SHAPE>(simd)
         } else {
-            self.0.with_form::<S, 4, FORM, SHAPE>(simd)
+            self.0.with_form::<S, 4, W, FORM, SHAPE>(simd)
         }
     }
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
     fn dispatch<const FORM: u8>(self, arch: Arch) -> bool {
         match self.pass.job {
-            Job::Average => arch.dispatch(Kernel::<FORM, SUMMED>(self)),
-            Job::Intervals | Job::Gradient => arch.dispatch(Kernel::<FORM, FOR_EACH_TEST>(self)),
-            _ => arch.dispatch(Kernel::<FORM, AT_ONE_TIME>(self)),
+            Job::Average => self.by_walk::<FORM, SUMMED>(arch),
+            Job::Intervals | Job::Gradient => self.by_walk::<FORM, FOR_EACH_TEST>(arch),
+            _ => self.by_walk::<FORM, AT_ONE_TIME>(arch),
         }
     }
 
+    fn by_walk<const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
+        let tests = self.block.tests;
+        if const { SHAPE == SUMMED } && matches!(tests, Tests::Periodic { .. }) {
+            return self.start::<Periodic<'a>, FORM, SUMMED>(arch);
+        }
+        if const { FORM == PLAIN || FORM == COMMON }
+            && matches!(tests, Tests::Shared(_) | Tests::Packed { .. })
+            && self.block.rate.len() >= MAX_WIDTH
+        {
+            match tests.longest(0..1) {
+                1 => return self.start::<Short<'a, 1>, FORM, SHAPE>(arch),
+                2 => return self.start::<Short<'a, 2>, FORM, SHAPE>(arch),
+                3 => return self.start::<Short<'a, 3>, FORM, SHAPE>(arch),
+                4 => return self.start::<Short<'a, 4>, FORM, SHAPE>(arch),
+                _ => {}
+            }
+        }
+        self.start::<Listed<'a>, FORM, SHAPE>(arch)
+    }
+
+    fn start<W: Walk<'a>, const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
+        arch.dispatch(Kernel::<W, FORM, SHAPE>(self, PhantomData))
+    }
+
     #[inline(always)]
-    fn with_form<S: Simd, const U: usize, const FORM: u8, const SHAPE: u8>(self, simd: S) -> bool {
+    fn with_form<S: Simd, const U: usize, W: Walk<'a>, const FORM: u8, const SHAPE: u8>(
+        self,
+        simd: S,
+    ) -> bool {
         let Pass { job, method, architecture } = self.pass;
         let is_integral = matches!(job, Job::Average | Job::Intervals);
-        match FORM {
-            PLAIN => {
-                let polynomial = Table::of(architecture, method).polynomial(is_integral);
-                self.run::<S, U, SHAPE>(simd, polynomial)
-            }
-            COMMON => {
-                let table = BetaTable::new(simd, Table::of(architecture, method), is_integral);
-                self.run::<S, U, SHAPE>(simd, table)
-            }
-            SERIES => self.run::<S, U, SHAPE>(simd, Series::new(simd, architecture, is_integral)),
-            _ => self.run::<S, U, SHAPE>(simd, Uptime::new(simd, architecture)),
+        if const { FORM == PLAIN } {
+            let polynomial = Table::of(architecture, method).polynomial(is_integral);
+            self.run::<S, U, W, FORM, SHAPE>(simd, polynomial)
+        } else if const { FORM == COMMON } {
+            let table = BetaTable::new(simd, Table::of(architecture, method), is_integral);
+            self.run::<S, U, W, FORM, SHAPE>(simd, table)
+        } else if const { FORM == SERIES } {
+            self.run::<S, U, W, FORM, SHAPE>(simd, Series::new(simd, architecture, is_integral))
+        } else {
+            self.run::<S, U, W, FORM, SHAPE>(simd, Uptime::new(simd, architecture))
         }
     }
 
     #[inline(always)]
-    fn run<S: Simd, const U: usize, const SHAPE: u8>(
+    fn run<S: Simd, const U: usize, W: Walk<'a>, const FORM: u8, const SHAPE: u8>(
         self,
         simd: S,
         mut form: impl Form<S, U>,
     ) -> bool {
         let Self { pass, block, out } = self;
         let (lanes, count) = (Lanes::<S, U>::WIDTH, block.rate.len());
-        let row = out.len() / count.max(1);
-        let rows = match block.tests {
-            Tests::Periodic { .. } => 0,
-            Tests::Shared(_) if SHAPE != FOR_EACH_TEST => 0,
-            tests => tests.longest(0..count).min(TILE),
-        };
-        // Aligned, so that no vector straddles two cache lines.
-        let mut memory = if rows == 0 { Vec::new() } else { vec![0.0; rows * lanes + 8] };
-        let skip = memory.as_ptr().align_offset(64).min(8).min(memory.len());
-        let tile = &mut memory[skip..];
-        let betas = block.beta.unwrap_or_default();
+        let row = if SHAPE == FOR_EACH_TEST { out.len() / count.max(1) } else { 1 };
+        let mut walk = W::new(block, lanes);
+        let betas = if FORM == PLAIN { &[] } else { block.beta.unwrap_or_default() };
         let varies = betas.iter().fold(false, |varies, &beta| varies | (beta != betas[0]));
 
-        for first in (0..count).step_by(lanes) {
-            let policies = first..count.min(first + lanes);
+        let mut end = 0;
+        while end < count {
+            // A walk that takes only whole vectors does some policies twice, in the last.
+            let first = if W::IS_WHOLE { end.min(count - lanes) } else { end };
+            end = if W::IS_WHOLE { first + lanes } else { count.min(first + lanes) };
+            prefetch(block.rate, first + AHEAD, lanes);
+            prefetch(block.coverage, first + AHEAD, lanes);
             prefetch(out, (first + AHEAD) * row, lanes * row.min(4));
-            let mut sum = Sum::<S, U, SHAPE>::new(simd, pass.job, &block, policies.clone());
+            let rate = Lanes::load(simd, &block.rate[first..end]);
+            let coverage = rate.read(&block.coverage[first..end]);
+            let mut sum = Sum::<S, U, SHAPE>::new(pass.job, rate, coverage);
             if !betas.is_empty() {
-                let beta = Lanes::load(simd, &betas[first..]);
+                let beta = rate.read(&betas[first..end]);
                 sum.require_fraction(beta);
                 if varies || first == 0 {
                     form.set_beta(beta);
                 }
             }
-            sum.run(&mut form, &block, tile, &mut out[policies.start * row..policies.end * row]);
+            if SHAPE == SUMMED {
+                form.begin(rate);
+            }
+            walk.run(sum, &mut form, first..end, &mut out[first * row..end * row]);
         }
         is_complete(out)
     }

@@ -8,8 +8,9 @@
 
 use pulp::Simd;
 
-use super::form::Form;
-use super::table::{Polynomial, Table};
+use super::form::{Form, Span};
+use super::polynomial::Polynomial;
+use super::table::Table;
 use crate::binomial::{Chances, SMALL, choose, failure_series};
 use crate::simd::Lanes;
 use crate::{Architecture, Method};
@@ -118,11 +119,18 @@ impl<S: Simd, const U: usize> Series<S, U> {
         sum
     }
 
+    /// The independent part at both ends of span `k`, and the slope of the common part.
     #[inline(always)]
-    fn common_slope(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        let Some(beta) = self.beta else { return a.constant(0.0) };
-        let slope = self.single.slope(beta * a, beta * b);
-        if self.is_integral { slope } else { slope * beta }
+    fn parts<const FROM_ZERO: bool>(&self, spans: &[Span<S, U>], k: usize) -> [Lanes<S, U>; 3] {
+        let (span, zero) = (spans[k], spans[k].end.constant(0.0));
+        let [low, high] = if FROM_ZERO && k == 0 {
+            [zero, self.independent([span.end])[0]]
+        } else {
+            self.independent([span.start, span.end])
+        };
+        let Some(beta) = self.beta else { return [low, high, zero] };
+        let [slope] = self.single.slopes::<1, false>([span.scaled(beta)]);
+        [low, high, if self.is_integral { slope } else { slope * beta }]
     }
 
     /// `value`, unless it is a difference of terms of this `size` that has cancelled too far.
@@ -165,26 +173,33 @@ impl<S: Simd, const U: usize> Form<S, U> for Series<S, U> {
     }
 
     #[inline(always)]
-    fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, width: Lanes<S, U>) -> Lanes<S, U> {
-        let ([low, high], per_width) = (self.independent([a, b]), a.constant(1.0) / width);
-        self.sure(
-            (high - low).mul_add(per_width, self.common_slope(a, b)),
-            (high + low) * per_width,
-        )
+    fn slopes<const K: usize, const FROM_ZERO: bool>(
+        &self,
+        spans: [Span<S, U>; K],
+    ) -> [Lanes<S, U>; K] {
+        let mut slopes = [self.size; K];
+        for k in 0..K {
+            let [low, high, common] = self.parts::<FROM_ZERO>(&spans, k);
+            let per_width = low.constant(1.0) / spans[k].width;
+            slopes[k] =
+                self.sure((high - low).mul_add(per_width, common), (high + low) * per_width);
+        }
+        slopes
     }
 
     #[inline(always)]
-    fn term(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        let [low, high] = self.independent([a, b]);
-        self.size = self.size + (high + low).where_positive(length);
-        (high - low).mul_add(self.time_per_exposure, self.common_slope(a, b) * length)
-    }
-
-    #[inline(always)]
-    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        let [high] = self.independent([b]);
-        self.size = self.size + high.where_positive(length);
-        high.mul_add(self.time_per_exposure, self.common_slope(b.constant(0.0), b) * length)
+    fn add_terms<const K: usize, const FROM_ZERO: bool>(
+        &mut self,
+        mut total: Lanes<S, U>,
+        spans: [Span<S, U>; K],
+    ) -> Lanes<S, U> {
+        for k in 0..K {
+            let ([low, high, common], length) =
+                (self.parts::<FROM_ZERO>(&spans, k), spans[k].length);
+            self.size = self.size + (high + low).where_positive(length);
+            total = total + (high - low).mul_add(self.time_per_exposure, common * length);
+        }
+        total
     }
 
     #[inline(always)]

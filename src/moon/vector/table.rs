@@ -11,8 +11,9 @@
 use once_cell::race::OnceBox;
 use pulp::Simd;
 
-use super::chebyshev::{Grid, to_powers};
-use super::form::Form;
+use super::chebyshev::{Grid, paired, to_powers};
+use super::form::{Form, Span};
+use super::polynomial::Polynomial;
 use crate::binomial::{Chances, SMALL, choose};
 use crate::simd::Lanes;
 use crate::{Architecture, Method};
@@ -30,16 +31,24 @@ pub struct Table {
     pub reach: f64,
     /// `U` and `G`.
     polynomials: [Polynomial; 2],
-    /// The same with a common cause: each coefficient in powers of `β - 1/2`, highest first.
-    by_beta: [OnceBox<Vec<Vec<f64>>>; 2],
+    /// The same with a common cause.
+    by_beta: [OnceBox<ByBeta>; 2],
 }
 
-/// `s^power` times a polynomial in `s - centre`, whose highest coefficient comes first.
-pub struct Polynomial {
-    power: u32,
-    centre: f64,
-    reach: f64,
-    coefficients: Vec<f64>,
+/// A polynomial's coefficients, two by two, each in powers of `β - 1/2`.
+struct ByBeta {
+    terms: usize,
+    pairs: Vec<Vec<[f64; 2]>>,
+}
+
+impl ByBeta {
+    /// From the highest coefficient down, each from its lowest power up.
+    fn new(coefficients: &[Vec<f64>]) -> Self {
+        let is_zero = |powers: &&Vec<f64>| powers.iter().all(|&power| power == 0.0);
+        let kept = &coefficients[coefficients.iter().take_while(is_zero).count()..];
+        let pairs = kept.chunks(2).map(|pair| paired([&pair[0], &pair[pair.len() - 1]]));
+        Self { terms: kept.len(), pairs: pairs.collect() }
+    }
 }
 
 impl Table {
@@ -98,9 +107,9 @@ impl Table {
         }
     }
 
-    fn build_by_beta(&self, is_integral: bool) -> Vec<Vec<f64>> {
+    fn build_by_beta(&self, is_integral: bool) -> ByBeta {
         if self.method == Method::Approx {
-            return vec![self.polynomial(is_integral).coefficients.clone()];
+            return ByBeta::new(std::slice::from_ref(&self.polynomial(is_integral).coefficients));
         }
         let grid = Grid::new(32);
         let along_exposure = |y: f64| {
@@ -122,77 +131,9 @@ impl Table {
         let order = self.architecture.order();
         let converted: Vec<_> = by_power_of_beta
             .iter()
-            .rev()
             .map(|series| to_coefficients(series, order, self.reach, is_integral))
             .collect();
-        transpose(&converted)
-            .into_iter()
-            .map(|row| row.into_iter().skip_while(|&c| c == 0.0).collect::<Vec<_>>())
-            .skip_while(Vec::is_empty)
-            .collect()
-    }
-}
-
-impl Polynomial {
-    #[inline(always)]
-    pub fn at<S: Simd, const U: usize>(&self, s: Lanes<S, U>) -> Lanes<S, U> {
-        self.slope_from_zero(s) * s
-    }
-
-    /// The divided difference over `[0, s]`, which takes half the work of any other.
-    #[inline(always)]
-    fn slope_from_zero<S: Simd, const U: usize>(&self, s: Lanes<S, U>) -> Lanes<S, U> {
-        self.raised((s - s.constant(self.centre)).polynomial(&self.coefficients), s)
-    }
-
-    /// `value` times all but one of the powers of `s`.
-    #[inline(always)]
-    fn raised<S: Simd, const U: usize>(
-        &self,
-        mut value: Lanes<S, U>,
-        s: Lanes<S, U>,
-    ) -> Lanes<S, U> {
-        for _ in 1..self.power {
-            value = value * s;
-        }
-        value
-    }
-
-    /// The divided difference over `[a, b]`.
-    #[inline(always)]
-    pub fn slope<S: Simd, const U: usize>(&self, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        let mut horner = Horner::new(self, a, b, a.constant(self.coefficients[0]));
-        for &coefficient in &self.coefficients[1..] {
-            horner.step(a.constant(coefficient));
-        }
-        horner.finish(self, a, b)
-    }
-}
-
-impl<S: Simd, const U: usize> Form<S, U> for &Polynomial {
-    #[inline(always)]
-    fn reach(&self) -> f64 {
-        self.reach
-    }
-
-    #[inline(always)]
-    fn degree(&self) -> Option<usize> {
-        Some(self.power as usize + self.coefficients.len() - 1)
-    }
-
-    #[inline(always)]
-    fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
-        Polynomial::at(self, exposure)
-    }
-
-    #[inline(always)]
-    fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
-        Polynomial::slope(self, a, b)
-    }
-
-    #[inline(always)]
-    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        self.slope_from_zero(b) * length
+        ByBeta::new(&transpose(&converted))
     }
 }
 
@@ -200,7 +141,7 @@ impl<S: Simd, const U: usize> Form<S, U> for &Polynomial {
 pub struct BetaTable<S: Simd, const U: usize> {
     plain: &'static Polynomial,
     single: &'static Polynomial,
-    by_beta: &'static [Vec<f64>],
+    by_beta: &'static ByBeta,
     order: u32,
     beta: Lanes<S, U>,
     coefficients: [Lanes<S, U>; MAX_TERMS],
@@ -223,15 +164,6 @@ impl<S: Simd, const U: usize> BetaTable<S, U> {
             independent: zero,
         }
     }
-
-    #[inline(always)]
-    fn vote_from_zero(&self, s: Lanes<S, U>) -> Lanes<S, U> {
-        let (centred, mut sum) = (s - s.constant(self.plain.centre), self.coefficients[0]);
-        for &coefficient in &self.coefficients[1..self.by_beta.len()] {
-            sum = sum.mul_add(centred, coefficient);
-        }
-        self.plain.raised(sum, s)
-    }
 }
 
 impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
@@ -242,7 +174,7 @@ impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
 
     #[inline(always)]
     fn degree(&self) -> Option<usize> {
-        let terms = self.by_beta.len().max(self.single.coefficients.len());
+        let terms = self.by_beta.terms.max(self.single.coefficients.len());
         Some(self.plain.power as usize + terms - 1)
     }
 
@@ -250,12 +182,10 @@ impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
     fn set_beta(&mut self, beta: Lanes<S, U>) {
         self.beta = beta;
         let centred = beta - beta.constant(0.5);
-        for (coefficient, polynomial) in self.coefficients.iter_mut().zip(self.by_beta) {
-            *coefficient = if polynomial.is_empty() {
-                beta.constant(0.0)
-            } else {
-                centred.polynomial(polynomial)
-            };
+        for (pair, powers) in
+            self.coefficients.as_chunks_mut().0.iter_mut().zip(&self.by_beta.pairs)
+        {
+            *pair = centred.polynomials(powers);
         }
         let kept = beta.constant(1.0) - beta;
         self.independent = kept;
@@ -265,64 +195,28 @@ impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
     }
 
     #[inline(always)]
-    fn at(&self, s: Lanes<S, U>) -> Lanes<S, U> {
-        (self.vote_from_zero(s) * s).mul_add(self.independent, self.single.at(self.beta * s))
+    fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
+        self.slopes::<1, true>([Span::up_to(exposure)])[0] * exposure
     }
 
     #[inline(always)]
-    fn first_term(&mut self, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        let common = self.single.slope_from_zero(self.beta * b);
-        self.vote_from_zero(b).mul_add(self.independent, common) * length
-    }
-
-    #[inline(always)]
-    fn slope(&self, a: Lanes<S, U>, b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
-        let mut horner = Horner::new(self.plain, a, b, self.coefficients[0]);
-        for &coefficient in &self.coefficients[1..self.by_beta.len()] {
-            horner.step(coefficient);
+    fn slopes<const K: usize, const FROM_ZERO: bool>(
+        &self,
+        mut spans: [Span<S, U>; K],
+    ) -> [Lanes<S, U>; K] {
+        let coefficients = &self.coefficients[..self.by_beta.terms];
+        let mut slopes = self.plain.slopes_with::<S, U, K, FROM_ZERO>(coefficients, spans);
+        for span in &mut spans {
+            *span = span.scaled(self.beta);
         }
-        let vote = horner.finish(self.plain, a, b);
-        let common = self.single.slope(self.beta * a, self.beta * b);
+        let common = self.single.slopes::<K, FROM_ZERO>(spans);
         // The inner derivative, β, cancels against the 1/β of an integral.
         let is_integral = self.plain.power > self.order;
-        vote.mul_add(self.independent, if is_integral { common } else { common * self.beta })
-    }
-}
-
-/// Horner's scheme for a polynomial's value at `a` and its divided difference over `[a, b]`.
-struct Horner<S: Simd, const U: usize> {
-    centred_a: Lanes<S, U>,
-    centred_b: Lanes<S, U>,
-    value: Lanes<S, U>,
-    slope: Lanes<S, U>,
-}
-
-impl<S: Simd, const U: usize> Horner<S, U> {
-    #[inline(always)]
-    fn new(polynomial: &Polynomial, a: Lanes<S, U>, b: Lanes<S, U>, leading: Lanes<S, U>) -> Self {
-        let centre = a.constant(polynomial.centre);
-        Self {
-            centred_a: a - centre,
-            centred_b: b - centre,
-            value: leading,
-            slope: a.constant(0.0),
+        for k in 0..K {
+            let common = if is_integral { common[k] } else { common[k] * self.beta };
+            slopes[k] = slopes[k].mul_add(self.independent, common);
         }
-    }
-
-    #[inline(always)]
-    fn step(&mut self, coefficient: Lanes<S, U>) {
-        self.slope = self.slope.mul_add(self.centred_b, self.value);
-        self.value = self.value.mul_add(self.centred_a, coefficient);
-    }
-
-    /// Multiplies the polynomial by its power of `s`, and returns its divided difference.
-    #[inline(always)]
-    fn finish(mut self, polynomial: &Polynomial, a: Lanes<S, U>, b: Lanes<S, U>) -> Lanes<S, U> {
-        for _ in 1..polynomial.power {
-            self.slope = self.slope.mul_add(b, self.value);
-            self.value = self.value * a;
-        }
-        self.slope.mul_add(b, self.value)
+        slopes
     }
 }
 

@@ -6,7 +6,7 @@
 
 use pulp::Simd;
 
-use super::form::Form;
+use super::form::{Form, Span};
 use crate::Architecture;
 use crate::binomial::choose;
 use crate::simd::Lanes;
@@ -91,15 +91,27 @@ impl<S: Simd, const U: usize> Form<S, U> for Uptime<S, U> {
     }
 
     #[inline(always)]
-    fn slope(&self, a: Lanes<S, U>, _b: Lanes<S, U>, _width: Lanes<S, U>) -> Lanes<S, U> {
-        self.at(a)
+    fn slopes<const K: usize, const FROM_ZERO: bool>(
+        &self,
+        spans: [Span<S, U>; K],
+    ) -> [Lanes<S, U>; K] {
+        [self.at(spans[0].end); K]
     }
 
     #[inline(always)]
-    fn term(&mut self, a: Lanes<S, U>, b: Lanes<S, U>, length: Lanes<S, U>) -> Lanes<S, U> {
-        self.spans = self.spans + length.constant(1.0).where_positive(length);
-        // The last term shows a NaN exposure, which the cap in `failed_after` would hide.
-        length - (self.after(a) - self.after(b)) * self.time_per_exposure + b * b.constant(0.0)
+    fn add_terms<const K: usize, const FROM_ZERO: bool>(
+        &mut self,
+        mut total: Lanes<S, U>,
+        spans: [Span<S, U>; K],
+    ) -> Lanes<S, U> {
+        for (k, Span { start, end, length, .. }) in spans.into_iter().enumerate() {
+            self.spans = self.spans + length.constant(1.0).where_positive(length);
+            let before = if FROM_ZERO && k == 0 { self.weights[0] } else { self.after(start) };
+            let downtime = length - (before - self.after(end)) * self.time_per_exposure;
+            // This shows a NaN exposure, which the cap in `failed_after` would hide.
+            total = total + end.mul_add(end.constant(0.0), downtime);
+        }
+        total
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! The choice of vector instructions, and arithmetic on a few registers at once.
 
+mod columns;
+
 use std::ops::{Add, Div, Mul, Sub};
 
 use once_cell::race::OnceBox;
@@ -129,6 +131,12 @@ impl<S: Simd, const U: usize> Lanes<S, U> {
         Self { simd, registers }
     }
 
+    /// [`load`](Self::load), for a vector like this one.
+    #[inline(always)]
+    pub fn read(self, values: &[f64]) -> Self {
+        Self::load(self.simd, values)
+    }
+
     /// Writes as many lanes as `out` has room for.
     #[inline(always)]
     pub fn store(self, out: &mut [f64]) {
@@ -178,14 +186,16 @@ impl<S: Simd, const U: usize> Lanes<S, U> {
         self.simd.reduce_max_f64s(highest)
     }
 
-    /// The polynomial with these coefficients, highest first.
+    /// Two polynomials, highest coefficients first. Their chains of arithmetic overlap.
     #[inline(always)]
-    pub fn polynomial(self, coefficients: &[f64]) -> Self {
-        let mut sum = self.constant(coefficients[0]);
-        for &coefficient in &coefficients[1..] {
-            sum = sum.mul_add(self, self.constant(coefficient));
+    pub fn polynomials(self, coefficients: &[[f64; 2]]) -> [Self; 2] {
+        let [mut one, mut other] =
+            [self.constant(coefficients[0][0]), self.constant(coefficients[0][1])];
+        for &[first, second] in &coefficients[1..] {
+            one = one.mul_add(self, self.constant(first));
+            other = other.mul_add(self, self.constant(second));
         }
-        sum
+        [one, other]
     }
 
     /// `self` in the lanes where `low <= high`, and `otherwise` in the rest.
