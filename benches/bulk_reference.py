@@ -3,6 +3,8 @@
 The reference has three Gauss nodes in each span, and knows that the spans have few lengths.
 """
 
+from functools import cache
+
 import numpy as np
 
 from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Vote
@@ -38,33 +40,41 @@ def bulk_designs(count):
     }
 
 
-MONTHS = np.arange(240)
-STARTS = np.stack([MONTHS * MONTH, MONTHS * MONTH + REPAIR], axis=1).ravel()
+# The axes are the node, the span's length, the design and the month: NumPy wants the longest last.
+STARTS = np.arange(240) * MONTH + np.array([[0], [REPAIR]])
 WIDTHS = np.array([REPAIR, MONTH - REPAIR])
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(3)
-OFFSETS = WIDTHS[:, None] * (NODES + 1) / 2
-SHARES = np.tile(WIDTHS[:, None] * WEIGHTS / 2 / MISSION, (240, 1)).ravel()
+OFFSETS = (np.outer(NODES + 1, WIDTHS) / 2)[..., None, None]
+SHARES = np.outer(WEIGHTS, WIDTHS).ravel() / 2 / MISSION
+
+
+@cache
+def _since_test(every):
+    """For each span, the time since the last test, and its place in `_hazard`'s table."""
+    done, since = np.divmod(STARTS, every)
+    return since[:, None], np.minimum(done, 5).astype(int) + 6 * (since > 0)
 
 
 def _hazard(rate, every):
     """Minus the logarithm of a mode's chance to work at each span's start."""
     if every is None:
-        return rate * STARTS
-    done, since = np.divmod(STARTS, every)
+        return rate * STARTS[:, None]
+    since, place = _since_test(every)
     whole, short = -np.expm1(-rate * every), -np.expm1(-rate * (every - REPAIR))
     found = [0 * rate]
     for _ in range(5):  # What a test finds has settled by then.
         found.append(whole + found[-1] * (short - whole))
     found = np.hstack(found)
     both = -np.log1p(np.hstack([-found, found * np.expm1(rate * REPAIR)]))
-    return rate * since + both[:, np.minimum(done, 5).astype(int) + 6 * (since > 0)]
+    return rate * since + both.take(place, axis=1).swapaxes(0, 1)
 
 
 def _failed(rate, modes):
     rate = rate[:, None]
     start = -np.expm1(-sum(_hazard(share * rate, every) for share, every in modes))
-    start = start.reshape(len(rate), 240, 2, 1)
-    return start + (1 - start) * -np.expm1(-rate[..., None, None] * OFFSETS)
+    failed = (start - 1) * np.expm1(-rate * OFFSETS)
+    failed += start
+    return failed
 
 
 def numpy_bulk(transmitter, valve, beta):
@@ -78,7 +88,7 @@ def numpy_bulk(transmitter, valve, beta):
         _failed(beta * valve, closing),
     ):
         total += term * (1 - total)
-    return total.reshape(len(valve), -1) @ SHARES
+    return SHARES @ total.sum(axis=-1).reshape(6, -1)
 
 
 def numpy_in_batches(designs, batch):
