@@ -178,10 +178,10 @@ impl<'a> Calendar<'a> {
 
     /// What happens at the start of a span.
     #[inline(always)]
-    pub fn for_each_effect(&self, span: &Span, mut apply: impl FnMut(Effect)) {
+    pub fn for_each_effect(&self, span: &Span, mut apply: impl FnMut(&Effect)) {
         for event in &self.events[span.events.clone()] {
             if let Some(stream) = self.streams.get(event.stream) {
-                for &effect in &stream.effects {
+                for effect in &stream.effects {
                     apply(effect);
                 }
             }

@@ -2,9 +2,10 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::diagram::{FAILS, WORKS};
+use super::diagram::FAILS;
 use super::logic::{Choice, FIRST_LEAF, Logic};
 use super::points::{Chance, Points, WIDTH};
+use super::steps::Step;
 use super::tile::Tile;
 use crate::simd::{Lanes, vectorised};
 
@@ -173,8 +174,6 @@ impl Weighing<'_> {
                 };
             }
             let one = Lanes::splat(simd, 1.0);
-            // The last result stays in registers, since the next choice mostly builds on it.
-            let (mut last, mut last_slot) = ([one; K], FAILS);
             for (block, (start, value)) in failed.iter().zip(&mut values[FIRST_LEAF..]).enumerate()
             {
                 let start = load!(start);
@@ -183,31 +182,38 @@ impl Weighing<'_> {
                     gain.fused(one - start, start).store(&mut value[k].0[lanes.clone()]);
                 }
             }
-            for &Choice { on, works, fails, into } in &logic.choices {
-                let [on, low, high] =
-                    [&values[on as usize], &values[works as usize], &values[fails as usize]];
-                if works == WORKS {
-                    for k in 0..K {
-                        last[k] = load!(on[k]) * load!(high[k]);
+            let mut running = [one; K];
+            macro_rules! for_each_node {
+                ($value:ident in $slot:expr, $own:ident = $new:expr) => {{
+                    for ($own, points) in running.iter_mut().zip(&values[$slot as usize]) {
+                        let $value = load!(points);
+                        *$own = $new;
                     }
-                } else {
-                    if works != last_slot {
-                        for k in 0..K {
-                            last[k] = load!(low[k]);
+                }};
+            }
+            for &step in &logic.steps {
+                match step {
+                    Step::Load(slot) => for_each_node!(value in slot, own = value),
+                    Step::And(slot) => for_each_node!(value in slot, own = *own * value),
+                    Step::Or(slot) => {
+                        for_each_node!(value in slot, own = value.fused(one - *own, *own))
+                    }
+                    Step::Choose { on, fails } => {
+                        let (on, fails) = (&values[on as usize], &values[fails as usize]);
+                        for (k, own) in running.iter_mut().enumerate() {
+                            *own = load!(on[k]).fused(load!(fails[k]) - *own, *own);
                         }
                     }
-                    for k in 0..K {
-                        last[k] = load!(on[k]).fused(load!(high[k]) - last[k], last[k]);
+                    Step::Store(slot) => {
+                        for (own, points) in running.iter().zip(&mut values[slot as usize]) {
+                            own.store(&mut points.0[lanes.clone()]);
+                        }
                     }
                 }
-                for k in 0..K {
-                    last[k].store(&mut values[into as usize][k].0[lanes.clone()]);
-                }
-                last_slot = into;
             }
             let mut total = load!(self.sum);
-            for (weight, value) in self.weights[first_node..][..K].iter().zip(&values[logic.root]) {
-                total = load!(weight).fused(load!(value), total);
+            for (weight, value) in self.weights[first_node..][..K].iter().zip(running) {
+                total = load!(weight).fused(value, total);
             }
             total.store(&mut self.sum.0[lanes.clone()]);
         }

@@ -37,7 +37,9 @@ impl<C: Chance> Mode<C> {
     /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
     #[inline(always)]
     fn advance(&mut self, gain: C) -> C {
-        let down = self.hidden + self.under_repair;
+        // For one design, a test would cost more than the addition.
+        let is_spared = size_of::<C>() > size_of::<f64>() && self.repairs == 0;
+        let down = if is_spared { self.hidden } else { self.hidden + self.under_repair };
         self.hidden = (C::ONE - down).fused(gain, self.hidden);
         down
     }
@@ -147,10 +149,17 @@ impl<'a, C: Chance> History<'a, C> {
         }
     }
 
-    #[inline(always)]
-    fn apply(&mut self, effect: Effect) {
+    #[inline(never)]
+    fn apply_to_shocks(&mut self, effect: Effect) {
         for (_, _, shocks) in self.shocks.iter_mut().filter(|shocks| shocks.0 == effect.leaf) {
             shocks.iter_mut().enumerate().for_each(|(mode, shocks)| shocks.apply(mode, effect));
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, effect: &Effect) {
+        if !self.shocks.is_empty() {
+            self.apply_to_shocks(*effect);
         }
         let track = &mut self.tracks[effect.leaf];
         let all = &mut self.modes[track.first_mode..];
@@ -191,11 +200,11 @@ impl History<'_, Points> {
         failed: &mut [Points],
     ) {
         self.pass_events(calendar, span);
-        let mut modes = self.modes.iter_mut().zip(gains);
+        let gains = &gains[..self.modes.len()];
         for (failed, track) in failed.iter_mut().zip(&self.tracks) {
-            let mut so_far = Points::ZERO;
-            for _ in 0..track.modes {
-                let Some((mode, gain)) = modes.next() else { break };
+            let (own, mut so_far) =
+                (track.first_mode..track.first_mode + track.modes, Points::ZERO);
+            for (mode, gain) in self.modes[own.clone()].iter_mut().zip(&gains[own]) {
                 so_far = mode.advance(*gain).or(so_far);
             }
             *failed = so_far;
@@ -247,7 +256,7 @@ impl Ages {
     }
 
     pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
-        calendar.for_each_effect(span, |Effect { leaf, crew, change }| {
+        calendar.for_each_effect(span, |&Effect { leaf, crew, change }| {
             if let (Change::Test { renews: true, .. }, Some(renewed)) =
                 (change, self.0[leaf].get_mut(crew))
             {

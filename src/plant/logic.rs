@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::diagram::{Diagram, FAILS, FIRST_STATE, WORKS};
 use super::sharing;
+use super::steps::{Step, steps};
 use crate::Result;
 
 /// Inputs are the positions of other gates. Each mention of a gate is an independent copy, except
@@ -68,6 +69,8 @@ pub struct Choice {
 /// The slots are `WORKS`, `FAILS`, the leaves, and then what the choices need.
 pub struct Logic {
     pub choices: Vec<Choice>,
+    /// The same, for the evaluator's inner loop.
+    pub steps: Vec<Step>,
     pub slots: usize,
     pub root: usize,
 }
@@ -78,13 +81,19 @@ impl Logic {
     pub fn new(gates: &[Gate], root: usize, leaves: usize) -> Result<Self> {
         let mut lowering = Lowering {
             gates,
-            logic: Self { choices: Vec::new(), slots: FIRST_LEAF + leaves, root: 0 },
+            logic: Self {
+                choices: Vec::new(),
+                steps: Vec::new(),
+                slots: FIRST_LEAF + leaves,
+                root: 0,
+            },
             slot_of: vec![None; gates.len()],
             open: vec![None; gates.len()],
         };
         let root = lowering.slot(root)? as usize;
         let mut logic = Self { root, ..lowering.logic };
         logic.reuse_slots(FIRST_LEAF + leaves);
+        logic.steps = steps(&logic.choices, logic.slots, logic.root as u32);
         Ok(logic)
     }
 

@@ -36,6 +36,7 @@ mod points;
 mod program;
 mod sharing;
 mod shocks;
+mod steps;
 mod study;
 mod tile;
 mod value;

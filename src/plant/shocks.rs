@@ -86,7 +86,7 @@ pub fn add_remnants(compiler: &mut Compiler<'_>, window: Window) {
             for span in &calendar.spans {
                 calendar.for_each_effect(span, |effect| {
                     if effect.leaf == leaf {
-                        shocks.apply(mode, effect);
+                        shocks.apply(mode, *effect);
                     }
                 });
                 shocks.pass(0.0, |crews, _| sets.extend([crews]));

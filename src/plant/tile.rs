@@ -160,6 +160,7 @@ impl<'a> Tile<'a> {
     /// Each mode's chance of failing within `widths`, if it works at the start.
     pub fn mode_gains(&self, shares: &[Vec<Points>], widths: &Points, out: &mut Vec<Points>) {
         out.clear();
+        out.reserve(shares.iter().map(Vec::len).sum());
         vectorised!(self.arch, {
             for (leaf, shares) in self.hazards.iter().zip(shares) {
                 let mut hazard = Points::ZERO;

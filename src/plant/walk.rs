@@ -294,6 +294,7 @@ impl<'a> Walk<'a> {
                 (offsets[lane], weights[lane]) = (node * widths[lane], weight);
             }
         }
+        stride.gains.reserve((stride.offsets.len() + 1) * program.blocks.len());
         for offsets in &stride.offsets {
             self.tile.gains(offsets, &mut stride.gains);
         }
