@@ -3,10 +3,13 @@
 //! It keeps probabilities, not hazards: over a span a mode that works fails with a chance that
 //! depends only on the span's length and the age. So there is no exponential here.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use super::calendar::{Calendar, Change, Effect, Moment, Span};
 use super::leaf::{Leaf, Remnants};
 use super::points::{Chance, Points, WIDTH};
 use super::shocks::Shocks;
+use crate::simd::{Lanes, vectorised};
 
 struct Mode<C: Chance> {
     hidden: C,
@@ -33,17 +36,17 @@ impl<C: Chance> Queue<C> {
     }
 }
 
-impl<C: Chance> Mode<C> {
+impl Mode<f64> {
     /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
     #[inline(always)]
-    fn advance(&mut self, gain: C) -> C {
-        // For one design, a test would cost more than the addition.
-        let is_spared = size_of::<C>() > size_of::<f64>() && self.repairs == 0;
-        let down = if is_spared { self.hidden } else { self.hidden + self.under_repair };
-        self.hidden = (C::ONE - down).fused(gain, self.hidden);
+    fn advance(&mut self, gain: f64) -> f64 {
+        let down = self.hidden + self.under_repair;
+        self.hidden = (1.0 - down).fused(gain, self.hidden);
         down
     }
+}
 
+impl<C: Chance> Mode<C> {
     #[inline(always)]
     fn begin_repair(&mut self) {
         self.repairs += 1;
@@ -191,36 +194,66 @@ impl<'a, C: Chance> History<'a, C> {
 
 impl History<'_, Points> {
     /// Passes one span of a design in each lane.
-    #[inline(always)]
     pub fn pass(
         &mut self,
+        arch: Arch,
         calendar: &Calendar<'_>,
         span: &Span,
         gains: &[Points],
         failed: &mut [Points],
     ) {
-        self.pass_events(calendar, span);
-        let gains = &gains[..self.modes.len()];
-        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
-            let (own, mut so_far) =
-                (track.first_mode..track.first_mode + track.modes, Points::ZERO);
-            for (mode, gain) in self.modes[own.clone()].iter_mut().zip(&gains[own]) {
-                so_far = mode.advance(*gain).or(so_far);
-            }
-            *failed = so_far;
+        vectorised!(arch, self.pass_events(calendar, span));
+        arch.dispatch(Advance { tracks: &self.tracks, modes: &mut self.modes, gains, failed });
+        if !(self.bypassed.is_empty() && self.shocks.is_empty()) {
+            vectorised!(arch, self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own));
         }
-        self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own);
+    }
+}
+
+/// [`Mode::advance`] for many designs. Left to the compiler, whole `Points` spill out of AVX2's registers.
+struct Advance<'a> {
+    tracks: &'a [Track],
+    modes: &'a mut [Mode<Points>],
+    gains: &'a [Points],
+    failed: &'a mut [Points],
+}
+
+impl WithSimd for Advance<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let one = Lanes::<S, 5>::splat(simd, 1.0);
+        for (failed, track) in self.failed.iter_mut().zip(self.tracks) {
+            let own = track.first_mode..track.first_mode + track.modes;
+            let (modes, gains) = (&mut self.modes[own.clone()], &self.gains[own]);
+            for part in 0..WIDTH / Lanes::<S, 5>::WIDTH {
+                let (first, mut so_far) = (part * Lanes::<S, 5>::WIDTH, one.constant(0.0));
+                for (mode, gain) in modes.iter_mut().zip(gains) {
+                    let hidden = one.read(&mode.hidden.0[first..]);
+                    let down = match mode.repairs {
+                        0 => hidden,
+                        _ => hidden + one.read(&mode.under_repair.0[first..]),
+                    };
+                    let up = one - down;
+                    up.fused(one.read(&gain.0[first..]), hidden).store(&mut mode.hidden.0[first..]);
+                    so_far = so_far.fused(up, down);
+                }
+                so_far.store(&mut failed.0[first..]);
+            }
+        }
     }
 }
 
 impl History<'_, f64> {
-    /// Passes a span of one design in each lane, and uses up the `gains`.
+    /// Passes a span of one design in each lane. `down` is room for a value of each mode.
     #[inline(always)]
     pub fn pass(
         &mut self,
         calendar: &Calendar<'_>,
         spans: &[Span],
-        gains: &mut [Points],
+        gains: &[Points],
+        down: &mut [Points],
         failed: &mut [Points],
     ) {
         let mut corrections = Vec::new();
@@ -230,13 +263,13 @@ impl History<'_, f64> {
                 |mode| gains[mode][lane],
                 |leaf, own| corrections.push((leaf, lane, own)),
             );
-            for (mode, gain) in self.modes.iter_mut().zip(gains.iter_mut()) {
-                gain[lane] = mode.advance(gain[lane]);
+            for ((mode, gain), down) in self.modes.iter_mut().zip(gains).zip(down.iter_mut()) {
+                down[lane] = mode.advance(gain[lane]);
             }
         }
         for (failed, track) in failed.iter_mut().zip(&self.tracks) {
             *failed = Points::ZERO;
-            for down in &gains[track.first_mode..][..track.modes] {
+            for down in &down[track.first_mode..][..track.modes] {
                 *failed = down.or(*failed);
             }
         }

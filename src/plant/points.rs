@@ -9,7 +9,7 @@ use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
 pub const WIDTH: usize = 40;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(align(64))]
 pub struct Points(pub [f64; WIDTH]);
 

@@ -117,7 +117,7 @@ impl<'a> Walk<'a> {
     ) -> Result<()> {
         let leaves = &self.program.leaves;
         let (mut history, mut ages) = (History::<f64>::new(leaves), self.ages());
-        let mut gains = Vec::new();
+        let (mut gains, mut gains_for, mut down) = (Vec::new(), None, Vec::new());
         for spans in calendar.spans.chunks(WIDTH) {
             self.watch.check()?;
             let mut widths = Points::ZERO;
@@ -125,15 +125,28 @@ impl<'a> Walk<'a> {
                 (self.tile.time[lane], widths[lane]) = (span.start.time(), span.width);
                 self.age(&mut ages, calendar, span, lane..lane + 1);
             }
-            self.tile.mode_gains(&self.mode_shares, &widths, &mut gains);
+            if !self.repeats(&mut gains_for, &widths) {
+                self.tile.mode_gains(&self.mode_shares, &widths, &mut gains);
+            }
+            down.resize(gains.len(), Points::ZERO);
             let settling = self.tile.time[0] < self.program.settled;
             vectorised!(self.arch, {
-                history.pass(calendar, spans, &mut gains, &mut self.tile.hidden);
+                history.pass(calendar, spans, &gains, &mut down, &mut self.tile.hidden);
                 self.tile.begin(settling);
             });
             visit(self, spans, &widths)?;
         }
         Ok(())
+    }
+
+    /// Whether what was computed for the `last` widths holds for these, which then take their place.
+    fn repeats(&self, last: &mut Option<Points>, widths: &Points) -> bool {
+        let recurs = !self.program.ages && self.tile.time[0] >= self.program.settled;
+        let is_same = recurs && last.as_ref() == Some(widths);
+        if !is_same {
+            *last = recurs.then_some(*widths);
+        }
+        is_same
     }
 
     fn ages(&self) -> Option<Ages> {
@@ -156,12 +169,14 @@ impl<'a> Walk<'a> {
     }
 
     fn alone(mut self, calendar: &Calendar<'_>, goal: Goal) -> Result<Sums> {
-        let (mut sums, mut stride) = (Sums::default(), Stride::default());
+        let (mut sums, mut stride, mut prepared_for) = (Sums::default(), Stride::default(), None);
         self.for_each_tile(calendar, |walk, spans, widths| {
             if spans.iter().all(|span| span.weight == 0.0) {
                 return Ok(());
             }
-            walk.prepare(&mut stride, widths, goal);
+            if !walk.repeats(&mut prepared_for, widths) {
+                walk.prepare(&mut stride, widths, goal);
+            }
             let (mut means, mut ends) = (Points::ZERO, Points::ZERO);
             walk.measure(&stride, goal, &mut means, &mut ends);
             let errors =
@@ -205,10 +220,8 @@ impl<'a> Walk<'a> {
                 self.tile.mode_gains(&self.mode_shares, &widths, &mut passing.modes);
             }
             let modes = &known.unwrap_or(&passing).modes;
-            vectorised!(self.arch, {
-                history.pass(calendar, span, modes, &mut self.tile.hidden);
-                self.tile.begin(settling);
-            });
+            history.pass(self.arch, calendar, span, modes, &mut self.tile.hidden);
+            vectorised!(self.arch, self.tile.begin(settling));
             if known.is_none() {
                 self.prepare(&mut passing, &Points::splat(span.width), goal);
             }
