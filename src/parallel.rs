@@ -100,6 +100,20 @@ pub(crate) fn fill<T: Send, W>(
 where
     W: FnMut(usize, &mut [T], &Watch<'_>) -> Result<()>,
 {
+    fill_lasting(Duration::ZERO, out, piece_len, control, new_worker)
+}
+
+/// As [`fill`], for work that takes `at_least` so long, which may pay for the helpers untimed.
+pub(crate) fn fill_lasting<T: Send, W>(
+    at_least: Duration,
+    out: &mut [T],
+    piece_len: usize,
+    control: Control<'_>,
+    new_worker: impl Fn() -> W + Sync,
+) -> Result<()>
+where
+    W: FnMut(usize, &mut [T], &Watch<'_>) -> Result<()>,
+{
     let threads = control.threads.map_or_else(available_threads, Ok)?;
     let pieces = out.len().div_ceil(piece_len);
     let queue = Mutex::new(out.chunks_mut(piece_len).enumerate());
@@ -125,20 +139,24 @@ where
     let watch = Watch { stopped: Some(&stopped), ..Watch::new(control.interrupt) };
     let mut worker = new_worker();
     let began = Instant::now();
-    let mut done = 0;
-    while work_on_next(&mut worker, &watch) {
+    let helpers_for = |time: Duration, pieces: usize| {
+        (time.div_duration_f64(WORTH_A_THREAD) as usize).min(threads.min(pieces).saturating_sub(1))
+    };
+    // Too few helpers would stay too few, so an untimed start needs the pay of all.
+    let all = threads.min(pieces).saturating_sub(1);
+    let (mut helpers, mut done) = (if helpers_for(at_least, pieces) == all { all } else { 0 }, 0);
+    while helpers == 0 && work_on_next(&mut worker, &watch) {
         done += 1;
         let left = pieces - done;
         if threads < 2 || left < 2 || lock(&first_error).is_some() {
             continue;
         }
         let elapsed = began.elapsed();
-        let foreseen = elapsed.mul_f64(left as f64 / done as f64);
-        if elapsed < WORTH_A_THREAD / 8 || foreseen < WORTH_A_THREAD {
-            continue;
+        if elapsed >= WORTH_A_THREAD / 8 {
+            helpers = helpers_for(elapsed.mul_f64(left as f64 / done as f64), left);
         }
-        let helpers =
-            (foreseen.div_duration_f64(WORTH_A_THREAD) as usize).min(threads.min(left) - 1);
+    }
+    if helpers > 0 {
         thread::scope(|scope| {
             let (alive, all_gone) = mpsc::channel::<()>();
             for _ in 0..helpers {

@@ -1,5 +1,7 @@
 //! One model for many values of its parameters.
 
+use std::time::Duration;
+
 use super::cohort::Cohort;
 use super::compiler::Side;
 use super::cost::cost_rate;
@@ -16,6 +18,8 @@ use crate::{Control, Error, Result, check};
 
 /// The most designs that are sorted into cohorts at a time.
 const CHUNK: usize = 100 * WIDTH;
+/// Half of what a single channel takes.
+const QUICKEST_DESIGN: Duration = Duration::from_nanos(100);
 
 /// What to compute for each design.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -138,7 +142,8 @@ impl Study {
             return Err(Error::Shape(format!("out has {given} elements; it must have {designs}")));
         }
         let piece = designs.div_ceil(16).next_multiple_of(WIDTH).clamp(WIDTH, CHUNK);
-        parallel::fill(out, piece, control, || {
+        let at_least = QUICKEST_DESIGN.mul_f64(designs as f64);
+        parallel::fill_lasting(at_least, out, piece, control, || {
             let shape = &shape;
             let mut readers: Vec<_> =
                 values.iter().map(|(_, all)| Reader::new(all, shape)).collect();
