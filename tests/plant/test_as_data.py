@@ -36,6 +36,10 @@ def test_every_model_comes_back(name):
     pytest.importorskip("jsonschema").validate(data, model_schema())
 
 
+def test_a_store_may_turn_whole_numbers_into_floats():
+    assert model_from_dict(json.loads(json.dumps(VARIED.to_dict()), parse_int=float)) == VARIED
+
+
 def places(data, path=()):
     items = (
         data.items()

@@ -79,7 +79,12 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
     if data.get("format") != FORMAT:
         raise _DataError("format", f"must be {FORMAT!r}")
     version = data.get("version")
-    if type(version) is not int or version < 1:
+    if (
+        isinstance(version, bool)
+        or not isinstance(version, int | float)
+        or version < 1
+        or version % 1
+    ):
         raise _DataError("version", "must be a whole number from 1")
     if version > VERSION:
         raise _DataError("version", f"is {version}, newer than {VERSION}; upgrade moonpfd")
