@@ -116,6 +116,12 @@ impl Program {
         })
     }
 
+    /// Whether, from `time` on, the chances of failing within a span depend on its width alone.
+    #[inline(always)]
+    pub fn recurs_from(&self, time: f64) -> bool {
+        !self.ages && time >= self.settled
+    }
+
     /// With `fold`, a cycle that repeats comes only once.
     pub fn calendar(&self, fold: bool) -> Calendar<'_> {
         match fold {

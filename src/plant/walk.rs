@@ -141,7 +141,7 @@ impl<'a> Walk<'a> {
 
     /// Whether what was computed for the `last` widths holds for these, which then take their place.
     fn repeats(&self, last: &mut Option<Points>, widths: &Points) -> bool {
-        let recurs = !self.program.ages && self.tile.time[0] >= self.program.settled;
+        let recurs = self.program.recurs_from(self.tile.time[0]);
         let is_same = recurs && last.as_ref() == Some(widths);
         if !is_same {
             *last = recurs.then_some(*widths);
@@ -212,7 +212,7 @@ impl<'a> Walk<'a> {
             self.age(&mut ages, calendar, span, 0..WIDTH);
             let time = span.start.time();
             let settling = time < program.settled;
-            let recurs = !settling && !program.ages;
+            let recurs = program.recurs_from(time);
             let known = kept.iter().find(|kept| recurs && kept.0 == span.width).map(|kept| &kept.1);
             if known.is_none() {
                 self.tile.time = Points::splat(time);
@@ -276,7 +276,7 @@ impl<'a> Walk<'a> {
         stride.gains.clear();
         stride.doubtful = 0;
         let fewest = |lane: usize| self.pace[lane] * widths[lane] <= reaches[FEWEST_NODES];
-        let is_plain = integrates && !program.ages && self.tile.time[0] >= program.settled;
+        let is_plain = integrates && program.recurs_from(self.tile.time[0]);
         if is_plain && vectorised!(self.arch, (0..WIDTH).fold(true, |all, lane| all & fewest(lane)))
         {
             integrates = false;
