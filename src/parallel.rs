@@ -139,21 +139,20 @@ where
     let watch = Watch { stopped: Some(&stopped), ..Watch::new(control.interrupt) };
     let mut worker = new_worker();
     let began = Instant::now();
-    let helpers_for = |time: Duration, pieces: usize| {
-        (time.div_duration_f64(WORTH_A_THREAD) as usize).min(threads.min(pieces).saturating_sub(1))
-    };
+    let paid_by = |time: Duration| time.div_duration_f64(WORTH_A_THREAD) as usize;
+    let room_for = |pieces: usize| threads.min(pieces).saturating_sub(1);
     // Too few helpers would stay too few, so an untimed start needs the pay of all.
-    let all = threads.min(pieces).saturating_sub(1);
-    let (mut helpers, mut done) = (if helpers_for(at_least, pieces) == all { all } else { 0 }, 0);
+    let mut helpers = if paid_by(at_least) >= room_for(pieces) { room_for(pieces) } else { 0 };
+    let mut done = 0;
     while helpers == 0 && work_on_next(&mut worker, &watch) {
         done += 1;
         let left = pieces - done;
-        if threads < 2 || left < 2 || lock(&first_error).is_some() {
+        if room_for(left) == 0 || lock(&first_error).is_some() {
             continue;
         }
         let elapsed = began.elapsed();
         if elapsed >= WORTH_A_THREAD / 8 {
-            helpers = helpers_for(elapsed.mul_f64(left as f64 / done as f64), left);
+            helpers = paid_by(elapsed.mul_f64(left as f64 / done as f64)).min(room_for(left));
         }
     }
     if helpers > 0 {
