@@ -78,13 +78,8 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
     _expect("data", data, Mapping, "an object")
     if data.get("format") != FORMAT:
         raise _DataError("format", f"must be {FORMAT!r}")
-    version = data.get("version")
-    if (
-        isinstance(version, bool)
-        or not isinstance(version, int | float)
-        or version < 1
-        or version % 1
-    ):
+    version = _expect("version", data.get("version"), int | float, "a whole number from 1")
+    if version < 1 or version % 1:
         raise _DataError("version", "must be a whole number from 1")
     if version > VERSION:
         raise _DataError("version", f"is {version}, newer than {VERSION}; upgrade moonpfd")
