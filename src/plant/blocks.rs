@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::logic::Gate;
+use super::gate::Gate;
 
 /// Gates whose `Leaf`s stand for blocks.
 #[derive(Default)]

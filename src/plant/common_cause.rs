@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
+use super::beta::{Beta, Multiplier, PDS};
 use super::cohort::{Cohort, Number};
 use super::device::{Device, Failure, When};
-use super::model::{Kind, Model};
-use super::voting::{Beta, Voting};
+use super::model::{Kind, Model, Voting};
 use crate::{Error, Result};
 
 /// A member of a vote as parts in series.
@@ -63,6 +63,24 @@ pub struct Pairing<'a> {
     pub causes: Vec<Cause<'a>>,
     /// For each member, the cause of each of its devices. A member that cannot fail has none.
     cause_of: Vec<Vec<usize>>,
+}
+
+impl Voting {
+    pub(super) fn factor(&self, cohort: &Cohort) -> Result<Number> {
+        let (m, n) = (cohort.shared(&self.m) as usize, self.members.len());
+        match &self.multiplier {
+            Multiplier::Factor(factor) => Ok(cohort.number(factor)),
+            Multiplier::Pds if self.capacities.is_none() && m == n => Ok(Number::UNIT),
+            Multiplier::Pds if self.capacities.is_none() && n <= 6 => {
+                Ok(Number::One(PDS[n - 2][m - 1]))
+            }
+            Multiplier::Pds => Err(Error::Model(
+                "the PDS factors cover votes of up to 6 members, without capacities; give \
+                 beta_multiplier as a number"
+                    .into(),
+            )),
+        }
+    }
 }
 
 fn unclear(why: &str) -> Error {

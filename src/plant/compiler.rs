@@ -6,10 +6,10 @@ use super::calendar::Timetable;
 use super::cohort::{Cohort, Number};
 use super::common_cause::{Cause, Leg, Pairing};
 use super::device::{Device, Failure};
+use super::diagram::Quorum;
+use super::gate::Gate;
 use super::leaf::{Detected, Leaf, Levels};
-use super::logic::Gate;
-use super::model::{Kind, Model, Node, Part};
-use super::voting::{Quorum, Voting};
+use super::model::{Kind, Model, Node, Part, Voting};
 use crate::{Error, Result};
 
 /// Which way of failing is followed.
@@ -74,7 +74,8 @@ impl<'a> Compiler<'a> {
             Kind::Shared(member) => self.add(member).map(|gate| self.gate(Gate::Shared(gate)))?,
             Kind::Vote(voting, quorum, part) => {
                 let shocks = self.shocks.len();
-                let own = (!voting.has_fixed_quorum()).then(|| voting.quorum(self.cohort));
+                let own = (!voting.has_fixed_quorum())
+                    .then(|| voting.quorum(|value| self.cohort.shared(value)));
                 let gate = self.vote(voting, own.transpose()?.as_ref().unwrap_or(quorum), *part)?;
                 let is_closed = self.shocks.len() > shocks && !model.0.has_shared;
                 if is_closed { self.gate(Gate::Closed(gate)) } else { gate }

@@ -1,7 +1,6 @@
 //! A device and its tests, with all that can be said about them.
 
 use super::channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
-use super::cohort::{Cohort, Number};
 use super::value::{Uses, Value};
 use crate::error::number;
 use crate::{Error, Result, check};
@@ -50,14 +49,6 @@ impl From<ProofTest> for Test {
     }
 }
 
-/// A test as one cohort of designs has it.
-pub(super) struct Visit {
-    pub timing: Timing,
-    pub coverage: Number,
-    pub duration: f64,
-    pub renews: bool,
-}
-
 impl Test {
     #[cfg(feature = "python")]
     pub(crate) fn validate(&self) -> Result<()> {
@@ -79,14 +70,15 @@ impl Test {
                 }
             }
         }
-        self.visit(&Cohort::default()).map(drop)
+        self.timing(Value::get).map(drop)
     }
 
-    pub(super) fn visit(&self, cohort: &Cohort) -> Result<Visit> {
-        let duration = cohort.shared(&self.duration);
+    /// Its instants and its duration, where each of its values is what `number_of` gives.
+    pub(super) fn timing(&self, number_of: impl Fn(&Value) -> f64) -> Result<(Timing, f64)> {
+        let duration = number_of(&self.duration);
         let timing = match &self.when {
             When::Periodic { first, every } => {
-                let (first, every) = (cohort.shared(first), cohort.shared(every));
+                let (first, every) = (number_of(first), number_of(every));
                 if duration >= every {
                     let allowed = format!("shorter than every, which is {}", number(every));
                     return Err(Error::value("duration", duration, allowed));
@@ -94,14 +86,12 @@ impl Test {
                 Timing::Periodic { first, every }
             }
             When::At(instants) => {
-                let instants: Vec<f64> = instants.iter().map(|t| cohort.shared(t)).collect();
+                let instants: Vec<f64> = instants.iter().map(number_of).collect();
                 check::instants("at", &instants)?;
                 Timing::At(instants)
             }
         };
-        let coverage = cohort.number(&self.coverage);
-        let renews = self.renews.unwrap_or_else(|| cohort.decide(&coverage, |share| share == 1.0));
-        Ok(Visit { timing, coverage, duration, renews })
+        Ok((timing, duration))
     }
 }
 
@@ -187,21 +177,6 @@ impl Device {
         }
         self.tests.iter().try_for_each(|test| test.check(&mut uses))?;
         Ok(uses)
-    }
-
-    pub(super) fn rate_of(&self, failure: Failure, cohort: &Cohort) -> Number {
-        let detected = || cohort.number(&self.detected_rate);
-        match (failure, self.trips_on_detection) {
-            (Failure::Undetected, _) => cohort.number(&self.rate),
-            (Failure::Detected, false) => detected(),
-            (Failure::Detected, true) => Number::ZERO,
-            (Failure::Safe, false) => cohort.number(&self.safe_rate),
-            (Failure::Safe, true) => cohort.number(&self.safe_rate).zip(&detected(), |a, b| a + b),
-        }
-    }
-
-    pub(super) fn visits(&self, cohort: &Cohort) -> Result<Vec<Visit>> {
-        self.tests.iter().map(|test| test.visit(cohort)).collect()
     }
 }
 

@@ -1,6 +1,8 @@
 //! A vote as a layered decision diagram: one layer for each member, and one state for each
 //! capacity that may still be needed. An MooN vote has at most `min(M, N - M + 1)` states a layer.
 
+use std::sync::Arc;
+
 use crate::{Error, Result};
 
 /// Unrelated capacities double the states with each member; this is where that is refused.
@@ -12,6 +14,29 @@ const ROUNDING: f64 = 1e-12;
 pub const WORKS: u32 = 0;
 pub const FAILS: u32 = 1;
 pub const FIRST_STATE: u32 = 2;
+
+/// A vote's `m` and capacities, worked out.
+#[derive(Debug, Clone)]
+pub(super) struct Quorum {
+    pub diagram: Arc<Diagram>,
+    /// The fewest members whose failure defeats the vote.
+    pub to_defeat: usize,
+    /// The fewest whose trip trips it.
+    pub to_trip: usize,
+}
+
+impl Quorum {
+    pub fn new(mut capacities: Vec<f64>, needed: f64) -> Result<Self> {
+        let (count, diagram) = (capacities.len(), Arc::new(Diagram::new(&capacities, needed)?));
+        capacities.sort_by(|a, b| b.total_cmp(a));
+        let suffice = |some: &[f64]| Diagram::suffices(some.iter().sum(), needed);
+        Ok(Self {
+            diagram,
+            to_defeat: (1..count).find(|&i| !suffice(&capacities[i..])).unwrap_or(count),
+            to_trip: (1..count).find(|&i| suffice(&capacities[..i])).unwrap_or(count),
+        })
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Diagram {

@@ -2,10 +2,12 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::chance::Chance;
 use super::diagram::FAILS;
-use super::logic::{Choice, FIRST_LEAF, Logic};
-use super::points::{Chance, Points, WIDTH};
-use super::steps::Step;
+use super::logic::Logic;
+use super::lowering::FIRST_LEAF;
+use super::points::{Points, WIDTH};
+use super::steps::{Choice, Step};
 use super::tile::Tile;
 use crate::simd::{Lanes, vectorised};
 

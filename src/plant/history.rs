@@ -6,8 +6,9 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::calendar::{Calendar, Change, Effect, Moment, Span};
+use super::chance::Chance;
 use super::leaf::{Leaf, Remnants};
-use super::points::{Chance, Points, WIDTH};
+use super::points::{Points, WIDTH};
 use super::shocks::Shocks;
 use crate::simd::{Lanes, vectorised};
 

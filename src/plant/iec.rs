@@ -6,8 +6,7 @@ use super::common_cause::{Leg, Pairing};
 use super::device::{Device, Failure};
 use super::horizon::no_long_run;
 use super::leaf::{Levels, NEVER_REVEALED};
-use super::model::{Kind, Model, Part};
-use super::voting::Voting;
+use super::model::{Kind, Model, Part, Voting};
 use crate::{Error, Result, check};
 
 impl Model {

@@ -3,7 +3,7 @@
 use super::calendar::{Change, Effect, Timetable};
 use super::channel::Timing;
 use super::cohort::{Cohort, Number};
-use super::device::Visit;
+use super::visit::Visit;
 
 pub const NEVER_REVEALED: &str = "no periodic test reveals all of a channel's failures";
 const NEVER_RENEWED: &str = "a channel ages and no periodic test renews it";

@@ -5,11 +5,12 @@
 //! of a span, and a span crosses each SIL limit at most once.
 
 use super::calendar::{Change, Moment, Span, blurred};
+use super::chance::Chance;
 use super::channel::Timing;
 use super::cohort::Cohort;
 use super::compiler::Side;
 use super::model::Model;
-use super::points::{Chance, Points, WIDTH};
+use super::points::{Points, WIDTH};
 use super::program::Program;
 use super::study::{Measure, measure};
 use super::walk::{self, Goal, Sums, Walk};

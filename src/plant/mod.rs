@@ -14,9 +14,12 @@
 //! # Ok::<(), moonpfd::Error>(())
 //! ```
 
+mod beta;
 mod blocks;
 mod calendar;
+mod chance;
 mod channel;
+mod checked_vote;
 mod cohort;
 mod common_cause;
 mod compiler;
@@ -24,26 +27,32 @@ mod cost;
 mod device;
 mod diagram;
 mod evaluator;
+mod gate;
 mod gauss;
 mod history;
 mod horizon;
 mod iec;
 mod leaf;
 mod logic;
+mod lowering;
 mod mission;
 mod model;
 mod points;
 mod program;
 mod sharing;
+mod shock_sets;
 mod shocks;
 mod steps;
 mod study;
 mod tile;
 mod value;
 mod verification;
+mod visit;
 mod voting;
 mod walk;
+mod window;
 
+pub use beta::{Beta, Multiplier};
 pub use channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
 pub use device::{Certificate, Device, DeviceType, Test, When};
 pub use horizon::MAX_INSTANTS;
@@ -52,8 +61,7 @@ pub(crate) use horizon::common_period;
 #[cfg(feature = "python")]
 pub(crate) use mission::assess_each;
 pub use mission::{Caveats, Figures, Mission, assess_all};
-pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model};
+pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, Voting};
 pub use study::{Measure, Study};
 pub use value::{Parameter, Value};
 pub use verification::{Barrier, Demand, Route};
-pub use voting::{Beta, Multiplier, Vote, Voting};

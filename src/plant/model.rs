@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::beta::{Beta, Multiplier};
 use super::channel::Channel;
-use super::cohort::Cohort;
-use super::common_cause::Pairing;
-use super::device::{Certificate, Device, Failure};
-use super::value::Uses;
-use super::voting::{Quorum, Vote, Voting};
+use super::device::{Certificate, Device};
+use super::diagram::Quorum;
+use super::value::{Uses, Value};
 use crate::{Error, Result};
 
 /// The most members of one vote or series.
@@ -50,6 +49,68 @@ pub(super) enum Part {
     Common,
 }
 
+/// A vote in plain numbers, for [`Model::vote`]: the short way to a [`Voting`].
+#[derive(Debug, Clone)]
+pub struct Vote {
+    /// How many members must work or, with `capacities`, how much capacity.
+    pub m: f64,
+    /// Each mention of a model is its own independent copy, unless it is [`Model::shared`].
+    pub members: Vec<Model>,
+    /// The common share of the undetected hazard.
+    pub beta: f64,
+    /// The common share of the detected rate.
+    pub beta_detected: f64,
+    /// What each working member adds towards `m`.
+    pub capacities: Option<Vec<f64>>,
+}
+
+impl Vote {
+    /// A vote of independent members that count equally.
+    pub fn new(m: f64, members: Vec<Model>) -> Self {
+        Self { m, members, beta: 0.0, beta_detected: 0.0, capacities: None }
+    }
+}
+
+/// All that can be said about a vote, for [`Model::voting`]. Make it from a [`Vote`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Voting {
+    /// As [`Vote::m`].
+    pub m: Value,
+    /// As [`Vote::members`].
+    pub members: Vec<Model>,
+    /// As [`Vote::beta`].
+    pub beta: Beta,
+    /// As [`Vote::beta_detected`].
+    pub beta_detected: Beta,
+    /// The common share of safe failures; by default `beta`.
+    pub beta_safe: Option<Beta>,
+    /// What scales the common part of dangerous failures.
+    pub multiplier: Multiplier,
+    /// Whether a test that finds a common failure in one member leads to the repair of all.
+    pub cross_check: bool,
+    /// As [`Vote::capacities`].
+    pub capacities: Option<Vec<Value>>,
+    /// Names its unnamed devices in a verification.
+    pub name: Option<String>,
+}
+
+impl From<Vote> for Voting {
+    fn from(vote: Vote) -> Self {
+        Self {
+            m: vote.m.into(),
+            members: vote.members,
+            beta: Beta::All(vote.beta.into()),
+            beta_detected: Beta::All(vote.beta_detected.into()),
+            beta_safe: None,
+            multiplier: Multiplier::Factor(1.0.into()),
+            cross_check: true,
+            capacities: vote.capacities.map(|all| all.into_iter().map(Value::from).collect()),
+            name: None,
+        }
+    }
+}
+
 impl Kind {
     pub fn members(&self) -> &[Model] {
         match self {
@@ -62,7 +123,7 @@ impl Kind {
 }
 
 impl Model {
-    fn new(kind: Kind, mut uses: Uses) -> Result<Self> {
+    pub(super) fn new(kind: Kind, mut uses: Uses) -> Result<Self> {
         let members = || kind.members().iter().map(|member| &member.0);
         let depth = members().map(|member| member.depth + 1).max().unwrap_or(0);
         let channels = members().map(|member| member.channels).sum::<usize>().max(1);
@@ -135,32 +196,6 @@ impl Model {
         Self::new(Kind::Series(members), Uses::default())
     }
 
-    /// A vote, with its common cause in series.
-    ///
-    /// # Errors
-    ///
-    /// The vote can never work, is past a limit, or has a common cause among unlike members.
-    pub fn vote(vote: Vote) -> Result<Self> {
-        Self::voting(vote.into())
-    }
-
-    /// A vote, with all its options.
-    ///
-    /// # Errors
-    ///
-    /// As [`vote`](Self::vote), or it would vote on a certificate.
-    pub fn voting(voting: Voting) -> Result<Self> {
-        check_count(&voting.members)?;
-        let (uses, cohort) = (voting.check()?, Cohort::default());
-        let (voting, quorum) = voting.quorum(&cohort).map(|quorum| (Arc::new(voting), quorum))?;
-        let model = Self::new(Kind::Vote(voting.clone(), quorum, Part::Whole), uses)?;
-        voting.factor(&cohort)?;
-        for failure in [Failure::Undetected, Failure::Detected, Failure::Safe] {
-            Pairing::new(&voting, failure, &cohort)?;
-        }
-        Ok(model)
-    }
-
     /// For a vote with a common cause: its independent failures alone, and the common cause alone.
     pub fn split_common_cause(&self) -> Option<(Self, Self)> {
         let Kind::Vote(voting, quorum, Part::Whole) = &self.0.kind else { return None };
@@ -198,7 +233,7 @@ impl Model {
     }
 }
 
-fn check_count(members: &[Model]) -> Result<()> {
+pub(super) fn check_count(members: &[Model]) -> Result<()> {
     if (1..=MAX_MEMBERS).contains(&members.len()) {
         return Ok(());
     }

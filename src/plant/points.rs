@@ -6,37 +6,14 @@
 
 use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
 
+use super::chance::Chance;
+
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
 pub const WIDTH: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(align(64))]
 pub struct Points(pub [f64; WIDTH]);
-
-/// A probability for one design, or one in each lane.
-pub trait Chance: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
-    const ZERO: Self;
-    const ONE: Self;
-
-    /// `self * factor + addend`, rounded once.
-    fn fused(self, factor: Self, addend: Self) -> Self;
-
-    /// The chance that this or an independent `other` has happened.
-    #[inline(always)]
-    fn or(self, other: Self) -> Self {
-        other.fused(Self::ONE - self, self)
-    }
-}
-
-impl Chance for f64 {
-    const ZERO: Self = 0.0;
-    const ONE: Self = 1.0;
-
-    #[inline(always)]
-    fn fused(self, factor: Self, addend: Self) -> Self {
-        self.mul_add(factor, addend)
-    }
-}
 
 impl Chance for Points {
     const ZERO: Self = Self([0.0; WIDTH]);

@@ -4,12 +4,14 @@ use super::blocks::Blocks;
 use super::calendar::{Calendar, Timetable, Window};
 use super::cohort::{Cohort, Number};
 use super::compiler::{Compiler, Side};
+use super::gate::Gate;
 use super::horizon;
 use super::leaf::Leaf;
-use super::logic::{Gate, Logic};
+use super::logic::Logic;
 use super::model::Model;
-use super::shocks;
+use super::shock_sets;
 use super::value::Value;
+use super::window;
 use crate::Result;
 
 /// Detected failures settle as a sum of exponentials in time. On a span from `t` to `2t`, any such
@@ -55,8 +57,8 @@ impl Program {
         let mission = mission.filter(|_| side == Side::Dangerous);
         let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);
         let (window, is_exact) = match mission {
-            Some(length) => (horizon::mission(cohort.shared(length), leaves, timetable), true),
-            None => horizon::long_run(leaves, timetable, cohort)?,
+            Some(length) => (window::mission(cohort.shared(length), leaves, timetable), true),
+            None => window::long_run(leaves, timetable, cohort)?,
         };
         horizon::check_size(timetable, window.until, 0)?;
 
@@ -82,7 +84,7 @@ impl Program {
             cuts.extend(octaves.take_while(|&cut| cut <= settled && cut < window.until));
         }
 
-        shocks::add_remnants(&mut compiler, window);
+        shock_sets::add_remnants(&mut compiler, window);
         let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
         let mut blocks = Blocks::default();
         let root = blocks.add(&gates, root);

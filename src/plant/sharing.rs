@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagram::{FAILS, WORKS};
-use super::logic::{Gate, Lowering};
+use super::gate::Gate;
+use super::lowering::Lowering;
 use crate::{Error, Result};
 
 /// The most steps in building one diagram, which takes a fraction of a second.

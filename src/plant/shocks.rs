@@ -4,13 +4,10 @@
 //! one window hold down just the crews that have not mended their member since. So the shocks that
 //! hold down a given set of crews are a leaf of their own, which those crews' members share.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
-use super::calendar::{Calendar, Change, Effect, Window};
-use super::compiler::{Compiler, Shock};
-use super::leaf::Leaf;
-use super::logic::Gate;
-use super::points::Chance;
+use super::calendar::{Change, Effect};
+use super::chance::Chance;
 
 /// From one test to the next, with the chance of a shock in it.
 struct Stretch<C: Chance> {
@@ -73,37 +70,5 @@ impl<C: Chance> Shocks<C> {
         if let Some(present) = self.stretches.last_mut() {
             (present.chance, present.has_length) = (present.chance.or(gain), true);
         }
-    }
-}
-
-/// Adds a leaf for each set of crews that shocks ever hold down, short of all.
-pub fn add_remnants(compiler: &mut Compiler<'_>, window: Window) {
-    for Shock { leaf, gates } in std::mem::take(&mut compiler.shocks) {
-        let calendar = Calendar::new(&compiler.timetable, window, &[]);
-        let mut sets = BTreeSet::new();
-        for mode in 0..compiler.leaves[leaf].modes.len() {
-            let mut shocks = Shocks::<f64>::new(gates.len());
-            for span in &calendar.spans {
-                calendar.for_each_effect(span, |effect| {
-                    if effect.leaf == leaf {
-                        shocks.apply(mode, *effect);
-                    }
-                });
-                shocks.pass(0.0, |crews, _| sets.extend([crews]));
-            }
-        }
-        sets.remove(&((1 << gates.len()) - 1));
-        let mut remnants = Vec::new();
-        for crews in sets {
-            remnants.push((crews, compiler.leaves.len()));
-            let own = compiler.leaf(Leaf::sound());
-            let shared = compiler.gate(Gate::Shared(own));
-            for (crew, &gate) in gates.iter().enumerate() {
-                if let (1, Gate::Any(inputs)) = (crews >> crew & 1, &mut compiler.gates[gate]) {
-                    inputs.push(shared);
-                }
-            }
-        }
-        compiler.leaves[leaf].remnants = Some(remnants);
     }
 }

@@ -1,7 +1,15 @@
 //! A logic's choices as steps on one running value, which stays in registers.
 
 use super::diagram::{FAILS, WORKS};
-use super::logic::Choice;
+
+/// Slot `into` becomes `fails` where `on` has failed, and `works` elsewhere.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub on: u32,
+    pub works: u32,
+    pub fails: u32,
+    pub into: u32,
+}
 
 /// What becomes of the running value, given the values in these slots.
 #[derive(Clone, Copy)]

@@ -2,9 +2,10 @@
 
 use pulp::Arch;
 
+use super::chance::Chance;
 use super::cohort::Number;
 use super::leaf::Leaf;
-use super::points::{Chance, Points, WIDTH};
+use super::points::{Points, WIDTH};
 use super::program::{Program, settling};
 use crate::simd::vectorised;
 

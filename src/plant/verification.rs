@@ -5,7 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::device::{Device, DeviceType};
-use super::logic::{Gate, Logic};
+use super::gate::Gate;
+use super::logic::Logic;
 use super::model::{Kind, Model, Node};
 use crate::{Result, sil};
 

@@ -7,10 +7,11 @@
 use pulp::Arch;
 
 use super::calendar::{Calendar, Span};
+use super::chance::Chance;
 use super::evaluator::Evaluator;
 use super::gauss::{self, FEWEST_NODES, MOST_NODES};
 use super::history::{Ages, History};
-use super::points::{Chance, Points, WIDTH};
+use super::points::{Points, WIDTH};
 use super::program::{OCTAVE, Program};
 use super::tile::{Tile, lanes_of};
 use crate::Result;

@@ -1,0 +1,28 @@
+//! The arithmetic of probabilities, for one design or for many.
+
+use std::ops::{Add, Mul, Sub};
+
+/// A probability for one design, or one in each lane.
+pub trait Chance: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    const ZERO: Self;
+    const ONE: Self;
+
+    /// `self * factor + addend`, rounded once.
+    fn fused(self, factor: Self, addend: Self) -> Self;
+
+    /// The chance that this or an independent `other` has happened.
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        other.fused(Self::ONE - self, self)
+    }
+}
+
+impl Chance for f64 {
+    const ZERO: Self = 0.0;
+    const ONE: Self = 1.0;
+
+    #[inline(always)]
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+}
