@@ -6,7 +6,7 @@ use super::gather::pick;
 use crate::MAX_TESTS;
 use crate::binomial::ln_choose;
 use crate::moon::vector::block::{Block, Tests};
-use crate::moon::vector::kernel::Job;
+use crate::moon::vector::job::Job;
 use crate::parallel::Watch;
 use crate::sil::TARGET_MARGIN;
 

@@ -11,7 +11,7 @@ use super::schedules::ScheduleReader;
 use super::targets::Search;
 use super::{Batch, Quantity};
 use crate::moon::vector::block::{Block, Tests};
-use crate::moon::vector::kernel::Job;
+use crate::moon::vector::job::Job;
 use crate::parallel::Watch;
 use crate::simd::vectorised;
 use crate::{Error, FIRST_ORDER_LIMIT, Method, Result};

@@ -6,6 +6,7 @@
 mod architecture;
 mod exact;
 mod first_order;
+mod method;
 #[cfg(feature = "python")]
 mod placement;
 mod policy;
@@ -14,7 +15,8 @@ pub(crate) mod vector;
 
 pub use architecture::{Architecture, MAX_CHANNELS};
 pub use first_order::FIRST_ORDER_LIMIT;
-pub use policy::{Method, Policy};
+pub use method::Method;
+pub use policy::Policy;
 pub use schedule::{MAX_TESTS, Schedule};
 
 use crate::Result;

@@ -4,25 +4,14 @@ use super::exact::Exact;
 use super::first_order::FirstOrder;
 use super::schedule::Span;
 use super::vector::block::{Block, Tests};
-use super::vector::kernel::{Job, Pass};
-use super::{Architecture, Curve, Schedule};
+use super::vector::job::Job;
+use super::vector::kernel::Pass;
+use super::{Architecture, Curve, Method, Schedule};
 use crate::parallel::Watch;
 use crate::{Error, Result, check, simd};
 
 /// Exposures are capped here, long after every channel has failed, so that no sum is infinite.
 const SATURATED: f64 = 1e300;
-
-/// Which of the paper's formulas to use.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Equations (1) to (5).
-    #[default]
-    Exact,
-    /// The first-order equations (6) to (9). They are not bounded by 1; see
-    /// [`FIRST_ORDER_LIMIT`](crate::FIRST_ORDER_LIMIT).
-    Approx,
-}
 
 /// An MooN vote of identical channels under one test schedule.
 #[derive(Debug, Clone, Copy)]

@@ -11,6 +11,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::block::{Block, Tests};
 use super::form::Form;
+use super::job::{AT_ONE_TIME, FOR_EACH_TEST, Job, SUMMED};
 use super::listed::Listed;
 use super::periodic::Periodic;
 use super::series::{self, Series};
@@ -22,17 +23,6 @@ use super::walk::{AHEAD, Walk};
 use crate::binomial::SMALL;
 use crate::simd::{Lanes, MAX_WIDTH, prefetch};
 use crate::{Architecture, Method};
-
-/// What is asked of each policy. See [`crate::batch::Quantity`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Job {
-    Average,
-    Max,
-    Intervals,
-    Gradient,
-    Unavailability,
-    Availability,
-}
 
 /// The forms, from the quickest.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,9 +80,6 @@ const PLAIN: u8 = 0;
 const COMMON: u8 = 1;
 const SERIES: u8 = 2;
 const UPTIME: u8 = 3;
-pub const SUMMED: u8 = 0;
-pub const AT_ONE_TIME: u8 = 1;
-pub const FOR_EACH_TEST: u8 = 2;
 
 struct Task<'a> {
     pass: Pass,

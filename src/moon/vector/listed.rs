@@ -6,7 +6,7 @@ use pulp::Simd;
 
 use super::block::{Block, Tests};
 use super::form::Form;
-use super::kernel::{AT_ONE_TIME, FOR_EACH_TEST, Job};
+use super::job::{AT_ONE_TIME, FOR_EACH_TEST, Job};
 use super::sum::Sum;
 use super::walk::{AHEAD, TILE, Walk};
 use crate::simd::{Lanes, MAX_WIDTH, prefetch};

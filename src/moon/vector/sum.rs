@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::form::{Form, Span};
-use super::kernel::{FOR_EACH_TEST, Job, SUMMED};
+use super::job::{FOR_EACH_TEST, Job, SUMMED};
 use crate::simd::Lanes;
 
 /// With a shorter interval, a length times a tiny mean could underflow.
