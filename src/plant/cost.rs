@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calendar::{Window, blurred};
-use super::cohort::{Cohort, Number};
-use super::device::Device;
-use super::leaf::Levels;
-use super::model::{Kind, Model};
+use super::calendar::spans::{Window, blurred};
+use super::compile::cohort::{Cohort, Number};
+use super::compile::leaf::Levels;
+use super::model::device::Device;
+use super::model::tree::{Kind, Model};
 use crate::Result;
 
 /// The cost of all tests after the window's start and up to its end, over its length.

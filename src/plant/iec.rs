@@ -1,12 +1,12 @@
 //! The simplified equations of IEC 61508-6:2010, Annex B, for any MooN.
 
-use super::channel::Timing;
-use super::cohort::Cohort;
-use super::common_cause::{Leg, Pairing};
-use super::device::{Device, Failure};
-use super::horizon::no_long_run;
-use super::leaf::{Levels, NEVER_REVEALED};
-use super::model::{Kind, Model, Part, Voting};
+use super::calendar::horizon::no_long_run;
+use super::compile::cohort::Cohort;
+use super::compile::common_cause::{Leg, Pairing};
+use super::compile::leaf::{Levels, NEVER_REVEALED};
+use super::model::channel::Timing;
+use super::model::device::{Device, Failure};
+use super::model::tree::{Kind, Model, Part, Voting};
 use crate::{Error, Result, check};
 
 impl Model {

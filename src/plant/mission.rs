@@ -4,16 +4,16 @@
 //! is smooth and rises, and so does that of any vote or series of them. So the peak is at the end
 //! of a span, and a span crosses each SIL limit at most once.
 
-use super::calendar::{Change, Moment, Span, blurred};
+use super::calendar::spans::{Change, Moment, Span, blurred};
 use super::chance::Chance;
-use super::channel::Timing;
-use super::cohort::Cohort;
-use super::compiler::Side;
-use super::model::Model;
-use super::points::{Points, WIDTH};
-use super::program::Program;
+use super::compile::cohort::Cohort;
+use super::compile::compiler::Side;
+use super::compile::program::Program;
+use super::integrate::integrator::{self, Goal, Sums, Walk};
+use super::integrate::points::{Points, WIDTH};
+use super::model::channel::Timing;
+use super::model::tree::Model;
 use super::study::{Measure, measure};
-use super::walk::{self, Goal, Sums, Walk};
 use crate::error::number;
 use crate::parallel::{self, Watch};
 use crate::{Control, Error, Result, SIL_LIMITS, check, sil, simd};
@@ -126,7 +126,9 @@ impl<'a> Mission<'a> {
 
     fn figures_under(&self, watch: &Watch<'_>) -> Result<Figures> {
         let mut sums = Sums::default();
-        walk::integrate(&self.program, &mut [0], Goal::AverageAndPeak, watch, |_, own| sums = own)?;
+        integrator::integrate(&self.program, &mut [0], Goal::AverageAndPeak, watch, |_, own| {
+            sums = own
+        })?;
         Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
     }
 

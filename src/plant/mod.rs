@@ -14,54 +14,27 @@
 //! # Ok::<(), moonpfd::Error>(())
 //! ```
 
-mod beta;
-mod blocks;
 mod calendar;
 mod chance;
-mod channel;
-mod checked_vote;
-mod cohort;
-mod common_cause;
-mod compiler;
+mod compile;
 mod cost;
-mod device;
-mod diagram;
-mod evaluator;
-mod gate;
-mod gauss;
-mod history;
-mod horizon;
 mod iec;
-mod leaf;
-mod logic;
-mod lowering;
+mod integrate;
 mod mission;
 mod model;
-mod points;
-mod program;
-mod sharing;
-mod shock_sets;
-mod shocks;
-mod steps;
 mod study;
-mod tile;
-mod value;
-mod verification;
-mod visit;
-mod voting;
-mod walk;
-mod window;
+mod verdict;
 
-pub use beta::{Beta, Multiplier};
-pub use channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
-pub use device::{Certificate, Device, DeviceType, Test, When};
-pub use horizon::MAX_INSTANTS;
+pub use calendar::horizon::MAX_INSTANTS;
 #[cfg(feature = "python")]
-pub(crate) use horizon::common_period;
+pub(crate) use calendar::horizon::common_period;
 #[cfg(feature = "python")]
 pub(crate) use mission::assess_each;
 pub use mission::{Caveats, Figures, Mission, assess_all};
-pub use model::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, Voting};
+pub use model::beta::{Beta, Multiplier};
+pub use model::channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
+pub use model::device::{Certificate, Device, DeviceType, Test, When};
+pub use model::tree::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, Voting};
+pub use model::value::{Parameter, Value};
 pub use study::{Measure, Study};
-pub use value::{Parameter, Value};
-pub use verification::{Barrier, Demand, Route};
+pub use verdict::verification::{Barrier, Demand, Route};

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use super::cohort::Cohort;
-use super::compiler::Side;
+use super::compile::cohort::Cohort;
+use super::compile::compiler::Side;
+use super::compile::program::Program;
 use super::cost::cost_rate;
-use super::model::Model;
-use super::points::WIDTH;
-use super::program::Program;
-use super::value::{Use, Uses, Value};
-use super::walk::{self, Goal};
+use super::integrate::integrator::{self, Goal};
+use super::integrate::points::WIDTH;
+use super::model::tree::Model;
+use super::model::value::{Use, Uses, Value};
 use crate::batch::Array;
 use crate::batch::array::{Reader, broadcast, own_index};
 use crate::error::{number, subscript};
@@ -242,7 +242,7 @@ impl Study {
 }
 
 /// Computes anything but a cost for some designs of a program.
-pub(super) fn measure(
+pub(crate) fn measure(
     program: &Program,
     designs: &mut [usize],
     what: Measure,
@@ -251,7 +251,7 @@ pub(super) fn measure(
 ) -> Result<()> {
     if let Measure::Average | Measure::Peak = what {
         let goal = if what == Measure::Peak { Goal::Peak } else { Goal::Average };
-        return walk::integrate(program, designs, goal, watch, |design, sums| {
+        return integrator::integrate(program, designs, goal, watch, |design, sums| {
             let failed = if goal == Goal::Peak { sums.peak } else { sums.mean };
             store(design, program.with_certificates(failed, design));
         });
@@ -259,7 +259,7 @@ pub(super) fn measure(
     let certified = program.certified_pfh.as_ref().ok_or_else(|| {
         Error::Model("the PFH is unknown, because a FixedPFD has no pfh; give it one".into())
     })?;
-    walk::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
+    integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
         store(design, sums.mean + certified.of(design));
     })
 }

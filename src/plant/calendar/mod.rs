@@ -1,0 +1,5 @@
+//! The instants of tests, and the spans between them.
+
+pub(crate) mod horizon;
+pub(crate) mod shocks;
+pub(crate) mod spans;

@@ -1,0 +1,167 @@
+//! A model and its mission, compiled for a cohort of designs.
+
+use super::blocks::Blocks;
+use super::cohort::{Cohort, Number};
+use super::compiler::{Compiler, Side};
+use super::gate::Gate;
+use super::leaf::Leaf;
+use super::logic::Logic;
+use super::shock_sets;
+use super::window;
+use crate::Result;
+use crate::plant::calendar::horizon;
+use crate::plant::calendar::spans::{Calendar, Timetable, Window};
+use crate::plant::model::tree::Model;
+use crate::plant::model::value::Value;
+
+/// Detected failures settle as a sum of exponentials in time. On a span from `t` to `2t`, any such
+/// sum is as easy to integrate as one exponential that falls by this much.
+pub const OCTAVE: f64 = 4.0;
+/// After so many of its time constants, an exponential is lost in rounding.
+const SETTLED: f64 = 37.0;
+
+pub struct Program {
+    pub leaves: Vec<Leaf>,
+    /// The leaves in series that each input of the logic stands for.
+    pub blocks: Vec<Vec<usize>>,
+    pub logic: Logic,
+    pub timetable: Timetable,
+    pub window: Window,
+    /// The highest power of time with which the unavailability can start.
+    pub order: usize,
+    pub ages: bool,
+    /// The hidden rates of all copies together, which bound how fast the unavailability bends.
+    pub pace: Number,
+    /// The same for the settling of detected failures, which ends at `settled`.
+    pub settling_pace: Number,
+    pub settled: f64,
+    cuts: Vec<f64>,
+    /// The PFD of the certificates in series, and the sum of their PFH if all have one.
+    pub certified_pfd: Number,
+    pub certified_pfh: Option<Number>,
+    pub cross_checks: bool,
+    /// Whether the window of a long run is a true period.
+    pub is_exact: bool,
+}
+
+impl Program {
+    /// Without a `mission`, it is the long run.
+    pub fn new(
+        model: &Model,
+        mission: Option<&Value>,
+        side: Side,
+        cohort: &Cohort,
+    ) -> Result<Self> {
+        let mut compiler = Compiler::new(cohort, side);
+        let root = compiler.add(model)?;
+        let mission = mission.filter(|_| side == Side::Dangerous);
+        let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);
+        let (window, is_exact) = match mission {
+            Some(length) => (window::mission(cohort.shared(length), leaves, timetable), true),
+            None => window::long_run(leaves, timetable, cohort)?,
+        };
+        horizon::check_size(timetable, window.until, 0)?;
+
+        let (mut pace, mut settling_pace) = (Number::ZERO, Number::ZERO);
+        let mut slowest = Number::One(f64::INFINITY);
+        for (leaf, copies) in leaves.iter().zip(copies(&compiler.gates, root, leaves.len())) {
+            let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
+            pace = pace.zip(&rate, |sum, rate| sum + copies * rate);
+            if let Some(detected) = &leaf.detected
+                && mission.is_some()
+                && cohort.is_positive(&detected.mttr)
+            {
+                let own = detected.rate.zip(&detected.mttr, settling);
+                settling_pace = settling_pace.zip(&own, |sum, own| sum + copies * own);
+                slowest = slowest.zip(&own, f64::min);
+            }
+        }
+        let (mut cuts, mut settled) = (Vec::new(), 0.0);
+        if cohort.is_positive(&settling_pace) {
+            let first = cohort.decide(&settling_pace, |pace| power_of_two(OCTAVE / pace));
+            settled = cohort.decide(&slowest, |pace| 2.0 * power_of_two(SETTLED / pace));
+            let octaves = std::iter::successors(Some(first), |cut| Some(2.0 * cut));
+            cuts.extend(octaves.take_while(|&cut| cut <= settled && cut < window.until));
+        }
+
+        shock_sets::add_remnants(&mut compiler, window);
+        let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
+        let mut blocks = Blocks::default();
+        let root = blocks.add(&gates, root);
+        let logic = Logic::new(&blocks.gates, root, blocks.leaves.len())?;
+        let cost = |leaf: &Leaf| if leaf.shape == 1.0 { 9 + leaf.modes.len() } else { 200 };
+        let cost = leaves.iter().map(cost).sum::<usize>() + logic.choices.len();
+        horizon::check_size(&timetable, window.until, cost)?;
+
+        let (mut certified_pfd, mut certified_pfh) = (Number::ZERO, Some(Number::ZERO));
+        for certificate in model.certificates().filter(|_| side == Side::Dangerous) {
+            certified_pfd = certified_pfd.zip(&cohort.number(&certificate.pfd), in_series);
+            certified_pfh = (certified_pfh.zip(certificate.pfh.as_ref()))
+                .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
+        }
+        Ok(Self {
+            order: logic.order(blocks.leaves.len()),
+            blocks: blocks.leaves,
+            ages: leaves.iter().any(|leaf| leaf.shape != 1.0),
+            leaves,
+            logic,
+            timetable,
+            window,
+            pace,
+            settling_pace,
+            settled,
+            cuts,
+            certified_pfd,
+            certified_pfh,
+            cross_checks,
+            is_exact,
+        })
+    }
+
+    /// Whether, from `time` on, the chances of failing within a span depend on its width alone.
+    #[inline(always)]
+    pub fn recurs_from(&self, time: f64) -> bool {
+        !self.ages && time >= self.settled
+    }
+
+    /// With `fold`, a cycle that repeats comes only once.
+    pub fn calendar(&self, fold: bool) -> Calendar<'_> {
+        match fold {
+            true => Calendar::new(&self.timetable, self.window, &self.cuts),
+            false => Calendar::new(&self.timetable, Window { cycle: None, ..self.window }, &[]),
+        }
+    }
+
+    /// An unavailability of the leaves, with the certificates in series.
+    pub fn with_certificates(&self, failed: f64, design: usize) -> f64 {
+        in_series(self.certified_pfd.of(design), failed).min(1.0)
+    }
+}
+
+fn in_series(a: f64, b: f64) -> f64 {
+    a + b * (1.0 - a)
+}
+
+/// How fast the two-state chain of a detected failure and its repair forgets its start.
+pub fn settling(rate: f64, mttr: f64) -> f64 {
+    (rate + 1.0 / mttr).min(1e300)
+}
+
+/// The greatest that is not over `value`.
+fn power_of_two(value: f64) -> f64 {
+    f64::from_bits(value.clamp(f64::MIN_POSITIVE, 1e307).to_bits() & (u64::MAX << 52))
+}
+
+/// How many independent copies each leaf stands for. Inputs come before their gates.
+fn copies(gates: &[Gate], root: usize, leaves: usize) -> Vec<f64> {
+    let (mut of_gate, mut of_leaf) = (vec![0.0; gates.len()], vec![0.0; leaves]);
+    of_gate[root] = 1.0;
+    for (position, gate) in gates.iter().enumerate().rev() {
+        let copies = if matches!(gate, Gate::Shared(_)) { 1.0 } else { of_gate[position] };
+        if let Gate::Leaf(leaf) = gate {
+            of_leaf[*leaf] += copies;
+        }
+        gate.inputs().iter().for_each(|&input| of_gate[input] += copies);
+    }
+    of_leaf
+}

@@ -1,0 +1,40 @@
+//! A device's rates and tests, as one cohort of designs has them.
+
+use super::cohort::{Cohort, Number};
+use crate::Result;
+use crate::plant::model::channel::Timing;
+use crate::plant::model::device::{Device, Failure, Test};
+
+/// A test as one cohort of designs has it.
+pub(crate) struct Visit {
+    pub timing: Timing,
+    pub coverage: Number,
+    pub duration: f64,
+    pub renews: bool,
+}
+
+impl Test {
+    fn visit(&self, cohort: &Cohort) -> Result<Visit> {
+        let (timing, duration) = self.timing(|value| cohort.shared(value))?;
+        let coverage = cohort.number(&self.coverage);
+        let renews = self.renews.unwrap_or_else(|| cohort.decide(&coverage, |share| share == 1.0));
+        Ok(Visit { timing, coverage, duration, renews })
+    }
+}
+
+impl Device {
+    pub(crate) fn rate_of(&self, failure: Failure, cohort: &Cohort) -> Number {
+        let detected = || cohort.number(&self.detected_rate);
+        match (failure, self.trips_on_detection) {
+            (Failure::Undetected, _) => cohort.number(&self.rate),
+            (Failure::Detected, false) => detected(),
+            (Failure::Detected, true) => Number::ZERO,
+            (Failure::Safe, false) => cohort.number(&self.safe_rate),
+            (Failure::Safe, true) => cohort.number(&self.safe_rate).zip(&detected(), |a, b| a + b),
+        }
+    }
+
+    pub(crate) fn visits(&self, cohort: &Cohort) -> Result<Vec<Visit>> {
+        self.tests.iter().map(|test| test.visit(cohort)).collect()
+    }
+}

@@ -1,0 +1,223 @@
+//! The logic of a model, run on the probabilities in a tile.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::points::{Points, WIDTH};
+use super::tile::Tile;
+use crate::plant::chance::Chance;
+use crate::plant::compile::logic::Logic;
+use crate::plant::compile::lowering::FIRST_LEAF;
+use crate::plant::compile::steps::{Choice, Step};
+use crate::plant::model::quorum::FAILS;
+use crate::simd::{Lanes, vectorised};
+
+pub struct Evaluator<'a> {
+    logic: &'a Logic,
+    arch: Arch,
+    /// `TOGETHER` for each slot.
+    values: Vec<Points>,
+    /// What `values` gain, or the rate at which they do.
+    changes: Vec<Points>,
+    gains: Vec<Points>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(logic: &'a Logic, arch: Arch) -> Self {
+        let mut values = vec![Points::ZERO; logic.slots * TOGETHER];
+        values[FAILS as usize * TOGETHER..][..TOGETHER].fill(Points::ONE);
+        Self { logic, arch, values, changes: Vec::new(), gains: Vec::new() }
+    }
+
+    /// The weighted sum of the unavailability over some nodes, at each of which every block has a
+    /// gain. Nearly all of a study's time goes here, so it is not left to the compiler to vectorise.
+    pub fn weigh(
+        &mut self,
+        tile: &Tile<'_>,
+        gains: &[Points],
+        weights: &[Points],
+        sum: &mut Points,
+    ) {
+        self.arch.dispatch(Weighing {
+            logic: self.logic,
+            values: &mut self.values,
+            tile,
+            gains,
+            weights,
+            sum,
+        });
+    }
+
+    /// The unavailability once the blocks have made these `gains`.
+    pub fn after(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+        let mut value = Points::ZERO;
+        self.weigh(tile, gains, &[Points::ONE], &mut value);
+        value
+    }
+
+    /// The unavailability at `offsets` after the tile's starts, with no event in between.
+    pub fn at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
+        self.with_gains(tile, offsets, |own, gains| own.after(tile, gains))
+    }
+
+    /// As [`restorations_after`](Self::restorations_after), without gains that are known.
+    pub fn restorations_at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
+        self.with_gains(tile, offsets, |own, gains| own.restorations_after(tile, gains, offsets))
+    }
+
+    fn with_gains(
+        &mut self,
+        tile: &Tile<'_>,
+        offsets: &Points,
+        work: impl FnOnce(&mut Self, &[Points]) -> Points,
+    ) -> Points {
+        let mut gains = std::mem::take(&mut self.gains);
+        gains.clear();
+        tile.gains(offsets, &mut gains);
+        let result = work(self, &gains);
+        self.gains = gains;
+        result
+    }
+
+    /// How often, per unit of time, restoring a detected failure puts the function back to work.
+    ///
+    /// Within a span, each failure either raises the unavailability or makes up for one of these.
+    /// Counting failures that way needs no hazard rate, which is infinite for some new devices.
+    pub fn restorations_after(
+        &mut self,
+        tile: &Tile<'_>,
+        gains: &[Points],
+        offsets: &Points,
+    ) -> Points {
+        self.changes.resize(self.logic.slots, Points::ZERO);
+        vectorised!(self.arch, {
+            for (block, (failed, gain)) in tile.failed.iter().zip(gains).enumerate() {
+                let value = failed.or(*gain);
+                self.values[(FIRST_LEAF + block) * TOGETHER] = value;
+                tile.restorations(
+                    block,
+                    offsets,
+                    Points::ONE - value,
+                    &mut self.changes[FIRST_LEAF + block],
+                );
+            }
+            self.carry::<false>()
+        })
+    }
+
+    /// How much the unavailability rises with these `gains`, without subtracting two of them.
+    pub fn rise(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+        self.changes.resize(self.logic.slots, Points::ZERO);
+        vectorised!(self.arch, {
+            for (block, (&failed, &gain)) in tile.failed.iter().zip(gains).enumerate() {
+                self.values[(FIRST_LEAF + block) * TOGETHER] = failed;
+                self.changes[FIRST_LEAF + block] = (Points::ONE - failed) * gain;
+            }
+            self.carry::<true>()
+        })
+    }
+
+    /// Carries the blocks' changes to the root, as `FINITE` steps or as derivatives.
+    #[inline(always)]
+    fn carry<const FINITE: bool>(&mut self) -> Points {
+        let (values, changes) = (self.values.as_chunks_mut::<TOGETHER>().0, &mut self.changes[..]);
+        for &Choice { on, works, fails, into } in &self.logic.choices {
+            let [on, works, fails, into] = [on, works, fails, into].map(|slot| slot as usize);
+            let importance = values[fails][0] - values[works][0];
+            let failed = if FINITE { values[on][0] + changes[on] } else { values[on][0] };
+            changes[into] = changes[works] * (Points::ONE - failed)
+                + changes[fails] * failed
+                + changes[on] * importance;
+            values[into][0] = values[works][0] + values[on][0] * importance;
+        }
+        changes[self.logic.root]
+    }
+}
+
+struct Weighing<'a> {
+    logic: &'a Logic,
+    values: &'a mut [Points],
+    tile: &'a Tile<'a>,
+    gains: &'a [Points],
+    weights: &'a [Points],
+    sum: &'a mut Points,
+}
+
+/// The most nodes that go through the logic together.
+const TOGETHER: usize = 3;
+
+impl WithSimd for Weighing<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let mut node = 0;
+        while S::REGISTER_COUNT >= 32 && node + TOGETHER <= self.weights.len() {
+            self.add::<S, TOGETHER>(simd, node);
+            node += TOGETHER;
+        }
+        for node in node..self.weights.len() {
+            self.add::<S, 1>(simd, node);
+        }
+    }
+}
+
+impl Weighing<'_> {
+    /// Adds `K` nodes from `first_node`, five registers of lanes at a time.
+    #[inline(always)]
+    fn add<S: Simd, const K: usize>(&mut self, simd: S, first_node: usize) {
+        let (logic, failed) = (self.logic, &self.tile.failed[..]);
+        let values = &mut self.values.as_chunks_mut::<TOGETHER>().0[..logic.slots];
+        let gains = &self.gains[first_node * failed.len()..][..K * failed.len()];
+        for first in (0..WIDTH).step_by(Lanes::<S, 5>::WIDTH) {
+            let lanes = first..first + Lanes::<S, 5>::WIDTH;
+            macro_rules! load {
+                ($points:expr) => {
+                    Lanes::<S, 5>::load(simd, &$points.0[lanes.clone()])
+                };
+            }
+            let one = Lanes::splat(simd, 1.0);
+            for (block, (start, value)) in failed.iter().zip(&mut values[FIRST_LEAF..]).enumerate()
+            {
+                let start = load!(start);
+                for k in 0..K {
+                    let gain = load!(gains[k * failed.len() + block]);
+                    gain.fused(one - start, start).store(&mut value[k].0[lanes.clone()]);
+                }
+            }
+            let mut running = [one; K];
+            macro_rules! for_each_node {
+                ($value:ident in $slot:expr, $own:ident = $new:expr) => {{
+                    for ($own, points) in running.iter_mut().zip(&values[$slot as usize]) {
+                        let $value = load!(points);
+                        *$own = $new;
+                    }
+                }};
+            }
+            for &step in &logic.steps {
+                match step {
+                    Step::Load(slot) => for_each_node!(value in slot, own = value),
+                    Step::And(slot) => for_each_node!(value in slot, own = *own * value),
+                    Step::Or(slot) => {
+                        for_each_node!(value in slot, own = value.fused(one - *own, *own))
+                    }
+                    Step::Choose { on, fails } => {
+                        let (on, fails) = (&values[on as usize], &values[fails as usize]);
+                        for (k, own) in running.iter_mut().enumerate() {
+                            *own = load!(on[k]).fused(load!(fails[k]) - *own, *own);
+                        }
+                    }
+                    Step::Store(slot) => {
+                        for (own, points) in running.iter().zip(&mut values[slot as usize]) {
+                            own.store(&mut points.0[lanes.clone()]);
+                        }
+                    }
+                }
+            }
+            let mut total = load!(self.sum);
+            for (weight, value) in self.weights[first_node..][..K].iter().zip(running) {
+                total = load!(weight).fused(value, total);
+            }
+            total.store(&mut self.sum.0[lanes.clone()]);
+        }
+    }
+}

@@ -1,0 +1,307 @@
+//! Every leaf followed from span to span, for one design or for many at once.
+//!
+//! It keeps probabilities, not hazards: over a span a mode that works fails with a chance that
+//! depends only on the span's length and the age. So there is no exponential here.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::points::{Points, WIDTH};
+use crate::plant::calendar::shocks::Shocks;
+use crate::plant::calendar::spans::{Calendar, Change, Effect, Moment, Span};
+use crate::plant::chance::Chance;
+use crate::plant::compile::leaf::{Leaf, Remnants};
+use crate::simd::{Lanes, vectorised};
+
+struct Mode<C: Chance> {
+    hidden: C,
+    /// The sum of the repairs under way.
+    under_repair: C,
+    repairs: usize,
+    overlapping: Option<Box<Queue<C>>>,
+}
+
+/// Repairs that overlap, as two stacks of running sums, so that none is ever subtracted.
+struct Queue<C> {
+    newer: Vec<(C, C)>,
+    older: Vec<C>,
+}
+
+impl<C: Chance> Queue<C> {
+    #[inline(always)]
+    fn sum(&self) -> C {
+        match (self.older.last(), self.newer.last()) {
+            (Some(&older), Some(&(_, newer))) => older + newer,
+            (Some(&only), None) | (None, Some(&(_, only))) => only,
+            (None, None) => C::ZERO,
+        }
+    }
+}
+
+impl Mode<f64> {
+    /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
+    #[inline(always)]
+    fn advance(&mut self, gain: f64) -> f64 {
+        let down = self.hidden + self.under_repair;
+        self.hidden = (1.0 - down).fused(gain, self.hidden);
+        down
+    }
+}
+
+impl<C: Chance> Mode<C> {
+    #[inline(always)]
+    fn begin_repair(&mut self) {
+        self.repairs += 1;
+        if self.repairs == 1 {
+            self.under_repair = self.hidden;
+            return;
+        }
+        let empty = || Box::new(Queue { newer: Vec::new(), older: Vec::new() });
+        let queue = self.overlapping.get_or_insert_with(empty);
+        if self.repairs == 2 {
+            queue.newer.clear();
+            queue.older.clear();
+            queue.older.push(self.under_repair);
+        }
+        let before = queue.newer.last().map_or(C::ZERO, |last| last.1);
+        queue.newer.push((self.hidden, before + self.hidden));
+        self.under_repair = queue.sum();
+    }
+
+    #[inline(always)]
+    fn end_repair(&mut self) {
+        self.repairs = self.repairs.saturating_sub(1);
+        let (1.., Some(queue)) = (self.repairs, &mut self.overlapping) else {
+            self.under_repair = C::ZERO;
+            return;
+        };
+        if queue.older.is_empty() {
+            let mut sum = C::ZERO;
+            while let Some((found, _)) = queue.newer.pop() {
+                sum = sum + found;
+                queue.older.push(sum);
+            }
+        }
+        queue.older.pop();
+        self.under_repair = queue.sum();
+    }
+}
+
+struct Track {
+    first_mode: usize,
+    modes: usize,
+    bypasses: i32,
+}
+
+pub struct History<'a, C: Chance> {
+    tracks: Vec<Track>,
+    modes: Vec<Mode<C>>,
+    /// The leaves that are bypassed just now.
+    bypassed: Vec<usize>,
+    /// The common causes without cross-checks: each one's leaf, its remnants and its modes' shocks.
+    shocks: Vec<(usize, &'a Remnants, Vec<Shocks<C>>)>,
+}
+
+impl<'a, C: Chance> History<'a, C> {
+    pub fn new(leaves: &'a [Leaf]) -> Self {
+        let (tracks, modes, bypassed, shocks) = Default::default();
+        let mut history = Self { tracks, modes, bypassed, shocks };
+        history.modes.reserve_exact(leaves.iter().map(|leaf| leaf.modes.len()).sum());
+        for (position, leaf) in leaves.iter().enumerate() {
+            let (first, count) = (history.modes.len(), leaf.modes.len());
+            history.tracks.push(Track { first_mode: first, modes: count, bypasses: 0 });
+            history.modes.extend((0..count).map(|_| Mode {
+                hidden: C::ZERO,
+                under_repair: C::ZERO,
+                repairs: 0,
+                overlapping: None,
+            }));
+            if let Some(remnants) = &leaf.remnants {
+                let shocks = (0..count).map(|_| Shocks::new(leaf.crews)).collect();
+                history.shocks.push((position, remnants, shocks));
+            }
+        }
+        history
+    }
+
+    #[inline(always)]
+    fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        calendar.for_each_effect(
+            span,
+            #[inline(always)]
+            |effect| self.apply(effect),
+        );
+    }
+
+    /// Tells `correct` the leaves whose state is not that of their modes, and moves the shocks on.
+    #[inline(always)]
+    fn exceptions(&mut self, gain: impl Fn(usize) -> C, mut correct: impl FnMut(usize, C)) {
+        for &leaf in &self.bypassed {
+            correct(leaf, C::ONE);
+        }
+        for (leaf, remnants, shocks) in &mut self.shocks {
+            let mut chances = vec![C::ZERO; remnants.len() + 1];
+            for (mode, shocks) in (self.tracks[*leaf].first_mode..).zip(shocks) {
+                shocks.pass(gain(mode), |crews, chance| {
+                    let set = remnants.binary_search_by_key(&crews, |remnant| remnant.0);
+                    let sum = &mut chances[set.unwrap_or(remnants.len())];
+                    *sum = sum.or(chance);
+                });
+            }
+            for (leaf, chance) in remnants.iter().map(|each| each.1).chain([*leaf]).zip(chances) {
+                correct(leaf, chance);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn apply_to_shocks(&mut self, effect: Effect) {
+        for (_, _, shocks) in self.shocks.iter_mut().filter(|shocks| shocks.0 == effect.leaf) {
+            shocks.iter_mut().enumerate().for_each(|(mode, shocks)| shocks.apply(mode, effect));
+        }
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, effect: &Effect) {
+        if !self.shocks.is_empty() {
+            self.apply_to_shocks(*effect);
+        }
+        let track = &mut self.tracks[effect.leaf];
+        let all = &mut self.modes[track.first_mode..];
+        match effect.change {
+            Change::Bypass(step) => {
+                self.bypassed.retain(|&leaf| leaf != effect.leaf);
+                track.bypasses += step;
+                self.bypassed.extend((track.bypasses > 0).then_some(effect.leaf));
+            }
+            Change::Test { modes, takes_repair, .. } => {
+                for mode in &mut all[..modes] {
+                    if takes_repair {
+                        mode.begin_repair();
+                    }
+                    mode.hidden = C::ZERO;
+                }
+            }
+            Change::Repaired { modes } => {
+                for mode in &mut all[..modes] {
+                    mode.end_repair();
+                }
+            }
+        }
+    }
+}
+
+// Both take each mode's chance of failing within a span, if it works at the start. They give
+// `failed` each leaf's chance of a hidden failure, a repair or a bypass at the start.
+
+impl History<'_, Points> {
+    /// Passes one span of a design in each lane.
+    pub fn pass(
+        &mut self,
+        arch: Arch,
+        calendar: &Calendar<'_>,
+        span: &Span,
+        gains: &[Points],
+        failed: &mut [Points],
+    ) {
+        vectorised!(arch, self.pass_events(calendar, span));
+        arch.dispatch(Advance { tracks: &self.tracks, modes: &mut self.modes, gains, failed });
+        if !(self.bypassed.is_empty() && self.shocks.is_empty()) {
+            vectorised!(arch, self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own));
+        }
+    }
+}
+
+/// [`Mode::advance`] for many designs. Left to the compiler, whole `Points` spill out of AVX2's registers.
+struct Advance<'a> {
+    tracks: &'a [Track],
+    modes: &'a mut [Mode<Points>],
+    gains: &'a [Points],
+    failed: &'a mut [Points],
+}
+
+impl WithSimd for Advance<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let one = Lanes::<S, 5>::splat(simd, 1.0);
+        for (failed, track) in self.failed.iter_mut().zip(self.tracks) {
+            let own = track.first_mode..track.first_mode + track.modes;
+            let (modes, gains) = (&mut self.modes[own.clone()], &self.gains[own]);
+            for part in 0..WIDTH / Lanes::<S, 5>::WIDTH {
+                let (first, mut so_far) = (part * Lanes::<S, 5>::WIDTH, one.constant(0.0));
+                for (mode, gain) in modes.iter_mut().zip(gains) {
+                    let hidden = one.read(&mode.hidden.0[first..]);
+                    let down = match mode.repairs {
+                        0 => hidden,
+                        _ => hidden + one.read(&mode.under_repair.0[first..]),
+                    };
+                    let up = one - down;
+                    up.fused(one.read(&gain.0[first..]), hidden).store(&mut mode.hidden.0[first..]);
+                    so_far = so_far.fused(up, down);
+                }
+                so_far.store(&mut failed.0[first..]);
+            }
+        }
+    }
+}
+
+impl History<'_, f64> {
+    /// Passes a span of one design in each lane. `down` is room for a value of each mode.
+    #[inline(always)]
+    pub fn pass(
+        &mut self,
+        calendar: &Calendar<'_>,
+        spans: &[Span],
+        gains: &[Points],
+        down: &mut [Points],
+        failed: &mut [Points],
+    ) {
+        let mut corrections = Vec::new();
+        for (lane, span) in (0..WIDTH).zip(spans) {
+            self.pass_events(calendar, span);
+            self.exceptions(
+                |mode| gains[mode][lane],
+                |leaf, own| corrections.push((leaf, lane, own)),
+            );
+            for ((mode, gain), down) in self.modes.iter_mut().zip(gains).zip(down.iter_mut()) {
+                down[lane] = mode.advance(gain[lane]);
+            }
+        }
+        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
+            *failed = Points::ZERO;
+            for down in &down[track.first_mode..][..track.modes] {
+                *failed = down.or(*failed);
+            }
+        }
+        for (leaf, lane, own) in corrections {
+            failed[leaf][lane] = own;
+        }
+    }
+}
+
+/// When each crew of each ageing leaf last renewed its member.
+pub struct Ages(Vec<Vec<Moment>>);
+
+impl Ages {
+    pub fn new(leaves: &[Leaf]) -> Self {
+        let crews = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.crews };
+        Self(leaves.iter().map(|leaf| vec![Moment::default(); crews(leaf)]).collect())
+    }
+
+    pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        calendar.for_each_effect(span, |&Effect { leaf, crew, change }| {
+            if let (Change::Test { renews: true, .. }, Some(renewed)) =
+                (change, self.0[leaf].get_mut(crew))
+            {
+                *renewed = span.start;
+            }
+        });
+    }
+
+    /// The age of the member whose hazard is highest.
+    pub fn of(&self, leaf: usize, shape: f64, now: Moment) -> f64 {
+        let ages = self.0[leaf].iter().map(|&renewed| now.since(renewed));
+        ages.reduce(if shape > 1.0 { f64::max } else { f64::min }).unwrap_or(0.0)
+    }
+}

@@ -1,0 +1,118 @@
+//! Short arrays of floats, each lane of which is one span of one design.
+//!
+//! The loops have no branches, so the compiler vectorises them for whichever instruction set is
+//! dispatched. No lane sees another, and a processor that cannot fuse a multiplication and an
+//! addition does it in software. So every instruction set and every batch gives the same bits.
+
+use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
+
+use crate::plant::chance::Chance;
+
+/// A whole number of vectors that holds the nodes of the fine quadrature rule.
+pub const WIDTH: usize = 40;
+
+#[derive(Clone, Copy, PartialEq)]
+#[repr(align(64))]
+pub struct Points(pub [f64; WIDTH]);
+
+impl Chance for Points {
+    const ZERO: Self = Self([0.0; WIDTH]);
+    const ONE: Self = Self([1.0; WIDTH]);
+
+    #[inline(always)]
+    fn fused(mut self, factor: Self, addend: Self) -> Self {
+        for lane in 0..WIDTH {
+            self.0[lane] = self.0[lane].mul_add(factor.0[lane], addend.0[lane]);
+        }
+        self
+    }
+}
+
+impl Points {
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        let mut points = Self::ZERO;
+        for lane in 0..WIDTH {
+            points.0[lane] = value(lane);
+        }
+        points
+    }
+
+    #[inline(always)]
+    pub fn at_most(self, limit: f64) -> Self {
+        Self::from_fn(|i| if self[i] < limit { self[i] } else { limit })
+    }
+
+    /// Turns hazards `x` into `1 - exp(-x)`.
+    #[inline(always)]
+    pub fn chance(self) -> Self {
+        // With x = k ln 2 + r, the result is (1 - 2^-k) + 2^-k (1 - exp(-r)). Where k is 0 in every
+        // lane, the short way gives the same bits.
+        // Hazards are not negative, so they order as their bits do.
+        if self.0.iter().fold(0, |most, hazard| most.max(hazard.to_bits() as i64))
+            <= 0.34f64.to_bits() as i64
+        {
+            return self.taylor();
+        }
+        // Adding ROUND leaves k in the low bits, from where it is shifted into an exponent.
+        const ROUND: f64 = 1.5 * (1u64 << 52) as f64;
+        let x = self.at_most(40.0);
+        let shifted = x * Self::splat(std::f64::consts::LOG2_E) + Self::splat(ROUND);
+        let scale =
+            Self::from_fn(|i| f64::from_bits(1023u64.wrapping_sub(shifted[i].to_bits()) << 52));
+        let rest = x - (shifted - Self::splat(ROUND)) * Self::splat(std::f64::consts::LN_2);
+        (Self::ONE - scale) + scale * rest.taylor()
+    }
+
+    #[inline(always)]
+    fn taylor(self) -> Self {
+        let series = const { crate::binomial::failure_series::<13>() };
+        let mut sum = Self::splat(series[12]);
+        for i in (0..12).rev() {
+            sum = sum.fused(self, Self::splat(series[i]));
+        }
+        sum * self
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $name:ident) => {
+        impl $trait for Points {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(mut self, other: Self) -> Self {
+                for lane in 0..WIDTH {
+                    self.0[lane] = self.0[lane].$name(other.0[lane]);
+                }
+                self
+            }
+        }
+    };
+}
+
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);
+
+impl Index<usize> for Points {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, lane: usize) -> &f64 {
+        &self.0[lane]
+    }
+}
+
+impl IndexMut<usize> for Points {
+    #[inline(always)]
+    fn index_mut(&mut self, lane: usize) -> &mut f64 {
+        &mut self.0[lane]
+    }
+}

@@ -1,0 +1,84 @@
+//! A channel and its proof tests in plain numbers: the short way to a [`Device`](crate::plant::Device).
+
+/// The most [`ProofTest`]s on one [`Channel`]. Each may have any number of instants.
+pub const MAX_CHANNEL_TESTS: usize = 1000;
+
+/// When a test takes place.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Timing {
+    /// At `first`, and again after each `every`.
+    Periodic {
+        /// The first instant.
+        first: f64,
+        /// The period.
+        every: f64,
+    },
+    /// At these ascending instants.
+    At(Vec<f64>),
+}
+
+impl Timing {
+    /// How many instants lie in `[0, end]`; a float, because it may be past any limit.
+    pub(crate) fn count_until(&self, end: f64) -> f64 {
+        match *self {
+            Self::At(ref instants) => instants.partition_point(|&t| t <= end) as f64,
+            Self::Periodic { first, every } => (((end - first) / every).floor() + 1.0).max(0.0),
+        }
+    }
+
+    pub(crate) fn until(&self, end: f64) -> impl Iterator<Item = f64> {
+        (0..self.count_until(end) as usize).map(move |i| match *self {
+            Self::At(ref instants) => instants[i],
+            Self::Periodic { first, every } => first + i as f64 * every,
+        })
+    }
+
+    pub(crate) fn period(&self) -> Option<f64> {
+        match *self {
+            Self::At(_) => None,
+            Self::Periodic { every, .. } => Some(every),
+        }
+    }
+}
+
+/// A recurring test of one channel.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ProofTest {
+    /// When it takes place.
+    pub timing: Timing,
+    /// The share of the channel's rate that it reveals, which includes all that lesser tests do.
+    pub coverage: f64,
+    /// For how long after each instant the channel is bypassed, and counts as failed.
+    pub duration: f64,
+}
+
+impl ProofTest {
+    /// A test after each period, that takes no time.
+    pub fn every(every: f64, coverage: f64) -> Self {
+        Self { timing: Timing::Periodic { first: every, every }, coverage, duration: 0.0 }
+    }
+}
+
+/// One device's dangerous failures, and how they are found and repaired.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Channel {
+    /// The rate of dangerous undetected failures.
+    pub rate: f64,
+    /// Its tests. What none of them reveals stays for the whole mission.
+    pub tests: Vec<ProofTest>,
+    /// The rate of dangerous failures that diagnostics detect at once.
+    pub detected_rate: f64,
+    /// The mean of the exponential time to restore a detected failure.
+    pub mttr: f64,
+    /// The fixed time to repair a failure that a test reveals.
+    pub mrt: f64,
+    /// The Weibull shape, 0.1 to 20: the cumulative hazard is `(rate * age)^shape`.
+    pub shape: f64,
+}
+
+impl Channel {
+    /// A channel that is never tested and does not age.
+    pub fn new(rate: f64) -> Self {
+        Self { rate, tests: Vec::new(), detected_rate: 0.0, mttr: 0.0, mrt: 0.0, shape: 1.0 }
+    }
+}

@@ -1,0 +1,242 @@
+//! The tree of a safety function. Every node is checked when it is made, and is cheap to share.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::beta::{Beta, Multiplier};
+use super::channel::Channel;
+use super::device::{Certificate, Device};
+use super::quorum::Quorum;
+use super::value::{Uses, Value};
+use crate::{Error, Result};
+
+/// The most members of one vote or series.
+pub const MAX_MEMBERS: usize = 1000;
+/// The deepest nesting of votes and series.
+pub const MAX_DEPTH: usize = 64;
+/// The most channels in one model, counting every copy.
+pub const MAX_TOTAL_CHANNELS: usize = 100_000;
+
+/// A device, a certificate, a vote or a series. Cloning it copies a pointer.
+#[derive(Debug, Clone)]
+pub struct Model(pub(crate) Arc<Node>);
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub kind: Kind,
+    pub uses: Uses,
+    pub has_shared: bool,
+    pub has_certificate: bool,
+    depth: usize,
+    channels: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    Device(Device),
+    Certificate(Certificate),
+    Series(Vec<Model>),
+    Shared(Model),
+    /// With the quorum for the parameters' own values, and which of its failures count.
+    Vote(Arc<Voting>, Quorum, Part),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Part {
+    Whole,
+    Independent,
+    Common,
+}
+
+/// A vote in plain numbers, for [`Model::vote`]: the short way to a [`Voting`].
+#[derive(Debug, Clone)]
+pub struct Vote {
+    /// How many members must work or, with `capacities`, how much capacity.
+    pub m: f64,
+    /// Each mention of a model is its own independent copy, unless it is [`Model::shared`].
+    pub members: Vec<Model>,
+    /// The common share of the undetected hazard.
+    pub beta: f64,
+    /// The common share of the detected rate.
+    pub beta_detected: f64,
+    /// What each working member adds towards `m`.
+    pub capacities: Option<Vec<f64>>,
+}
+
+impl Vote {
+    /// A vote of independent members that count equally.
+    pub fn new(m: f64, members: Vec<Model>) -> Self {
+        Self { m, members, beta: 0.0, beta_detected: 0.0, capacities: None }
+    }
+}
+
+/// All that can be said about a vote, for [`Model::voting`]. Make it from a [`Vote`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Voting {
+    /// As [`Vote::m`].
+    pub m: Value,
+    /// As [`Vote::members`].
+    pub members: Vec<Model>,
+    /// As [`Vote::beta`].
+    pub beta: Beta,
+    /// As [`Vote::beta_detected`].
+    pub beta_detected: Beta,
+    /// The common share of safe failures; by default `beta`.
+    pub beta_safe: Option<Beta>,
+    /// What scales the common part of dangerous failures.
+    pub multiplier: Multiplier,
+    /// Whether a test that finds a common failure in one member leads to the repair of all.
+    pub cross_check: bool,
+    /// As [`Vote::capacities`].
+    pub capacities: Option<Vec<Value>>,
+    /// Names its unnamed devices in a verification.
+    pub name: Option<String>,
+}
+
+impl From<Vote> for Voting {
+    fn from(vote: Vote) -> Self {
+        Self {
+            m: vote.m.into(),
+            members: vote.members,
+            beta: Beta::All(vote.beta.into()),
+            beta_detected: Beta::All(vote.beta_detected.into()),
+            beta_safe: None,
+            multiplier: Multiplier::Factor(1.0.into()),
+            cross_check: true,
+            capacities: vote.capacities.map(|all| all.into_iter().map(Value::from).collect()),
+            name: None,
+        }
+    }
+}
+
+impl Kind {
+    pub fn members(&self) -> &[Model] {
+        match self {
+            Self::Device(_) | Self::Certificate(_) => &[],
+            Self::Series(members) => members,
+            Self::Shared(member) => std::slice::from_ref(member),
+            Self::Vote(voting, ..) => &voting.members,
+        }
+    }
+}
+
+impl Model {
+    pub(crate) fn new(kind: Kind, mut uses: Uses) -> Result<Self> {
+        let members = || kind.members().iter().map(|member| &member.0);
+        let depth = members().map(|member| member.depth + 1).max().unwrap_or(0);
+        let channels = members().map(|member| member.channels).sum::<usize>().max(1);
+        if depth > MAX_DEPTH {
+            let fault = format!("the model is nested {depth} deep; the most is {MAX_DEPTH}");
+            return Err(Error::Model(fault));
+        }
+        if channels > MAX_TOTAL_CHANNELS {
+            let fault =
+                format!("the model has {channels} channels; the most is {MAX_TOTAL_CHANNELS}");
+            return Err(Error::Model(fault));
+        }
+        uses.0.extend(members().flat_map(|member| member.uses.0.iter().cloned()));
+        Ok(Self(Arc::new(Node {
+            uses: uses.settled()?,
+            has_shared: matches!(kind, Kind::Shared(_)) || members().any(|node| node.has_shared),
+            has_certificate: matches!(kind, Kind::Certificate(_))
+                || members().any(|node| node.has_certificate),
+            depth,
+            channels,
+            kind,
+        })))
+    }
+
+    /// One channel.
+    ///
+    /// # Errors
+    ///
+    /// A figure of the channel or of its tests is out of range.
+    pub fn channel(channel: Channel) -> Result<Self> {
+        Self::device(channel.into())
+    }
+
+    /// One device.
+    ///
+    /// # Errors
+    ///
+    /// As [`channel`](Self::channel), or one parameter has two values.
+    pub fn device(device: Device) -> Result<Self> {
+        let uses = device.check()?;
+        Self::new(Kind::Device(device), uses)
+    }
+
+    /// A part that is known by its certificate. It cannot stand in a redundant vote.
+    ///
+    /// # Errors
+    ///
+    /// A figure is out of range.
+    pub fn certificate(certificate: Certificate) -> Result<Self> {
+        let uses = certificate.check()?;
+        Self::new(Kind::Certificate(certificate), uses)
+    }
+
+    /// One `member`, however often the model that this returns is mentioned.
+    ///
+    /// # Errors
+    ///
+    /// The model is past a limit.
+    pub fn shared(member: Model) -> Result<Self> {
+        Self::new(Kind::Shared(member), Uses::default())
+    }
+
+    /// Members that must all work.
+    ///
+    /// # Errors
+    ///
+    /// There is no member, or the model is past a limit.
+    pub fn series(members: Vec<Model>) -> Result<Self> {
+        check_count(&members)?;
+        Self::new(Kind::Series(members), Uses::default())
+    }
+
+    /// For a vote with a common cause: its independent failures alone, and the common cause alone.
+    pub fn split_common_cause(&self) -> Option<(Self, Self)> {
+        let Kind::Vote(voting, quorum, Part::Whole) = &self.0.kind else { return None };
+        let part = |part| {
+            let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
+            Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 }))
+        };
+        let mut betas = voting.beta.values().iter().chain(voting.beta_detected.values());
+        betas.any(|beta| beta.get() > 0.0).then(|| (part(Part::Independent), part(Part::Common)))
+    }
+
+    pub(crate) fn key(&self) -> *const Node {
+        Arc::as_ptr(&self.0)
+    }
+
+    /// The devices and certificates: every copy, and those that are shared once.
+    pub(crate) fn equipment(&self) -> Vec<&Self> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
+        while let Some(model) = pending.pop() {
+            match &model.0.kind {
+                Kind::Device(_) | Kind::Certificate(_) => found.push(model),
+                Kind::Shared(_) if !seen.insert(model.key()) => {}
+                kind => pending.extend(kind.members().iter().rev()),
+            }
+        }
+        found
+    }
+
+    pub(crate) fn certificates(&self) -> impl Iterator<Item = &Certificate> {
+        let equipment = if self.0.has_certificate { self.equipment() } else { Vec::new() };
+        equipment.into_iter().filter_map(|model| match &model.0.kind {
+            Kind::Certificate(certificate) => Some(certificate),
+            _ => None,
+        })
+    }
+}
+
+pub(crate) fn check_count(members: &[Model]) -> Result<()> {
+    if (1..=MAX_MEMBERS).contains(&members.len()) {
+        return Ok(());
+    }
+    let count = members.len();
+    Err(Error::Model(format!("there are {count} members; there must be 1 to {MAX_MEMBERS}")))
+}
