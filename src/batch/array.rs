@@ -120,12 +120,12 @@ struct Axis {
 
 /// The offsets of an argument's elements in the order of the broadcast shape.
 #[derive(Clone)]
-pub(super) struct Walk {
+pub(super) struct Offsets {
     /// Innermost first, with neighbours merged wherever they step evenly.
     axes: Vec<Axis>,
 }
 
-impl Walk {
+impl Offsets {
     pub fn new(shape: &[usize], strides: &[usize], whole: &[usize]) -> Self {
         let mut own = shape.iter().zip(strides).rev();
         let mut axes: Vec<Axis> = Vec::new();
@@ -203,7 +203,7 @@ fn fill<T: Copy>(run: &mut [T], offset: usize, stride: usize, read: impl Fn(usiz
 /// Reads an argument a chunk at a time, in place where it can.
 pub(crate) struct Reader<'a> {
     numbers: Numbers<'a>,
-    walk: Walk,
+    offsets: Offsets,
     buffer: Vec<f64>,
     /// The offset of the one element that fills `buffer`, if that is what it holds.
     repeated: Option<usize>,
@@ -245,12 +245,12 @@ impl Column<'_> {
 
 impl<'a> Reader<'a> {
     pub fn new(array: &Array<'a>, whole: &[usize]) -> Self {
-        let walk = Walk::new(&array.shape, &array.strides, whole);
-        Self { numbers: array.numbers, walk, buffer: Vec::new(), repeated: None }
+        let offsets = Offsets::new(&array.shape, &array.strides, whole);
+        Self { numbers: array.numbers, offsets, buffer: Vec::new(), repeated: None }
     }
 
     pub fn read(&mut self, first: usize, count: usize) -> Column<'_> {
-        let repeated = match (self.walk.run(first, count), self.numbers) {
+        let repeated = match (self.offsets.run(first, count), self.numbers) {
             (Some((offset, 1)), Numbers::Float(values)) => {
                 return Column { values: &values[offset..offset + count], repeated: false };
             }
@@ -261,25 +261,25 @@ impl<'a> Reader<'a> {
             self.buffer.resize(count, 0.0);
             match self.numbers {
                 Numbers::Float(values) => {
-                    self.walk.for_each_run(first, &mut self.buffer, |run, offset, stride| {
+                    self.offsets.for_each_run(first, &mut self.buffer, |run, offset, stride| {
                         match stride {
                             1 => run.copy_from_slice(&values[offset..offset + run.len()]),
                             _ => fill(run, offset, stride, |i| values[i]),
                         }
                     })
                 }
-                Numbers::Integer(values) => {
-                    self.walk.for_each_run(first, &mut self.buffer, |run, offset, stride| {
-                        match (stride, simd::arch()) {
-                            (1, Ok(arch)) if run.len() >= 64 => vectorised!(arch, {
-                                run.iter_mut()
-                                    .zip(&values[offset..])
-                                    .for_each(|(to, &from)| *to = from as f64)
-                            }),
-                            _ => fill(run, offset, stride, |i| values[i] as f64),
-                        }
-                    })
-                }
+                Numbers::Integer(values) => self.offsets.for_each_run(
+                    first,
+                    &mut self.buffer,
+                    |run, offset, stride| match (stride, simd::arch()) {
+                        (1, Ok(arch)) if run.len() >= 64 => vectorised!(arch, {
+                            run.iter_mut()
+                                .zip(&values[offset..])
+                                .for_each(|(to, &from)| *to = from as f64)
+                        }),
+                        _ => fill(run, offset, stride, |i| values[i] as f64),
+                    },
+                ),
             }
             self.repeated = repeated;
         }

@@ -1,4 +1,4 @@
-//! A chunk of policies: the vector kernel's roads first, then whatever they left, one by one.
+//! A chunk of policies: the vector kernel's algorithms first, then whatever they left, one by one.
 
 use pulp::Arch;
 
@@ -32,14 +32,14 @@ pub struct Engine {
     grouper: Grouper,
     sorted: Gather,
     results: Vec<f64>,
-    detour: Detour,
+    fallback: Fallback,
     instants: Vec<f64>,
 }
 
 impl Engine {
     pub fn new(arch: Arch, method: Method) -> Self {
-        let (grouper, sorted, results, detour, instants) = Default::default();
-        Self { arch, method, grouper, sorted, results, detour, instants }
+        let (grouper, sorted, results, fallback, instants) = Default::default();
+        Self { arch, method, grouper, sorted, results, fallback, instants }
     }
 
     /// Writes a row of results for each policy.
@@ -89,7 +89,7 @@ impl Engine {
         });
         if is_alike && let Ok(architecture) = Architecture::from_floats(m.values[0], n.values[0]) {
             let block = Block { beta: (beta.values[0] != 0.0).then_some(beta.values), ..block };
-            return self.detour.run(arch, Pass { job, method, architecture }, block, out);
+            return self.fallback.run(arch, Pass { job, method, architecture }, block, out);
         }
         self.grouper.sort(arch, m.values, n.values, beta.values, block);
         let has_beta = !beta.is_repeated() || beta.values[0] != 0.0;
@@ -104,7 +104,7 @@ impl Engine {
             block.beta = block.beta.filter(|beta| beta[0] != 0.0);
             is_done &= match vote {
                 Some(architecture) => {
-                    self.detour.run(arch, Pass { job, method, architecture }, block, results)
+                    self.fallback.run(arch, Pass { job, method, architecture }, block, results)
                 }
                 None => decline(results),
             };
@@ -119,21 +119,21 @@ fn decline(results: &mut [f64]) -> bool {
     false
 }
 
-/// Buffers for the policies that one road has declined, which go on to the next together.
+/// Buffers for the policies that one algorithm has declined, which go on to the next together.
 #[derive(Default)]
-struct Detour {
+struct Fallback {
     places: Vec<u16>,
     gather: Gather,
     results: Vec<f64>,
 }
 
-impl Detour {
+impl Fallback {
     fn run(&mut self, arch: Arch, pass: Pass, block: Block<'_>, out: &mut [f64]) -> bool {
-        let mut roads = pass.roads(block.tests);
-        let Some(first) = roads.next() else { return decline(out) };
+        let mut algorithms = pass.algorithms(block.tests);
+        let Some(first) = algorithms.next() else { return decline(out) };
         let width = out.len() / block.rate.len();
         pass.run(arch, first, block, out)
-            || roads.any(|road| {
+            || algorithms.any(|algorithm| {
                 self.places.resize(block.rate.len() + 1, 0);
                 let mut count = 0;
                 // Without a branch, which the processor could not foresee.
@@ -148,7 +148,7 @@ impl Detour {
                 let places = &self.places[..count];
                 self.results.resize(count * width, 0.0);
                 let is_done =
-                    pass.run(arch, road, self.gather.of(block, places), &mut self.results);
+                    pass.run(arch, algorithm, self.gather.of(block, places), &mut self.results);
                 scatter(&self.results, places, out);
                 is_done
             })

@@ -1,6 +1,6 @@
 //! The three ways to give the schedules of a batch, and reading them a chunk at a time.
 
-use super::array::{Array, Numbers, Reader, Walk};
+use super::array::{Array, Numbers, Offsets, Reader};
 use crate::moon::vector::block::{Row, Tests};
 use crate::{Error, MAX_TESTS, Result, Schedule, check};
 
@@ -88,7 +88,7 @@ fn ragged_row(ends: &[usize], i: usize) -> Row {
 }
 
 pub(super) enum ScheduleReader<'a> {
-    Listed { times: &'a [f64], walk: Walk, layout: Layout<'a>, rows: Vec<Row> },
+    Listed { times: &'a [f64], offsets: Offsets, layout: Layout<'a>, rows: Vec<Row> },
     Periodic { interval: Reader<'a>, partial_tests: Reader<'a> },
 }
 
@@ -106,12 +106,17 @@ impl<'a> ScheduleReader<'a> {
                 let outer = shape.len().saturating_sub(1);
                 let count = shape.last().copied().unwrap_or(1);
                 let step = if count == 1 { 1 } else { strides[outer] };
-                let walk = Walk::new(&shape[..outer], &strides[..outer], whole);
-                Self::Listed { times, walk, layout: Layout::Regular { count, step }, rows: vec![] }
+                let offsets = Offsets::new(&shape[..outer], &strides[..outer], whole);
+                Self::Listed {
+                    times,
+                    offsets,
+                    layout: Layout::Regular { count, step },
+                    rows: vec![],
+                }
             }
             Schedules::Ragged { times, ends, shape } => {
-                let walk = Walk::new(shape, &[1], whole);
-                Self::Listed { times, walk, layout: Layout::Ragged { ends }, rows: vec![] }
+                let offsets = Offsets::new(shape, &[1], whole);
+                Self::Listed { times, offsets, layout: Layout::Ragged { ends }, rows: vec![] }
             }
             Schedules::Periodic { interval, partial_tests } => Self::Periodic {
                 interval: Reader::new(interval, whole),
@@ -126,21 +131,21 @@ impl<'a> ScheduleReader<'a> {
                 interval: interval.read(first, policies).values,
                 partial_tests: partial_tests.read(first, policies).values,
             },
-            Self::Listed { times, walk, layout: Layout::Ragged { ends }, rows } => {
+            Self::Listed { times, offsets, layout: Layout::Ragged { ends }, rows } => {
                 rows.resize(policies, Row::default());
-                walk.gather(first, rows, |i| ragged_row(ends, i));
+                offsets.gather(first, rows, |i| ragged_row(ends, i));
                 Tests::Scattered { times, rows, step: 1 }
             }
-            Self::Listed { times, walk, layout: Layout::Regular { count, step }, rows } => {
+            Self::Listed { times, offsets, layout: Layout::Regular { count, step }, rows } => {
                 let (count, step) = (*count, *step);
-                match walk.run(first, policies) {
+                match offsets.run(first, policies) {
                     Some((offset, 0)) if step == 1 => Tests::Shared(&times[offset..offset + count]),
                     Some((offset, stride)) if step == 1 && stride == count => {
                         Tests::Packed { times: &times[offset..], count }
                     }
                     _ => {
                         rows.resize(policies, Row::default());
-                        walk.gather(first, rows, |first| Row { first, count });
+                        offsets.gather(first, rows, |first| Row { first, count });
                         Tests::Scattered { times, rows, step }
                     }
                 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::vector::form::{Form, Span};
+use super::vector::form::{ExposureRange, Form};
 use super::vector::table::{BetaTable, Table};
 use super::{Architecture, Curve};
 use crate::binomial::{Chances, SMALL};
@@ -55,7 +55,7 @@ impl Exact {
     }
 
     fn mean_by_table(&self, start: f64, width: f64) -> Option<f64> {
-        let span = Span::new(start.into(), 1.0.into(), width.into());
+        let span = ExposureRange::new(start.into(), 1.0.into(), width.into());
         let table = (self.architecture.n() <= SMALL)
             .then(|| Table::of(self.architecture, Method::Exact))
             .filter(|table| start + width <= table.reach)?;

@@ -1,7 +1,7 @@
 //! What an optimizer of test instants needs beyond the gradient: a global start, and curvature.
 
 use super::exact::Exact;
-use super::schedule::Span;
+use super::schedule::TestInterval;
 use super::{Curve, Policy};
 use crate::Result;
 use crate::parallel::Watch;
@@ -107,7 +107,7 @@ impl Round<'_> {
             if self.spans.is_multiple_of(256) {
                 self.watch.check()?;
             }
-            let span = Span { start: self.points[start], length };
+            let span = TestInterval { start: self.points[start], length };
             let downtime = self.before[start] + length * self.policy.span_mean(self.curve, span)?;
             if downtime < self.after[end] {
                 (self.after[end], best) = (downtime, start);

@@ -2,7 +2,7 @@
 
 use super::exact::Exact;
 use super::first_order::FirstOrder;
-use super::schedule::Span;
+use super::schedule::TestInterval;
 use super::vector::block::{Block, Tests};
 use super::vector::job::Job;
 use super::vector::kernel::Pass;
@@ -128,7 +128,7 @@ impl<'a> Policy<'a> {
         self.fill(job, t, &mut result).map(|()| result[0])
     }
 
-    /// Takes the roads that the policy would take in a batch.
+    /// Tries the algorithms that the policy would try in a batch.
     fn fill(&self, job: Job, t: f64, out: &mut [f64]) -> Result<()> {
         let (interval, partial_tests) =
             ([self.schedule.interval()], [self.schedule.tests() as f64 - 1.0]);
@@ -142,7 +142,9 @@ impl<'a> Policy<'a> {
         let block = Block { rate: &[self.rate], coverage: &[self.coverage], beta, t: &[t], tests };
         let (arch, pass) =
             (simd::arch()?, Pass { job, method: self.method, architecture: self.architecture });
-        if out.is_empty() || pass.roads(tests).any(|road| pass.run(arch, road, block, out)) {
+        if out.is_empty()
+            || pass.algorithms(tests).any(|algorithm| pass.run(arch, algorithm, block, out))
+        {
             return Ok(());
         }
         self.fill_alone(job, t, out, &Watch::new(None))
@@ -212,7 +214,7 @@ impl<'a> Policy<'a> {
         })
     }
 
-    pub(super) fn span_mean(&self, curve: &dyn Curve, span: Span) -> Result<f64> {
+    pub(super) fn span_mean(&self, curve: &dyn Curve, span: TestInterval) -> Result<f64> {
         let (start, width) = self.exposures(span);
         finite(curve.mean(start, width)?)
     }
@@ -242,7 +244,7 @@ impl<'a> Policy<'a> {
     }
 
     /// The exposure at the start of a span, and how much it grows.
-    pub(super) fn exposures(&self, span: Span) -> (f64, f64) {
+    pub(super) fn exposures(&self, span: TestInterval) -> (f64, f64) {
         let start = self.rate * (1.0 - self.coverage) * span.start;
         (start.min(SATURATED), (self.rate * span.length).min(SATURATED))
     }

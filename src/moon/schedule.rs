@@ -21,7 +21,7 @@ pub enum Schedule<'a> {
 
 /// The stretch from one test to the next.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub(super) struct TestInterval {
     pub start: f64,
     pub length: f64,
 }
@@ -67,15 +67,15 @@ impl Schedule<'_> {
         }
     }
 
-    pub(super) fn span(self, i: usize) -> Span {
+    pub(super) fn span(self, i: usize) -> TestInterval {
         match self {
             Self::At(times) => {
                 let start = if i == 0 { 0.0 } else { times[i - 1] };
-                Span { start, length: times[i] - start }
+                TestInterval { start, length: times[i] - start }
             }
             Self::Periodic { interval, .. } => {
                 let length = interval / self.tests() as f64;
-                Span { start: i as f64 * length, length }
+                TestInterval { start: i as f64 * length, length }
             }
         }
     }

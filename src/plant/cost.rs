@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calendar::spans::{Window, blurred};
+use super::calendar::spans::{Window, with_rounding};
 use super::compile::cohort::{Cohort, Number};
 use super::compile::leaf::Levels;
 use super::model::device::Device;
@@ -25,18 +25,20 @@ pub fn cost_rate(model: &Model, window: Window, cohort: &Cohort) -> Result<Numbe
 }
 
 fn cost_of(device: &Device, window: Window, cohort: &Cohort) -> Result<Number> {
-    let visits = device.visits(cohort)?;
-    let levels = Levels::new(&visits, cohort);
-    let reaches: Vec<usize> = visits.iter().map(|visit| levels.reach(visit, cohort)).collect();
+    let scheduled = device.tests_in(cohort)?;
+    let levels = Levels::new(&scheduled, cohort);
+    let reaches: Vec<usize> = scheduled.iter().map(|own| levels.reach(own, cohort)).collect();
     let mut instants = Vec::new();
-    for (test, visit) in visits.iter().enumerate() {
-        let inside =
-            visit.timing.until(blurred(window.until)).filter(|&t| t > blurred(window.from));
+    for (test, own) in scheduled.iter().enumerate() {
+        let inside = own
+            .timing
+            .until(with_rounding(window.until))
+            .filter(|&t| t > with_rounding(window.from));
         instants.extend(inside.map(|t| (t, test)));
     }
     instants.sort_by_key(|instant| instant.0.to_bits());
-    let mut paid = vec![0.0; visits.len()];
-    for together in instants.chunk_by(|a, b| b.0 <= blurred(a.0)) {
+    let mut paid = vec![0.0; scheduled.len()];
+    for together in instants.chunk_by(|a, b| b.0 <= with_rounding(a.0)) {
         // A lesser test is part of a more thorough one on the same day.
         let most = together.iter().map(|&(_, test)| reaches[test]).max();
         for &(_, test) in together {

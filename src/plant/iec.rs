@@ -99,22 +99,22 @@ impl Figures {
         if device.shape.get() != 1.0 {
             return Err(beyond("ageing"));
         }
-        let visits = device.visits(&cohort)?;
-        let (levels, mut tests) = (Levels::new(&visits, &cohort), Vec::new());
-        for visit in &visits {
-            match visit.timing {
-                _ if visit.duration > 0.0 => return Err(beyond("a bypass during a test")),
+        let scheduled = device.tests_in(&cohort)?;
+        let (levels, mut tests) = (Levels::new(&scheduled, &cohort), Vec::new());
+        for own in &scheduled {
+            match own.timing {
+                _ if own.duration > 0.0 => return Err(beyond("a bypass during a test")),
                 Timing::At(_) => return Err(beyond("tests at listed instants")),
                 Timing::Periodic { first, every } if first != every => {
                     return Err(beyond("staggered tests"));
                 }
-                Timing::Periodic { every, .. } => tests.push((visit.coverage.of(0), every)),
+                Timing::Periodic { every, .. } => tests.push((own.coverage.of(0), every)),
             }
         }
         let (undetected, mut interval) = (device.rate.get(), 0.0);
         for (mode, share) in levels.modes().iter().enumerate().filter(|_| undetected > 0.0) {
-            let revealing = visits.iter().filter(|visit| levels.reach(visit, &cohort) > mode);
-            let own = revealing.filter_map(|visit| visit.timing.period()).reduce(f64::min);
+            let revealing = scheduled.iter().filter(|own| levels.reach(own, &cohort) > mode);
+            let own = revealing.filter_map(|own| own.timing.period()).reduce(f64::min);
             interval += share.of(0) * own.or(mission).ok_or_else(|| no_long_run(NEVER_REVEALED))?;
         }
         tests.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));

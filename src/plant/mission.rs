@@ -4,12 +4,12 @@
 //! is smooth and rises, and so does that of any vote or series of them. So the peak is at the end
 //! of a span, and a span crosses each SIL limit at most once.
 
-use super::calendar::spans::{Change, Moment, Span, blurred};
+use super::calendar::spans::{Change, Moment, Span, with_rounding};
 use super::chance::Chance;
 use super::compile::cohort::Cohort;
 use super::compile::compiler::Side;
 use super::compile::program::Program;
-use super::integrate::integrator::{self, Goal, Sums, Walk};
+use super::integrate::integrator::{self, Goal, Integrator, Sums};
 use super::integrate::points::{Points, WIDTH};
 use super::model::channel::Timing;
 use super::model::tree::Model;
@@ -192,24 +192,31 @@ impl<'a> Mission<'a> {
     /// The calculation was interrupted.
     pub fn time_in_sil(&self) -> Result<[f64; 5]> {
         let mut shares = [0.0; 5];
-        self.walk()?.for_each_tile(&self.program.calendar(false), |walk, spans, widths| {
-            let [first, last] = [&Points::ZERO, widths].map(|t| walk.evaluator.at(&walk.tile, t));
-            for (lane, span) in spans.iter().enumerate().filter(|(_, span)| span.weight > 0.0) {
-                let [best, worst] =
-                    [first[lane], last[lane]].map(|end| usize::from(sil::band(self.whole(end))));
-                let mut entered = 0.0;
-                for band in (worst + 1..=best).rev() {
-                    self.watch.check()?;
-                    let is_under = |failed| self.whole(failed) < SIL_LIMITS[band - 1];
-                    let left =
-                        crossing(walk.within(lane, span.width, Goal::Peak), is_under, entered);
-                    shares[band] += (left - entered) * span.weight;
-                    entered = left;
+        self.integrator()?.for_each_tile(
+            &self.program.calendar(false),
+            |integrator, spans, widths| {
+                let [first, last] =
+                    [&Points::ZERO, widths].map(|t| integrator.evaluator.at(&integrator.tile, t));
+                for (lane, span) in spans.iter().enumerate().filter(|(_, span)| span.weight > 0.0) {
+                    let [best, worst] = [first[lane], last[lane]]
+                        .map(|end| usize::from(sil::band(self.whole(end))));
+                    let mut entered = 0.0;
+                    for band in (worst + 1..=best).rev() {
+                        self.watch.check()?;
+                        let is_under = |failed| self.whole(failed) < SIL_LIMITS[band - 1];
+                        let left = crossing(
+                            integrator.within(lane, span.width, Goal::Peak),
+                            is_under,
+                            entered,
+                        );
+                        shares[band] += (left - entered) * span.weight;
+                        entered = left;
+                    }
+                    shares[worst] += (1.0 - entered) * span.weight;
                 }
-                shares[worst] += (1.0 - entered) * span.weight;
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         Ok(shares)
     }
 
@@ -230,21 +237,23 @@ impl<'a> Mission<'a> {
         let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
         let calendar = self.program.calendar(false);
         let (mut later, mut picked) = (&calendar.spans[..], None);
-        self.walk()?.for_each_tile(&calendar, |walk, spans, _| {
+        self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {
             later = &later[spans.len()..];
             let end = later.first().map_or(f64::INFINITY, |span| span.start.time());
             let now;
-            (now, asked) = asked.split_at(asked.partition_point(|&(t, _)| blurred(t) < end));
+            (now, asked) = asked.split_at(asked.partition_point(|&(t, _)| with_rounding(t) < end));
             for some in now.chunks(WIDTH) {
                 self.watch.check()?;
                 let (tile, mut offsets) =
-                    (picked.get_or_insert_with(|| walk.tile.clone()), Points::ZERO);
+                    (picked.get_or_insert_with(|| integrator.tile.clone()), Points::ZERO);
                 for (lane, &(t, _)) in some.iter().enumerate() {
-                    let from = spans[1..].partition_point(|span| span.start.time() <= blurred(t));
-                    tile.copy(lane..lane + 1, &mut walk.tile, from);
+                    let from =
+                        spans[1..].partition_point(|span| span.start.time() <= with_rounding(t));
+                    tile.copy(lane..lane + 1, &mut integrator.tile, from);
                     offsets[lane] = Moment::at(t).since(spans[from].start);
                 }
-                for (&(_, i), failed) in some.iter().zip(walk.evaluator.at(tile, &offsets).0) {
+                for (&(_, i), failed) in some.iter().zip(integrator.evaluator.at(tile, &offsets).0)
+                {
                     out[i] = self.whole(failed);
                 }
             }
@@ -257,7 +266,7 @@ impl<'a> Mission<'a> {
         if self.is_long_run {
             return check::non_negative("t", t).map(drop);
         }
-        if (0.0..=blurred(self.length())).contains(&t) {
+        if (0.0..=with_rounding(self.length())).contains(&t) {
             return Ok(());
         }
         Err(Error::value("t", t, format!("from 0 to the mission, {}", number(self.length()))))
@@ -273,13 +282,13 @@ impl<'a> Mission<'a> {
         let (mut curve, calendar) = (Vec::new(), self.program.calendar(false));
         let time = |span: &Span| (span.start.time() - self.program.window.from).max(0.0);
         let mut ends = calendar.spans[1..].iter().map(time);
-        self.walk()?.for_each_tile(&calendar, |walk, spans, _| {
+        self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {
             for ((lane, span), end) in spans.iter().enumerate().zip(&mut ends) {
                 if span.weight == 0.0 {
                     continue;
                 }
                 let (start, steps) = (time(span), (points as f64 * span.weight).ceil().max(1.0));
-                let mut within = walk.within(lane, span.width, Goal::Peak);
+                let mut within = integrator.within(lane, span.width, Goal::Peak);
                 for first in (0..=steps as usize).step_by(WIDTH) {
                     self.watch.check()?;
                     let shares = Points::from_fn(|i| ((first + i) as f64 / steps).min(1.0));
@@ -300,8 +309,8 @@ impl<'a> Mission<'a> {
         self.program.with_certificates(failed, 0)
     }
 
-    fn walk(&self) -> Result<Walk<'_>> {
-        Ok(Walk::new(&self.program, &[0], simd::arch()?, &self.watch))
+    fn integrator(&self) -> Result<Integrator<'_>> {
+        Ok(Integrator::new(&self.program, &[0], simd::arch()?, &self.watch))
     }
 }
 

@@ -39,7 +39,7 @@ pub enum Measure {
 
 /// A model and its mission, whose [parameters](Value::parameter) take arrays of values.
 ///
-/// A design's result has the same bits alone, in any batch, and as a plain model's.
+/// A design's result is bit-identical alone, in any batch, and as a plain model's.
 ///
 /// ```
 /// use moonpfd::Control;

@@ -6,7 +6,7 @@ use crate::simd::Lanes;
 
 /// The exposures from one test to the next.
 #[derive(Clone, Copy)]
-pub struct Span<S: Simd, const U: usize> {
+pub struct ExposureRange<S: Simd, const U: usize> {
     pub start: Lanes<S, U>,
     pub end: Lanes<S, U>,
     /// `end - start`, without the rounding of that difference.
@@ -15,7 +15,7 @@ pub struct Span<S: Simd, const U: usize> {
     pub length: Lanes<S, U>,
 }
 
-impl<S: Simd, const U: usize> Span<S, U> {
+impl<S: Simd, const U: usize> ExposureRange<S, U> {
     #[inline(always)]
     pub fn new(start: Lanes<S, U>, rate: Lanes<S, U>, length: Lanes<S, U>) -> Self {
         Self { start, end: rate.mul_add(length, start), width: rate * length, length }
@@ -60,7 +60,7 @@ pub trait Form<S: Simd, const U: usize> {
     /// `(F(end) - F(start)) / width` for each span.
     fn slopes<const K: usize, const FROM_ZERO: bool>(
         &self,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K];
 
     /// Adds each slope times its span's length to a `total` that `vouch` will judge.
@@ -68,7 +68,7 @@ pub trait Form<S: Simd, const U: usize> {
     fn add_terms<const K: usize, const FROM_ZERO: bool>(
         &mut self,
         mut total: Lanes<S, U>,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> Lanes<S, U> {
         let slopes = self.slopes::<K, FROM_ZERO>(spans);
         for k in 0..K {

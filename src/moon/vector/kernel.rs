@@ -1,7 +1,7 @@
 //! Every quantity for many policies of one architecture, one policy in each vector lane.
 //!
 //! The kernel screens its input as it goes. A policy that is invalid, or that its [`Form`] cannot
-//! vouch for, comes back as NaN. The caller tries the next [`Road`], and at last hands it to
+//! vouch for, comes back as NaN. The caller tries the next [`Algorithm`], and at last hands it to
 //! [`Policy`](crate::Policy), which either names the fault or computes it alone. No lane ever sees
 //! another, so a result does not depend on its batch.
 
@@ -18,15 +18,15 @@ use super::series::{self, Series};
 use super::short::Short;
 use super::sum::Sum;
 use super::table::{BetaTable, Table};
+use super::traversal::{AHEAD, Traversal};
 use super::uptime::{self, Uptime};
-use super::walk::{AHEAD, Walk};
 use crate::binomial::SMALL;
 use crate::simd::{Lanes, MAX_WIDTH, prefetch};
 use crate::{Architecture, Method};
 
 /// The forms, from the quickest.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Road {
+pub enum Algorithm {
     Table,
     Series,
     Uptime,
@@ -41,29 +41,32 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// The roads that a policy tries in turn.
-    pub fn roads(self, tests: Tests<'_>) -> impl Iterator<Item = Road> + use<> {
+    /// The algorithms that a policy tries in turn.
+    pub fn algorithms(self, tests: Tests<'_>) -> impl Iterator<Item = Algorithm> + use<> {
         let (n, exact) = (self.architecture.n(), self.method == Method::Exact);
         let is_open = self.job == Job::Average || !matches!(tests, Tests::Periodic { .. });
         // A table that reaches this far leaves the series nothing that the uptime could not do.
         let is_wide = is_open && n <= 4 && Table::of(self.architecture, self.method).reach >= 1.0;
-        let roads = [
-            (Road::Table, n <= SMALL),
-            (Road::Series, exact && n <= series::MOST_CHANNELS && !is_wide),
-            (Road::Uptime, exact && n <= uptime::MOST_CHANNELS && self.job == Job::Average),
+        let algorithms = [
+            (Algorithm::Table, n <= SMALL),
+            (Algorithm::Series, exact && n <= series::MOST_CHANNELS && !is_wide),
+            (Algorithm::Uptime, exact && n <= uptime::MOST_CHANNELS && self.job == Job::Average),
         ];
-        roads.into_iter().filter(move |road| is_open && road.1).map(|road| road.0)
+        algorithms
+            .into_iter()
+            .filter(move |algorithm| is_open && algorithm.1)
+            .map(|algorithm| algorithm.0)
     }
 
-    /// Writes each policy's row of results, with a NaN or an infinity in it where the road
+    /// Writes each policy's row of results, with a NaN or an infinity in it where the algorithm
     /// declines the policy. Tells whether it took all.
-    pub fn run(self, arch: Arch, road: Road, block: Block<'_>, out: &mut [f64]) -> bool {
+    pub fn run(self, arch: Arch, algorithm: Algorithm, block: Block<'_>, out: &mut [f64]) -> bool {
         let task = Task { pass: self, block, out };
-        match (road, block.beta) {
-            (Road::Table, None) => task.dispatch::<PLAIN>(arch),
-            (Road::Table, Some(_)) => task.dispatch::<COMMON>(arch),
-            (Road::Series, _) => task.dispatch::<SERIES>(arch),
-            (Road::Uptime, _) => task.by_walk::<UPTIME, SUMMED>(arch),
+        match (algorithm, block.beta) {
+            (Algorithm::Table, None) => task.dispatch::<PLAIN>(arch),
+            (Algorithm::Table, Some(_)) => task.dispatch::<COMMON>(arch),
+            (Algorithm::Series, _) => task.dispatch::<SERIES>(arch),
+            (Algorithm::Uptime, _) => task.by_traversal::<UPTIME, SUMMED>(arch),
         }
     }
 }
@@ -75,7 +78,7 @@ pub fn is_complete(results: &[f64]) -> bool {
     results.iter().fold(true, |all, result| all & result.is_finite())
 }
 
-// Each form, shape of job and walk is compiled on its own, so that none spills another's registers.
+// Each form, shape of job and traversal is compiled on its own, so that none spills another's registers.
 const PLAIN: u8 = 0;
 const COMMON: u8 = 1;
 const SERIES: u8 = 2;
@@ -89,7 +92,9 @@ struct Task<'a> {
 
 struct Kernel<'a, W, const FORM: u8, const SHAPE: u8>(Task<'a>, PhantomData<W>);
 
-impl<'a, W: Walk<'a>, const FORM: u8, const SHAPE: u8> WithSimd for Kernel<'a, W, FORM, SHAPE> {
+impl<'a, W: Traversal<'a>, const FORM: u8, const SHAPE: u8> WithSimd
+    for Kernel<'a, W, FORM, SHAPE>
+{
     type Output = bool;
 
     #[inline(always)]
@@ -111,13 +116,13 @@ impl<'a, W: Walk<'a>, const FORM: u8, const SHAPE: u8> WithSimd for Kernel<'a, W
 impl<'a> Task<'a> {
     fn dispatch<const FORM: u8>(self, arch: Arch) -> bool {
         match self.pass.job {
-            Job::Average => self.by_walk::<FORM, SUMMED>(arch),
-            Job::Intervals | Job::Gradient => self.by_walk::<FORM, FOR_EACH_TEST>(arch),
-            _ => self.by_walk::<FORM, AT_ONE_TIME>(arch),
+            Job::Average => self.by_traversal::<FORM, SUMMED>(arch),
+            Job::Intervals | Job::Gradient => self.by_traversal::<FORM, FOR_EACH_TEST>(arch),
+            _ => self.by_traversal::<FORM, AT_ONE_TIME>(arch),
         }
     }
 
-    fn by_walk<const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
+    fn by_traversal<const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
         let tests = self.block.tests;
         if const { SHAPE == SUMMED } && matches!(tests, Tests::Periodic { .. }) {
             return self.start::<Periodic<'a>, FORM, SUMMED>(arch);
@@ -137,12 +142,12 @@ impl<'a> Task<'a> {
         self.start::<Listed<'a>, FORM, SHAPE>(arch)
     }
 
-    fn start<W: Walk<'a>, const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
+    fn start<W: Traversal<'a>, const FORM: u8, const SHAPE: u8>(self, arch: Arch) -> bool {
         arch.dispatch(Kernel::<W, FORM, SHAPE>(self, PhantomData))
     }
 
     #[inline(always)]
-    fn with_form<S: Simd, const U: usize, W: Walk<'a>, const FORM: u8, const SHAPE: u8>(
+    fn with_form<S: Simd, const U: usize, W: Traversal<'a>, const FORM: u8, const SHAPE: u8>(
         self,
         simd: S,
     ) -> bool {
@@ -162,7 +167,7 @@ impl<'a> Task<'a> {
     }
 
     #[inline(always)]
-    fn run<S: Simd, const U: usize, W: Walk<'a>, const FORM: u8, const SHAPE: u8>(
+    fn run<S: Simd, const U: usize, W: Traversal<'a>, const FORM: u8, const SHAPE: u8>(
         self,
         simd: S,
         mut form: impl Form<S, U>,
@@ -170,13 +175,13 @@ impl<'a> Task<'a> {
         let Self { pass, block, out } = self;
         let (lanes, count) = (Lanes::<S, U>::WIDTH, block.rate.len());
         let row = if SHAPE == FOR_EACH_TEST { out.len() / count.max(1) } else { 1 };
-        let mut walk = W::new(block, lanes);
+        let mut traversal = W::new(block, lanes);
         let betas = if FORM == PLAIN { &[] } else { block.beta.unwrap_or_default() };
         let varies = betas.iter().fold(false, |varies, &beta| varies | (beta != betas[0]));
 
         let mut end = 0;
         while end < count {
-            // A walk that takes only whole vectors does some policies twice, in the last.
+            // A traversal that takes only whole vectors does some policies twice, in the last.
             let first = if W::IS_WHOLE { end.min(count - lanes) } else { end };
             end = if W::IS_WHOLE { first + lanes } else { count.min(first + lanes) };
             prefetch(block.rate, first + AHEAD, lanes);
@@ -195,7 +200,7 @@ impl<'a> Task<'a> {
             if SHAPE == SUMMED {
                 form.begin(rate);
             }
-            walk.run(sum, &mut form, first..end, &mut out[first * row..end * row]);
+            traversal.run(sum, &mut form, first..end, &mut out[first * row..end * row]);
         }
         is_complete(out)
     }

@@ -8,7 +8,7 @@ use super::block::{Block, Tests};
 use super::form::Form;
 use super::job::{AT_ONE_TIME, FOR_EACH_TEST, Job};
 use super::sum::Sum;
-use super::walk::{AHEAD, TILE, Walk};
+use super::traversal::{AHEAD, TILE, Traversal};
 use crate::simd::{Lanes, MAX_WIDTH, prefetch};
 
 pub struct Listed<'a> {
@@ -22,7 +22,7 @@ pub struct Listed<'a> {
     ahead: usize,
 }
 
-impl<'a> Walk<'a> for Listed<'a> {
+impl<'a> Traversal<'a> for Listed<'a> {
     #[inline(always)]
     fn new(block: Block<'a>, lanes: usize) -> Self {
         let count = block.tests.longest(0..block.rate.len());

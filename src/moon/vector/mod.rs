@@ -13,5 +13,5 @@ mod series;
 mod short;
 mod sum;
 pub(super) mod table;
+mod traversal;
 mod uptime;
-mod walk;

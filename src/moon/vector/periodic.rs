@@ -5,14 +5,14 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::block::{Block, Tests};
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use super::gram::Gram;
 use super::sum::Sum;
-use super::walk::{AHEAD, TILE, Walk};
+use super::traversal::{AHEAD, TILE, Traversal};
 use crate::MAX_TESTS;
 use crate::simd::{Lanes, prefetch};
 
-/// A form that cannot skip over periodic tests leaves longer schedules to a road that Ctrl-C stops.
+/// A form that cannot skip over periodic tests leaves longer schedules to an algorithm that Ctrl-C stops.
 const MOST_PERIODIC_TESTS: f64 = 512.0;
 
 pub struct Periodic<'a> {
@@ -20,12 +20,12 @@ pub struct Periodic<'a> {
     partial_tests: &'a [f64],
 }
 
-impl<'a> Walk<'a> for Periodic<'a> {
+impl<'a> Traversal<'a> for Periodic<'a> {
     #[inline(always)]
     fn new(block: Block<'a>, _lanes: usize) -> Self {
         match block.tests {
             Tests::Periodic { interval, partial_tests } => Self { interval, partial_tests },
-            _ => unreachable!("the kernel has chosen this walk by the kind of schedule"),
+            _ => unreachable!("the kernel has chosen this traversal by the kind of schedule"),
         }
     }
 
@@ -66,7 +66,7 @@ impl<'a> Walk<'a> for Periodic<'a> {
         }
         sum.total = last_span.end.mul_add(zero, fault);
         if most_direct > 0.0 {
-            let first = Span::new(zero, rate, length.where_ordered(one, direct, 0.0));
+            let first = ExposureRange::new(zero, rate, length.where_ordered(one, direct, 0.0));
             sum.total = form.add_terms::<1, true>(sum.total, [first]);
         }
         let spans = (most_direct as usize).saturating_sub(1).max(nodes.len());
@@ -83,8 +83,9 @@ impl<'a> Walk<'a> for Periodic<'a> {
                     weight = weight.select(one, direct, share * sum.interval);
                     own = length;
                 }
-                let span = Span::new(hidden_rate * (place * length), rate, own);
-                total = form.add_terms::<1, false>(total, [Span { length: weight, ..span }]);
+                let span = ExposureRange::new(hidden_rate * (place * length), rate, own);
+                total =
+                    form.add_terms::<1, false>(total, [ExposureRange { length: weight, ..span }]);
             }
             sum.total = sum.total + total;
         }

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use crate::simd::Lanes;
 
 /// `s^power` times a polynomial in `s - centre`, whose highest coefficient comes first.
@@ -41,7 +41,7 @@ impl Polynomial {
     pub fn slopes_with<S: Simd, const U: usize, const K: usize, const FROM_ZERO: bool>(
         &self,
         coefficients: &[impl Coefficient<S, U>],
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K] {
         let (centre, mut centred) = (spans[0].end.constant(self.centre), spans);
         for span in &mut centred {
@@ -82,13 +82,13 @@ impl<S: Simd, const U: usize> Form<S, U> for &Polynomial {
 
     #[inline(always)]
     fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
-        self.slopes::<1, true>([Span::up_to(exposure)])[0] * exposure
+        self.slopes::<1, true>([ExposureRange::up_to(exposure)])[0] * exposure
     }
 
     #[inline(always)]
     fn slopes<const K: usize, const FROM_ZERO: bool>(
         &self,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K] {
         self.slopes_with::<S, U, K, FROM_ZERO>(&self.coefficients, spans)
     }

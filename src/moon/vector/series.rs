@@ -8,7 +8,7 @@
 
 use pulp::Simd;
 
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use super::polynomial::Polynomial;
 use super::table::Table;
 use crate::binomial::{Chances, SMALL, choose, failure_series};
@@ -121,7 +121,11 @@ impl<S: Simd, const U: usize> Series<S, U> {
 
     /// The independent part at both ends of span `k`, and the slope of the common part.
     #[inline(always)]
-    fn parts<const FROM_ZERO: bool>(&self, spans: &[Span<S, U>], k: usize) -> [Lanes<S, U>; 3] {
+    fn parts<const FROM_ZERO: bool>(
+        &self,
+        spans: &[ExposureRange<S, U>],
+        k: usize,
+    ) -> [Lanes<S, U>; 3] {
         let (span, zero) = (spans[k], spans[k].end.constant(0.0));
         let [low, high] = if FROM_ZERO && k == 0 {
             [zero, self.independent([span.end])[0]]
@@ -175,7 +179,7 @@ impl<S: Simd, const U: usize> Form<S, U> for Series<S, U> {
     #[inline(always)]
     fn slopes<const K: usize, const FROM_ZERO: bool>(
         &self,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K] {
         let mut slopes = [self.size; K];
         for k in 0..K {
@@ -191,7 +195,7 @@ impl<S: Simd, const U: usize> Form<S, U> for Series<S, U> {
     fn add_terms<const K: usize, const FROM_ZERO: bool>(
         &mut self,
         mut total: Lanes<S, U>,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> Lanes<S, U> {
         for k in 0..K {
             let ([low, high, common], length) =

@@ -8,7 +8,7 @@ use super::block::{Block, Tests};
 use super::form::Form;
 use super::job::{AT_ONE_TIME, FOR_EACH_TEST, Job};
 use super::sum::Sum;
-use super::walk::{AHEAD, Walk};
+use super::traversal::{AHEAD, Traversal};
 use crate::simd::{Lanes, prefetch};
 
 /// Packed or shared schedules of `K` instants.
@@ -18,7 +18,7 @@ pub struct Short<'a, const K: usize> {
     t: &'a [f64],
 }
 
-impl<'a, const K: usize> Walk<'a> for Short<'a, K> {
+impl<'a, const K: usize> Traversal<'a> for Short<'a, K> {
     const SPANS: usize = K;
     const IS_WHOLE: bool = true;
 
@@ -27,7 +27,7 @@ impl<'a, const K: usize> Walk<'a> for Short<'a, K> {
         match block.tests {
             Tests::Shared(times) => Self { times, is_shared: true, t: block.t },
             Tests::Packed { times, .. } => Self { times, is_shared: false, t: block.t },
-            _ => unreachable!("the kernel has chosen this walk by the kind of schedule"),
+            _ => unreachable!("the kernel has chosen this traversal by the kind of schedule"),
         }
     }
 

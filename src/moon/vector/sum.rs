@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use super::job::{FOR_EACH_TEST, Job, SUMMED};
 use crate::simd::Lanes;
 
@@ -52,8 +52,8 @@ impl<S: Simd, const U: usize, const SHAPE: u8> Sum<S, U, SHAPE> {
 
     /// The span from a test at `start`, which will be checked against the form's reach.
     #[inline(always)]
-    pub fn span(&mut self, start: Lanes<S, U>, length: Lanes<S, U>) -> Span<S, U> {
-        let span = Span::new(self.hidden_rate * start, self.rate, length);
+    pub fn span(&mut self, start: Lanes<S, U>, length: Lanes<S, U>) -> ExposureRange<S, U> {
+        let span = ExposureRange::new(self.hidden_rate * start, self.rate, length);
         self.margin = self.margin.min(length);
         self.highest_exposure = self.highest_exposure.max(span.end);
         span
@@ -69,11 +69,12 @@ impl<S: Simd, const U: usize, const SHAPE: u8> Sum<S, U, SHAPE> {
         form: &mut impl Form<S, U>,
         instants: [Lanes<S, U>; K],
     ) -> [Lanes<S, U>; K] {
-        let mut spans = [Span::up_to(self.rate); K];
+        let mut spans = [ExposureRange::up_to(self.rate); K];
         let mut revealed = spans;
         for k in 0..K {
             spans[k] = self.span(self.interval, instants[k] - self.interval);
-            revealed[k] = Span::new(spans[k].start, self.coverage * self.rate, self.last_length);
+            revealed[k] =
+                ExposureRange::new(spans[k].start, self.coverage * self.rate, self.last_length);
             (self.interval, self.last_length) = (instants[k], spans[k].length);
         }
         if const { SHAPE == SUMMED } {

@@ -12,7 +12,7 @@ use once_cell::race::OnceBox;
 use pulp::Simd;
 
 use super::chebyshev::{Grid, paired, to_powers};
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use super::polynomial::Polynomial;
 use crate::binomial::{Chances, SMALL, choose};
 use crate::simd::Lanes;
@@ -196,13 +196,13 @@ impl<S: Simd, const U: usize> Form<S, U> for BetaTable<S, U> {
 
     #[inline(always)]
     fn at(&self, exposure: Lanes<S, U>) -> Lanes<S, U> {
-        self.slopes::<1, true>([Span::up_to(exposure)])[0] * exposure
+        self.slopes::<1, true>([ExposureRange::up_to(exposure)])[0] * exposure
     }
 
     #[inline(always)]
     fn slopes<const K: usize, const FROM_ZERO: bool>(
         &self,
-        mut spans: [Span<S, U>; K],
+        mut spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K] {
         let coefficients = &self.coefficients[..self.by_beta.terms];
         let mut slopes = self.plain.slopes_with::<S, U, K, FROM_ZERO>(coefficients, spans);

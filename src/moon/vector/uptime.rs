@@ -6,7 +6,7 @@
 
 use pulp::Simd;
 
-use super::form::{Form, Span};
+use super::form::{ExposureRange, Form};
 use crate::Architecture;
 use crate::binomial::choose;
 use crate::simd::Lanes;
@@ -93,7 +93,7 @@ impl<S: Simd, const U: usize> Form<S, U> for Uptime<S, U> {
     #[inline(always)]
     fn slopes<const K: usize, const FROM_ZERO: bool>(
         &self,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> [Lanes<S, U>; K] {
         [self.at(spans[0].end); K]
     }
@@ -102,9 +102,9 @@ impl<S: Simd, const U: usize> Form<S, U> for Uptime<S, U> {
     fn add_terms<const K: usize, const FROM_ZERO: bool>(
         &mut self,
         mut total: Lanes<S, U>,
-        spans: [Span<S, U>; K],
+        spans: [ExposureRange<S, U>; K],
     ) -> Lanes<S, U> {
-        for (k, Span { start, end, length, .. }) in spans.into_iter().enumerate() {
+        for (k, ExposureRange { start, end, length, .. }) in spans.into_iter().enumerate() {
             self.spans = self.spans + length.constant(1.0).where_positive(length);
             let before = if FROM_ZERO && k == 0 { self.weights[0] } else { self.after(start) };
             let downtime = length - (before - self.after(end)) * self.time_per_exposure;

@@ -1,6 +1,6 @@
 //! When tests come together again, and how many of them a mission may hold.
 
-use super::spans::{Timetable, blurred};
+use super::spans::{Timetable, with_rounding};
 use crate::error::number;
 use crate::{Error, Result};
 
@@ -17,7 +17,7 @@ pub fn common_period(periods: &[f64], most: u32) -> Option<f64> {
     (1..=most).map(|cycles| f64::from(cycles) * longest).find(|&time| {
         periods.iter().all(|every| {
             let multiple = (time / every).round() * every;
-            multiple <= blurred(time) && time <= blurred(multiple)
+            multiple <= with_rounding(time) && time <= with_rounding(multiple)
         })
     })
 }
@@ -33,7 +33,7 @@ pub fn no_long_run(why: &str) -> Error {
 /// Refuses what would take too long, with `cost` operations for each instant.
 pub fn check_size(timetable: &Timetable, until: f64, cost: usize) -> Result<()> {
     let instants: f64 = (timetable.tests())
-        .map(|stream| stream.timing.count_until(blurred(until)) * stream.tests() as f64)
+        .map(|stream| stream.timing.count_until(with_rounding(until)) * stream.tests() as f64)
         .sum();
     if instants > MAX_INSTANTS as f64 {
         return Err(Error::Model(format!(

@@ -30,7 +30,7 @@ impl Moment {
 }
 
 /// The latest time that only rounding tells from `time`, as twelve twelfths from one.
-pub fn blurred(time: f64) -> f64 {
+pub fn with_rounding(time: f64) -> f64 {
     time * (1.0 + 4.0 * f64::EPSILON)
 }
 
@@ -42,11 +42,11 @@ pub enum Change {
     Bypass(i32),
 }
 
-/// A change to one leaf. A common cause has a `crew` for each way in which its members are tested.
+/// A change to one leaf. A common cause has a `regime` for each way to test its members.
 #[derive(Clone, Copy)]
 pub struct Effect {
     pub leaf: usize,
-    pub crew: usize,
+    pub regime: usize,
     pub change: Change,
 }
 
@@ -145,7 +145,7 @@ impl<'a> Calendar<'a> {
             for (stream, Stream { timing, delay, .. }) in streams.iter().enumerate() {
                 if later == (*delay > 0.0) {
                     let event = |instant| Event { time: instant + delay, instant, stream };
-                    events.extend(timing.until(blurred(end)).map(event));
+                    events.extend(timing.until(with_rounding(end)).map(event));
                 }
             }
         }
@@ -161,7 +161,7 @@ impl<'a> Calendar<'a> {
         let (mut spans, mut done) = (Vec::with_capacity(events.len() + 1), 0);
         let (mut start, per_time) = (Moment::default(), 1.0 / length);
         loop {
-            let (first, now) = (done, blurred(start.time()));
+            let (first, now) = (done, with_rounding(start.time()));
             done += events[first..].iter().take_while(|event| event.time <= now).count();
             let next = events.get(done).filter(|event| event.time < end);
             let next = next.map_or(Moment::at(end), moment);

@@ -20,7 +20,7 @@ pub enum Side {
     Safe,
 }
 
-/// A common cause without cross-checks, and for each crew the gate of what it has yet to mend.
+/// A common cause without cross-checks, with a gate for each regime of what it has yet to repair.
 pub struct Shock {
     pub leaf: usize,
     pub gates: Vec<usize>,
@@ -107,12 +107,12 @@ impl<'a> Compiler<'a> {
         let mut leaf =
             Leaf { detected: self.detected(rate, cohort.number(&device.mttr)), ..Leaf::sound() };
         if self.side == Side::Dangerous {
-            let visits = device.visits(cohort)?;
-            let levels = Levels::new(&visits, cohort);
+            let tests = device.tests_in(cohort)?;
+            let levels = Levels::new(&tests, cohort);
             let (rate, shape) = (cohort.number(&device.rate), cohort.shared(&device.shape));
             leaf = Leaf { rate, share, shape, modes: levels.modes(), ..leaf };
-            let crew = levels.crew(visits, cohort.shared(&device.mrt), true, cohort);
-            leaf.enter(self.leaves.len(), &[crew], &mut self.timetable, cohort);
+            let regime = levels.regime(tests, cohort.shared(&device.mrt), true, cohort);
+            leaf.enter(self.leaves.len(), &[regime], &mut self.timetable, cohort);
         }
         Ok(self.leaf(leaf))
     }
@@ -204,33 +204,33 @@ impl<'a> Compiler<'a> {
             place_in(&mut devices, device, |a, b| std::ptr::eq(*a, *b))
         };
         let device_of: Vec<usize> = cause.parts.iter().map(place).collect();
-        let visits = devices.iter().map(|device| device.visits(cohort));
-        let visits = visits.collect::<Result<Vec<_>>>()?;
-        let levels = Levels::new(visits.iter().flatten(), cohort);
+        let tests = devices.iter().map(|device| device.tests_in(cohort));
+        let tests = tests.collect::<Result<Vec<_>>>()?;
+        let levels = Levels::new(tests.iter().flatten(), cohort);
         // Where all are mended at once, the failure lasts until the slowest is: the safe reading.
         let longest = devices.iter().map(|device| cohort.shared(&device.mrt)).fold(0.0, f64::max);
-        let mut crews = Vec::new();
-        let crew_of: Vec<usize> = (visits.into_iter())
-            .map(|visits| levels.crew(visits, longest, false, cohort))
-            .map(|crew| place_in(&mut crews, crew, |a, b| a == b))
+        let mut regimes = Vec::new();
+        let regime_of: Vec<usize> = (tests.into_iter())
+            .map(|tests| levels.regime(tests, longest, false, cohort))
+            .map(|regime| place_in(&mut regimes, regime, |a, b| a == b))
             .collect();
         (leaf.shape, leaf.modes) = (cohort.shared(&devices[0].shape), levels.modes());
-        self.cross_checks |= cross_check && crews.len() > 1;
-        if !cross_check && crews.len() > 1 {
-            if crews.len() >= u64::BITS as usize {
+        self.cross_checks |= cross_check && regimes.len() > 1;
+        if !cross_check && regimes.len() > 1 {
+            if regimes.len() >= u64::BITS as usize {
                 return Err(Error::Model(format!(
                     "with cross_check=False, {} members are tested apart, which is too many",
-                    crews.len()
+                    regimes.len()
                 )));
             }
-            let gates: Vec<_> = crews.iter().map(|_| self.gate(Gate::Any(Vec::new()))).collect();
+            let gates: Vec<_> = regimes.iter().map(|_| self.gate(Gate::Any(Vec::new()))).collect();
             for ((member, ..), device) in cause.parts.iter().zip(device_of) {
-                members[*member].push(gates[crew_of[device]]);
+                members[*member].push(gates[regime_of[device]]);
             }
-            leaf.remnants = Some(Vec::new());
+            leaf.subsets = Some(Vec::new());
             self.shocks.push(Shock { leaf: self.leaves.len(), gates });
         }
-        leaf.enter(self.leaves.len(), &crews, &mut self.timetable, cohort);
+        leaf.enter(self.leaves.len(), &regimes, &mut self.timetable, cohort);
         Ok(())
     }
 }

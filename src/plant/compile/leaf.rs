@@ -1,7 +1,7 @@
 //! What fails independently of all else: a device's own failures, or one common cause.
 
 use super::cohort::{Cohort, Number};
-use super::visit::Visit;
+use super::cohort_test::CohortTest;
 use crate::plant::calendar::spans::{Change, Effect, Timetable};
 use crate::plant::model::channel::Timing;
 
@@ -14,8 +14,8 @@ pub struct Detected {
     pub mttr: Number,
 }
 
-/// For each set of crews, by its bits, the leaf of the shocks that just they have yet to mend.
-pub type Remnants = Vec<(u64, usize)>;
+/// For each set of regimes, by its bits, the leaf of the shocks that just they have yet to mend.
+pub type Subsets = Vec<(u64, usize)>;
 
 pub struct Leaf {
     /// The cumulative hazard of hidden failures is `share * (rate * age)^shape`.
@@ -26,22 +26,22 @@ pub struct Leaf {
     pub modes: Vec<Number>,
     pub mrt: f64,
     pub detected: Option<Detected>,
-    pub crews: usize,
-    /// For a common cause without cross-checks, which is then the shocks that no crew has mended.
-    pub remnants: Option<Remnants>,
+    pub regimes: usize,
+    /// For a common cause without cross-checks, which is then the shocks that no regime has mended.
+    pub subsets: Option<Subsets>,
     /// Why it never gets back to an earlier state, if it does not.
     pub lasting: Option<&'static str>,
 }
 
-/// How one member is tested and repaired.
+/// A test regime: how one member is tested and repaired.
 #[derive(PartialEq)]
-pub struct Crew {
-    tests: Vec<Round>,
+pub struct Regime {
+    tests: Vec<RegimeTest>,
     mrt: f64,
 }
 
 #[derive(PartialEq)]
-struct Round {
+struct RegimeTest {
     timing: Timing,
     modes: usize,
     renews: bool,
@@ -52,23 +52,23 @@ struct Round {
 pub struct Levels(Vec<Number>);
 
 impl Levels {
-    pub fn new<'a>(visits: impl IntoIterator<Item = &'a Visit>, cohort: &Cohort) -> Self {
+    pub fn new<'a>(tests: impl IntoIterator<Item = &'a CohortTest>, cohort: &Cohort) -> Self {
         let mut levels = Self(vec![Number::ZERO, Number::UNIT]);
-        for visit in visits {
-            if let Err(place) = levels.search(visit, cohort) {
-                levels.0.insert(place, visit.coverage.clone());
+        for test in tests {
+            if let Err(place) = levels.search(test, cohort) {
+                levels.0.insert(place, test.coverage.clone());
             }
         }
         levels
     }
 
-    fn search(&self, visit: &Visit, cohort: &Cohort) -> Result<usize, usize> {
-        self.0.binary_search_by(|level| cohort.compare(level, &visit.coverage))
+    fn search(&self, test: &CohortTest, cohort: &Cohort) -> Result<usize, usize> {
+        self.0.binary_search_by(|level| cohort.compare(level, &test.coverage))
     }
 
     /// How many modes a test reveals.
-    pub fn reach(&self, visit: &Visit, cohort: &Cohort) -> usize {
-        self.search(visit, cohort).unwrap_or(0)
+    pub fn reach(&self, test: &CohortTest, cohort: &Cohort) -> usize {
+        self.search(test, cohort).unwrap_or(0)
     }
 
     pub fn modes(&self) -> Vec<Number> {
@@ -76,14 +76,20 @@ impl Levels {
     }
 
     /// A bypass takes out one member, not all, so a common cause is not `bypassed`.
-    pub fn crew(&self, visits: Vec<Visit>, mrt: f64, bypassed: bool, cohort: &Cohort) -> Crew {
-        let round = |visit: Visit| Round {
-            modes: self.reach(&visit, cohort),
-            renews: visit.renews,
-            duration: if bypassed { visit.duration } else { 0.0 },
-            timing: visit.timing,
+    pub fn regime(
+        &self,
+        tests: Vec<CohortTest>,
+        mrt: f64,
+        bypassed: bool,
+        cohort: &Cohort,
+    ) -> Regime {
+        let of_regime = |test: CohortTest| RegimeTest {
+            modes: self.reach(&test, cohort),
+            renews: test.renews,
+            duration: if bypassed { test.duration } else { 0.0 },
+            timing: test.timing,
         };
-        Crew { tests: visits.into_iter().map(round).collect(), mrt }
+        Regime { tests: tests.into_iter().map(of_regime).collect(), mrt }
     }
 }
 
@@ -97,8 +103,8 @@ impl Leaf {
             modes: Vec::new(),
             mrt: 0.0,
             detected: None,
-            crews: 0,
-            remnants: None,
+            regimes: 0,
+            subsets: None,
             lasting: None,
         }
     }
@@ -107,14 +113,14 @@ impl Leaf {
     pub fn enter(
         &mut self,
         leaf: usize,
-        crews: &[Crew],
+        regimes: &[Regime],
         timetable: &mut Timetable,
         cohort: &Cohort,
     ) {
-        for (crew, Crew { tests, mrt }) in crews.iter().enumerate() {
-            for &Round { ref timing, modes, renews, duration } in tests {
+        for (regime, Regime { tests, mrt }) in regimes.iter().enumerate() {
+            for &RegimeTest { ref timing, modes, renews, duration } in tests {
                 let mut add =
-                    |delay, change| timetable.add(timing, delay, Effect { leaf, crew, change });
+                    |delay, change| timetable.add(timing, delay, Effect { leaf, regime, change });
                 add(0.0, Change::Test { modes, takes_repair: *mrt > 0.0, renews });
                 if duration > 0.0 {
                     add(0.0, Change::Bypass(1));
@@ -126,21 +132,23 @@ impl Leaf {
             }
             self.mrt = self.mrt.max(*mrt);
         }
-        self.crews = crews.len();
+        self.regimes = regimes.len();
         if !(cohort.is_positive(&self.rate) && cohort.is_positive(&self.share)) {
             return;
         }
-        let recurs = |crew: &Crew, does: &dyn Fn(&Round) -> bool| {
-            crew.tests.iter().any(|test| test.timing.period().is_some() && does(test))
+        let recurs = |regime: &Regime, does: &dyn Fn(&RegimeTest) -> bool| {
+            regime.tests.iter().any(|test| test.timing.period().is_some() && does(test))
         };
-        let reveals = |crew| recurs(crew, &|test| test.modes == self.modes.len());
-        let revealed = match self.remnants {
-            Some(_) => crews.iter().all(reveals),
-            None => crews.iter().any(reveals),
+        let reveals = |regime| recurs(regime, &|test| test.modes == self.modes.len());
+        let revealed = match self.subsets {
+            Some(_) => regimes.iter().all(reveals),
+            None => regimes.iter().any(reveals),
         };
         if !revealed {
             self.lasting = Some(NEVER_REVEALED);
-        } else if self.shape != 1.0 && !crews.iter().all(|crew| recurs(crew, &|test| test.renews)) {
+        } else if self.shape != 1.0
+            && !regimes.iter().all(|regime| recurs(regime, &|test| test.renews))
+        {
             self.lasting = Some(NEVER_RENEWED);
         }
     }

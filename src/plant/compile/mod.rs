@@ -3,6 +3,7 @@
 pub(crate) mod blocks;
 pub(crate) mod checked_vote;
 pub(crate) mod cohort;
+pub(crate) mod cohort_test;
 pub(crate) mod common_cause;
 pub(crate) mod compiler;
 pub(crate) mod decision_diagram;
@@ -13,5 +14,4 @@ pub(crate) mod lowering;
 pub(crate) mod program;
 pub(crate) mod shock_sets;
 pub(crate) mod steps;
-pub(crate) mod visit;
 pub(crate) mod window;

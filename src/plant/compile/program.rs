@@ -31,9 +31,9 @@ pub struct Program {
     pub order: usize,
     pub ages: bool,
     /// The hidden rates of all copies together, which bound how fast the unavailability bends.
-    pub pace: Number,
+    pub total_rate: Number,
     /// The same for the settling of detected failures, which ends at `settled`.
-    pub settling_pace: Number,
+    pub relaxation_rate: Number,
     pub settled: f64,
     cuts: Vec<f64>,
     /// The PFD of the certificates in series, and the sum of their PFH if all have one.
@@ -62,29 +62,29 @@ impl Program {
         };
         horizon::check_size(timetable, window.until, 0)?;
 
-        let (mut pace, mut settling_pace) = (Number::ZERO, Number::ZERO);
+        let (mut total_rate, mut relaxation_rate) = (Number::ZERO, Number::ZERO);
         let mut slowest = Number::One(f64::INFINITY);
         for (leaf, copies) in leaves.iter().zip(copies(&compiler.gates, root, leaves.len())) {
             let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
-            pace = pace.zip(&rate, |sum, rate| sum + copies * rate);
+            total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
             if let Some(detected) = &leaf.detected
                 && mission.is_some()
                 && cohort.is_positive(&detected.mttr)
             {
                 let own = detected.rate.zip(&detected.mttr, settling);
-                settling_pace = settling_pace.zip(&own, |sum, own| sum + copies * own);
+                relaxation_rate = relaxation_rate.zip(&own, |sum, own| sum + copies * own);
                 slowest = slowest.zip(&own, f64::min);
             }
         }
         let (mut cuts, mut settled) = (Vec::new(), 0.0);
-        if cohort.is_positive(&settling_pace) {
-            let first = cohort.decide(&settling_pace, |pace| power_of_two(OCTAVE / pace));
-            settled = cohort.decide(&slowest, |pace| 2.0 * power_of_two(SETTLED / pace));
+        if cohort.is_positive(&relaxation_rate) {
+            let first = cohort.decide(&relaxation_rate, |rate| power_of_two(OCTAVE / rate));
+            settled = cohort.decide(&slowest, |rate| 2.0 * power_of_two(SETTLED / rate));
             let octaves = std::iter::successors(Some(first), |cut| Some(2.0 * cut));
             cuts.extend(octaves.take_while(|&cut| cut <= settled && cut < window.until));
         }
 
-        shock_sets::add_remnants(&mut compiler, window);
+        shock_sets::add_subsets(&mut compiler, window);
         let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
         let mut blocks = Blocks::default();
         let root = blocks.add(&gates, root);
@@ -107,8 +107,8 @@ impl Program {
             logic,
             timetable,
             window,
-            pace,
-            settling_pace,
+            total_rate,
+            relaxation_rate,
             settled,
             cuts,
             certified_pfd,

@@ -8,8 +8,8 @@ use super::leaf::Leaf;
 use crate::plant::calendar::shocks::Shocks;
 use crate::plant::calendar::spans::{Calendar, Window};
 
-/// Adds a leaf for each set of crews that shocks ever hold down, short of all.
-pub fn add_remnants(compiler: &mut Compiler<'_>, window: Window) {
+/// Adds a leaf for each set of regimes that shocks ever hold down, short of all.
+pub fn add_subsets(compiler: &mut Compiler<'_>, window: Window) {
     for Shock { leaf, gates } in std::mem::take(&mut compiler.shocks) {
         let calendar = Calendar::new(&compiler.timetable, window, &[]);
         let mut sets = BTreeSet::new();
@@ -21,21 +21,21 @@ pub fn add_remnants(compiler: &mut Compiler<'_>, window: Window) {
                         shocks.apply(mode, *effect);
                     }
                 });
-                shocks.pass(0.0, |crews, _| sets.extend([crews]));
+                shocks.pass(0.0, |regimes, _| sets.extend([regimes]));
             }
         }
         sets.remove(&((1 << gates.len()) - 1));
-        let mut remnants = Vec::new();
-        for crews in sets {
-            remnants.push((crews, compiler.leaves.len()));
+        let mut subsets = Vec::new();
+        for regimes in sets {
+            subsets.push((regimes, compiler.leaves.len()));
             let own = compiler.leaf(Leaf::sound());
             let shared = compiler.gate(Gate::Shared(own));
-            for (crew, &gate) in gates.iter().enumerate() {
-                if let (1, Gate::Any(inputs)) = (crews >> crew & 1, &mut compiler.gates[gate]) {
+            for (regime, &gate) in gates.iter().enumerate() {
+                if let (1, Gate::Any(inputs)) = (regimes >> regime & 1, &mut compiler.gates[gate]) {
                     inputs.push(shared);
                 }
             }
         }
-        compiler.leaves[leaf].remnants = Some(remnants);
+        compiler.leaves[leaf].subsets = Some(subsets);
     }
 }

@@ -35,14 +35,14 @@ pub fn long_run(leaves: &[Leaf], timetable: &Timetable, cohort: &Cohort) -> Resu
     }
     // One round renews each device and the next reveals all. A repair takes time from the interval
     // after it, and so hands on a little of its past: at most the chance of failing meanwhile.
-    let echoes = leaves.iter().filter(|leaf| leaf.mrt > 0.0).map(|leaf| {
+    let warm_up_cycles = leaves.iter().filter(|leaf| leaf.mrt > 0.0).map(|leaf| {
         cohort.decide(&leaf.rate, |rate| {
             let time = if leaf.shape == 1.0 { leaf.mrt } else { longest + leaf.mrt };
             let chance = -(-(rate * time).powf(leaf.shape)).exp_m1();
             ((30.0 / chance.ln().abs()).min(255.0) as u32 + 1).next_power_of_two()
         })
     });
-    let from = start + f64::from(2 + echoes.max().unwrap_or(0)) * (longest + delay);
+    let from = start + f64::from(2 + warm_up_cycles.max().unwrap_or(0)) * (longest + delay);
     let period = if periods.is_empty() { Some(1.0) } else { common_period(&periods, MOST_CYCLES) };
     let from = period.map_or(from, |period| (from / period).ceil() * period);
     let until = from + period.unwrap_or(f64::from(MOST_CYCLES) * longest);

@@ -9,7 +9,7 @@ use super::points::{Points, WIDTH};
 use crate::plant::calendar::shocks::Shocks;
 use crate::plant::calendar::spans::{Calendar, Change, Effect, Moment, Span};
 use crate::plant::chance::Chance;
-use crate::plant::compile::leaf::{Leaf, Remnants};
+use crate::plant::compile::leaf::{Leaf, Subsets};
 use crate::simd::{Lanes, vectorised};
 
 struct Mode<C: Chance> {
@@ -97,8 +97,8 @@ pub struct History<'a, C: Chance> {
     modes: Vec<Mode<C>>,
     /// The leaves that are bypassed just now.
     bypassed: Vec<usize>,
-    /// The common causes without cross-checks: each one's leaf, its remnants and its modes' shocks.
-    shocks: Vec<(usize, &'a Remnants, Vec<Shocks<C>>)>,
+    /// The common causes without cross-checks: each one's leaf, its subsets and its modes' shocks.
+    shocks: Vec<(usize, &'a Subsets, Vec<Shocks<C>>)>,
 }
 
 impl<'a, C: Chance> History<'a, C> {
@@ -115,9 +115,9 @@ impl<'a, C: Chance> History<'a, C> {
                 repairs: 0,
                 overlapping: None,
             }));
-            if let Some(remnants) = &leaf.remnants {
-                let shocks = (0..count).map(|_| Shocks::new(leaf.crews)).collect();
-                history.shocks.push((position, remnants, shocks));
+            if let Some(subsets) = &leaf.subsets {
+                let shocks = (0..count).map(|_| Shocks::new(leaf.regimes)).collect();
+                history.shocks.push((position, subsets, shocks));
             }
         }
         history
@@ -138,16 +138,16 @@ impl<'a, C: Chance> History<'a, C> {
         for &leaf in &self.bypassed {
             correct(leaf, C::ONE);
         }
-        for (leaf, remnants, shocks) in &mut self.shocks {
-            let mut chances = vec![C::ZERO; remnants.len() + 1];
+        for (leaf, subsets, shocks) in &mut self.shocks {
+            let mut chances = vec![C::ZERO; subsets.len() + 1];
             for (mode, shocks) in (self.tracks[*leaf].first_mode..).zip(shocks) {
-                shocks.pass(gain(mode), |crews, chance| {
-                    let set = remnants.binary_search_by_key(&crews, |remnant| remnant.0);
-                    let sum = &mut chances[set.unwrap_or(remnants.len())];
+                shocks.pass(gain(mode), |regimes, chance| {
+                    let set = subsets.binary_search_by_key(&regimes, |subset| subset.0);
+                    let sum = &mut chances[set.unwrap_or(subsets.len())];
                     *sum = sum.or(chance);
                 });
             }
-            for (leaf, chance) in remnants.iter().map(|each| each.1).chain([*leaf]).zip(chances) {
+            for (leaf, chance) in subsets.iter().map(|each| each.1).chain([*leaf]).zip(chances) {
                 correct(leaf, chance);
             }
         }
@@ -280,19 +280,19 @@ impl History<'_, f64> {
     }
 }
 
-/// When each crew of each ageing leaf last renewed its member.
+/// When each regime of each ageing leaf last renewed its member.
 pub struct Ages(Vec<Vec<Moment>>);
 
 impl Ages {
     pub fn new(leaves: &[Leaf]) -> Self {
-        let crews = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.crews };
-        Self(leaves.iter().map(|leaf| vec![Moment::default(); crews(leaf)]).collect())
+        let regimes = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.regimes };
+        Self(leaves.iter().map(|leaf| vec![Moment::default(); regimes(leaf)]).collect())
     }
 
     pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
-        calendar.for_each_effect(span, |&Effect { leaf, crew, change }| {
+        calendar.for_each_effect(span, |&Effect { leaf, regime, change }| {
             if let (Change::Test { renews: true, .. }, Some(renewed)) =
-                (change, self.0[leaf].get_mut(crew))
+                (change, self.0[leaf].get_mut(regime))
             {
                 *renewed = span.start;
             }

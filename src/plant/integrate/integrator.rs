@@ -1,8 +1,8 @@
-//! The walk through a calendar that integrates a program.
+//! The integration of a program over its calendar.
 //!
 //! The lanes of a tile hold either one span of many designs, or many spans of one design. Each
 //! lane sees the same arithmetic either way, and a design's spans are summed in order, so its
-//! result has the same bits alone or in any batch.
+//! result is bit-identical alone or in any batch.
 
 use pulp::Arch;
 
@@ -22,7 +22,7 @@ use crate::simd::vectorised;
 /// Applied to a pessimistic error estimate; the true error is far smaller.
 const TOLERANCE: f64 = 1e-11;
 /// Fewer designs than this are quicker one by one.
-const FEWEST_ABREAST: usize = 6;
+const FEWEST_ACROSS_DESIGNS: usize = 6;
 /// The most leaves times lengths of span for which gains are kept.
 const MOST_KEPT: usize = 4096;
 
@@ -44,7 +44,7 @@ pub struct Sums {
 
 /// All about a tile's spans that does not depend on the state at their start.
 #[derive(Default)]
-struct Stride {
+struct Quadrature {
     modes: Vec<Points>,
     /// The offsets and weights of the Gauss nodes; a lane that needs fewer has weights of 0.
     offsets: Vec<Points>,
@@ -56,14 +56,14 @@ struct Stride {
 }
 
 /// Designs in the lanes of a tile.
-pub struct Walk<'a> {
+pub struct Integrator<'a> {
     program: &'a Program,
     arch: Arch,
     pub tile: Tile<'a>,
     pub evaluator: Evaluator<'a>,
     mode_shares: Vec<Vec<Points>>,
-    pace: Points,
-    settling_pace: Points,
+    total_rate: Points,
+    relaxation_rate: Points,
     one: Option<Tile<'a>>,
     watch: &'a Watch<'a>,
 }
@@ -78,22 +78,28 @@ pub fn integrate(
 ) -> Result<()> {
     let (calendar, arch) = (program.calendar(true), crate::simd::arch()?);
     // Designs that need as many nodes share a tile.
-    designs.sort_by_key(|&design| program.pace.of(design).to_bits());
+    designs.sort_by_key(|&design| program.total_rate.of(design).to_bits());
     for some in designs.chunks(WIDTH) {
-        if some.len() >= FEWEST_ABREAST {
-            let sums =
-                Walk::new(program, some, arch, watch).abreast(&calendar, goal, some.len())?;
+        if some.len() >= FEWEST_ACROSS_DESIGNS {
+            let sums = Integrator::new(program, some, arch, watch).across_designs(
+                &calendar,
+                goal,
+                some.len(),
+            )?;
             some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
             continue;
         }
         for &design in some {
-            store(design, Walk::new(program, &[design], arch, watch).alone(&calendar, goal)?);
+            store(
+                design,
+                Integrator::new(program, &[design], arch, watch).across_spans(&calendar, goal)?,
+            );
         }
     }
     Ok(())
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Integrator<'a> {
     pub fn new(program: &'a Program, designs: &[usize], arch: Arch, watch: &'a Watch<'a>) -> Self {
         let lanes = lanes_of(designs);
         let shares = program.leaves.iter().map(|leaf| leaf.modes.iter().map(&lanes).collect());
@@ -103,8 +109,8 @@ impl<'a> Walk<'a> {
             tile: Tile::new(program, arch, &lanes),
             evaluator: Evaluator::new(&program.logic, arch),
             mode_shares: shares.collect(),
-            pace: lanes(&program.pace),
-            settling_pace: lanes(&program.settling_pace),
+            total_rate: lanes(&program.total_rate),
+            relaxation_rate: lanes(&program.relaxation_rate),
             one: None,
             watch,
         }
@@ -169,19 +175,20 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn alone(mut self, calendar: &Calendar<'_>, goal: Goal) -> Result<Sums> {
-        let (mut sums, mut stride, mut prepared_for) = (Sums::default(), Stride::default(), None);
-        self.for_each_tile(calendar, |walk, spans, widths| {
+    fn across_spans(mut self, calendar: &Calendar<'_>, goal: Goal) -> Result<Sums> {
+        let (mut sums, mut rules, mut prepared_for) =
+            (Sums::default(), Quadrature::default(), None);
+        self.for_each_tile(calendar, |integrator, spans, widths| {
             if spans.iter().all(|span| span.weight == 0.0) {
                 return Ok(());
             }
-            if !walk.repeats(&mut prepared_for, widths) {
-                walk.prepare(&mut stride, widths, goal);
+            if !integrator.repeats(&mut prepared_for, widths) {
+                integrator.prepare(&mut rules, widths, goal);
             }
             let (mut means, mut ends) = (Points::ZERO, Points::ZERO);
-            walk.measure(&stride, goal, &mut means, &mut ends);
+            integrator.measure(&rules, goal, &mut means, &mut ends);
             let errors =
-                (stride.doubtful != 0).then(|| walk.sample(&stride, widths, goal, &mut means));
+                (rules.doubtful != 0).then(|| integrator.sample(&rules, widths, goal, &mut means));
             let Sums { mut mean, mut peak } = sums;
             for (lane, span) in (0..WIDTH).zip(spans).filter(|(_, span)| span.weight > 0.0) {
                 match goal {
@@ -189,7 +196,7 @@ impl<'a> Walk<'a> {
                     _ => peak = if ends[lane] > peak { ends[lane] } else { peak },
                 }
                 if let Some(errors) = &errors {
-                    walk.refine(lane, span, goal, &mut means[lane], errors[lane], mean)?;
+                    integrator.refine(lane, span, goal, &mut means[lane], errors[lane], mean)?;
                 }
                 mean += means[lane] * span.weight;
             }
@@ -199,10 +206,15 @@ impl<'a> Walk<'a> {
         Ok(sums)
     }
 
-    fn abreast(mut self, calendar: &Calendar<'_>, goal: Goal, count: usize) -> Result<Vec<Sums>> {
+    fn across_designs(
+        mut self,
+        calendar: &Calendar<'_>,
+        goal: Goal,
+        count: usize,
+    ) -> Result<Vec<Sums>> {
         let program = self.program;
         let (mut history, mut ages) = (History::<Points>::new(&program.leaves), self.ages());
-        let (mut kept, mut passing) = (Vec::<(f64, Stride)>::new(), Stride::default());
+        let (mut kept, mut passing) = (Vec::<(f64, Quadrature)>::new(), Quadrature::default());
         // The totals, the peaks, and room for one span's means and ends.
         let mut sums = [Points::ZERO; 4];
         let check_every = if program.ages || program.logic.choices.len() > 1000 { 1 } else { 256 };
@@ -226,9 +238,9 @@ impl<'a> Walk<'a> {
             if known.is_none() {
                 self.prepare(&mut passing, &Points::splat(span.width), goal);
             }
-            let stride = known.unwrap_or(&passing);
+            let rules = known.unwrap_or(&passing);
             if span.weight > 0.0 {
-                self.add(stride, span, goal, count, &mut sums)?;
+                self.add(rules, span, goal, count, &mut sums)?;
             }
             if known.is_none() && recurs && kept.len() * program.leaves.len().max(64) < MOST_KEPT {
                 kept.push((span.width, std::mem::take(&mut passing)));
@@ -240,21 +252,21 @@ impl<'a> Walk<'a> {
     /// Adds one span of `count` designs to their sums.
     fn add(
         &mut self,
-        stride: &Stride,
+        rules: &Quadrature,
         span: &Span,
         goal: Goal,
         count: usize,
         [total, peak, means, ends]: &mut [Points; 4],
     ) -> Result<()> {
         vectorised!(self.arch, {
-            self.measure(stride, goal, means, ends);
+            self.measure(rules, goal, means, ends);
             match goal {
                 Goal::Average => {}
                 Goal::Frequency => *total = *total + *ends * Points::splat(span.frequency),
                 _ => *peak = Points::from_fn(|lane| peak[lane].max(ends[lane])),
             }
-            if stride.doubtful != 0 {
-                let errors = self.sample(stride, &Points::splat(span.width), goal, means);
+            if rules.doubtful != 0 {
+                let errors = self.sample(rules, &Points::splat(span.width), goal, means);
                 for lane in 0..count {
                     self.refine(lane, span, goal, &mut means[lane], errors[lane], total[lane])?;
                 }
@@ -265,18 +277,18 @@ impl<'a> Walk<'a> {
     }
 
     /// Chooses each lane's rule, and computes the blocks' gains at its nodes.
-    fn prepare(&self, stride: &mut Stride, widths: &Points, goal: Goal) {
+    fn prepare(&self, rules: &mut Quadrature, widths: &Points, goal: Goal) {
         let program = self.program;
         let reaches = gauss::reaches(program.order);
         let mut integrates = match goal {
             Goal::Frequency => program.leaves.iter().any(|leaf| leaf.detected.is_some()),
             _ => goal != Goal::Peak,
         };
-        stride.offsets.clear();
-        stride.weights.clear();
-        stride.gains.clear();
-        stride.doubtful = 0;
-        let fewest = |lane: usize| self.pace[lane] * widths[lane] <= reaches[FEWEST_NODES];
+        rules.offsets.clear();
+        rules.weights.clear();
+        rules.gains.clear();
+        rules.doubtful = 0;
+        let fewest = |lane: usize| self.total_rate[lane] * widths[lane] <= reaches[FEWEST_NODES];
         let is_plain = integrates && program.recurs_from(self.tile.time[0]);
         if is_plain && vectorised!(self.arch, (0..WIDTH).fold(true, |all, lane| all & fewest(lane)))
         {
@@ -284,49 +296,48 @@ impl<'a> Walk<'a> {
             vectorised!(
                 self.arch,
                 for &(node, weight) in gauss::rule(FEWEST_NODES) {
-                    stride.offsets.push(Points::splat(node) * *widths);
-                    stride.weights.push(Points::splat(weight));
+                    rules.offsets.push(Points::splat(node) * *widths);
+                    rules.weights.push(Points::splat(weight));
                 }
             );
         }
         for lane in (0..WIDTH).filter(|&lane| integrates && widths[lane] > 0.0) {
-            let mut hazard = self.pace[lane] * widths[lane];
+            let mut hazard = self.total_rate[lane] * widths[lane];
             if self.tile.time[lane] < program.settled {
-                hazard += (self.settling_pace[lane] * widths[lane]).min(OCTAVE);
+                hazard += (self.relaxation_rate[lane] * widths[lane]).min(OCTAVE);
             }
             let count = (FEWEST_NODES..=MOST_NODES).find(|&nodes| hazard <= reaches[nodes]);
             let Some(count) = count.filter(|_| !program.ages) else {
-                stride.doubtful |= 1 << lane;
+                rules.doubtful |= 1 << lane;
                 continue;
             };
-            if stride.offsets.len() < count {
-                stride.offsets.resize(count, Points::ZERO);
-                stride.weights.resize(count, Points::ZERO);
+            if rules.offsets.len() < count {
+                rules.offsets.resize(count, Points::ZERO);
+                rules.weights.resize(count, Points::ZERO);
             }
-            let nodes = stride.offsets.iter_mut().zip(&mut stride.weights);
+            let nodes = rules.offsets.iter_mut().zip(&mut rules.weights);
             for ((offsets, weights), &(node, weight)) in nodes.zip(gauss::rule(count)) {
                 (offsets[lane], weights[lane]) = (node * widths[lane], weight);
             }
         }
-        stride.gains.reserve((stride.offsets.len() + 1) * program.blocks.len());
-        for offsets in &stride.offsets {
-            self.tile.gains(offsets, &mut stride.gains);
+        rules.gains.reserve((rules.offsets.len() + 1) * program.blocks.len());
+        for offsets in &rules.offsets {
+            self.tile.gains(offsets, &mut rules.gains);
         }
         if goal != Goal::Average {
-            self.tile.gains(widths, &mut stride.gains);
+            self.tile.gains(widths, &mut rules.gains);
         }
     }
 
     /// Sets `means` by the Gauss rules, and `ends` to the unavailability at the ends or, for a
     /// frequency, to its rise.
     #[inline(always)]
-    fn measure(&mut self, stride: &Stride, goal: Goal, means: &mut Points, ends: &mut Points) {
+    fn measure(&mut self, rules: &Quadrature, goal: Goal, means: &mut Points, ends: &mut Points) {
         let (tile, evaluator) = (&self.tile, &mut self.evaluator);
-        let (nodes, end) = stride.gains.split_at(stride.weights.len() * tile.failed.len());
+        let (nodes, end) = rules.gains.split_at(rules.weights.len() * tile.failed.len());
         *means = Points::ZERO;
         if goal == Goal::Frequency {
-            for (node, (offsets, &weights)) in
-                stride.offsets.iter().zip(&stride.weights).enumerate()
+            for (node, (offsets, &weights)) in rules.offsets.iter().zip(&rules.weights).enumerate()
             {
                 let gains = &nodes[node * tile.failed.len()..];
                 *means = *means + weights * evaluator.restorations_after(tile, gains, offsets);
@@ -334,7 +345,7 @@ impl<'a> Walk<'a> {
             *ends = evaluator.rise(tile, end);
             return;
         }
-        evaluator.weigh(tile, nodes, &stride.weights, means);
+        evaluator.weigh(tile, nodes, &rules.weights, means);
         if goal != Goal::Average {
             *ends = evaluator.after(tile, end);
         }
@@ -343,7 +354,7 @@ impl<'a> Walk<'a> {
     /// Fills in the doubtful lanes' means by a rule with an estimate of its error, and gives that.
     fn sample(
         &mut self,
-        stride: &Stride,
+        rules: &Quadrature,
         widths: &Points,
         goal: Goal,
         means: &mut Points,
@@ -353,7 +364,7 @@ impl<'a> Walk<'a> {
         for node in 0..rule.nodes.len() {
             let offsets = *widths * Points::splat(rule.nodes[node]);
             let values = integrand(&mut self.evaluator, &self.tile, &offsets, goal);
-            for lane in (0..WIDTH).filter(|lane| stride.doubtful >> lane & 1 == 1) {
+            for lane in (0..WIDTH).filter(|lane| rules.doubtful >> lane & 1 == 1) {
                 means[lane] += rule.weights[node] * values[lane];
                 errors[lane] += rule.error_weights[node] * values[lane];
             }

@@ -2,7 +2,7 @@
 //!
 //! The loops have no branches, so the compiler vectorises them for whichever instruction set is
 //! dispatched. No lane sees another, and a processor that cannot fuse a multiplication and an
-//! addition does it in software. So every instruction set and every batch gives the same bits.
+//! addition does it in software. So results are bit-identical on every instruction set.
 
 use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
 
@@ -52,7 +52,7 @@ impl Points {
     #[inline(always)]
     pub fn chance(self) -> Self {
         // With x = k ln 2 + r, the result is (1 - 2^-k) + 2^-k (1 - exp(-r)). Where k is 0 in every
-        // lane, the short way gives the same bits.
+        // lane, the short way is bit-identical.
         // Hazards are not negative, so they order as their bits do.
         if self.0.iter().fold(0, |most, hazard| most.max(hazard.to_bits() as i64))
             <= 0.34f64.to_bits() as i64

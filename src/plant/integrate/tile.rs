@@ -16,7 +16,7 @@ struct Chain {
     /// `rate * mttr`
     odds: Points,
     steady: Points,
-    pace: Points,
+    relaxation: Points,
     /// The chance of failure still to come from this span's start, if it works then.
     to_come: Points,
 }
@@ -35,9 +35,9 @@ impl Hazards {
         let chain = leaf.detected.as_ref().map(|detected| {
             let (rate, mttr) = (lanes(&detected.rate), lanes(&detected.mttr));
             let odds = (rate * mttr).at_most(1e300);
-            let pace = Points::from_fn(|i| settling(rate[i], mttr[i]));
+            let relaxation = Points::from_fn(|i| settling(rate[i], mttr[i]));
             let steady = odds / (Points::ONE + odds);
-            Box::new(Chain { rate, odds, steady, pace, to_come: Points::ZERO })
+            Box::new(Chain { rate, odds, steady, relaxation, to_come: Points::ZERO })
         });
         let (rate, share) = (lanes(&leaf.rate), lanes(&leaf.share));
         Self { rate, share, shape: leaf.shape, age: Points::ZERO, chain }
@@ -45,8 +45,8 @@ impl Hazards {
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
         let chain = self.chain.iter_mut().flat_map(|chain| {
-            let Chain { rate, odds, steady, pace, to_come } = &mut **chain;
-            [rate, odds, steady, pace, to_come]
+            let Chain { rate, odds, steady, relaxation, to_come } = &mut **chain;
+            [rate, odds, steady, relaxation, to_come]
         });
         [&mut self.rate, &mut self.share, &mut self.age].into_iter().chain(chain)
     }
@@ -129,7 +129,7 @@ impl<'a> Tile<'a> {
     /// How far a chain has settled at `offsets` after the start, from 0 to 1.
     #[inline(always)]
     fn progress(time: &Points, settled: f64, chain: &Chain, offsets: &Points) -> Points {
-        let so_far = (chain.pace * (*time + *offsets)).chance();
+        let so_far = (chain.relaxation * (*time + *offsets)).chance();
         Points::from_fn(
             |i| if time[i] >= settled || chain.odds[i] == 0.0 { 1.0 } else { so_far[i] },
         )
@@ -191,7 +191,7 @@ impl<'a> Tile<'a> {
             for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
                 vectorised!(
                     self.arch,
-                    *gain = gain.or(chain.to_come * (chain.pace * *offsets).chance())
+                    *gain = gain.or(chain.to_come * (chain.relaxation * *offsets).chance())
                 );
             }
         }

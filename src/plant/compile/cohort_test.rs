@@ -6,7 +6,7 @@ use crate::plant::model::channel::Timing;
 use crate::plant::model::device::{Device, Failure, Test};
 
 /// A test as one cohort of designs has it.
-pub(crate) struct Visit {
+pub(crate) struct CohortTest {
     pub timing: Timing,
     pub coverage: Number,
     pub duration: f64,
@@ -14,11 +14,11 @@ pub(crate) struct Visit {
 }
 
 impl Test {
-    fn visit(&self, cohort: &Cohort) -> Result<Visit> {
+    fn in_cohort(&self, cohort: &Cohort) -> Result<CohortTest> {
         let (timing, duration) = self.timing(|value| cohort.shared(value))?;
         let coverage = cohort.number(&self.coverage);
         let renews = self.renews.unwrap_or_else(|| cohort.decide(&coverage, |share| share == 1.0));
-        Ok(Visit { timing, coverage, duration, renews })
+        Ok(CohortTest { timing, coverage, duration, renews })
     }
 }
 
@@ -34,7 +34,7 @@ impl Device {
         }
     }
 
-    pub(crate) fn visits(&self, cohort: &Cohort) -> Result<Vec<Visit>> {
-        self.tests.iter().map(|test| test.visit(cohort)).collect()
+    pub(crate) fn tests_in(&self, cohort: &Cohort) -> Result<Vec<CohortTest>> {
+        self.tests.iter().map(|test| test.in_cohort(cohort)).collect()
     }
 }

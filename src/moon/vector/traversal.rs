@@ -14,7 +14,7 @@ pub const TILE: usize = 128;
 pub const AHEAD: usize = 128;
 
 /// A way through the tests of a block's policies. All give the same bits for one schedule.
-pub trait Walk<'a>: Sized {
+pub trait Traversal<'a>: Sized {
     /// How many of a policy's spans it has in flight. With more, fewer policies need be.
     const SPANS: usize = 1;
     /// Whether it takes only whole vectors.
