@@ -14,7 +14,7 @@ SECTIONS = {
     "Whole safety functions": ("_plant",),
     "Studies": ("_study",),
     "Sweeps": ("_vote.sweep",),
-    "Files": ("_tables", "_register", "_logs"),
+    "Files": ("_tables", "_register", "_report", "_logs"),
     "Plots": ("_plots",),
     "Installation": ("_arrays.config",),
 }

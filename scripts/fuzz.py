@@ -12,7 +12,7 @@ import atheris
 
 with atheris.instrument_imports(include=["moonpfd"]):
     from moonpfd._logs import shapes
-    from moonpfd._register import columns
+    from moonpfd._register.read import columns
     from moonpfd._tables import cells, dates, escapes, headers, numerals, quantities
 
 QUANTITIES = [each for each in vars(quantities).values() if isinstance(each, quantities.Quantity)]

@@ -20,7 +20,7 @@ LAYERS = [
     "_study",
     "_tables",
     "_register",
-    "_logs",
+    "_report _logs",
     "_plots _cli",
 ]
 FILES = [path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__")]

@@ -109,9 +109,9 @@ _MODULES = {
     "_plots.studies": "plot_tornado plot_uncertainty plot_front",
     "_register.examples": "example_path",
     "_register.export": "write_results",
-    "_register.planner": "GroupPlan FunctionPlan RegisterPlan plan_register",
+    "_register.plan.planner": "GroupPlan FunctionPlan RegisterPlan plan_register",
     "_register.register": "SafetyFunction Register read_register",
-    "_register.report.document": "write_report",
+    "_report.document": "write_report",
     "_register.verdicts": "GroupResult FunctionResult assess_register",
     "_study.study": "Design Study",
     "_tables.problems": "Problem InputError",
@@ -158,10 +158,10 @@ if TYPE_CHECKING:
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._register.examples import example_path
     from ._register.export import write_results
-    from ._register.planner import FunctionPlan, GroupPlan, RegisterPlan, plan_register
+    from ._register.plan.planner import FunctionPlan, GroupPlan, RegisterPlan, plan_register
     from ._register.register import Register, SafetyFunction, read_register
-    from ._register.report.document import write_report
     from ._register.verdicts import FunctionResult, GroupResult, assess_register
+    from ._report.document import write_report
     from ._study.study import Design, Study
     from ._tables.problems import InputError, Problem
     from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR

@@ -14,7 +14,7 @@ from .._collector import collector_paused
 from .._register.chance import chance_basis
 from .._register.export import check_output, result_table
 from .._register.model_file import read_model
-from .._register.report.document import check_report, render
+from .._report.document import check_report, render
 from .._tables.quantities import INTERVAL
 from .._tables.writing import replacing
 from . import assess_views, options, output

@@ -11,8 +11,8 @@ import numpy as np
 from .._plant.model import Model, Series
 from .._plant.parameter import Parameter
 from .._study.designs import Designs
-from .entries import Entry
 from .groups import alone
+from .read.entries import Entry
 from .register import SafetyFunction, plain_rows
 
 #: The columns that bear on a PFD, and that may differ between the designs.

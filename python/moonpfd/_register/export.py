@@ -15,9 +15,9 @@ from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
 from .._tables.source import FilePath, Progress, reporting
 from .._tables.writing import replacing, save_delimited, save_workbook
-from .columns import vocabulary
+from .read.columns import vocabulary
+from .read.result_columns import MARKER, READ_AS, RESULT_COLUMNS, SUFFIX, earlier_results
 from .register import Register
-from .result_columns import MARKER, READ_AS, RESULT_COLUMNS, SUFFIX, earlier_results
 from .verdicts import FunctionResult, GroupResult
 
 #: These are written even where they are empty.

@@ -12,7 +12,7 @@ from .. import _core
 from .._plant.model import Channel, FixedPFD, Model, ProofTest, Series, Vote
 from .._tables.notes import Notes
 from .._tables.numerals import tidy
-from .entries import Entry
+from .read.entries import Entry
 
 #: Without a mission, the average runs over at most this many of the longest test interval...
 _MOST_CYCLES = 200

@@ -18,10 +18,18 @@ from .._tables.cells import Cell, cell_at
 from .._tables.source import FilePath, Progress, Source, load
 from .._tables.table import Table
 from .._tables.writing import as_it_was
-from .columns import HARMLESS, PARSERS, VERIFYING, read_overrides, vocabulary
-from .entries import PFD_COLUMNS, RATE_COLUMNS, Draft, Entry, holds_devices, is_certified, sort_rows
 from .groups import Group, GroupError, alone, are_plain, default_mission, join, note_blanks
-from .result_columns import READ_AS, earlier_results
+from .read.columns import HARMLESS, PARSERS, VERIFYING, read_overrides, vocabulary
+from .read.entries import (
+    PFD_COLUMNS,
+    RATE_COLUMNS,
+    Draft,
+    Entry,
+    holds_devices,
+    is_certified,
+    sort_rows,
+)
+from .read.result_columns import READ_AS, earlier_results
 
 
 @stored

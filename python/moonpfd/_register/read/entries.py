@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._tables.cells import cell_at, label
-from .._tables.numerals import likeness_key, tidy
-from .._tables.source import Progress, reporting
-from .._tables.table import Table, Values
+from ..._tables.cells import cell_at, label
+from ..._tables.numerals import likeness_key, tidy
+from ..._tables.source import Progress, reporting
+from ..._tables.table import Table, Values
 from .columns import OF_FUNCTION
 
 RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ..._plant.contributions import architecture, label
-from ..._plant.model import Channel, FixedPFD, Model, Series, Shared, Vote
-from ..._plant.parameter import plain
-from ..._text import printable, width
-from ..._units import FIT
-from ..groups import NO_DEVICE
+from .._plant.contributions import architecture, label
+from .._plant.model import Channel, FixedPFD, Model, Series, Shared, Vote
+from .._plant.parameter import plain
+from .._register.groups import NO_DEVICE
+from .._text import printable, width
+from .._units import FIT
 from .inputs import betas_of
 
 _BLOCK, _TALL, _GAP, _CAPTION = 118, 32, 12, 15

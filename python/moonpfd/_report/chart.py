@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import _core
-from ..._plant.assessment import Assessment
-from ..._units import DAY, YEAR
+from .. import _core
+from .._plant.assessment import Assessment
+from .._units import DAY, YEAR
 
 WIDTH, HEIGHT = 590, 130
 

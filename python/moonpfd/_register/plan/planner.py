@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays.convert import Floats, as_float, as_floats, require
-from .._naming import public
-from .._plant.parameter import Parameter
-from .._plant.verification import Route
-from .._study.designs import Designs
-from .._study.search import unbeaten
-from .._tables.cells import Cell
-from .._tables.notes import Notes
-from .._tables.source import Progress
-from .._units import YEAR
-from .._vote.goals import meets
-from .columns import as_cell
-from .entries import Draft, Entry, sort_rows
-from .groups import Group, join
-from .register import Register, build, given_mission, open_table, safety_function
-from .verdicts import FunctionResult, assess_functions, is_barred, limits, route_of
+from ..._arrays.convert import Floats, as_float, as_floats, require
+from ..._naming import public
+from ..._plant.parameter import Parameter
+from ..._plant.verification import Route
+from ..._study.designs import Designs
+from ..._study.search import unbeaten
+from ..._tables.cells import Cell
+from ..._tables.notes import Notes
+from ..._tables.source import Progress
+from ..._units import YEAR
+from ..._vote.goals import meets
+from ..groups import Group, join
+from ..read.columns import as_cell
+from ..read.entries import Draft, Entry, sort_rows
+from ..register import Register, build, given_mission, open_table, safety_function
+from ..verdicts import FunctionResult, assess_functions, is_barred, limits, route_of
 
 MAX_OFFERS = 50
 #: Past so many combinations for one function, those that another beats on all counts are dropped.

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..._plant.contributions import architecture, label
-from ..._plant.model import Channel, FixedPFD, Model, ProofTest, Series, Shared, Vote
-from ..._plant.parameter import plain
-from ..._text import time_in_words
-from ..._units import FIT
-from ..groups import NO_DEVICE
-from ..register import SafetyFunction, lines_of
+from .._plant.contributions import architecture, label
+from .._plant.model import Channel, FixedPFD, Model, ProofTest, Series, Shared, Vote
+from .._plant.parameter import plain
+from .._register.groups import NO_DEVICE
+from .._register.register import SafetyFunction, lines_of
+from .._text import time_in_words
+from .._units import FIT
 
 COLUMNS = (
     "Row",

@@ -8,19 +8,19 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from ... import _core
-from ..._extras import import_extra
-from ..._plant.assessment import Assessment, assess
-from ..._plant.model import Channel, FixedPFD, Vote
-from ..._plant.part import distinct_parts
-from ..._plant.verification import ROUTE_NAMES
-from ..._tables.source import FilePath, Progress
-from ..._tables.writing import replacing
-from ..._text import printable, time_in_words, whole_or_short
-from ..._units import YEAR
-from ..chance import chance_basis, chance_in_words
-from ..register import Register, SafetyFunction
-from ..verdicts import FunctionResult, targets_in_words
+from .. import _core
+from .._extras import import_extra
+from .._plant.assessment import Assessment, assess
+from .._plant.model import Channel, FixedPFD, Vote
+from .._plant.part import distinct_parts
+from .._plant.verification import ROUTE_NAMES
+from .._register.chance import chance_basis, chance_in_words
+from .._register.register import Register, SafetyFunction
+from .._register.verdicts import FunctionResult, targets_in_words
+from .._tables.source import FilePath, Progress
+from .._tables.writing import replacing
+from .._text import printable, time_in_words, whole_or_short
+from .._units import YEAR
 from .chart import chart
 from .diagram import diagram
 from .inputs import COLUMNS, inputs

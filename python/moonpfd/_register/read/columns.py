@@ -8,10 +8,10 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
-from .._tables.cells import Cell, Formatted, as_text, label
-from .._tables.headers import Column, Vocabulary
-from .._tables.numerals import tidy
-from .._tables.quantities import (
+from ..._tables.cells import Cell, Formatted, as_text, label
+from ..._tables.headers import Column, Vocabulary
+from ..._tables.numerals import tidy
+from ..._tables.quantities import (
     BETA,
     COVERAGE,
     DURATION,
@@ -23,9 +23,9 @@ from .._tables.quantities import (
     PROBABILITY,
     RATE,
 )
-from .._tables.table import Parser, words
-from .._units import MONTH, YEAR
-from .._vote.notation import parse_architecture
+from ..._tables.table import Parser, words
+from ..._units import MONTH, YEAR
+from ..._vote.notation import parse_architecture
 
 #: A column that few registers have, so that a header like it is no cause for a refusal.
 _extra = partial(Column, guarded=False)

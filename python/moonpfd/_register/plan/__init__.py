@@ -1,0 +1,1 @@
+"""The cheapest tests that meet the targets of a register."""
