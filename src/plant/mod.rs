@@ -28,6 +28,7 @@ mod verdict;
 pub use calendar::horizon::MAX_INSTANTS;
 #[cfg(feature = "python")]
 pub(crate) use calendar::horizon::common_period;
+pub use integrate::measure::Measure;
 #[cfg(feature = "python")]
 pub(crate) use mission::assess_each;
 pub use mission::{Caveats, Figures, Mission, assess_all};
@@ -36,5 +37,5 @@ pub use model::channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
 pub use model::device::{Certificate, Device, DeviceType, Test, When};
 pub use model::tree::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, Voting};
 pub use model::value::{Parameter, Value};
-pub use study::{Measure, Study};
+pub use study::Study;
 pub use verdict::verification::{Barrier, Demand, Route};

@@ -6,7 +6,7 @@ use super::compile::cohort::Cohort;
 use super::compile::compiler::Side;
 use super::compile::program::Program;
 use super::cost::cost_rate;
-use super::integrate::integrator::{self, Goal};
+use super::integrate::measure::{Measure, measure};
 use super::integrate::points::WIDTH;
 use super::model::tree::Model;
 use super::model::value::{Use, Uses, Value};
@@ -20,22 +20,6 @@ use crate::{Control, Error, Result, check};
 const CHUNK: usize = 100 * WIDTH;
 /// Half of what a single channel takes.
 const QUICKEST_DESIGN: Duration = Duration::from_nanos(100);
-
-/// What to compute for each design.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Measure {
-    /// The average PFD.
-    Average,
-    /// The highest unavailability.
-    Peak,
-    /// The cost of the tests per unit of time.
-    CostRate,
-    /// As [`Mission::pfh`](super::Mission::pfh).
-    Frequency,
-    /// As [`Mission::trip_rate`](super::Mission::trip_rate).
-    TripRate,
-}
 
 /// A model and its mission, whose [parameters](Value::parameter) take arrays of values.
 ///
@@ -239,29 +223,6 @@ impl Study {
         }
         Ok(others.into_iter().map(|i| designs[i]).collect())
     }
-}
-
-/// Computes anything but a cost for some designs of a program.
-pub(crate) fn measure(
-    program: &Program,
-    designs: &mut [usize],
-    what: Measure,
-    watch: &Watch<'_>,
-    mut store: impl FnMut(usize, f64),
-) -> Result<()> {
-    if let Measure::Average | Measure::Peak = what {
-        let goal = if what == Measure::Peak { Goal::Peak } else { Goal::Average };
-        return integrator::integrate(program, designs, goal, watch, |design, sums| {
-            let failed = if goal == Goal::Peak { sums.peak } else { sums.mean };
-            store(design, program.with_certificates(failed, design));
-        });
-    }
-    let certified = program.certified_pfh.as_ref().ok_or_else(|| {
-        Error::Model("the PFH is unknown, because a FixedPFD has no pfh; give it one".into())
-    })?;
-    integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
-        store(design, sums.mean + certified.of(design));
-    })
 }
 
 fn name_design(

@@ -4,5 +4,6 @@ pub(crate) mod evaluator;
 pub(crate) mod gauss;
 pub(crate) mod history;
 pub(crate) mod integrator;
+pub(crate) mod measure;
 pub(crate) mod points;
 pub(crate) mod tile;
