@@ -132,12 +132,14 @@ impl<'a> Mission<'a> {
         Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
     }
 
-    /// The mean frequency of dangerous failures, or `None` if a certificate gives none.
+    /// Dangerous failures for each unit of time in which the function works, or `None` if a
+    /// certificate gives none.
     ///
     /// # Formula
     ///
     /// The mean of `Σ Iᵢ hᵢ (1 - qᵢ)` over independent modes, each with its Birnbaum importance,
-    /// hazard rate and unavailability. The certificates' figures are added.
+    /// hazard rate and unavailability, over the mean availability. The certificates' figures are
+    /// added after.
     ///
     /// # Errors
     ///

@@ -272,7 +272,8 @@ def average_and_peak(model, mission):
 
 
 def pfh(model, mission):
-    """By its definition: the chance of working now and being failed an instant later.
+    """By its definition: the chance of working now and being failed an instant later, over
+    the share of the time in which it works.
 
     A certificate's PFH is added whole, and its PFD takes nothing off the others'.
     """
@@ -282,4 +283,6 @@ def pfh(model, mission):
         def intensity(t, since):
             return (_failed(tree, t, since, step) - _failed(tree, t, since, 0)) / step
 
-        return _mean(intensity, _spans(tree, mission), 90) + sum(f.pfh for f in nodes(tree, Fixed))
+        spans = _spans(tree, mission)
+        working = 1 - _mean(partial(_failed, tree, step=0), spans, 45)
+        return _mean(intensity, spans, 90) / working + sum(f.pfh for f in nodes(tree, Fixed))

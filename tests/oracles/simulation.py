@@ -96,7 +96,7 @@ class Plant:
 
 
 def simulate(model, mission, histories, seed):
-    """The PFD and the PFH, each as a mean and its standard error."""
+    """The PFD and the failures in a unit of time, each as a mean and its standard error."""
     plant = Plant(mission, seed)
     found = np.array([plant.history(model) for _ in range(histories)])
     return list(zip(found.mean(axis=0), found.std(axis=0) / np.sqrt(histories), strict=True))

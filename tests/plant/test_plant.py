@@ -110,10 +110,20 @@ def test_pfh_against_the_oracle(name):
 
 
 def test_pfh_where_the_hazard_starts_infinite():
-    # One device fails at most once between tests, so its PFH is the chance of that over the time.
+    # One device fails at most once between tests, so its PFH is the chance of that over its uptime.
     for shape in (0.1, 0.7):
         found = assess(Channel(1e-6, [YEARLY], shape=shape), 3 * YEAR)
-        assert_close(found.pfh, -np.expm1(-((1e-6 * YEAR) ** shape)) / YEAR, 1e-10)
+        hazard = (1e-6 * YEAR) ** shape
+        uptime = mp.gammainc(1 / shape, 0, hazard) / shape / 1e-6
+        assert_close(found.pfh, -np.expm1(-hazard) / uptime, 1e-10)
+
+
+@pytest.mark.parametrize("hazard", [1e-9, 1e-3, 0.3, 3.5, 100, 1e4, 9e4, 1e6, 1e12])
+def test_a_lone_device_gives_its_rate_however_seldom_it_is_tested(hazard):
+    every = hazard / 2e-5
+    tests = [ProofTest(every, duration=every / 100)]
+    for found in assess([Channel(2e-5, tests, mrt=every / 50)] * 2, [None, 2.5 * every]):
+        assert_close(found.pfh, 2e-5, 1e-8)
 
 
 THIRDS, SUPPLY = staggered([8e-5] * 3), Shared(valve(4e-5))
@@ -152,7 +162,7 @@ def test_against_a_simulation(name):
     (pfd, error), (pfh, pfh_error) = simulate(found.model, 3 * YEAR, 6000, seed=1)
     assert abs(found.pfd_avg - pfd) < 3.5 * error
     assert abs(without_the_effect.pfd_avg - pfd) > 10 * error
-    assert abs(found.pfh - pfh) < 3.5 * pfh_error
+    assert abs(found.pfh * (1 - found.pfd_avg) - pfh) < 3.5 * pfh_error
 
 
 def test_equals_the_array_functions():

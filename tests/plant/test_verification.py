@@ -56,7 +56,8 @@ def test_the_figures_in_the_guide_of_repyability():
     channel = Channel(2e-6, YEARLY, detected_rate=3e-6, mttr=8, mrt=8, safe_rate=5e-6)
     votes = [Vote(m, [channel] * n) for m, n in ((1, 1), (1, 2), (2, 2), (2, 3), (1, 3))]
     published = [4.956e-6, 8.647e-8, 9.826e-6, 2.564e-7, 1.503e-9]
-    assert_close([found.pfh for found in assess(votes)], published, 5e-3)
+    # Those are failures in an hour of any kind, whether the function works in it or not.
+    assert_close([found.pfh * (1 - found.pfd_avg) for found in assess(votes)], published, 5e-3)
     votes = [Vote(m, [channel] * n, beta_safe=0.1) for m, n in ((2, 3), (1, 2))]
     assert_close([found.trip_rate for found in assess(votes)], [5.0101e-7, 9.4993e-6], 5e-3)
 

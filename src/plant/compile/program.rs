@@ -32,7 +32,9 @@ pub struct Program {
     pub ages: bool,
     /// The hidden rates of all copies together, which bound how fast the unavailability bends.
     pub total_rate: Number,
-    /// The same for the settling of detected failures, which ends at `settled`.
+    /// The most failures in a unit of time while the function works: all rates together.
+    pub highest_intensity: Number,
+    /// As `total_rate`, for the settling of detected failures, which ends at `settled`.
     pub relaxation_rate: Number,
     pub settled: f64,
     cuts: Vec<f64>,
@@ -63,10 +65,14 @@ impl Program {
         horizon::check_size(timetable, window.until, 0)?;
 
         let (mut total_rate, mut relaxation_rate) = (Number::ZERO, Number::ZERO);
+        let mut detected_rate = Number::ZERO;
         let mut slowest = Number::One(f64::INFINITY);
         for (leaf, copies) in leaves.iter().zip(copies(&compiler.gates, root, leaves.len())) {
             let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
             total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
+            if let Some(detected) = &leaf.detected {
+                detected_rate = detected_rate.zip(&detected.rate, |sum, rate| sum + copies * rate);
+            }
             if let Some(detected) = &leaf.detected
                 && mission.is_some()
                 && cohort.is_positive(&detected.mttr)
@@ -99,10 +105,13 @@ impl Program {
             certified_pfh = (certified_pfh.zip(certificate.pfh.as_ref()))
                 .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
         }
+        let ages = leaves.iter().any(|leaf| leaf.shape != 1.0);
+        let unbounded = if ages { f64::INFINITY } else { 0.0 };
         Ok(Self {
+            highest_intensity: total_rate.zip(&detected_rate, |a, b| a + b + unbounded),
             order: logic.order(blocks.leaves.len()),
             blocks: blocks.leaves,
-            ages: leaves.iter().any(|leaf| leaf.shape != 1.0),
+            ages,
             leaves,
             logic,
             timetable,

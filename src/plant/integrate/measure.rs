@@ -5,6 +5,9 @@ use crate::parallel::Watch;
 use crate::plant::compile::program::Program;
 use crate::{Error, Result};
 
+/// Under this, too few digits of an availability are left to divide by it.
+const LEAST_AVAILABILITY: f64 = 1e-5;
+
 /// What to compute for each design.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,7 +42,28 @@ pub(crate) fn measure(
     let certified = program.certified_pfh.as_ref().ok_or_else(|| {
         Error::Model("the PFH is unknown, because a FixedPFD has no pfh; give it one".into())
     })?;
+    if what == Measure::TripRate {
+        return integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
+            store(design, sums.mean);
+        });
+    }
+    pfh(program, designs, watch, |design, own| store(design, own + certified.of(design)))
+}
+
+/// The failures of the leaves for each unit of time in which they leave the function working.
+pub(crate) fn pfh(
+    program: &Program,
+    designs: &mut [usize],
+    watch: &Watch<'_>,
+    mut store: impl FnMut(usize, f64),
+) -> Result<()> {
+    let mut availability = vec![0.0; designs.iter().max().map_or(0, |last| last + 1)];
+    integrator::integrate(program, designs, Goal::Average, watch, |design, sums| {
+        availability[design] = 1.0 - sums.mean;
+    })?;
     integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
-        store(design, sums.mean + certified.of(design));
+        let is_resolved = availability[design] >= LEAST_AVAILABILITY;
+        let bound = || program.highest_intensity.of(design);
+        store(design, if is_resolved { sums.mean / availability[design] } else { bound() });
     })
 }
