@@ -6,6 +6,7 @@ use super::compile::common_cause::{Leg, Pairing};
 use super::compile::leaf::{Levels, NEVER_REVEALED};
 use super::model::channel::Timing;
 use super::model::device::{Device, Failure};
+use super::model::quorum::Quorum;
 use super::model::tree::{Kind, Model, Part, Voting};
 use crate::{Error, Result, check};
 
@@ -63,8 +64,8 @@ impl Model {
                     in_series(&voting.members, mission)?
                 }
             }
-            Kind::Vote(voting, _, part) => {
-                vote(voting, *part, mission).map(|(pfd, pfh)| (pfd, Some(pfh)))?
+            Kind::Vote(voting, quorum, part) => {
+                vote(voting, quorum, *part, mission).map(|(pfd, pfh)| (pfd, Some(pfh)))?
             }
         })
     }
@@ -136,7 +137,7 @@ impl Figures {
     }
 }
 
-fn vote(voting: &Voting, part: Part, mission: Option<f64>) -> Result<(f64, f64)> {
+fn vote(voting: &Voting, quorum: &Quorum, part: Part, mission: Option<f64>) -> Result<(f64, f64)> {
     if voting.capacities.is_some() {
         return Err(beyond("capacities"));
     }
@@ -183,7 +184,7 @@ fn vote(voting: &Voting, part: Part, mission: Option<f64>) -> Result<(f64, f64)>
     };
     let all_but_one: f64 = (1..order).map(factor).sum();
     let own = ((all_but_one + factor(order)).exp(), all_but_one.exp() * voting.m.get() * hidden);
-    let scale = voting.factor(&cohort)?.of(0);
+    let scale = voting.factor(quorum, &cohort)?.of(0);
     let common = (
         scale * sum(&|own, beta| own.downtime(1, beta)),
         scale * sum(&|own, beta| beta.0 * own.undetected),

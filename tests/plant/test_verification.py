@@ -179,3 +179,11 @@ def test_the_pds_factors(m, n, factor):
     # From SINTEF's PDS Data Handbook (2021), table 2.2.
     vote = Vote(m, [Channel(1e-12, YEARLY)] * n, beta=0.1, beta_multiplier="pds")
     assert_close(assess(vote).pfd_avg, factor * 0.1 * 1e-12 * YEAR / 2, 1e-6)
+
+
+@pytest.mark.parametrize("factor", [0.1, 3, "pds"])
+@pytest.mark.parametrize("n", [1, 2])
+def test_a_multiplier_leaves_a_vote_without_redundancy_as_it_is(n, factor):
+    members = [Channel(1e-6, YEARLY)] * n
+    plain, scaled = assess([Vote(n, members, beta=0.5, beta_multiplier=k) for k in (1, factor)])
+    assert scaled.pfd_avg == plain.pfd_avg

@@ -29,8 +29,8 @@ impl Model {
         let (uses, cohort) = (voting.check()?, Cohort::default());
         let (voting, quorum) =
             voting.quorum(Value::get).map(|quorum| (Arc::new(voting), quorum))?;
-        let model = Self::new(Kind::Vote(voting.clone(), quorum, Part::Whole), uses)?;
-        voting.factor(&cohort)?;
+        let model = Self::new(Kind::Vote(voting.clone(), quorum.clone(), Part::Whole), uses)?;
+        voting.factor(&quorum, &cohort)?;
         for failure in [Failure::Undetected, Failure::Detected, Failure::Safe] {
             Pairing::new(&voting, failure, &cohort)?;
         }

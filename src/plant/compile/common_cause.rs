@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::cohort::{Cohort, Number};
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
 use crate::plant::model::device::{Device, Failure, When};
+use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Voting};
 use crate::{Error, Result};
 
@@ -66,11 +67,12 @@ pub struct Pairing<'a> {
 }
 
 impl Voting {
-    pub(crate) fn factor(&self, cohort: &Cohort) -> Result<Number> {
+    pub(crate) fn factor(&self, quorum: &Quorum, cohort: &Cohort) -> Result<Number> {
         let (m, n) = (cohort.shared(&self.m) as usize, self.members.len());
         match &self.multiplier {
+            // Without redundancy, a factor under 1 would only make failures vanish.
+            _ if quorum.to_defeat == 1 => Ok(Number::UNIT),
             Multiplier::Factor(factor) => Ok(cohort.number(factor)),
-            Multiplier::Pds if self.capacities.is_none() && m == n => Ok(Number::UNIT),
             Multiplier::Pds if self.capacities.is_none() && n <= 6 => {
                 Ok(Number::One(PDS[n - 2][m - 1]))
             }

@@ -125,7 +125,7 @@ impl<'a> Compiler<'a> {
             Side::Dangerous => (
                 Pairing::new(voting, Failure::Undetected, cohort)?,
                 quorum.to_defeat,
-                voting.factor(cohort)?,
+                voting.factor(quorum, cohort)?,
             ),
         };
         let mut members: Vec<Vec<usize>> = vec![Vec::new(); voting.members.len()];

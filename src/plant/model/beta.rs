@@ -32,12 +32,12 @@ impl Beta {
     }
 }
 
-/// What scales the common part of dangerous failures.
+/// What scales the common part of dangerous failures, in a vote with redundancy.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Multiplier {
     /// This number.
     Factor(Value),
-    /// The PDS method's C(MooN), for N up to 6; it is 1 for NooN.
+    /// The PDS method's C(MooN), for N up to 6.
     Pds,
 }
