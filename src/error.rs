@@ -44,6 +44,17 @@ pub enum Error {
     /// The model has no clear meaning, is past a limit, or is beyond the chosen method.
     #[error("{0}")]
     Model(String),
+    /// Nothing says which parts of a vote's legs share a common cause, and they are too many to try.
+    #[error(
+        "the parts in the legs of '{vote}' can be paired for a common cause in more than {most} \
+         ways; give each part a kind, with the same kinds in every leg"
+    )]
+    TooManyPairings {
+        /// The vote's name.
+        vote: String,
+        /// The most ways that are tried.
+        most: usize,
+    },
     /// An environment variable holds something that the crate does not understand.
     #[error("{variable} is {value:?}; it must be {allowed}")]
     Environment {
@@ -83,5 +94,16 @@ pub(crate) fn number(value: f64) -> String {
         format!("{value}")
     } else {
         format!("{value:?}").to_lowercase()
+    }
+}
+
+/// A number with at most so many significant `digits`, as C's `%g` writes it.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
+    let shortest = |text: &str| text.parse::<f64>().unwrap_or(value).to_string();
+    match exponent.parse::<i32>().unwrap_or(0) {
+        exponent if (-4..digits as i32).contains(&exponent) => shortest(&scientific),
+        exponent => format!("{}e{exponent:+03}", shortest(mantissa)),
     }
 }

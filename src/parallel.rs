@@ -65,6 +65,11 @@ impl<'a> Watch<'a> {
         Self { stopped: None, interrupt, last_poll: Cell::new(None) }
     }
 
+    /// Another watch for the same signals.
+    pub fn fork(&self) -> Self {
+        Self { last_poll: self.last_poll.clone(), ..*self }
+    }
+
     pub fn check(&self) -> Result<()> {
         if self.stopped.is_some_and(|stopped| stopped.load(Relaxed)) {
             return Err(Error::Interrupted);
@@ -84,6 +89,24 @@ impl<'a> Watch<'a> {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The `work` on each item, on all threads.
+pub(crate) fn map<I: Sync, T: Send>(
+    items: &[I],
+    control: Control<'_>,
+    work: impl Fn(&I, &Watch<'_>) -> T + Sync,
+) -> Result<Vec<T>> {
+    let mut outcomes: Vec<Option<T>> = items.iter().map(|_| None).collect();
+    fill(&mut outcomes, (items.len() / 256).clamp(1, 64), control, || {
+        |start: usize, piece: &mut [Option<T>], watch: &Watch<'_>| {
+            items[start..].iter().zip(piece).try_for_each(|(item, outcome)| {
+                *outcome = Some(work(item, watch));
+                watch.check()
+            })
+        }
+    })?;
+    Ok(outcomes.into_iter().flatten().collect())
 }
 
 /// Fills `out` piece by piece. `new_worker` gives each thread a function of a piece's position in

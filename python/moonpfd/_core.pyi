@@ -119,16 +119,23 @@ class Node:
         figures: list[_Value],
         tests: list[Test],
         trips_on_detection: bool,
-        is_type_b: bool | None,
+        device_type: str | None,
         capability: int | None,
+        texts: list[str | None],
+    ) -> Node: ...
+    @staticmethod
+    def certificate(
+        pfd: _Value,
+        pfh: _Value | None,
+        levels: list[int | None],
+        fault_tolerance: int | None,
+        device_type: str | None,
         name: str | None,
     ) -> Node: ...
     @staticmethod
-    def certificate(pfd: _Value, pfh: _Value | None, sil: int | None, name: str | None) -> Node: ...
-    @staticmethod
     def shared(member: Node) -> Node: ...
     @staticmethod
-    def series(members: list[Node]) -> Node: ...
+    def series(members: list[Node], name: str | None) -> Node: ...
     @staticmethod
     def vote(
         m: _Value,
@@ -139,6 +146,7 @@ class Node:
         capacities: list[_Value] | None,
         name: str | None,
     ) -> Node: ...
+    def label(self) -> str: ...
     def split_common_cause(self) -> tuple[Node, Node] | None: ...
 
 @final

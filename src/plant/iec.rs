@@ -2,8 +2,9 @@
 
 use super::calendar::horizon::no_long_run;
 use super::compile::cohort::Cohort;
-use super::compile::common_cause::{Leg, Pairing};
+use super::compile::common_cause::CommonCauses;
 use super::compile::leaf::{Levels, NEVER_REVEALED};
+use super::compile::leg::Leg;
 use super::model::channel::Timing;
 use super::model::device::{Device, Failure};
 use super::model::quorum::Quorum;
@@ -27,7 +28,12 @@ impl Model {
         self.iec_pfd_over(Some(mission))
     }
 
-    pub(crate) fn iec_pfd_over(&self, mission: Option<f64>) -> Result<f64> {
+    /// As [`iec_pfd_avg`](Self::iec_pfd_avg), where a `mission` of `None` is the long run.
+    ///
+    /// # Errors
+    ///
+    /// As [`iec_pfd_avg`](Self::iec_pfd_avg), or the long run leaves some failures unrevealed.
+    pub fn iec_pfd_over(&self, mission: Option<f64>) -> Result<f64> {
         let pfd = self.simplified(mission)?.0;
         if pfd <= 1.0 { Ok(pfd) } else { Err(beyond("rates so high that they give a PFD over 1")) }
     }
@@ -56,7 +62,7 @@ impl Model {
             }
             Kind::Certificate(given) => (given.pfd.get(), given.pfh.as_ref().map(|pfh| pfh.get())),
             Kind::Shared(_) => return Err(beyond("shared devices")),
-            Kind::Series(members) => in_series(members, mission)?,
+            Kind::Series(members, _) => in_series(members, mission)?,
             Kind::Vote(voting, quorum, part) if self.0.has_certificate && quorum.to_defeat == 1 => {
                 if *part == Part::Common {
                     (0.0, Some(0.0))
@@ -161,11 +167,11 @@ fn vote(voting: &Voting, quorum: &Quorum, part: Part, mission: Option<f64>) -> R
 
     let (count, cohort) = (legs.len(), Cohort::default());
     let order = count + 1 - voting.m.get() as usize;
-    let pairings =
-        [Failure::Undetected, Failure::Detected].map(|f| Pairing::new(voting, f, &cohort));
+    let pairings = [Failure::Undetected, Failure::Detected]
+        .map(|f| CommonCauses::new(voting, f, None, &cohort));
     let [undetected, detected] = pairings;
     let (undetected, detected) = (undetected?, detected?);
-    let beta = |pairing: &Pairing<'_>, i| match pairing.cause_of(0, i) {
+    let beta = |pairing: &CommonCauses<'_>, i| match pairing.cause_of(0, i) {
         Some(cause) if order > 1 => pairing.causes[cause].beta.of(0),
         _ => 0.0,
     };

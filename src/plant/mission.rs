@@ -7,13 +7,14 @@
 use super::calendar::spans::{Change, Moment, Span, with_rounding};
 use super::chance::Chance;
 use super::compile::cohort::Cohort;
-use super::compile::compiler::Side;
+use super::compile::pairing::Pairings;
 use super::compile::program::Program;
 use super::integrate::integrator::{self, Goal, Integrator, Sums};
-use super::integrate::measure::{Measure, measure};
+use super::integrate::measure::{self, Measure};
 use super::integrate::points::{Points, WIDTH};
 use super::model::channel::Timing;
 use super::model::tree::Model;
+use super::pairing_search;
 use crate::error::number;
 use crate::parallel::{self, Watch};
 use crate::{Control, Error, Result, SIL_LIMITS, check, sil, simd};
@@ -43,10 +44,12 @@ pub struct Caveats {
 /// A model from new until the end of its mission, or over one period of its long run.
 /// See [`Model::mission`] and [`Model::long_run`].
 pub struct Mission<'a> {
-    model: &'a Model,
-    is_long_run: bool,
+    pub(crate) model: &'a Model,
+    /// `None` for the long run.
+    pub(crate) length: Option<f64>,
+    pub(crate) pairings: Pairings,
     program: Program,
-    watch: Watch<'a>,
+    pub(crate) watch: Watch<'a>,
 }
 
 /// The [`Figures`] of many models and missions, on all threads, each with its own outcome.
@@ -55,24 +58,23 @@ pub struct Mission<'a> {
 ///
 /// Only an interruption or a bad environment variable fails the whole.
 pub fn assess_all(cases: &[(Model, f64)], control: Control<'_>) -> Result<Vec<Result<Figures>>> {
-    assess_each(cases.len(), |i| cases[i].0.mission(cases[i].1), control)
+    let cases: Vec<_> =
+        cases.iter().map(|(model, length)| (model.clone(), Some(*length))).collect();
+    assess_all_over(&cases, control)
 }
 
-pub(crate) fn assess_each<'a>(
-    count: usize,
-    mission: impl Fn(usize) -> Result<Mission<'a>> + Sync,
+/// As [`assess_all`], where a mission of `None` is the long run.
+///
+/// # Errors
+///
+/// As [`assess_all`].
+pub fn assess_all_over(
+    cases: &[(Model, Option<f64>)],
     control: Control<'_>,
 ) -> Result<Vec<Result<Figures>>> {
-    let mut outcomes = vec![Ok(Figures::default()); count];
-    parallel::fill(&mut outcomes, (count / 256).clamp(1, 64), control, || {
-        |start: usize, piece: &mut [Result<Figures>], watch: &Watch<'_>| {
-            for (i, outcome) in (start..).zip(piece) {
-                *outcome = mission(i).and_then(|mission| mission.figures_under(watch));
-            }
-            watch.check()
-        }
-    })?;
-    Ok(outcomes)
+    parallel::map(cases, control, |(model, length), watch| {
+        model.watched_over(*length, watch.fork())?.figures()
+    })
 }
 
 impl Model {
@@ -81,7 +83,8 @@ impl Model {
     /// # Errors
     ///
     /// The length is not positive, the mission is past [`MAX_INSTANTS`](super::MAX_INSTANTS) or
-    /// would take hours, or the shared devices are too entangled.
+    /// would take hours, the shared devices are too entangled, or the parts of a vote's legs can
+    /// pair in more than [`MAX_PAIRINGS`](super::MAX_PAIRINGS) ways.
     pub fn mission(&self, length: f64) -> Result<Mission<'_>> {
         self.over(Some(length))
     }
@@ -96,12 +99,33 @@ impl Model {
         self.over(None)
     }
 
-    pub(crate) fn over(&self, length: Option<f64>) -> Result<Mission<'_>> {
-        let length = length.map(|length| check::positive("mission", length)).transpose()?;
-        let mission = length.map(Into::into);
-        let program = Program::new(self, mission.as_ref(), Side::Dangerous, &Cohort::default())?;
-        Ok(Mission { model: self, is_long_run: length.is_none(), program, watch: Watch::new(None) })
+    /// Prepares the model for a mission of this `length` or, without one, for the long run.
+    ///
+    /// # Errors
+    ///
+    /// As [`mission`](Self::mission) and [`long_run`](Self::long_run).
+    pub fn over(&self, length: Option<f64>) -> Result<Mission<'_>> {
+        self.watched_over(length, Watch::new(None))
     }
+
+    pub(crate) fn watched_over<'a>(
+        &'a self,
+        length: Option<f64>,
+        watch: Watch<'a>,
+    ) -> Result<Mission<'a>> {
+        let length = length.map(|length| check::positive("mission", length)).transpose()?;
+        let (program, pairings) = compile(self, length, Measure::Average, &watch)?;
+        Ok(Mission { model: self, length, program, pairings, watch })
+    }
+}
+
+fn compile(
+    model: &Model,
+    length: Option<f64>,
+    what: Measure,
+    watch: &Watch<'_>,
+) -> Result<(Program, Pairings)> {
+    pairing_search::compile(model, length.map(Into::into).as_ref(), what, &Cohort::default(), watch)
 }
 
 impl<'a> Mission<'a> {
@@ -121,14 +145,14 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted, or did not converge.
     pub fn figures(&self) -> Result<Figures> {
-        self.figures_under(&self.watch)
-    }
-
-    fn figures_under(&self, watch: &Watch<'_>) -> Result<Figures> {
         let mut sums = Sums::default();
-        integrator::integrate(&self.program, &mut [0], Goal::AverageAndPeak, watch, |_, own| {
-            sums = own
-        })?;
+        integrator::integrate(
+            &self.program,
+            &mut [0],
+            Goal::AverageAndPeak,
+            &self.watch,
+            |_, own| sums = own,
+        )?;
         Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
     }
 
@@ -146,7 +170,24 @@ impl<'a> Mission<'a> {
     /// As [`figures`](Self::figures).
     pub fn pfh(&self) -> Result<Option<f64>> {
         let known = self.program.certified_pfh.is_some();
-        known.then(|| self.one(&self.program, Measure::Frequency)).transpose()
+        known.then(|| self.least_pfh()).transpose()
+    }
+
+    /// The PFH, to which a certificate that gives none adds nothing.
+    pub(crate) fn least_pfh(&self) -> Result<f64> {
+        let paired_anew =
+            (!self.pairings.is_empty()).then(|| self.compiled_for(Measure::Frequency));
+        let paired_anew = paired_anew.transpose()?;
+        let program = paired_anew.as_ref().map_or(&self.program, |compiled| &compiled.0);
+        let mut own = 0.0;
+        measure::pfh(program, &mut [0], &self.watch, |_, pfh| own = pfh)?;
+        let certified =
+            self.model.certificates().filter_map(|certificate| certificate.pfh.as_ref());
+        Ok(own + certified.fold(0.0, |sum, pfh| sum + pfh.get()))
+    }
+
+    pub(crate) fn compiled_for(&self, what: Measure) -> Result<(Program, Pairings)> {
+        compile(self.model, self.length, what, &self.watch)
     }
 
     /// The steady frequency of spurious trips. Certificates add nothing to it.
@@ -155,13 +196,18 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted.
     pub fn trip_rate(&self) -> Result<f64> {
-        let program = Program::new(self.model, None, Side::Safe, &Cohort::default())?;
+        let (program, _) = self.compiled_for(Measure::TripRate)?;
         self.one(&program, Measure::TripRate)
+    }
+
+    /// The average PFD without the peak, which is quicker.
+    pub(crate) fn pfd_avg(&self) -> Result<f64> {
+        self.one(&self.program, Measure::Average)
     }
 
     fn one(&self, program: &Program, what: Measure) -> Result<f64> {
         let mut result = 0.0;
-        measure(program, &mut [0], what, &self.watch, |_, value| result = value)?;
+        measure::measure(program, &mut [0], what, &self.watch, |_, value| result = value)?;
         Ok(result)
     }
 
@@ -169,7 +215,7 @@ impl<'a> Mission<'a> {
     pub fn caveats(&self) -> Caveats {
         let (program, length) = (&self.program, self.length());
         let mut downtime_left_out = 0.0f64;
-        for stream in program.timetable.streams.iter().filter(|_| !self.is_long_run) {
+        for stream in program.timetable.streams.iter().filter(|_| self.length.is_some()) {
             let lasts = stream.effects.iter().any(|effect| match effect.change {
                 Change::Repaired { modes } => modes > 0,
                 change => matches!(change, Change::Bypass(-1)),
@@ -232,7 +278,7 @@ impl<'a> Mission<'a> {
         let mut asked = Vec::with_capacity(times.len());
         for (i, &t) in times.iter().enumerate() {
             self.check_time(t).map_err(|error| error.at(&[i]))?;
-            let t = if self.is_long_run { t % self.length() } else { t };
+            let t = if self.length.is_none() { t % self.length() } else { t };
             asked.push((self.program.window.from + t, i));
         }
         asked.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -265,7 +311,7 @@ impl<'a> Mission<'a> {
     }
 
     pub(crate) fn check_time(&self, t: f64) -> Result<()> {
-        if self.is_long_run {
+        if self.length.is_none() {
             return check::non_negative("t", t).map(drop);
         }
         if (0.0..=with_rounding(self.length())).contains(&t) {

@@ -22,6 +22,7 @@ mod iec;
 mod integrate;
 mod mission;
 mod model;
+mod pairing_search;
 mod study;
 mod verdict;
 
@@ -29,13 +30,12 @@ pub use calendar::horizon::MAX_INSTANTS;
 #[cfg(feature = "python")]
 pub(crate) use calendar::horizon::common_period;
 pub use integrate::measure::Measure;
-#[cfg(feature = "python")]
-pub(crate) use mission::assess_each;
-pub use mission::{Caveats, Figures, Mission, assess_all};
+pub use mission::{Caveats, Figures, Mission, assess_all, assess_all_over};
 pub use model::beta::{Beta, Multiplier};
 pub use model::channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
 pub use model::device::{Certificate, Device, DeviceType, Test, When};
 pub use model::tree::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, Voting};
 pub use model::value::{Parameter, Value};
+pub use pairing_search::MAX_PAIRINGS;
 pub use study::Study;
 pub use verdict::verification::{Barrier, Demand, Route};

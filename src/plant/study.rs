@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use super::compile::cohort::Cohort;
-use super::compile::compiler::Side;
-use super::compile::program::Program;
 use super::cost::cost_rate;
 use super::integrate::measure::{Measure, measure};
 use super::integrate::points::WIDTH;
 use super::model::tree::Model;
 use super::model::value::{Use, Uses, Value};
+use super::pairing_search;
 use crate::batch::Array;
 use crate::batch::array::{Reader, broadcast, own_index};
 use crate::error::{number, subscript};
@@ -211,8 +210,8 @@ impl Study {
     ) -> Result<Vec<usize>> {
         watch.check()?;
         let cohort = Cohort::new(columns, designs);
-        let side = if what == Measure::TripRate { Side::Safe } else { Side::Dangerous };
-        let program = Program::new(&self.model, self.mission.as_ref(), side, &cohort)?;
+        let (program, _) =
+            pairing_search::compile(&self.model, self.mission.as_ref(), what, &cohort, watch)?;
         let costs =
             (what == Measure::CostRate).then(|| cost_rate(&self.model, program.window, &cohort));
         let apart = cohort.into_apart();

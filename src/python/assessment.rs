@@ -8,6 +8,7 @@ use super::arrays::Operand;
 use super::detached;
 use super::model::Node;
 use crate::batch::elementwise::Elementwise;
+use crate::parallel::Watch;
 use crate::plant::{self, Barrier, Demand, Model, Route};
 use crate::{Error, Result};
 
@@ -85,7 +86,7 @@ impl Mission {
         ask: impl FnOnce(&plant::Mission<'_>) -> Result<T> + Send,
     ) -> PyResult<T> {
         detached(py, None, |control| {
-            ask(&self.model.over(self.length)?.with_interrupt(control.interrupt))
+            ask(&self.model.watched_over(self.length, Watch::new(control.interrupt))?)
         })
     }
 }
@@ -98,9 +99,8 @@ pub fn assess_all(
     missions: Vec<Option<f64>>,
     threads: Option<usize>,
 ) -> PyResult<Vec<(f64, f64)>> {
-    let (count, mission) =
-        (nodes.len().min(missions.len()), |i: usize| nodes[i].0.over(missions[i]));
-    let outcomes = detached(py, threads, |control| plant::assess_each(count, mission, control))?;
+    let cases: Vec<_> = nodes.into_iter().map(|node| node.0).zip(missions).collect();
+    let outcomes = detached(py, threads, |control| plant::assess_all_over(&cases, control))?;
     let named = |i: usize, error: Error| PyValueError::new_err(format!("model[{i}]: {error}"));
     let figures = |(i, outcome): (usize, Result<plant::Figures>)| {
         outcome.map(|found| (found.pfd_avg, found.pfd_max)).map_err(|error| named(i, error))

@@ -32,6 +32,14 @@ impl FromPyObject<'_, '_> for Beta {
     }
 }
 
+impl FromPyObject<'_, '_> for DeviceType {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(if object.extract::<PyBackedStr>()? == "A" { Self::A } else { Self::B })
+    }
+}
+
 /// A proof test.
 #[pyclass(frozen, from_py_object, module = "moonpfd._core")]
 #[derive(Clone)]
@@ -74,10 +82,11 @@ impl Node {
         figures: [Value; 6],
         tests: Vec<Test>,
         trips_on_detection: bool,
-        is_type_b: Option<bool>,
+        device_type: Option<DeviceType>,
         capability: Option<u8>,
-        name: Option<String>,
+        texts: [Option<String>; 3],
     ) -> PyResult<Self> {
+        let [name, kind, source] = texts;
         let [rate, detected_rate, mttr, mrt, shape, safe_rate] = figures;
         Ok(Self(Model::device(Device {
             rate,
@@ -88,9 +97,11 @@ impl Node {
             shape,
             safe_rate,
             trips_on_detection,
-            device_type: is_type_b.map(|is_b| if is_b { DeviceType::B } else { DeviceType::A }),
+            device_type,
             capability,
             name,
+            kind,
+            source,
         })?))
     }
 
@@ -98,10 +109,15 @@ impl Node {
     fn certificate(
         pfd: Value,
         pfh: Option<Value>,
-        sil: Option<u8>,
+        levels: [Option<u8>; 2],
+        fault_tolerance: Option<usize>,
+        device_type: Option<DeviceType>,
         name: Option<String>,
     ) -> PyResult<Self> {
-        Ok(Self(Model::certificate(Certificate { pfd, pfh, sil, name })?))
+        let [sil, capability] = levels;
+        let certificate =
+            Certificate { pfd, pfh, sil, capability, fault_tolerance, device_type, name };
+        Ok(Self(Model::certificate(certificate)?))
     }
 
     #[staticmethod]
@@ -110,8 +126,8 @@ impl Node {
     }
 
     #[staticmethod]
-    fn series(members: Vec<Self>) -> PyResult<Self> {
-        Ok(Self(Model::series(models(members))?))
+    fn series(members: Vec<Self>, name: Option<String>) -> PyResult<Self> {
+        Ok(Self(Model::named_series(models(members), name)?))
     }
 
     /// Without a `multiplier`, it is that of the PDS method.
@@ -137,6 +153,10 @@ impl Node {
             capacities,
             name,
         })?))
+    }
+
+    fn label(&self) -> String {
+        self.0.label()
     }
 
     fn split_common_cause(&self) -> Option<(Self, Self)> {

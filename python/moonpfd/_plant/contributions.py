@@ -38,13 +38,8 @@ class Contribution:
 
 def label(model: Model) -> str:
     """Give a model's name, or say what it is."""
-    if model.name is not None:
-        return model.name
-    if isinstance(model, Shared):
-        return f"shared {label(model.member)}"
-    if not isinstance(model, Vote):
-        return type(model).__name__.lower().replace("fixedpfd", "fixed PFD")
-    return architecture(model)
+    text: str = model._compiled.label() if model.name is None else model.name
+    return text
 
 
 def architecture(model: Vote) -> str:

@@ -22,7 +22,7 @@ _REQUIRED: dict[type, tuple[str, ...]] = {
     Vote: ("m", "members"),
     ProofTest: (),
 }
-_TEXTS = {"name", "source", "on_detection", "device_type"}
+_TEXTS = {"name", "kind", "source", "on_detection", "device_type"}
 
 
 class _DataError(ValueError):
@@ -190,7 +190,7 @@ class _Reader:
             return _expect(path, value, str, "a string")
         if key in ("renews", "cross_check"):
             return _expect(path, value, bool, "true or false")
-        if key in ("capability", "sil"):
+        if key in ("capability", "sil", "fault_tolerance"):
             return _expect(path, value, int | float, "a whole number")
         is_betas = key in ("beta", "beta_detected", "beta_safe") and isinstance(value, list | tuple)
         return each(_number) if is_betas or key in ("at", "capacities") else _number(path, value)

@@ -28,6 +28,10 @@ class _NotGiven(float):
 _NO_MTTR = _NotGiven(0.0)
 
 
+def _checked_type(device_type: str | None) -> str | None:
+    return None if device_type is None else choose("device_type", device_type, ("A", "B"))
+
+
 class _Model(Part):
     """Anything that can be assessed."""
 
@@ -171,7 +175,8 @@ class Channel(_Model):
         The Weibull shape, 0.1 to 20: the cumulative hazard is ``(rate * age) ** shape``. Only a
         test that `renews` sets the age back to 0.
     name : str, optional
-        The label in an assessment. Parts of one name in the legs of a vote fail together.
+        The label in an assessment. Without kinds, parts of one name in the legs of a vote share a
+        common cause.
     safe_rate : float, default 0
         Failures to the safe state, for the spurious trip rate and the safe failure fraction.
     on_detection : {"alarm", "trip"}, default "alarm"
@@ -183,6 +188,9 @@ class Channel(_Model):
         Its systematic capability, 1 to 4, for `verify`.
     source : str, optional
         Where its figures come from.
+    kind : str, optional
+        What sort of device it is, in your own words. Parts of one kind in the legs of a vote
+        share a common cause.
 
     Examples
     --------
@@ -204,19 +212,18 @@ class Channel(_Model):
     device_type: Literal["A", "B"] | None = None
     capability: int | None = None
     source: str | None = None
+    kind: str | None = None
 
     def _compile(self) -> _core.Node:
         mttr = [0.0] if self.mttr is _NO_MTTR else self._numbers("mttr")
         rates = self._numbers("rate", "detected_rate")
-        kind = self.device_type
-        self._text("source")
         return _core.Node.channel(
             rates + mttr + self._numbers("mrt", "shape", "safe_rate"),
             self._parts("tests", (ProofTest,)),
             choose("on_detection", self.on_detection, ("alarm", "trip")) == "trip",
-            None if kind is None else choose("device_type", kind, ("A", "B")) == "B",
+            _checked_type(self.device_type),
             self._level("capability"),
-            self._text("name"),
+            [self._text("name"), self._text("kind"), self._text("source")],
         )
 
     def _warn(self) -> None:
@@ -247,6 +254,12 @@ class FixedPFD(_Model):
         systematic capability.
     name : str, optional
         The label in an assessment.
+    capability : int, optional
+        Its systematic capability. Where `sil` is lower, that holds.
+    fault_tolerance : int, optional
+        That of its own vote, which gives its architecture where it has no `sil`.
+    device_type : {"A", "B"}, optional
+        Its type, which counts with `fault_tolerance`.
 
     Examples
     --------
@@ -259,11 +272,21 @@ class FixedPFD(_Model):
     pfh: Number | None = None
     sil: int | None = None
     name: str | None = None
+    capability: int | None = None
+    fault_tolerance: int | None = None
+    device_type: Literal["A", "B"] | None = None
 
     def _compile(self) -> _core.Node:
         pfh = None if self.pfh is None else self._numbers("pfh")[0]
         (pfd,) = self._numbers("pfd")
-        return _core.Node.certificate(pfd, pfh, self._level("sil"), self._text("name"))
+        return _core.Node.certificate(
+            pfd,
+            pfh,
+            [self._level("sil"), self._level("capability")],
+            self._count("fault_tolerance", 0, _core.MAX_TOTAL_CHANNELS),
+            _checked_type(self.device_type),
+            self._text("name"),
+        )
 
 
 @public
@@ -324,8 +347,8 @@ class Vote(_Group):
     beta_safe : float or sequence of float, optional
         The common share of safe failures; by default `beta`.
     beta_multiplier : float or "pds", default 1
-        Scales the common part of dangerous failures alone. ``"pds"`` is the PDS method's factor
-        for this vote.
+        Scales the common part of dangerous failures alone, in a vote with redundancy. ``"pds"``
+        is the PDS method's factor for this vote.
 
     Examples
     --------
@@ -410,8 +433,7 @@ class Series(_Group):
         self.__post_init__()
 
     def _compile(self) -> _core.Node:
-        self._text("name")
-        return self._gather(_core.Node.series(self._members()))
+        return self._gather(_core.Node.series(self._members(), self._text("name")))
 
     def __eq__(self, other: object) -> Any:
         return self._equals(other)

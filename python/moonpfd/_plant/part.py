@@ -88,9 +88,12 @@ class Part:
         return bool(flag)
 
     def _level(self, name: str) -> int | None:
-        level = vars(self)[name]
-        level = vars(self)[name] = None if level is None else as_count(name, level, 1, 4)
-        return level
+        return self._count(name, 1, 4)
+
+    def _count(self, name: str, low: int, high: int) -> int | None:
+        count = vars(self)[name]
+        count = vars(self)[name] = None if count is None else as_count(name, count, low, high)
+        return count
 
     def _parts(self, name: str, kinds: tuple[type, ...]) -> list[Any]:
         """Freeze the named field into a tuple of `kinds`, and give their twins."""

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cohort::Cohort;
-use super::common_cause::Pairing;
+use super::common_cause::CommonCauses;
 use crate::Result;
 use crate::plant::model::device::Failure;
 use crate::plant::model::tree::{Kind, Model, Part, Vote, Voting, check_count};
@@ -32,7 +32,7 @@ impl Model {
         let model = Self::new(Kind::Vote(voting.clone(), quorum.clone(), Part::Whole), uses)?;
         voting.factor(&quorum, &cohort)?;
         for failure in [Failure::Undetected, Failure::Detected, Failure::Safe] {
-            Pairing::new(&voting, failure, &cohort)?;
+            CommonCauses::new(&voting, failure, None, &cohort)?;
         }
         Ok(model)
     }

@@ -115,6 +115,12 @@ impl<'a> Cohort<'a> {
         self.decide(&a.zip(b, |a, b| a - b), |gap| gap.partial_cmp(&0.0).unwrap_or(Ordering::Equal))
     }
 
+    /// The designs that have taken every decision as the first did.
+    pub fn remaining(&self) -> Vec<usize> {
+        let apart = self.apart.borrow();
+        (0..apart.len().max(1)).filter(|&design| apart.get(design) != Some(&true)).collect()
+    }
+
     /// For each design, whether what was compiled does not hold for it.
     pub fn into_apart(self) -> Vec<bool> {
         self.apart.into_inner()

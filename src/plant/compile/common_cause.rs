@@ -1,37 +1,13 @@
 //! The beta-factor model for members that are not identical.
 
-use std::cmp::Ordering;
-
 use super::cohort::{Cohort, Number};
+use super::leg::Leg;
+use super::pairing::{LikeParts, Pairing};
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
-use crate::plant::model::device::{Device, Failure, When};
+use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
-use crate::plant::model::tree::{Kind, Model, Voting};
+use crate::plant::model::tree::Voting;
 use crate::{Error, Result};
-
-/// A member of a vote as parts in series.
-#[derive(Default)]
-pub struct Leg<'a> {
-    pub devices: Vec<&'a Device>,
-    /// What is shared or certified, and so takes no part in a common cause.
-    pub exempt: Vec<&'a Model>,
-}
-
-impl<'a> Leg<'a> {
-    /// `None` if the member contains a vote.
-    pub fn new(member: &'a Model) -> Option<Self> {
-        let (mut leg, mut pending) = (Self::default(), vec![member]);
-        while let Some(model) = pending.pop() {
-            match &model.0.kind {
-                Kind::Device(device) => leg.devices.push(device),
-                Kind::Series(members) => pending.extend(members.iter().rev()),
-                Kind::Shared(_) | Kind::Certificate(_) => leg.exempt.push(model),
-                Kind::Vote(..) => return None,
-            }
-        }
-        Some(leg)
-    }
-}
 
 /// Like parts of different members, which can fail together.
 pub struct Cause<'a> {
@@ -60,13 +36,33 @@ impl Cause<'_> {
 
 /// The common causes of one kind of failure in a vote.
 #[derive(Default)]
-pub struct Pairing<'a> {
+pub struct CommonCauses<'a> {
     pub causes: Vec<Cause<'a>>,
     /// For each member, the cause of each of its devices. A member that cannot fail has none.
     cause_of: Vec<Vec<usize>>,
 }
 
 impl Voting {
+    pub(crate) fn has_beta(&self, failure: Failure, cohort: &Cohort) -> bool {
+        self.beta_of(failure).1.values().iter().any(|beta| cohort.is_positive(&cohort.number(beta)))
+    }
+
+    /// The members that take part in a common cause of dangerous failures, with their devices.
+    pub(crate) fn legs_with_common_cause(&self, cohort: &Cohort) -> Vec<(usize, Vec<&Device>)> {
+        let takes_part = |device: &&Device| {
+            [Failure::Undetected, Failure::Detected].into_iter().any(|failure| {
+                self.has_beta(failure, cohort)
+                    && cohort.is_positive(&device.rate_of(failure, cohort))
+            })
+        };
+        let legs = self.members.iter().map(|member| Leg::new(member).unwrap_or_default().devices);
+        let mut legs: Vec<_> =
+            legs.enumerate().filter(|leg| leg.1.iter().any(takes_part)).collect();
+        let parts = legs.first().map_or(0, |leg| leg.1.len());
+        legs.retain(|leg| leg.1.len() == parts);
+        legs
+    }
+
     pub(crate) fn factor(&self, quorum: &Quorum, cohort: &Cohort) -> Result<Number> {
         let (m, n) = (cohort.shared(&self.m) as usize, self.members.len());
         match &self.multiplier {
@@ -92,11 +88,16 @@ fn unclear(why: &str) -> Error {
     ))
 }
 
-impl<'a> Pairing<'a> {
-    pub fn new(voting: &'a Voting, failure: Failure, cohort: &Cohort) -> Result<Self> {
+impl<'a> CommonCauses<'a> {
+    /// Parts pair as was `chosen`, or else as like with like, and then by rank of rate.
+    pub fn new(
+        voting: &'a Voting,
+        failure: Failure,
+        chosen: Option<&Pairing>,
+        cohort: &Cohort,
+    ) -> Result<Self> {
         let (field, beta) = voting.beta_of(failure);
-        let is_positive = |value| cohort.is_positive(&cohort.number(value));
-        if !beta.values().is_empty() && !beta.values().iter().any(is_positive) {
+        if !beta.values().is_empty() && !voting.has_beta(failure, cohort) {
             return Ok(Self::default());
         }
         let rate = |device: &Device| device.rate_of(failure, cohort);
@@ -121,18 +122,22 @@ impl<'a> Pairing<'a> {
         }
 
         let cause = |part| Cause { beta: cohort.number(beta.of_part(part)), parts: Vec::new() };
-        let mut pairing = Self {
+        let mut all = Self {
             causes: (0..first.len()).map(cause).collect(),
             cause_of: vec![Vec::new(); voting.members.len()],
         };
-        let orders = orders(&legs, failure, cohort);
+        let covers = |chosen: &&Pairing| legs.iter().all(|leg| chosen[leg.0].len() == first.len());
+        let orders = match chosen.filter(covers) {
+            Some(chosen) => legs.iter().map(|leg| chosen[leg.0].clone()).collect(),
+            None => LikeParts::new(&legs, failure, cohort).orders,
+        };
         for ((member, devices), order) in legs.iter().zip(&orders) {
-            pairing.cause_of[*member] = vec![0; devices.len()];
+            all.cause_of[*member] = vec![0; devices.len()];
             for (&part, &cause) in order.iter().zip(&orders[0]) {
-                pairing.cause_of[*member][part] = cause;
+                all.cause_of[*member][part] = cause;
                 let rate = rate(devices[part]);
                 if cohort.is_positive(&rate) {
-                    pairing.causes[cause].parts.push((*member, devices[part], rate));
+                    all.causes[cause].parts.push((*member, devices[part], rate));
                 }
             }
         }
@@ -140,10 +145,10 @@ impl<'a> Pairing<'a> {
             let shape = |i: usize| cohort.shared(&cause.parts[i].1.shape);
             cohort.is_positive(&cause.beta) && (1..cause.parts.len()).any(|i| shape(i) != shape(0))
         };
-        if failure == Failure::Undetected && pairing.causes.iter().any(mixes_shapes) {
+        if failure == Failure::Undetected && all.causes.iter().any(mixes_shapes) {
             return Err(unclear("the members age with different shapes"));
         }
-        Ok(pairing)
+        Ok(all)
     }
 
     pub fn cause_of(&self, member: usize, part: usize) -> Option<usize> {
@@ -154,55 +159,4 @@ impl<'a> Pairing<'a> {
     pub fn kept(&self, cause: Option<usize>) -> Number {
         cause.map_or(Number::UNIT, |cause| self.causes[cause].beta.map(|beta| 1.0 - beta))
     }
-}
-
-/// The parts of each leg, in an order in which like parts have the same place.
-fn orders(legs: &[(usize, Vec<&Device>)], failure: Failure, cohort: &Cohort) -> Vec<Vec<usize>> {
-    let first = &legs[0].1;
-    let are_copies =
-        legs.iter().all(|(_, leg)| leg.iter().zip(first).all(|(a, b)| std::ptr::eq(*a, *b)));
-    if are_copies || first.len() == 1 {
-        return vec![(0..first.len()).collect(); legs.len()];
-    }
-    fn names<'a>(leg: &[&'a Device]) -> Vec<&'a Option<String>> {
-        let mut names: Vec<_> = leg.iter().map(|device| &device.name).collect();
-        names.sort();
-        names
-    }
-    let by_name = legs.iter().all(|(_, leg)| names(leg) == names(first));
-    let order = |(_, leg): &(usize, Vec<&Device>)| {
-        let keys: Vec<_> = leg.iter().map(|device| rank(device, failure, cohort)).collect();
-        let mut order: Vec<usize> = (0..leg.len()).collect();
-        order.sort_by(|&a, &b| {
-            let name = leg[a].name.cmp(&leg[b].name);
-            let figures = || {
-                let mut steps = keys[a].iter().zip(&keys[b]).map(|(a, b)| cohort.compare(a, b));
-                steps.find(|step| step.is_ne()).unwrap_or(keys[a].len().cmp(&keys[b].len()))
-            };
-            if by_name { name } else { Ordering::Equal }.then_with(figures).then(name)
-        });
-        order
-    };
-    legs.iter().map(order).collect()
-}
-
-/// Parts that age alike pair by rank of rate. The rest only keeps the written order out of ties.
-fn rank(device: &Device, failure: Failure, cohort: &Cohort) -> Vec<Number> {
-    let mut key = Vec::new();
-    if failure == Failure::Undetected {
-        key.push(cohort.number(&device.shape));
-    }
-    key.extend([
-        device.rate_of(failure, cohort),
-        cohort.number(&device.mttr),
-        cohort.number(&device.mrt),
-    ]);
-    for test in &device.tests {
-        key.push(cohort.number(&test.coverage));
-        match &test.when {
-            When::Periodic { first, every } => key.extend([every, first].map(|v| cohort.number(v))),
-            When::At(instants) => key.extend(instants.iter().map(|t| cohort.number(t))),
-        }
-    }
-    key
 }

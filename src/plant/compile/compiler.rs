@@ -3,9 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::cohort::{Cohort, Number};
-use super::common_cause::{Cause, Leg, Pairing};
+use super::common_cause::{Cause, CommonCauses};
 use super::gate::Gate;
 use super::leaf::{Detected, Leaf, Levels};
+use super::leg::Leg;
+use super::pairing::Pairings;
 use crate::plant::calendar::spans::Timetable;
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
@@ -29,6 +31,7 @@ pub struct Shock {
 pub struct Compiler<'a> {
     cohort: &'a Cohort<'a>,
     side: Side,
+    pairings: &'a Pairings,
     pub leaves: Vec<Leaf>,
     pub gates: Vec<Gate>,
     pub timetable: Timetable,
@@ -39,10 +42,11 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(cohort: &'a Cohort<'a>, side: Side) -> Self {
+    pub fn new(cohort: &'a Cohort<'a>, side: Side, pairings: &'a Pairings) -> Self {
         Self {
             cohort,
             side,
+            pairings,
             leaves: Vec::with_capacity(8),
             gates: Vec::with_capacity(16),
             timetable: Timetable::default(),
@@ -70,7 +74,7 @@ impl<'a> Compiler<'a> {
             Kind::Device(device) => self.device(device, Number::UNIT, &Number::UNIT)?,
             // A certificate is never backed up, so it is put in series with the whole.
             Kind::Certificate(_) => self.gate(Gate::Any(Vec::new())),
-            Kind::Series(members) => self.all(members).map(|all| self.gate(Gate::Any(all)))?,
+            Kind::Series(members, _) => self.all(members).map(|all| self.gate(Gate::Any(all)))?,
             Kind::Shared(member) => self.add(member).map(|gate| self.gate(Gate::Shared(gate)))?,
             Kind::Vote(voting, quorum, part) => {
                 let shocks = self.shocks.len();
@@ -119,11 +123,12 @@ impl<'a> Compiler<'a> {
 
     fn vote(&mut self, voting: &Voting, quorum: &Quorum, part: Part) -> Result<usize> {
         let cohort = self.cohort;
-        let shown = Pairing::new(voting, self.shown(), cohort)?;
+        let chosen = self.pairings.get(&std::ptr::from_ref(voting));
+        let shown = CommonCauses::new(voting, self.shown(), chosen, cohort)?;
         let (hidden, count, factor) = match self.side {
-            Side::Safe => (Pairing::default(), quorum.to_trip, Number::UNIT),
+            Side::Safe => (CommonCauses::default(), quorum.to_trip, Number::UNIT),
             Side::Dangerous => (
-                Pairing::new(voting, Failure::Undetected, cohort)?,
+                CommonCauses::new(voting, Failure::Undetected, chosen, cohort)?,
                 quorum.to_defeat,
                 voting.factor(quorum, cohort)?,
             ),
@@ -164,8 +169,8 @@ impl<'a> Compiler<'a> {
     fn own_failures(
         &mut self,
         voting: &Voting,
-        hidden: &Pairing<'_>,
-        shown: &Pairing<'_>,
+        hidden: &CommonCauses<'_>,
+        shown: &CommonCauses<'_>,
         members: &mut [Vec<usize>],
     ) -> Result<()> {
         let has_causes = !(hidden.causes.is_empty() && shown.causes.is_empty());

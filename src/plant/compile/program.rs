@@ -6,6 +6,7 @@ use super::compiler::{Compiler, Side};
 use super::gate::Gate;
 use super::leaf::Leaf;
 use super::logic::Logic;
+use super::pairing::Pairings;
 use super::shock_sets;
 use super::window;
 use crate::Result;
@@ -52,9 +53,10 @@ impl Program {
         model: &Model,
         mission: Option<&Value>,
         side: Side,
+        pairings: &Pairings,
         cohort: &Cohort,
     ) -> Result<Self> {
-        let mut compiler = Compiler::new(cohort, side);
+        let mut compiler = Compiler::new(cohort, side, pairings);
         let root = compiler.add(model)?;
         let mission = mission.filter(|_| side == Side::Dangerous);
         let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);

@@ -128,8 +128,12 @@ pub struct Device {
     pub device_type: Option<DeviceType>,
     /// Its systematic capability, as a SIL.
     pub capability: Option<u8>,
-    /// Pairs it with its like in other legs of a vote, and names it in a verification.
+    /// Names it in a verification. Without kinds, it pairs it with its like in other legs.
     pub name: Option<String>,
+    /// What sort of device it is. Parts of one kind in the legs of a vote share a common cause.
+    pub kind: Option<String>,
+    /// Where its figures come from.
+    pub source: Option<String>,
 }
 
 impl From<Channel> for Device {
@@ -146,6 +150,8 @@ impl From<Channel> for Device {
             device_type: None,
             capability: None,
             name: None,
+            kind: None,
+            source: None,
         }
     }
 }
@@ -200,8 +206,14 @@ pub struct Certificate {
     pub pfd: Value,
     /// Its frequency of dangerous failures. Without it, that of the function is unknown.
     pub pfh: Option<Value>,
-    /// The SIL that it is certified for.
+    /// The SIL that it is certified for, which stands for its architecture.
     pub sil: Option<u8>,
+    /// Its systematic capability. Where `sil` is lower, that holds.
+    pub capability: Option<u8>,
+    /// The fault tolerance of its own vote, which gives its architecture if it has no `sil`.
+    pub fault_tolerance: Option<usize>,
+    /// Its type, which counts with `fault_tolerance`.
+    pub device_type: Option<DeviceType>,
     /// Names it in a verification.
     pub name: Option<String>,
 }
@@ -209,7 +221,15 @@ pub struct Certificate {
 impl Certificate {
     /// A certificate that gives only a PFD.
     pub fn new(pfd: Value) -> Self {
-        Self { pfd, pfh: None, sil: None, name: None }
+        Self {
+            pfd,
+            pfh: None,
+            sil: None,
+            capability: None,
+            fault_tolerance: None,
+            device_type: None,
+            name: None,
+        }
     }
 
     pub(crate) fn check(&self) -> Result<Uses> {
@@ -217,6 +237,7 @@ impl Certificate {
         uses.figure("pfd", &self.pfd, check::fraction)?;
         self.pfh.iter().try_for_each(|pfh| uses.figure("pfh", pfh, check::non_negative))?;
         check_level("sil", self.sil)?;
+        check_level("capability", self.capability)?;
         Ok(uses)
     }
 }

@@ -9,6 +9,7 @@ use super::channel::Channel;
 use super::device::{Certificate, Device};
 use super::quorum::Quorum;
 use super::value::{Uses, Value};
+use crate::error::significant;
 use crate::{Error, Result};
 
 /// The most members of one vote or series.
@@ -28,6 +29,8 @@ pub(crate) struct Node {
     pub uses: Uses,
     pub has_shared: bool,
     pub has_certificate: bool,
+    /// Whether some vote has legs of several parts that are not copies of one another.
+    pub has_diverse_legs: bool,
     depth: usize,
     channels: usize,
 }
@@ -36,7 +39,8 @@ pub(crate) struct Node {
 pub(crate) enum Kind {
     Device(Device),
     Certificate(Certificate),
-    Series(Vec<Model>),
+    /// With its name.
+    Series(Vec<Model>, Option<String>),
     Shared(Model),
     /// With the quorum for the parameters' own values, and which of its failures count.
     Vote(Arc<Voting>, Quorum, Part),
@@ -95,6 +99,17 @@ pub struct Voting {
     pub name: Option<String>,
 }
 
+impl Voting {
+    /// The vote as MooN, or by its capacities.
+    pub(crate) fn architecture(&self) -> String {
+        let needed = significant(self.m.get(), 6);
+        let Some(capacities) = &self.capacities else {
+            return format!("{needed}oo{}", self.members.len());
+        };
+        format!("capacity {needed} of {}", significant(capacities.iter().map(Value::get).sum(), 6))
+    }
+}
+
 impl From<Vote> for Voting {
     fn from(vote: Vote) -> Self {
         Self {
@@ -112,10 +127,17 @@ impl From<Vote> for Voting {
 }
 
 impl Kind {
+    fn has_diverse_legs(&self) -> bool {
+        let Self::Vote(voting, ..) = self else { return false };
+        let first = &voting.members[0];
+        voting.members.iter().any(|leg| leg.0.channels > 1)
+            && voting.members.iter().any(|leg| leg.key() != first.key())
+    }
+
     pub fn members(&self) -> &[Model] {
         match self {
             Self::Device(_) | Self::Certificate(_) => &[],
-            Self::Series(members) => members,
+            Self::Series(members, _) => members,
             Self::Shared(member) => std::slice::from_ref(member),
             Self::Vote(voting, ..) => &voting.members,
         }
@@ -142,6 +164,8 @@ impl Model {
             has_shared: matches!(kind, Kind::Shared(_)) || members().any(|node| node.has_shared),
             has_certificate: matches!(kind, Kind::Certificate(_))
                 || members().any(|node| node.has_certificate),
+            has_diverse_legs: kind.has_diverse_legs()
+                || members().any(|node| node.has_diverse_legs),
             depth,
             channels,
             kind,
@@ -192,23 +216,79 @@ impl Model {
     ///
     /// There is no member, or the model is past a limit.
     pub fn series(members: Vec<Model>) -> Result<Self> {
+        Self::named_series(members, None)
+    }
+
+    pub(crate) fn named_series(members: Vec<Model>, name: Option<String>) -> Result<Self> {
         check_count(&members)?;
-        Self::new(Kind::Series(members), Uses::default())
+        Self::new(Kind::Series(members, name), Uses::default())
     }
 
     /// For a vote with a common cause: its independent failures alone, and the common cause alone.
     pub fn split_common_cause(&self) -> Option<(Self, Self)> {
-        let Kind::Vote(voting, quorum, Part::Whole) = &self.0.kind else { return None };
-        let part = |part| {
-            let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
-            Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 }))
-        };
+        let Kind::Vote(voting, _, Part::Whole) = &self.0.kind else { return None };
         let mut betas = voting.beta.values().iter().chain(voting.beta_detected.values());
-        betas.any(|beta| beta.get() > 0.0).then(|| (part(Part::Independent), part(Part::Common)))
+        let parts = self.vote_part(Part::Independent).zip(self.vote_part(Part::Common));
+        parts.filter(|_| betas.any(|beta| beta.get() > 0.0))
+    }
+
+    /// For a vote, or for some of its failures: the vote with all of them.
+    pub(crate) fn whole_vote(&self) -> Option<Self> {
+        self.vote_part(Part::Whole)
+    }
+
+    fn vote_part(&self, part: Part) -> Option<Self> {
+        let Kind::Vote(voting, quorum, _) = &self.0.kind else { return None };
+        let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
+        Some(Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 })))
     }
 
     pub(crate) fn key(&self) -> *const Node {
         Arc::as_ptr(&self.0)
+    }
+
+    /// Its name, or else what it is.
+    pub(crate) fn label(&self) -> String {
+        if let Some(name) = self.name() {
+            return name.into();
+        }
+        match &self.0.kind {
+            Kind::Device(_) => "channel".into(),
+            Kind::Certificate(_) => "fixed PFD".into(),
+            Kind::Series(..) => "series".into(),
+            Kind::Shared(member) => format!("shared {}", member.label()),
+            Kind::Vote(voting, ..) => voting.architecture(),
+        }
+    }
+
+    fn name(&self) -> Option<&str> {
+        match &self.0.kind {
+            Kind::Device(device) => device.name.as_deref(),
+            Kind::Certificate(certificate) => certificate.name.as_deref(),
+            Kind::Series(_, name) => name.as_deref(),
+            Kind::Shared(member) => member.name(),
+            Kind::Vote(voting, ..) => voting.name.as_deref(),
+        }
+    }
+
+    /// The terms in series that make it up: its members, or else itself.
+    pub(crate) fn terms(&self) -> &[Self] {
+        match &self.0.kind {
+            Kind::Series(members, _) => members,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Every part once, however many copies there are, in the order in which they are written.
+    pub(crate) fn distinct_parts(&self) -> Vec<&Self> {
+        let (mut found, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
+        while let Some(model) = pending.pop() {
+            if seen.insert(model.key()) {
+                found.push(model);
+                pending.extend(model.0.kind.members().iter().rev());
+            }
+        }
+        found
     }
 
     /// The devices and certificates: every copy, and those that are shared once.

@@ -109,7 +109,7 @@ impl<'a> Inventory<'a> {
                 self.certified.push((certificate.sil, label(&certificate.name, "certificate")));
                 Gate::Any(Vec::new())
             }
-            Kind::Series(members) => {
+            Kind::Series(members, _) => {
                 Gate::Any(members.iter().map(|m| self.add(m, within)).collect())
             }
             Kind::Shared(member) => {
