@@ -4,7 +4,7 @@
 //!   Brissaud, Barros and Bérenguer, *Probability of Failure of Safety-Critical Systems Subject to
 //!   Partial Tests*. Equation numbers in this crate are that paper's.
 //! - [`batch`] evaluates broadcast arrays of policies with vector instructions and threads.
-//! - [`plant`] assesses whole safety functions.
+//! - [`plant`] assesses whole safety functions, and judges them against their targets.
 //!
 //! Any consistent time unit will do.
 //!
@@ -23,6 +23,8 @@ mod check;
 mod error;
 mod moon;
 mod parallel;
+// Registers and the parts of reports have no caller but the bindings.
+#[cfg_attr(not(feature = "python"), allow(dead_code))]
 pub mod plant;
 #[cfg(feature = "python")]
 mod python;

@@ -5,9 +5,6 @@ use crate::{Result, check};
 /// `SIL_LIMITS[i]` is the PFD that a function must stay under to reach SIL `i + 1`.
 pub const SIL_LIMITS: [f64; 4] = [1e-1, 1e-2, 1e-3, 1e-4];
 
-/// Written out, because a product would round differently from the figure that a user types.
-pub(crate) const FREQUENCY_LIMITS: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
-
 /// The SIL, 0 to 4, whose band `[low, high)` holds `pfd`. Anything under 1e-5 is still 4.
 ///
 /// # Errors
@@ -21,11 +18,6 @@ pub(crate) const FREQUENCY_LIMITS: [f64; 4] = [1e-5, 1e-6, 1e-7, 1e-8];
 /// ```
 pub fn sil(pfd: f64) -> Result<u8> {
     check::fraction("pfd", pfd).map(band)
-}
-
-/// The SIL of a frequency of dangerous failures per hour, whose bands are 1e4 times lower.
-pub(crate) fn frequency_band(pfh: f64) -> u8 {
-    FREQUENCY_LIMITS.iter().map(|&limit| u8::from(pfh < limit)).sum()
 }
 
 pub(crate) fn band(pfd: f64) -> u8 {

@@ -21,10 +21,10 @@ mod cost;
 mod iec;
 mod integrate;
 mod mission;
-mod model;
+pub(crate) mod model;
 mod pairing_search;
 mod study;
-mod verdict;
+pub(crate) mod verdict;
 
 pub use calendar::horizon::MAX_INSTANTS;
 #[cfg(feature = "python")]
@@ -38,4 +38,9 @@ pub use model::tree::{MAX_DEPTH, MAX_MEMBERS, MAX_TOTAL_CHANNELS, Model, Vote, V
 pub use model::value::{Parameter, Value};
 pub use pairing_search::MAX_PAIRINGS;
 pub use study::Study;
-pub use verdict::verification::{Barrier, Demand, Route};
+pub use verdict::architecture::Route;
+pub use verdict::assumptions::Assumption;
+pub use verdict::bands::Demand;
+pub use verdict::barrier::Barrier;
+pub use verdict::judge::{Outcome, Verdict};
+pub use verdict::targets::{Requirements, Targets, meets};

@@ -77,7 +77,7 @@ mod _core {
     #[pymodule_export]
     const MAX_TESTS: u32 = crate::MAX_TESTS;
     #[pymodule_export]
-    const FREQUENCY_LIMITS: [f64; 4] = crate::sil::FREQUENCY_LIMITS;
+    const FREQUENCY_LIMITS: [f64; 4] = crate::plant::verdict::bands::FREQUENCY_LIMITS;
     #[pymodule_export]
     const MAX_TOTAL_CHANNELS: usize = crate::plant::MAX_TOTAL_CHANNELS;
     #[pymodule_export]

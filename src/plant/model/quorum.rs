@@ -23,6 +23,8 @@ pub(crate) struct Quorum {
     pub to_defeat: usize,
     /// The fewest whose trip trips it.
     pub to_trip: usize,
+    /// Whether any member can fail without defeating it.
+    pub has_redundancy: bool,
 }
 
 impl Quorum {
@@ -32,6 +34,7 @@ impl Quorum {
         let suffice = |some: &[f64]| Diagram::suffices(some.iter().sum(), needed);
         Ok(Self {
             diagram,
+            has_redundancy: suffice(&capacities[..count - 1]),
             to_defeat: (1..count).find(|&i| !suffice(&capacities[i..])).unwrap_or(count),
             to_trip: (1..count).find(|&i| suffice(&capacities[..i])).unwrap_or(count),
         })
