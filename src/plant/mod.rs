@@ -23,6 +23,7 @@ mod integrate;
 mod mission;
 pub(crate) mod model;
 mod pairing_search;
+pub(crate) mod register;
 mod study;
 pub(crate) mod verdict;
 

@@ -37,7 +37,8 @@ pub fn check_size(timetable: &Timetable, until: f64, cost: usize) -> Result<()> 
         .sum();
     if instants > MAX_INSTANTS as f64 {
         return Err(Error::Model(format!(
-            "the mission holds {} test instants; the most is {MAX_INSTANTS}",
+            "the mission holds {} test instants; the most is {MAX_INSTANTS}. Check the units of \
+             the mission and the intervals",
             number(instants)
         )));
     }

@@ -1,0 +1,13 @@
+//! A register of safety functions: from typed rows to models, figures and verdicts.
+//!
+//! This is the one path for a register of any size. Its functions do not depend on one another, so
+//! they go to all threads.
+
+pub(crate) mod assessment;
+mod checks;
+pub(crate) mod findings;
+pub(crate) mod function;
+pub(crate) mod group;
+mod parts;
+pub(crate) mod review;
+pub(crate) mod row;
