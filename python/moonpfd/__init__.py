@@ -109,10 +109,13 @@ _MODULES = {
     "_plots.studies": "plot_tornado plot_uncertainty plot_front",
     "_register.examples": "example_path",
     "_register.export": "write_results",
-    "_register.plan.planner": "GroupPlan FunctionPlan RegisterPlan plan_register",
-    "_register.register": "SafetyFunction Register read_register",
+    "_register.function": "SafetyFunction",
+    "_register.function_result": "GroupResult FunctionResult",
+    "_register.plan.planner": "plan_register",
+    "_register.plan.plans": "GroupPlan FunctionPlan RegisterPlan",
+    "_register.register": "Register read_register",
     "_report.document": "write_report",
-    "_register.verdicts": "GroupResult FunctionResult assess_register",
+    "_register.verdicts": "assess_register",
     "_study.study": "Design Study",
     "_tables.problems": "Problem InputError",
     "_units": "HOUR DAY WEEK MONTH YEAR FIT",
@@ -127,7 +130,9 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 #: The private classes that pickles name.
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
-    "_Line": "_register.register",
+    "_Line": "_register.migration",
+    "_TypedRow": "_register.read.typed",
+    "_FunctionRows": "_register.read.typed",
     "_Percent": "_tables.cells",
     "_Formatted": "_tables.cells",
     "_Uncomputed": "_tables.cells",
@@ -158,9 +163,12 @@ if TYPE_CHECKING:
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._register.examples import example_path
     from ._register.export import write_results
-    from ._register.plan.planner import FunctionPlan, GroupPlan, RegisterPlan, plan_register
-    from ._register.register import Register, SafetyFunction, read_register
-    from ._register.verdicts import FunctionResult, GroupResult, assess_register
+    from ._register.function import SafetyFunction
+    from ._register.function_result import FunctionResult, GroupResult
+    from ._register.plan.planner import plan_register
+    from ._register.plan.plans import FunctionPlan, GroupPlan, RegisterPlan
+    from ._register.register import Register, read_register
+    from ._register.verdicts import assess_register
     from ._report.document import write_report
     from ._study.study import Design, Study
     from ._tables.problems import InputError, Problem

@@ -14,8 +14,8 @@ _MOVED: dict[str, dict[str, str]] = {
     "_files.cells": dict.fromkeys(("Percent", "Uncomputed"), "_tables.cells"),
     "_files.problems": dict.fromkeys(("InputError", "Problem"), "_tables.problems"),
     "_files.records": {"Records": "_logs.reader"},
-    "_files.register": dict.fromkeys(("Register", "SafetyFunction"), "_register.register"),
-    "_files.results": dict.fromkeys(("FunctionResult", "GroupResult"), "_register.verdicts"),
+    "_files.register": {"Register": "_register.register", "SafetyFunction": "_register.function"},
+    "_files.results": dict.fromkeys(("FunctionResult", "GroupResult"), "_register.function_result"),
     "_files.source": {"Source": "_tables.source"},
 }
 

@@ -28,8 +28,6 @@ mod study;
 pub(crate) mod verdict;
 
 pub use calendar::horizon::MAX_INSTANTS;
-#[cfg(feature = "python")]
-pub(crate) use calendar::horizon::common_period;
 pub use integrate::measure::Measure;
 pub use mission::{Caveats, Figures, Mission, assess_all, assess_all_over};
 pub use model::beta::{Beta, Multiplier};

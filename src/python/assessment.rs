@@ -7,9 +7,11 @@ use pyo3::prelude::*;
 use super::arrays::Operand;
 use super::detached;
 use super::model::Node;
+use super::verdict::Verdict;
 use crate::batch::elementwise::Elementwise;
 use crate::parallel::Watch;
-use crate::plant::{self, Barrier, Demand, Model, Route};
+use crate::plant::verdict::assumptions::PairedParts;
+use crate::plant::{self, Assumption, Demand, Model, Route, Targets};
 use crate::{Error, Result};
 
 #[pyclass(frozen, module = "moonpfd._core")]
@@ -45,9 +47,25 @@ impl Mission {
         self.ask(py, |mission| mission.trip_rate())
     }
 
-    fn caveats(&self, py: Python<'_>) -> PyResult<(bool, f64, bool)> {
-        let found = self.ask(py, |mission| Ok(mission.caveats()))?;
-        Ok((found.cross_checks, found.downtime_left_out, found.no_period))
+    /// Without a `demand`, only what holds by any method.
+    fn assumptions(&self, py: Python<'_>, demand: Option<Demand>) -> PyResult<Vec<Assumption>> {
+        match demand {
+            Some(demand) => self.ask(py, |mission| mission.assumptions(demand)),
+            None => Ok(self.model.assumptions()),
+        }
+    }
+
+    /// Each vote with diverse legs: its name, whether the pairing is assumed, and what is paired.
+    fn paired_parts(&self, py: Python<'_>, demand: Demand) -> PyResult<Vec<PairedParts>> {
+        self.ask(py, |mission| mission.paired_parts(demand))
+    }
+
+    fn verdict(&self, py: Python<'_>, targets: Targets, route: Route) -> PyResult<Verdict> {
+        self.ask(py, |mission| {
+            let mut verdict = mission.verdict(&targets, Some(route))?;
+            verdict.name_largest_term(mission, None)?;
+            Ok(Verdict::new(verdict, &targets))
+        })
     }
 
     fn time_in_sil(&self, py: Python<'_>) -> PyResult<[f64; 5]> {
@@ -106,37 +124,4 @@ pub fn assess_all(
         outcome.map(|found| (found.pfd_avg, found.pfd_max)).map_err(|error| named(i, error))
     };
     outcomes.into_iter().enumerate().map(figures).collect()
-}
-
-/// The limits by architecture and by systematic capability.
-#[pyfunction]
-pub fn barriers(
-    py: Python<'_>,
-    node: Node,
-    route: &str,
-    high_demand: bool,
-) -> PyResult<[(u8, String, Vec<String>); 2]> {
-    let route = match route {
-        "1H" => Route::OneH,
-        "2H" => Route::TwoH,
-        _ => Route::Iec61511,
-    };
-    let both = py.detach(|| {
-        node.0.architecture(route, demand(high_demand)).map(|first| [first, node.0.capability()])
-    })?;
-    Ok(both.map(|Barrier { at_most, reason, unknown }| (at_most, reason, unknown)))
-}
-
-fn demand(is_high: bool) -> Demand {
-    if is_high { Demand::High } else { Demand::Low }
-}
-
-#[pyfunction]
-pub fn sil_by_demand(figure: f64, high_demand: bool) -> u8 {
-    demand(high_demand).sil(figure)
-}
-
-#[pyfunction]
-pub fn common_period(periods: Vec<f64>, most: u32) -> Option<f64> {
-    plant::common_period(&periods, most)
 }

@@ -2,9 +2,12 @@
 
 mod arrays;
 mod assessment;
+mod fields;
 mod model;
 mod planning;
+mod register;
 mod study;
+mod verdict;
 mod votes;
 
 use std::sync::OnceLock;
@@ -56,13 +59,19 @@ fn available_threads() -> PyResult<usize> {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::assessment::{Mission, assess_all, barriers, common_period, sil_by_demand};
+    use super::assessment::{Mission, assess_all};
+    #[pymodule_export]
+    use super::fields::fields_of;
     #[pymodule_export]
     use super::model::{Node, Test};
     #[pymodule_export]
     use super::planning::{best_among, curvature};
     #[pymodule_export]
+    use super::register::{Assessed, Functions, names_a_device};
+    #[pymodule_export]
     use super::study::{Measure, Study};
+    #[pymodule_export]
+    use super::verdict::{Verdict, meets, requirements};
     #[pymodule_export]
     use super::votes::{Quantity, evaluate, log_s_coefficient, sil, sil_of, single};
     #[pymodule_export]

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyList};
 
+use crate::plant::verdict::architecture::percent;
 use crate::plant::{
     self, Beta, Certificate, Device, DeviceType, Model, Multiplier, Value, Voting, When,
 };
@@ -157,6 +158,17 @@ impl Node {
 
     fn label(&self) -> String {
         self.0.label()
+    }
+
+    fn common_cause_assumptions(&self) -> Vec<plant::Assumption> {
+        self.0.common_cause_assumptions()
+    }
+
+    /// The fault tolerance, and the lowest safe failure fraction and diagnostic coverage in percent.
+    fn architecture_figures(&self) -> PyResult<(Option<usize>, Option<f64>, Option<f64>)> {
+        let found = self.0.architecture_figures()?;
+        let (safe, detected) = (found.safe_failure_fraction, found.diagnostic_coverage);
+        Ok((found.fault_tolerance, safe.map(percent), detected.map(percent)))
     }
 
     fn split_common_cause(&self) -> Option<(Self, Self)> {

@@ -324,9 +324,9 @@ def test_without_a_mission_the_average_is_the_long_runs(tmp_path):
         read_register(save_text(tmp_path, f"{SIMPLE},mrt\n{rows}"))
     )
     model = Series(Channel(1e-6, [ProofTest(YEAR)]), Channel(2e-6, [ProofTest(1.5 * YEAR)]))
-    assert (first.mission, [group.row for group in first.groups]) == (3 * YEAR, [2, 4])
+    assert (first.mission, [group.row for group in first.groups]) == (None, [2, 4])
     assert_close(first.pfd_avg, assess(model, 300 * YEAR).pfd_avg, 1e-12)
-    assert_close(second.pfd_avg, 1e-9 * (YEAR / 2 + 730), 0.01)
+    assert_close(second.pfd_avg, 1e-9 * (YEAR / 2 + 730), 1e-4)
 
 
 def test_overrides(tmp_path):
@@ -399,7 +399,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, name):
     assert {path.name for path in tmp_path.iterdir()} == {name, "r.csv"}
 
 
-def test_bulk_has_the_bits_of_single_assessments(tmp_path):
+def test_a_function_is_bit_identical_alone_and_among_others(tmp_path):
     rows = [
         CLEAN
         | {

@@ -10,9 +10,8 @@ from typing import Any
 
 import moonpfd
 
-from .._collector import collector_paused
 from .._register.chance import chance_basis
-from .._register.export import check_output, result_table
+from .._register.export import check_output, result_table, save_results
 from .._register.model_file import read_model
 from .._report.document import check_report, render
 from .._tables.quantities import INTERVAL
@@ -66,7 +65,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-@collector_paused()
 def run(arguments: argparse.Namespace) -> int:
     """Run it."""
     if arguments.output is not None:
@@ -88,16 +86,16 @@ def run(arguments: argparse.Namespace) -> int:
         )
         if arguments.report is not None:
             files.enter_context(replacing(arguments.report)).write_bytes(
-                render(register, results, progress)
+                render(register, register.functions, results, progress)
             )
         if arguments.output is not None:
-            moonpfd.write_results(arguments.output, register, results, progress=progress)
+            save_results(arguments.output, register, register.functions, results, progress)
 
     output.print_notes(register.notes)
     if arguments.format == "json":
         output.print_json(assess_views.record(result, arguments.iec) for result in results)
     elif arguments.format == "csv":
-        header, rows = result_table(register, results)
+        header, rows = result_table(register, register.functions, results)
         output.print_csv(chain([header], rows))
     else:
         print(

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._plant.summary import SIL_CAVEAT
+from .._plant.model import Vote
+from .._plant.summary import IEC_PFH_CAVEAT, SIL_CAVEAT
 from .._plant.verification import ROUTE_NAMES
 from .._register.chance import chance_basis, chance_in_words
-from .._register.register import Register, groups_without_beta
-from .._register.verdicts import FunctionResult, GroupResult, targets_in_words
+from .._register.edits import present_rows
+from .._register.function import SafetyFunction
+from .._register.function_result import FunctionResult, GroupResult, targets_in_words
+from .._register.register import Register
 from .._tables.numerals import tidy
 from .._text import aligned, printable, whole_or_short
 from .._units import YEAR
@@ -124,9 +127,15 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
     verdicts = [result.meets_target for result in results if result.meets_target is not None]
     if verdicts:
         lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.")
-    if independent := sum(map(groups_without_beta, register.functions)):
+    if independent := sum(map(_groups_without_beta, register.functions)):
         lines.append(
             f"Redundant groups without a beta, and so with no common cause: {independent}."
+        )
+    if any("IEC PFH" in _function(result, False) for result in results if result.pfh_iec):
+        lines.append(IEC_PFH_CAVEAT)
+    if any(result.trip_rate for result in results):
+        lines.append(
+            "Trip every: only devices with a safe failure rate count; the report names the rest."
         )
     lines += {chance_basis(result.error_factor) for result in results if result.error_factor}
     if (route := results[0].route) is None:
@@ -141,3 +150,17 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
             f"{open_count}."
         )
     return list(map(printable, lines))
+
+
+def _groups_without_beta(function: SafetyFunction) -> int:
+    """Count the redundant groups that have no common cause."""
+    if (described := present_rows(function)) is None:
+        votes = (group for group in function.model.members if isinstance(group, Vote))
+        return sum(vote.m != len(vote.members) and not vote.beta for vote in votes)
+    has_beta: dict[tuple[str, int, int], bool] = {}
+    for row in described.rows:
+        m, n, _ = row.architecture or (1, 1, False)
+        if m < n and row.lambda_du is not None:
+            group = tidy(row.group), m, n
+            has_beta[group] = has_beta.get(group, False) or bool(row.beta)
+    return sum(not each for each in has_beta.values())

@@ -8,7 +8,7 @@ from typing import Any
 
 import moonpfd
 
-from .._register.export import check_output
+from .._register.export import check_output, save_results
 from .._tables.notes import refuse
 from .._tables.quantities import COVERAGE, INTERVAL
 from .._text import aligned, printable, time_in_words
@@ -73,7 +73,9 @@ def run(arguments: argparse.Namespace) -> int:
             refuse(arguments.file, notes)
         if arguments.output is not None:
             results = [function.planned for function in plan.functions]
-            moonpfd.write_results(arguments.output, plan.register, results, progress=progress)
+            save_results(
+                arguments.output, plan.register, plan.register.functions, results, progress
+            )
     output.print_notes(notes)
     if arguments.format == "json":
         output.print_json(

@@ -12,7 +12,7 @@ from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads,
 from .._naming import public
 from .._results import Result, unwrap
 from .._vote.formulas import pfd_avg
-from .._vote.goals import sil_limits
+from .._vote.goals import highest_for, meets
 from .._vote.policies import compute, warn_of_idle_coverage
 from .draws import MAX_DRAWS, draw, draw_jointly, draw_rates_given
 from .estimate import Estimate
@@ -170,9 +170,8 @@ def summarised(
     mean = float((weights * samples).sum())
     # Relative to the mean, so that the squares of tiny PFDs do not underflow.
     spread = float(np.sqrt(np.square(weights * (samples / mean - 1)).sum())) if mean else 0.0
-    limits = enumerate(sil_limits(quantity), 1)
-    meets = {sil: float(np.mean(samples < limit)) for sil, limit in limits}
-    return Uncertainty(mean, mean * spread, meets, samples, variance_shares, quantity)
+    chances = {sil: float(meets(samples, highest_for(sil, quantity)).mean()) for sil in range(1, 5)}
+    return Uncertainty(mean, mean * spread, chances, samples, variance_shares, quantity)
 
 
 def _actual_times(

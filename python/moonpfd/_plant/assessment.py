@@ -17,7 +17,7 @@ from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads,
 from .._naming import public
 from .._results import risk_reduction, unwrap
 from . import summary
-from .assumptions import assumptions
+from .assumptions import in_sentences
 from .contributions import Contribution, break_down
 from .model import MODELS, Model, require_model
 from .parameter import Parameter, for_engine
@@ -73,7 +73,7 @@ class Assessment:
 
     @cached_property
     def pfh(self) -> float | None:
-        """The mean frequency of dangerous failures; None if a `FixedPFD` gives none."""
+        """Dangerous failures per unit of working time; None if a `FixedPFD` gives no PFH."""
         whole = _core.Mission(self.model._compiled, self.mission)
         return whole.pfh() if self.method == "exact" else whole.iec_pfh()
 
@@ -89,8 +89,9 @@ class Assessment:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """The hopeful assumptions that apply to this model."""
-        return assumptions(self.model, self.mission, exact=self.method == "exact")
+        """What the figures take for granted of this model, which may be non-conservative."""
+        whole = _core.Mission(self.model._compiled, self.mission)
+        return in_sentences(whole.assumptions("low" if self.method == "exact" else None))
 
     def unavailability(self, t: ArrayLike) -> Any:
         """Compute the PFD at given times. At a test's instant it is the value after the test.

@@ -10,8 +10,9 @@ from .. import _core
 from .._arrays.convert import choose
 from .._naming import public
 from .._warnings import ModelWarning, warn
+from .assumptions import in_sentences
 from .branches import Places, named_places
-from .parameter import Parameter, plain
+from .parameter import Parameter
 from .part import Part
 from .to_data import to_data
 
@@ -46,6 +47,10 @@ class _Model(Part):
     @property
     def _places(self) -> Places:
         return {}
+
+    def __dask_tokenize__(self) -> str:
+        # Equal fields do not tell one shared device from two equal ones, but the data does.
+        return repr(self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
         """Give the model as plain data for JSON, which `model_from_dict` reads back.
@@ -121,7 +126,7 @@ class ProofTest(Part):
         For how long after each instant the channel is bypassed, and counts as failed.
     renews : bool, optional
         Whether it sets the age of an ageing channel to 0. By default it does if `coverage` is 1,
-        which is hopeful for a test that is no overhaul.
+        which is non-conservative for a test that is no overhaul.
     cost : float, default 0
         What it costs, for one channel at one instant.
 
@@ -389,14 +394,9 @@ class Vote(_Group):
 
     def _warn(self) -> None:
         super()._warn()
-        if self._shared and self.beta and self.capacities is None:
-            own = sum(not isinstance(member, Shared) for member in self.members)
-            if own <= len(self.members) - plain(self.m) > 0:
-                warn(
-                    "beta has no effect here, because shared members take no part in it. Put "
-                    "their common cause in series, as a shared channel of its own",
-                    ModelWarning,
-                )
+        found = self._compiled.common_cause_assumptions() if self._shared else ()
+        for text in in_sentences(each for each in found if each[0] == "BetaWithoutEffect"):
+            warn(text, ModelWarning)
 
     def __eq__(self, other: object) -> Any:
         return self._equals(other)

@@ -140,8 +140,9 @@ def rebuilt(root: _Part, change: Callable[[Any], Mapping[str, Any]]) -> _Part:
             state = value.__getstate__()
             fields = {name: copy(old) for name, old in (state | dict(change(value))).items()}
             same = all(fields[name] is state[name] for name in state)
-            known[id(value)] = value if same else value._with(**fields)
-        return known.get(id(value), value)
+            # The part is kept too, or a later one could take its id.
+            known[id(value)] = value, value if same else value._with(**fields)
+        return known[id(value)][1] if isinstance(value, Part) else value
 
     result: _Part = copy(root)
     return result

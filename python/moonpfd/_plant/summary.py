@@ -11,6 +11,10 @@ from .._text import aligned, printable, whole_or_short
 from .contributions import Contribution, label
 
 SIL_CAVEAT = "The SIL is by PFD alone, without architectural constraints or systematic capability."
+IEC_PFH_CAVEAT = (
+    "The PFH of the IEC 61508-6 equations takes every detected failure to bring the plant to a "
+    "safe state. Where one only raises an alarm, it is too low. The verdict goes by the exact PFH."
+)
 _MOST_ROWS = 60
 
 

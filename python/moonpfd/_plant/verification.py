@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from .. import _core
-from .._arrays.convert import as_count, choose
+from .._arrays.convert import as_count, as_float, choose
 from .._naming import public
-from .assessment import Assessment, assess
-from .contributions import label
-from .model import FixedPFD, Model, Number, Series, require_model
-from .part import rebuilt
+from .assessment import mission_length
+from .assumptions import in_sentences
+from .model import Model, Number, require_model
 
 Demand: TypeAlias = Literal["low", "high"]
 Route: TypeAlias = Literal["61511", "1H", "2H"]
@@ -33,10 +32,12 @@ class Verification:
     complete : bool
         Whether all three could be checked.
     meets_target : bool or None
-        False if any barrier is known to fail, and True only if all three hold. None without a
-        target, or where that is open.
+        False if any target is known to be missed, and True only if all are met by all three
+        barriers. None without a target, or where that is open.
     reasons : tuple of str
         The barriers and devices that limit the SIL, and then what could not be checked.
+    notes : tuple of str
+        What the figures take for granted, as in `Assessment`.
     """
 
     sil: int | None
@@ -46,10 +47,9 @@ class Verification:
     complete: bool
     meets_target: bool | None
     reasons: tuple[str, ...]
-    #: The most that the architecture and the capability allow, by what is known of them.
-    _ceiling: int = field(default=4, repr=False, compare=False)
-    #: What sets that, which no change of tests can mend.
-    _beyond_tests: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    notes: tuple[str, ...] = ()
+    #: Why no change of tests or rates can meet the targets; nothing if some can.
+    _bars: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
 def verify(
@@ -57,8 +57,11 @@ def verify(
     mission: Number | None = None,
     *,
     target: int | None = None,
-    demand: Demand = "low",
+    demand: Demand | None = None,
     route: Route = "61511",
+    target_rrf: float | None = None,
+    target_pfd: float | None = None,
+    target_pfh: float | None = None,
 ) -> Verification:
     """Find the SIL that a function's probability, architecture and devices together allow.
 
@@ -70,10 +73,13 @@ def verify(
         As for `assess`, in hours.
     target : int, optional
         The SIL that it must reach.
-    demand : {"low", "high"}, default "low"
-        Whether it is judged by its PFD or by its PFH.
+    demand : {"low", "high"}, optional
+        Whether it is judged by its PFD or by its PFH. It is low unless there is a `target_pfh`.
     route : {"61511", "1H", "2H"}, default "61511"
         The architectural constraints: those of IEC 61511, or a route of IEC 61508-2.
+    target_rrf, target_pfd, target_pfh : float, optional
+        Numeric targets. Each is met at its limit, and also asks for the SIL of the band that the
+        limit lies in.
 
     Returns
     -------
@@ -90,68 +96,29 @@ def verify(
     (3, 1, 1, False)
     """
     require_model("model", model)
-    choose("demand", demand, ("low", "high"))
     choose("route", route, ROUTES)
-    level = None if target is None else as_count("target", target, 0, 4)
-    return judge(assess(model, mission), level, demand, route)
-
-
-def judge(found: Assessment, target: int | None, demand: str, route: str) -> Verification:
-    """Verify a function that has been assessed."""
-    high = demand == "high"
-    names = ("probability", f"architecture ({ROUTE_NAMES[route]})", "systematic capability")
-    barriers = [_probability(found, high), *_core.barriers(found.model._compiled, route, high)]
-    least = min(at_most for at_most, _, _ in barriers)
-    ceiling = min(at_most for at_most, _, _ in barriers[1:])
-
-    def holding_to(level: int, first: int) -> list[str]:
-        limits = list(zip(names, barriers, strict=True))[first:]
-        return [
-            f"SIL {sil} by {name}: {why}." for name, (sil, why, _) in limits if sil == level and why
-        ]
-
-    reasons = holding_to(least, 0)
-    for name, (_, _, unknown) in zip(names, barriers, strict=True):
-        if unknown:
-            more = f", and so for {len(unknown) - 3} more" if len(unknown) > 3 else ""
-            reasons.append(f"Not checked by {name}: {'; '.join(unknown[:3])}{more}.")
-    probability, architecture, capability = (None if gap else sil for sil, _, gap in barriers)
-    complete = None not in (probability, architecture, capability)
-    meets = None if target is None else False if least < target else complete or None
-    sil = None if probability is None else least
-    return Verification(
-        sil,
-        probability,
-        architecture,
-        capability,
-        complete,
-        meets,
-        tuple(reasons),
-        ceiling,
-        tuple(holding_to(ceiling, 1)),
+    targets = (
+        None if target is None else as_count("target", target, 0, 4),
+        None if target_rrf is None else as_float("target_rrf", target_rrf),
+        None if target_pfd is None else as_float("target_pfd", target_pfd),
+        None if target_pfh is None else as_float("target_pfh", target_pfh),
+        None if demand is None else choose("demand", demand, ("low", "high")),
     )
+    whole = _core.Mission(model._compiled, mission_length(model, mission))
+    return as_verification(whole.verdict(targets, route))
 
 
-def _probability(found: Assessment, high: bool) -> tuple[int, str, list[str]]:
-    """Give the barrier as the engine gives the others: a bound, its reason, and what is unknown."""
-    unknown: list[str] = []
-
-    def known_part(part: Any) -> dict[str, float]:
-        if isinstance(part, FixedPFD) and part.pfh is None:
-            unknown.append(f"{label(part)!r} has no PFH")
-            return {"pfh": 0.0}
-        return {}
-
-    def figure(assessment: Assessment) -> float:
-        return (assessment.pfh or 0.0) if high else assessment.pfd_avg
-
-    if high and found.pfh is None:
-        found = assess(rebuilt(found.model, known_part), found.mission)
-    terms = found.model.members if isinstance(found.model, Series) else [found.model]
-    largest = terms[0]
-    if len(terms) > 1:
-        largest = max(assess(terms, found.mission, threads=1), key=figure).model
-    least = "at least " if unknown else ""
-    what = f"PFH is {least}{figure(found):.3g}/h" if high else f"PFDavg is {figure(found):.3g}"
-    why = f"the {what}, to which {label(largest)!r} adds most"
-    return _core.sil_by_demand(figure(found), high), why, unknown
+def as_verification(verdict: _core.Verdict) -> Verification:
+    """Give the engine's verdict its public form."""
+    by_probability, by_architecture, by_capability = barriers = verdict.barriers
+    return Verification(
+        sil=None if by_probability is None else verdict.sil,
+        by_probability=by_probability,
+        by_architecture=by_architecture,
+        by_capability=by_capability,
+        complete=None not in barriers,
+        meets_target={"met": True, "missed": False}.get(verdict.outcome),
+        reasons=tuple(verdict.reasons),
+        notes=in_sentences(verdict.assumptions),
+        _bars=tuple(verdict.bars),
+    )

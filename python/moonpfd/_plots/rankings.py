@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._plant.contributions import Contribution
-from .._register.verdicts import limits as limits_of
+from .._register.function_result import requirements
 from .._vote.goals import sil_limits
 from .frame import LABELS, MOST_ROWS, axes_or_new, draw_bands, name_rows
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._plant.assessment import Assessment
-    from .._register.verdicts import FunctionResult
+    from .._register.function_result import FunctionResult
 
 
 def plot_contributions(assessment: Assessment, ax: Axes | None = None) -> Axes:
@@ -83,7 +83,7 @@ def plot_register(results: Sequence[FunctionResult], ax: Axes | None = None) -> 
     quantity, name = ("pfh", "PFH") if by_pfh else ("pfd_avg", "PFDavg")
 
     def limit(result: FunctionResult) -> float:
-        return limits_of(result).get(quantity, np.nan)
+        return requirements(result).limits.get(quantity, np.nan)
 
     def strain(result: FunctionResult) -> tuple[bool, float]:
         return result.meets_target is False, getattr(result, quantity) / np.fmin(limit(result), 1)

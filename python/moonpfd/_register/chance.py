@@ -13,7 +13,9 @@ from .._plant.model import Channel
 from .._plant.parameter import Parameter
 from .._plant.part import rebuilt, with_values
 from .._study.study import Study
-from .register import SafetyFunction
+from .._vote.goals import meets
+from .function import SafetyFunction
+from .function_result import FunctionResult, bars, requirements
 
 DRAWS = 4096
 #: The normal distribution's 95% quantile, which is where an error factor is defined.
@@ -29,10 +31,12 @@ def _normal_draws(dimensions: int) -> Floats:
     return np.asarray(ndtri(qmc.Sobol(dimensions, seed=0).random(DRAWS)).T)
 
 
-def chance_of_limits(
-    function: SafetyFunction, limits: dict[str, float], error_factor: float, threads: int | None
+def chance_of_targets(
+    function: SafetyFunction, result: FunctionResult, error_factor: float, threads: int | None
 ) -> float:
     """Draw one factor for all devices with the same rates. A certificate's figure is not drawn."""
+    if bars(result):
+        return 0.0
     factors: dict[tuple[Any, Any], Parameter] = {}
 
     def drawn(part: Any) -> dict[str, Any]:
@@ -45,10 +49,10 @@ def chance_of_limits(
     study = Study(rebuilt(with_values(function.model, {}), drawn), function.mission)
     spread = np.exp(_normal_draws(max(len(factors), 1)) * math.log(error_factor) / _AT_95)
     values = dict(zip((factor.name for factor in factors.values()), spread, strict=False))
-    meets = np.ones(DRAWS, bool)
-    for quantity, limit in limits.items():
-        meets &= study._designs.compute(quantity, values, threads) < limit
-    return float(meets.mean())
+    is_met = np.ones(DRAWS, bool)
+    for quantity, limit in requirements(result).limits.items():
+        is_met &= meets(study._designs.compute(quantity, values, threads), limit)
+    return float(is_met.mean())
 
 
 def chance_basis(error_factor: float) -> str:

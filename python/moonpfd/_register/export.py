@@ -6,22 +6,26 @@ import json
 import os
 import re
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
 from .._tables.cells import Cell, Formatted, cell_at, label
 from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
-from .._tables.source import FilePath, Progress, reporting
+from .._tables.source import FilePath, Progress, Source, reporting
 from .._tables.writing import replacing, save_delimited, save_workbook
+from .function import SafetyFunction
+from .function_result import FunctionResult, GroupResult
 from .read.columns import vocabulary
-from .read.result_columns import MARKER, READ_AS, RESULT_COLUMNS, SUFFIX, earlier_results
+from .read.result_columns import MARKER, READ_AS, RESULT_COLUMNS, ROUTE, SUFFIX, earlier_results
 from .register import Register
-from .verdicts import FunctionResult, GroupResult
+from .verdicts import functions_of
+from .write_back import present_cells
 
 #: These are written even where they are empty.
 _ALWAYS = {MARKER, "pfd_avg", "rrf", "sil", "meets_target", "assessed_over_h"}
+_NOT_SHOWN = "the model was edited, in a way that these rows do not show"
 _NUMBER_FORMATS = {"rrf": "[<100]0.0#;#,##0", "chance_of_target": "0%", "assessed_over_h": "#,##0"}
 _PLAIN_NUMBER = re.compile(
     r"(0|[1-9][0-9]{0,13})([.,][0-9]{1,2}|[.,][0-9]{4,16})?([eE][-+]?[0-9]{1,2})?"
@@ -37,8 +41,9 @@ def write_results(
 ) -> None:
     """Save a register's rows with their results, as CSV, TSV or XLSX by the file's ending.
 
-    Every column of the register is kept, as values. An existing file is replaced only once the
-    new one is complete. A workbook also gets the reader's notes, and needs the extra ``excel``.
+    Every column of the register is kept, as values, with any edits of its functions. An existing
+    file is replaced only once the new one is complete. A workbook also gets the reader's notes,
+    and needs the extra ``excel``.
 
     Parameters
     ----------
@@ -47,7 +52,7 @@ def write_results(
     register : Register
         From `read_register`.
     results : list of FunctionResult
-        From `assess_register`.
+        From `assess_register` on that register. Those of any other are refused.
     progress : callable, optional
         As for `read_register`.
 
@@ -61,8 +66,20 @@ def write_results(
     ...     "group_pfd_avg" in path.read_text(encoding="utf-8")
     True
     """
+    check_output(path, register._source.path)
+    save_results(path, register, functions_of(register, results), results, progress)
+
+
+def save_results(
+    path: FilePath,
+    register: Register,
+    functions: Sequence[SafetyFunction],
+    results: Sequence[FunctionResult],
+    progress: Progress | None,
+) -> None:
+    """Save results that are known to be those of these functions."""
     kind = check_output(path, register._source.path)
-    header, rows = result_table(register, results, for_workbook=kind == ".xlsx")
+    header, rows = result_table(register, functions, results, for_workbook=kind == ".xlsx")
     rows = reporting(rows, "Writing", len(register._source.rows), progress)
     with replacing(path) as temporary:
         if kind == ".xlsx":
@@ -96,35 +113,39 @@ def check_output(path: FilePath, register_path: FilePath) -> str:
 
 
 def result_table(
-    register: Register, results: Sequence[FunctionResult], *, for_workbook: bool = False
+    register: Register,
+    functions: Sequence[SafetyFunction],
+    results: Sequence[FunctionResult],
+    *,
+    for_workbook: bool = False,
 ) -> tuple[list[str], Iterator[list[Cell]]]:
     """Give the header and the rows of the register with its results."""
-    source, read_as = register._source, dict(register._read_as)
+    (source, not_shown), read_as = present_cells(register), dict(register._read_as)
     width = max(len(source.header), *(len(cells) for _, cells in source.rows))
     own = source.header + [""] * (width - len(source.header))
     kept = sorted(set(range(width)) - earlier_results(own))
     known = vocabulary({header: name for header, name in read_as.items() if name})
     headings = [known.recognise(own[i]) for i in kept]
 
-    whole: dict[str, Cell] = {
-        "what_if": "; ".join(f"{name} = {value}" for name, value in register.overrides.items()),
-    }
-    by_place = _by_place(register, results)
+    what_if = [f"{name} = {value}" for name, value in register.overrides.items()]
+    by_place = _by_place(source, functions, results)
     used = {
         key
         for pair in by_place.values()
         for key, cell in _figures(*pair).items()
         if cell is not None
     }
-    used |= (
-        _ALWAYS | {key for key, text in whole.items() if text} | ({READ_AS} if read_as else set())
-    )
+    used |= _ALWAYS | ({READ_AS} if read_as else set())
+    used |= {"what_if"} if what_if or not_shown else set()
     used |= {"group_pfd_iec", "pfd_iec"} if used & {"group_pfd_iec", "pfd_iec"} else set()
     added = [name for name in RESULT_COLUMNS if name in used]
 
     def rows() -> Iterator[list[Cell]]:
         for place, (_, cells) in enumerate(source.rows):
-            figures = _figures(*by_place[place]) | whole if place in by_place else {}
+            figures = {}
+            if place in by_place:
+                edited = [_NOT_SHOWN] if by_place[place][0].sif in not_shown else []
+                figures = _figures(*by_place[place]) | {"what_if": "; ".join(what_if + edited)}
             if read_as:
                 figures[READ_AS] = json.dumps(read_as)
             yield [
@@ -140,25 +161,28 @@ def result_table(
 
 
 def _by_place(
-    register: Register, results: Sequence[FunctionResult]
-) -> dict[int, tuple[FunctionResult, GroupResult]]:
-    """Find each result's row. Blocks of columns give several the same number."""
+    source: Source, functions: Sequence[SafetyFunction], results: Sequence[FunctionResult]
+) -> dict[int, tuple[FunctionResult, GroupResult | None]]:
+    """Find the results of each row. Blocks of columns give several the same number."""
     places: defaultdict[int, deque[int]] = defaultdict(deque)
-    for place, (number, _) in enumerate(register._source.rows):
+    for place, (number, _) in enumerate(source.rows):
         places[number].append(place)
-    found = {}
-    for result in results:
-        for group in result.groups:
-            if places[group.row]:
-                found[places[group.row].popleft()] = result, group
+    found: dict[int, tuple[FunctionResult, GroupResult | None]] = {}
+    for function, result in zip(functions, results, strict=True):
+        groups: Iterable[GroupResult | None] = result.groups
+        if len(result.groups) != len(function.rows):
+            groups = map({group.row: group for group in result.groups}.get, function.rows)
+        for number, group in zip(function.rows, groups, strict=True):
+            if places[number]:
+                found[places[number].popleft()] = result, group
     return found
 
 
-def _figures(result: FunctionResult, group: GroupResult) -> dict[str, Cell]:
+def _figures(result: FunctionResult, group: GroupResult | None) -> dict[str, Cell]:
     figures: dict[str, Cell] = {
-        MARKER: group.pfd_avg,
-        "group_pfd_iec": group.pfd_iec,
-        "joined_pfd_avg": group.joined_pfd_avg,
+        MARKER: group.pfd_avg if group else None,
+        "group_pfd_iec": group.pfd_iec if group else None,
+        "joined_pfd_avg": group.joined_pfd_avg if group else None,
         "pfd_avg": result.pfd_avg,
         "pfd_iec": result.pfd_iec,
         "rrf": result.rrf,
@@ -176,6 +200,7 @@ def _figures(result: FunctionResult, group: GroupResult) -> dict[str, Cell]:
             "sil_by_probability": found.by_probability,
             "sil_by_architecture": found.by_architecture,
             "sil_by_capability": found.by_capability,
+            ROUTE: result.route,
             "reasons": " ".join(found.reasons),
         }
     return figures

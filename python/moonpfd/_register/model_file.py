@@ -6,19 +6,27 @@ import hashlib
 import json
 import os
 import warnings
+from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from .._plant.assumptions import assumptions
+from .. import _core
+from .._plant.assumptions import in_sentences
 from .._plant.contributions import label
 from .._plant.from_data import model_from_dict
 from .._plant.model import Channel, FixedPFD, Series
+from .._plant.parameter import plain
 from .._plant.part import distinct_parts, with_values
+from .._plant.roles import NO_DEVICE, channels_of
+from .._plant.verification import ROUTES
 from .._tables import notes
 from .._tables.cells import Row
 from .._tables.problems import unreadable
+from .._tables.quantities import INTERVAL
 from .._tables.source import FilePath, Source, read_bytes
-from .register import Register, SafetyFunction
+from .function import SafetyFunction
+from .register import Register
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -45,7 +53,9 @@ def read_model(
             model = with_values(model_from_dict(data), {})
         name = model.name or Path(path).stem
         whole = model if isinstance(model, Series) else Series(model, name=name)
-        said = (*(str(each.message) for each in caught or ()), *assumptions(whole, mission))
+        assumed = in_sentences(_core.Mission(whole._compiled, mission).assumptions(demand or "low"))
+        warned = (str(each.message) for each in caught or ())
+        said = tuple(dict.fromkeys((*warned, *_short_intervals(whole), *assumed)))
     except ValueError as error:
         raise unreadable(file, str(error)) from None
     if strict:
@@ -57,11 +67,25 @@ def read_model(
         name, whole, mission, target, tuple(n for n, _ in rows), demand=demand or "low"
     )
     verifies = demand is not None or any(map(_says_more, distinct_parts(whole)))
-    return Register((function,), {}, source, ".", said, verifies)
+    return Register((function,), {}, source, ".", said, ROUTES[0] if verifies else None)
+
+
+def _short_intervals(model: Series) -> Iterator[str]:
+    """Note the intervals that a register would refuse without a unit."""
+    for channel in channels_of(model):
+        for every in (plain(test.every) for test in channel.tests if test.every is not None):
+            if INTERVAL.doubt(Decimal(every), None):
+                yield (
+                    f"{label(channel)!r} is tested every {every:g} hours, which is very short. A "
+                    "model's times are in hours, and its rates per hour."
+                )
 
 
 def _says_more(part: object) -> bool:
     """Tell whether a part has what only a verification uses."""
     if isinstance(part, FixedPFD):
-        return part.sil is not None or part.pfh is not None
-    return isinstance(part, Channel) and bool(part.device_type or part.capability or part.safe_rate)
+        return bool(part.sil or part.capability or part.device_type) or part.pfh is not None
+    if isinstance(part, Channel) and part != NO_DEVICE:
+        trips = part.safe_rate or part.on_detection == "trip"
+        return bool(part.device_type or part.capability or part.source or trips)
+    return False

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from .._plant.contributions import architecture, label
 from .._plant.model import Channel, FixedPFD, Model, Series, Shared, Vote
 from .._plant.parameter import plain
-from .._register.groups import NO_DEVICE
+from .._plant.roles import NO_DEVICE
 from .._text import printable, width
 from .._units import FIT
 from .inputs import betas_of
@@ -75,11 +75,7 @@ def _drawn(model: Model, name: str | None, depth: int, style: str = "device") ->
         return _box(name or label(model), f"{len(model.members)} parts", "more")
     if isinstance(model, Series) or len(model.members) == 1:
         return _in_series(
-            [
-                _drawn(part, name, depth + 1, style)
-                for part in model.members
-                if part is not NO_DEVICE
-            ]
+            [_drawn(part, name, depth + 1, style) for part in model.members if part != NO_DEVICE]
         )
     return _vote(model, name, depth, style)
 

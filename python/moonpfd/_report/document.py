@@ -11,12 +11,16 @@ from typing import Any
 from .. import _core
 from .._extras import import_extra
 from .._plant.assessment import Assessment, assess
-from .._plant.model import Channel, FixedPFD, Vote
+from .._plant.model import FixedPFD, Vote
 from .._plant.part import distinct_parts
+from .._plant.roles import channels_of, tests_of
+from .._plant.summary import IEC_PFH_CAVEAT
 from .._plant.verification import ROUTE_NAMES
 from .._register.chance import chance_basis, chance_in_words
-from .._register.register import Register, SafetyFunction
-from .._register.verdicts import FunctionResult, targets_in_words
+from .._register.function import SafetyFunction
+from .._register.function_result import FunctionResult, requirements, targets_in_words
+from .._register.register import Register
+from .._register.verdicts import functions_of
 from .._tables.source import FilePath, Progress
 from .._tables.writing import replacing
 from .._text import printable, time_in_words, whole_or_short
@@ -24,6 +28,7 @@ from .._units import YEAR
 from .chart import chart
 from .diagram import diagram
 from .inputs import COLUMNS, inputs
+from .subsystems import rows_of_groups, subsystems, without_safe_rate
 
 
 def write_report(
@@ -59,8 +64,9 @@ def write_report(
     True
     """
     check_report(path, register._source.path)
+    functions = functions_of(register, results)
     with replacing(path) as temporary:
-        temporary.write_bytes(render(register, results, progress))
+        temporary.write_bytes(render(register, functions, results, progress))
 
 
 def check_report(path: FilePath, register_path: FilePath) -> None:
@@ -73,7 +79,10 @@ def check_report(path: FilePath, register_path: FilePath) -> None:
 
 
 def render(
-    register: Register, results: Sequence[FunctionResult], progress: Progress | None
+    register: Register,
+    functions: Sequence[SafetyFunction],
+    results: Sequence[FunctionResult],
+    progress: Progress | None,
 ) -> bytes:
     """Fill in the template."""
     jinja2, source = import_extra("jinja2", "report"), register._source
@@ -91,16 +100,11 @@ def render(
     }
     environment.filters["figure"] = lambda value: "unknown" if value is None else f"{value:.2e}"
     template = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
-    functions = {function.sif: function for function in register.functions}
-    pages = []
-    for done, result in enumerate(results):
+    pages: list[dict[str, Any]] = []
+    for function, result in zip(functions, results, strict=True):
         if progress:
-            progress("Reporting", done, len(results))
-        if result.sif not in functions:
-            raise ValueError(
-                f"the register has no sif {result.sif!r}, so these are not its results"
-            )
-        pages.append(_page(functions[result.sif], result))
+            progress("Reporting", len(pages), len(results))
+        pages.append(_page(function, result))
     text: str = environment.from_string(template).render(
         # Without its folder, which differs from one machine to the next.
         file=Path(source.path).name + "".join(source.file.partition(", sheet ")[1:]),
@@ -109,20 +113,24 @@ def render(
         overrides=register.overrides,
         notes=register.notes,
         pages=pages,
+        iec_pfh_caveat=IEC_PFH_CAVEAT,
         routes=sorted({ROUTE_NAMES[result.route] for result in results if result.route}),
-        assumptions=list(_assumptions([functions[result.sif] for result in results], results)),
+        assumptions=list(_assumptions(functions, results)),
     )
     return text.encode("utf-8", "replace")
 
 
 def _page(function: SafetyFunction, result: FunctionResult) -> dict[str, Any]:
     found: Assessment = assess(function.model, function.mission)
-    if found.pfd_avg != result.pfd_avg:
-        raise ValueError(f"the result of {result.sif!r} is not this register's; assess it again")
-    rows = inputs(function)
+    groups = rows_of_groups(function, result)
+    rows = inputs(function, groups)
     return {
         "result": result,
         "assessment": found,
+        "required_sil": requirements(result).sil or 0,
+        "remarks": (*own.reasons, *own.notes) if (own := result.verification) else found.notes,
+        "subsystems": subsystems(function, result, groups),
+        "without_safe_rate": without_safe_rate(function),
         "targets": ", ".join(targets_in_words(result)),
         "route": ROUTE_NAMES.get(result.route or ""),
         "years_between_trips": result.trip_rate and 1 / result.trip_rate / YEAR,
@@ -138,7 +146,9 @@ def _assumptions(
 ) -> Iterator[str]:
     """Give the model's own assumptions, as far as they bear on these functions."""
     parts = [part for function in functions for part in distinct_parts(function.model)]
-    channels = [part for part in parts if isinstance(part, Channel)]
+    channels = [channel for function in functions for channel in channels_of(function.model)]
+    replacements = {id(test) for part in channels for test in tests_of(part).replacements}
+    tests = [test for part in channels for test in part.tests if id(test) not in replacements]
     yield (
         "Only random hardware failures are counted. Software, human and other systematic "
         "failures are not."
@@ -146,18 +156,20 @@ def _assumptions(
     yield "Every device starts new, and every test is done on time. A year is 8,760 hours."
     if any(part.shape == 1 for part in channels):
         yield "Failure rates are constant, which holds only within a device's useful life."
-    if any(test.coverage == 1 for part in channels for test in part.tests):
+    if any(test.coverage == 1 for test in tests):
         yield "A test of 100% coverage finds every hidden failure, and never causes one."
     if any(part.tests and all(test.coverage != 1 for test in part.tests) for part in channels):
         yield (
             "What no test covers stays hidden until the mission ends, when the device is replaced."
         )
+    if replacements:
+        yield "A device is replaced at the end of its lifetime, with no bypass, and is then as new."
     if any(not part.mrt for part in channels):
         yield (
             "Where the MRT is 0, what a test finds is repaired at once, or the process is "
             "safe until then."
         )
-    if any(not test.duration for part in channels for test in part.tests):
+    if any(not test.duration for test in tests):
         yield (
             "A test with no bypass time leaves the function available, or the process is "
             "safe during it."

@@ -8,20 +8,23 @@ from typing import Any
 from .._plant.contributions import architecture, label
 from .._plant.model import Channel, FixedPFD, Model, ProofTest, Series, Shared, Vote
 from .._plant.parameter import plain
-from .._register.groups import NO_DEVICE
-from .._register.register import SafetyFunction, lines_of
+from .._plant.roles import NO_DEVICE, tests_of
+from .._register.function import SafetyFunction
 from .._text import time_in_words
 from .._units import FIT
+from .subsystems import GroupRows
 
 COLUMNS = (
     "Row",
     "Device",
+    "Kind",
     "Vote",
     "λDU",
     "λDD",
     "λS",
     "β / βD",
     "Tests",
+    "Replaced",
     "MTTR / MRT",
     "Type",
     "SC",
@@ -35,21 +38,13 @@ def betas_of(beta: Any) -> list[float]:
     return [plain(each) for each in (beta if isinstance(beta, Sequence) else [beta])]
 
 
-def inputs(function: SafetyFunction) -> list[dict[str, str]]:
+def inputs(function: SafetyFunction, groups: Sequence[GroupRows]) -> list[dict[str, str]]:
     """Give a row for each vote and device, by `COLUMNS`."""
     rows: list[dict[str, str]] = []
-    lines = list(zip(function.rows, lines_of(function), strict=True))
-    for i, member in enumerate(function.model.members):
-        own = [(row, line) for row, line in lines if line.member == i]
-        found = list(_rows(member, 0, set()))
-        found[0]["Row"] = ", ".join(str(row) for row, _ in own)
-        if len(own) == 1 and not isinstance(member, Vote):
-            line = own[0][1]
-            found[0] |= {
-                key: text
-                for key, text in (("Source", line.source), ("Vote", line.architecture))
-                if text
-            }
+    for member, own in zip(function.model.members, groups, strict=True):
+        found = list(_rows(member, 0, set(), own.legs))
+        found[0]["Row"] = ", ".join(map(str, own.numbers))
+        found[0] |= own.of_certificate
         rows += found
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS:] = [
@@ -58,7 +53,9 @@ def inputs(function: SafetyFunction) -> list[dict[str, str]]:
     return rows
 
 
-def _rows(model: Model, depth: int, seen: set[int]) -> Iterator[dict[str, str]]:
+def _rows(
+    model: Model, depth: int, seen: set[int], legs: Sequence[str] = ()
+) -> Iterator[dict[str, str]]:
     row = {"Device": label(model), "depth": str(min(depth, 4))}
     if isinstance(model, Channel):
         yield row | _channel(model)
@@ -66,14 +63,18 @@ def _rows(model: Model, depth: int, seen: set[int]) -> Iterator[dict[str, str]]:
         figures = [f"PFD {plain(model.pfd):.3g}"] + [f"PFH {plain(model.pfh or 0):.3g}/h"] * (
             model.pfh is not None
         )
-        yield row | {"Tests": ", ".join(figures), "SC": str(model.sil or "")}
+        yield row | {
+            "Tests": ", ".join(figures),
+            "Type": model.device_type or "",
+            "SC": _levels(model),
+        }
     elif id(model) in seen:
         yield row | {"Tests": "as above"}
     elif isinstance(model, Shared):
         first, *rest = _rows(model.member, depth, seen)
         yield from (first | {"Device": f"{first['Device']} (shared)"}, *rest)
     else:
-        members = [member for member in model.members if member is not NO_DEVICE]
+        members = [member for member in model.members if member != NO_DEVICE]
         if isinstance(model, Vote):
             row |= _vote(model)
             members = members[:1] if all(member is members[0] for member in members) else members
@@ -93,9 +94,18 @@ def _rows(model: Model, depth: int, seen: set[int]) -> Iterator[dict[str, str]]:
             yield from list(_rows(members[0], depth, seen))[1:]
         else:
             yield row
-            for member in members:
-                yield from _rows(member, depth + 1, seen)
+            for i, member in enumerate(members):
+                first, *rest = _rows(member, depth + 1, seen)
+                if len(legs) == len(members):
+                    own = f": {first['Device']}" if member.name else ""
+                    first["Device"] = f"Leg {legs[i]}{own}"
+                yield from (first, *rest)
     seen.add(id(model))
+
+
+def _levels(certificate: FixedPFD) -> str:
+    certified = certificate.sil and f"certified for SIL {certificate.sil}"
+    return ", ".join(str(each) for each in (certificate.capability, certified) if each)
 
 
 def _vote(model: Vote) -> dict[str, str]:
@@ -118,14 +128,18 @@ def _channel(model: Channel) -> dict[str, str]:
     def fit(rate: Any) -> str:
         return f"{plain(rate) / FIT:.6g}"
 
-    tests = [_test(test) for test in model.tests] or ["never"]
+    replacements = tests_of(model).replacements
+    tests = [_test(test) for test in model.tests if test not in replacements] or ["never"]
+    lives = (time_in_words(plain(test.every or 0)) for test in replacements)
     if plain(model.shape) != 1:
         tests.append(f"Weibull shape {plain(model.shape):g}")
     return {
+        "Kind": model.kind or "",
         "λDU": fit(model.rate),
         "λDD": fit(model.detected_rate) + " trips" * (model.on_detection == "trip"),
         "λS": fit(model.safe_rate),
         "Tests": "; ".join(tests),
+        "Replaced": ", ".join(f"every {life}" for life in lives),
         "MTTR / MRT": f"{plain(model.mttr):g} / {plain(model.mrt):g}",
         "Type": model.device_type or "",
         "SC": str(model.capability or ""),

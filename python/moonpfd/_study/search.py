@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._arrays.convert import Floats
 from .._plant.model import ProofTest
 from .._plant.parameter import Parameter, plain
@@ -55,8 +56,10 @@ class Aim:
         risk, price = np.log(figure + 1e-300), np.log(cost + 1e-300)
         if self.target is None:
             return np.where(self.allows(figure, cost), risk, _MISSED + price)
+        # A solver would end on the target itself, which may be the edge of a worse band.
+        is_inside = meets(figure, self.target * (1 - _core.TARGET_MARGIN))
         # The cost is flat between its steps, where only the risk shows the way.
-        return np.where(self.allows(figure, cost), price + 1e-7 * risk, _MISSED + risk)
+        return np.where(is_inside, price + 1e-7 * risk, _MISSED + risk)
 
 
 def combinations(choices: dict[str, Floats], each: int = 1) -> Floats:

@@ -2,116 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..._arrays.convert import Floats, as_float, as_floats, require
-from ..._naming import public
-from ..._plant.parameter import Parameter
+from ..._arrays.convert import as_float, as_floats, require
+from ..._plant.contributions import label
+from ..._plant.model import Model
 from ..._plant.verification import Route
 from ..._study.designs import Designs
-from ..._study.search import unbeaten
-from ..._tables.cells import Cell
 from ..._tables.notes import Notes
 from ..._tables.source import Progress
 from ..._units import YEAR
-from ..._vote.goals import meets
-from ..groups import Group, join
-from ..read.columns import as_cell
-from ..read.entries import Draft, Entry, sort_rows
-from ..register import Register, build, given_mission, open_table, safety_function
-from ..verdicts import FunctionResult, assess_functions, is_barred, limits, route_of
+from ..columnar import reviews
+from ..edits import present_rows
+from ..function import SafetyFunction, function_of
+from ..function_result import FunctionResult
+from ..register import Register, route_of
+from ..verdicts import assess_functions
+from .candidates import Candidates
+from .joint import Offers, Outcome, plan_all
+from .plans import FunctionPlan, GroupPlan, RegisterPlan
+from .retiming import present_tests, priced
 
 MAX_OFFERS = 50
-#: Past so many combinations for one function, those that another beats on all counts are dropped.
-_MOST_COMBINATIONS = 20_000
-#: Without a mission, a register counts 19 of 20 repairs, and the screen for good plans all 20.
-_SCREEN_SLACK = 0.94
-
-
-@public
-@dataclass(frozen=True)
-class GroupPlan:
-    """The tests of one group, now and as planned, in hours.
-
-    Attributes
-    ----------
-    group : str
-        Its name.
-    rows : tuple of int
-        Its rows in the file.
-    present_interval, interval : float
-        The time between proof tests; the shortest, if its rows differ.
-    present_partial_interval, partial_interval : float or None
-        The same for partial tests.
-    """
-
-    group: str
-    rows: tuple[int, ...]
-    present_interval: float
-    interval: float
-    present_partial_interval: float | None
-    partial_interval: float | None
-
-
-@public
-@dataclass(frozen=True)
-class FunctionPlan:
-    """One function's plan beside its present one.
-
-    Attributes
-    ----------
-    sif : str
-        Its name.
-    status : str
-        ``"planned"``, or why it keeps its present plan: ``"no target"`` or ``"no plan"``.
-    reason : str
-        For ``"no plan"``, what stands in the way.
-    present, planned : FunctionResult
-        Its assessment under each.
-    present_tests, tests : float
-        The tests of devices in a year, partial ones included.
-    present_cost, cost : float or None
-        What they cost in a year, if every row has its costs.
-    groups : tuple of GroupPlan
-        The intervals.
-    """
-
-    sif: str
-    status: str
-    reason: str
-    present: FunctionResult
-    planned: FunctionResult
-    present_tests: float
-    tests: float
-    present_cost: float | None
-    cost: float | None
-    groups: tuple[GroupPlan, ...]
-
-
-@public
-@dataclass(frozen=True)
-class RegisterPlan:
-    """What `plan_register` found.
-
-    Attributes
-    ----------
-    functions : tuple of FunctionPlan
-        In the register's order.
-    register : Register
-        The register with the planned intervals, for `assess_register` and `write_results`.
-    notes : tuple of str
-        What the planning assumed.
-    """
-
-    functions: tuple[FunctionPlan, ...]
-    register: Register
-    notes: tuple[str, ...]
 
 
 def plan_register(
@@ -127,13 +44,15 @@ def plan_register(
 
     The cost is that of the columns ``test_cost`` and ``partial_cost``, or else the number of
     tests. Every group gets one proof interval, and one partial interval if it has partial tests.
+    A device whose tag stands in several functions gets an interval that all of them can bear.
 
     Parameters
     ----------
     register : Register
-        From `read_register`.
+        From `read_register`. Functions that have been replaced are planned as they are now.
     intervals : sequence of float
-        The times between proof tests that the plant can offer, in hours.
+        The times between proof tests that the plant can offer, in hours. One that is longer than
+        a function's mission is not offered to it.
     partial_intervals : sequence of float or None, optional
         The same for partial tests, with None for doing without. By default they stay as they are.
     margin : float, default 0
@@ -161,28 +80,20 @@ def plan_register(
         partial += _offers("partial_intervals", given) if given or not partial else []
     if not 0 <= (margin := as_float("margin", margin)) < 1:
         raise ValueError(f"margin is {margin:g}; it must be a share from 0 to under 1, such as 0.2")
-    planner = _Planner(offers, partial, margin, route_of(register, route))
+    used, notes = route_of(register, route), Notes()
 
-    table = open_table(register._source, dict(register._read_as))
-    wanted = {function.sif for function in register.functions}
-    drafts = [draft for draft in sort_rows(table, None) if draft.sif in wanted]
-    table.raise_problems()
-    plans = []
-    cells: dict[str, dict[int, Cell]] = {}
-    for done, draft in enumerate(drafts):
-        if progress:
-            progress("Planning", done, len(drafts))
-        plan, entries = planner.plan(draft)
-        plans.append(plan)
-        for old, new in entries:
-            for name in ("test_interval", "partial_interval", "partial_coverage", "first_test"):
-                if (value := new.values.get(name)) != old.values.get(name):
-                    cells.setdefault(name, {})[old.place] = value and as_cell(name, value)
+    present = assess_functions(register, register.functions, used, progress=progress)
+    pairs = zip(register.functions, present, strict=True)
+    candidates = [Candidates(function, result, margin, notes) for function, result in pairs]
+    named = {function.sif for function in register.functions}
+    left_out = [function for function in register._as_read if function.sif not in named]
+    outcomes = plan_all(candidates, left_out, Offers(offers, partial), notes, progress)
 
-    table = open_table(table.changed(cells), dict(register._read_as))
-    planned = build(table, [draft for draft in sort_rows(table, None) if draft.sif in wanted])
-    planned = replace(planned, overrides=register.overrides, _read_as=register._read_as)
-    return RegisterPlan(tuple(plans), planned, planner.notes.lines())
+    functions = tuple(map(_as_planned, candidates, outcomes))
+    planned = replace(register, functions=functions, _route=used, notes=_notes(register, functions))
+    results = assess_functions(planned, functions, used)
+    plans = map(_plan, candidates, outcomes, results)
+    return RegisterPlan(tuple(plans), planned, notes.lines())
 
 
 def _offers(name: str, given: Any) -> list[float]:
@@ -193,234 +104,46 @@ def _offers(name: str, given: Any) -> list[float]:
     return sorted(set(values.tolist()))
 
 
-def _retimed(group: Group, interval: Any, partial: Any, **costs: float) -> Group:
-    """Give a group with other intervals. Staggered tests keep their share of the interval."""
-    entries = []
-    for entry in group.entries:
-        values = entry.values | costs | {"test_interval": interval}
-        if "first_test" in values:
-            values["first_test"] = interval * values["first_test"] / entry.values["test_interval"]
-        if partial is None:
-            values = {
-                key: each
-                for key, each in values.items()
-                if key not in ("partial_interval", "partial_coverage")
-            }
-        elif "partial_interval" in values and partial != "kept":
-            values["partial_interval"] = partial
-        entries.append(Entry(entry.place, entry.row, values))
-    return Group(entries)
+def _as_planned(own: Candidates, outcome: Outcome) -> SafetyFunction:
+    if outcome.model is own.model:
+        return own.function
+    function = replace(own.function, model=outcome.model)
+    if (rows := present_rows(function)) is None or function.sif != rows.sif:
+        return function
+    return function_of(rows, next(reviews([rows], Notes())))
 
 
-def _shortest(group: Group, name: str) -> Any:
-    return min(
-        (entry.values[name] for entry in group.entries if name in entry.values), default=None
+def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[str, ...]:
+    """Give the notes that the planned register would get if it were read."""
+    if not register._as_read:
+        return register.notes
+    by_name = {function.sif: function for function in (*register._as_read, *planned)}
+    notes = Notes()
+    list(reviews([rows for rows in map(present_rows, by_name.values()) if rows], notes))
+    return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
+
+
+def _plan(own: Candidates, outcome: Outcome, planned: FunctionResult) -> FunctionPlan:
+    def yearly(model: Model, by_cost: bool) -> float:
+        whole = priced(model, by_cost, lambda _: 1.0)
+        terms = (Designs(term, own.function.mission) for term in getattr(whole, "members", ()))
+        return YEAR * sum(float(designs.compute("cost_rate", {}, 1)) for designs in terms)
+
+    groups = []
+    for before, after, rows in zip(own.model.members, outcome.model.members, own.rows, strict=True):
+        if (old := present_tests(before)) and (new := present_tests(after)):
+            groups.append(
+                GroupPlan(label(before), rows, old.interval, new.interval, old.partial, new.partial)
+            )
+    return FunctionPlan(
+        sif=own.function.sif,
+        status=outcome.status,
+        reason=outcome.reason,
+        present=own.present,
+        planned=planned,
+        present_tests=yearly(own.model, False),
+        tests=yearly(outcome.model, False),
+        present_cost=yearly(own.model, True) if own.has_costs else None,
+        cost=yearly(outcome.model, True) if own.has_costs else None,
+        groups=tuple(groups),
     )
-
-
-def _cost_rate(groups: Sequence[Group], mission: float | None, **costs: float) -> float:
-    priced = (
-        Group([replace(e, values=e.values | costs) for e in group.entries]) for group in groups
-    )
-    return sum(
-        Designs(group.model(mission), mission).compute("cost_rate", {}, 1) for group in priced
-    )
-
-
-_EACH_TEST = {"test_cost": 1.0, "partial_cost": 1.0}
-
-
-class _Options(NamedTuple):
-    """Ways to test some groups: which option each takes, and the sums of their figures."""
-
-    picks: NDArray[np.intp]
-    #: The columns are the cost rate, the peak, and then each limited quantity.
-    figures: Floats
-
-
-class _Planner:
-    def __init__(
-        self,
-        intervals: list[float],
-        partial: list[float | None] | None,
-        margin: float,
-        route: str | None,
-    ) -> None:
-        self.intervals, self.partial, self.margin, self.route = intervals, partial, margin, route
-        self.notes = Notes()
-
-    def _assess(self, draft: Draft, groups: list[Group]) -> FunctionResult:
-        try:
-            return assess_functions([safety_function(draft, groups)], self.route, threads=1)[0]
-        except ValueError as error:
-            raise ValueError(f"{draft.sif!r}, row {draft.first_row}: {error}") from None
-
-    def plan(self, draft: Draft) -> tuple[FunctionPlan, list[tuple[Entry, Entry]]]:
-        """Give a function's plan, and each of its rows before and after."""
-        groups, mission = join(draft.entries), given_mission(draft)
-        present = self._assess(draft, groups)
-        devices = [entry.values for entry in draft.entries if not entry.is_certificate]
-        has_costs = all(
-            "test_cost" in each and ("partial_cost" in each or "partial_interval" not in each)
-            for each in devices
-        ) and bool(devices)
-        if not has_costs and any(each.keys() & _EACH_TEST for each in devices):
-            self.notes.add(
-                "some costs are missing, so the tests are counted instead",
-                *(e.row for e in draft.entries),
-            )
-
-        status, reason, chosen, planned = "no target", "", groups, present
-        if is_barred(present):
-            assert present.verification is not None
-            status, reason = "no plan", " ".join(present.verification._beyond_tests)
-        elif bounds := {name: limit * (1 - self.margin) for name, limit in limits(present).items()}:
-            found, reason = self._search(draft, groups, bounds, {} if has_costs else _EACH_TEST)
-            status, (chosen, planned) = (
-                "planned" if found else "no plan",
-                found or (groups, present),
-            )
-
-        pairs = [
-            (old, new)
-            for old, new in zip(groups, chosen, strict=True)
-            if not old.entries[0].is_certificate
-        ]
-        tests = [YEAR * _cost_rate(each, mission, **_EACH_TEST) for each in (groups, chosen)]
-        costs = [
-            YEAR * _cost_rate(each, mission) if has_costs else None for each in (groups, chosen)
-        ]
-        rows = tuple(
-            GroupPlan(
-                old.first["group"],
-                tuple(entry.row for entry in old.entries),
-                *(
-                    _shortest(group, name)
-                    for name in ("test_interval", "partial_interval")
-                    for group in (old, new)
-                ),
-            )
-            for old, new in pairs
-        )
-        plan = FunctionPlan(
-            draft.sif,
-            status,
-            reason,
-            present,
-            planned,
-            tests[0],
-            tests[1],
-            costs[0],
-            costs[1],
-            rows,
-        )
-        return plan, [
-            pair for old, new in pairs for pair in zip(old.entries, new.entries, strict=True)
-        ]
-
-    def _choices(self, group: Group) -> list[tuple[Any, Any]]:
-        if group.entries[0].is_certificate:
-            return [(None, None)]
-        values = [entry.values for entry in group.entries]
-        longest = max(each.get("partial_interval", 0) for each in values)
-        bypass = max(each.get("test_duration", 0) for each in values)
-        partial: Sequence[Any] = self.partial if longest and self.partial is not None else ["kept"]
-        return [
-            (interval, each)
-            for interval, each in product(self.intervals, partial)
-            if interval > bypass and (longest if each == "kept" else each or 0) <= interval
-        ]
-
-    def _figures(
-        self,
-        group: Group,
-        choices: list[tuple[Any, Any]],
-        mission: float | None,
-        quantities: list[str],
-        costs: dict[str, float],
-    ) -> Floats:
-        """Give the cost rate, the peak and the limited quantities of a group under each choice."""
-        figures = np.empty((len(choices), 2 + len(quantities)))
-        for kind in {each if each in (None, "kept") else "given" for _, each in choices}:
-            rows = [
-                i
-                for i, (_, each) in enumerate(choices)
-                if each == kind or (kind == "given" and isinstance(each, float))
-            ]
-            values, varied = {}, group
-            if not group.entries[0].is_certificate:
-                values = {"interval": np.array([choices[i][0] for i in rows])}
-                if kind == "given":
-                    values["partial"] = np.array([choices[i][1] for i in rows])
-                own = {name: Parameter(name, each[0]) for name, each in values.items()}
-                varied = _retimed(group, own["interval"], own.get("partial", kind), **costs)
-            designs = Designs(varied.model(mission), mission)
-            for column, quantity in enumerate(("cost_rate", "pfd_max", *quantities)):
-                figures[rows, column] = designs.compute(quantity, values, 1)
-        return figures
-
-    def _search(
-        self, draft: Draft, groups: list[Group], bounds: dict[str, float], costs: dict[str, float]
-    ) -> tuple[tuple[list[Group], FunctionResult] | None, str]:
-        """Screen all combinations by their groups' own figures, then try them from the cheapest."""
-        choices, mission = [self._choices(group) for group in groups], given_mission(draft)
-        for group, own in zip(groups, choices, strict=True):
-            if not own:
-                return (
-                    None,
-                    f"No offered interval is as long as the partial interval or the "
-                    f"bypass of {group.first['group']!r}.",
-                )
-        options = _Options(np.empty((1, 0), np.intp), np.zeros((1, 2 + len(bounds))))
-        for group, own in zip(groups, choices, strict=True):
-            options = self._extended(
-                options, self._figures(group, own, mission, list(bounds), costs), draft
-            )
-
-        def attempt(option: int) -> tuple[list[Group], FunctionResult]:
-            picked = zip(groups, choices, options.picks[option], strict=True)
-            chosen = [
-                g if g.entries[0].is_certificate else _retimed(g, *own[i]) for g, own, i in picked
-            ]
-            return chosen, self._assess(draft, chosen)
-
-        strain = (options.figures[:, 2:] / list(bounds.values())).max(axis=1)
-        # Groups in series add up, less the time that two are down together, which their peaks
-        # bound.
-        least = strain * (1 - options.figures[:, 1]) * (1.0 if mission else _SCREEN_SLACK)
-        for option in _cheapest_first(options.figures[:, 0], strain, least < 1):
-            chosen, result = attempt(option)
-            if all(meets(getattr(result, name), limit) for name, limit in bounds.items()):
-                return (chosen, result), ""
-        best = attempt(int(strain.argmin()))[1]
-        names = {"pfd_avg": "PFDavg", "pfh": "PFH"}
-        return None, " ".join(
-            f"The best {names[name]} on offer is {getattr(best, name):.3e}, and it must "
-            f"be under {limit:.3e}."
-            for name, limit in bounds.items()
-        )
-
-    def _extended(self, options: _Options, figures: Floats, draft: Draft) -> _Options:
-        if len(options.picks) * len(figures) > _MOST_COMBINATIONS:
-            kept = sorted(
-                {
-                    i
-                    for column in options.figures.T[2:]
-                    for i in unbeaten(column, options.figures[:, 0])
-                }
-            )
-            options = _Options(options.picks[kept], options.figures[kept])
-            self.notes.add(
-                "too many plans to try them all, so a slightly cheaper one may exist",
-                draft.first_row,
-            )
-        before, own = np.divmod(np.arange(len(options.picks) * len(figures)), len(figures))
-        return _Options(
-            np.column_stack([options.picks[before], own]), options.figures[before] + figures[own]
-        )
-
-
-def _cheapest_first(cost: Floats, strain: Floats, hopeful: NDArray[np.bool_]) -> Iterator[int]:
-    """Of plans that cost the same but for rounding, the safest comes first."""
-    order = np.lexsort((strain, np.round(cost / (cost.max() or 1), 11)))
-    yield from order[hopeful[order]].tolist()

@@ -123,6 +123,9 @@ COLUMNS = (
     _extra(
         "first_test", "first proof test, first test after, test offset, offset, stagger", INSTANT
     ),
+    _extra("kind", "device kind, kind of device, equipment kind", descriptive=True),
+    _extra("shared", "shared device, shared by legs, is shared", tentative=True),
+    _extra("beta_multiplier", "beta modifier, ccf multiplier, cmoon, c moon"),
     _extra("cross_check", "cross checks, cross checked"),
     _extra(
         "test_duration",
@@ -240,6 +243,14 @@ def _limit(value: Any) -> float:
     return float(value)
 
 
+def _multiplier(cell: Cell) -> float | str:
+    if tidy(as_text(cell)) == "pds":
+        return "pds"
+    if not (factor := NUMBER.read(cell, mark=None)):
+        raise ValueError("is 0, which would take the common cause away; write a factor, or pds")
+    return factor
+
+
 _YES, _NO = "yes, y, true, x, 1", "no, n, false, 0"
 PARSERS: dict[str, Parser] = {
     "sif": label,
@@ -252,6 +263,8 @@ PARSERS: dict[str, Parser] = {
     "certified_sil": _level,
     "capability": _level,
     "cross_check": words({True: _YES, False: _NO}, "yes or no"),
+    "shared": words({True: _YES, False: _NO}, "yes or no"),
+    "beta_multiplier": _multiplier,
     "on_detection": words(
         {
             "trip": f"trip, trips, shutdown, safe state, {_YES}",
@@ -272,30 +285,19 @@ PARSERS: dict[str, Parser] = {
 _NUMBER_FORMATS = {RATE: '0.00E+00" /h"', COVERAGE: "0.0#%", BETA: "0.0#%", PROBABILITY: "0.00E+00"}
 
 
-def as_cell(name: str, value: float) -> Cell:
+def as_cell(name: str, value: Any) -> Cell:
     """Make a cell that is read as `value` under any header of its column."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if name == "architecture":
+        return "{}oo{}".format(*value)
     quantity = next(column.quantity for column in COLUMNS if column.name == name)
     if quantity in (INTERVAL, INSTANT, DURATION, LIFE):
         units = ((YEAR, "y"), (MONTH, "mo"))
         hours, unit = next((pair for pair in units if value and not value % pair[0]), (1.0, "h"))
         return Formatted(value / hours, f'General" {unit}"')
-    return Formatted(value, _NUMBER_FORMATS[quantity]) if quantity in _NUMBER_FORMATS else value
-
-
-def read_overrides(overrides: Mapping[str, str | float]) -> dict[str, Cell]:
-    """Check values for whole columns as their cells would be, and give the cells to put there."""
-    settable = Vocabulary([c for c in COLUMNS if c.name not in ("sif", "group", "tag", "leg")])
-    cells: dict[str, Cell] = {}
-    for key, cell in overrides.items():
-        heading = settable.recognise(key)
-        if heading is None or heading.unknown_unit:
-            names = ", ".join(column.name for column in settable.columns)
-            raise ValueError(f"cannot override {key!r}; the columns are {names}")
-        name, quantity = heading.column.name, heading.column.quantity
-        try:
-            value = quantity.read(cell, heading.unit) if quantity else cell
-            PARSERS.get(name, label)(value)
-        except ValueError as error:
-            raise ValueError(f"the override of {key}, {cell!r}, {error}") from None
-        cells[name] = as_cell(name, float(value)) if quantity else cell
-    return cells
+    return (
+        Formatted(value, _NUMBER_FORMATS[quantity]) if quantity in _NUMBER_FORMATS else float(value)
+    )

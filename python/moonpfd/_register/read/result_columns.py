@@ -10,6 +10,8 @@ MARKER = "group_pfd_avg"
 SUFFIX = " (moonpfd)"
 #: The user's own headers and those to pass over, so that the file reads again as it is.
 READ_AS = "read_as"
+#: The architectural constraints that applied, so that the file is judged by them again.
+ROUTE = "architecture_route"
 RESULT_COLUMNS = (
     MARKER,
     "group_pfd_iec",
@@ -27,6 +29,7 @@ RESULT_COLUMNS = (
     "meets_target",
     "chance_of_target",
     "assessed_over_h",
+    ROUTE,
     "what_if",
     "not_checked",
     "reasons",

@@ -13,6 +13,7 @@ from ..._tables.numerals import likeness_key, tidy
 from ..._tables.source import Progress, reporting
 from ..._tables.table import Table, Values
 from .columns import OF_FUNCTION
+from .typed import FunctionRows, TypedRow
 
 RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")
 PFD_COLUMNS = ("fixed_pfd", "stated_pfd")
@@ -20,7 +21,16 @@ _CERTIFICATE = (*PFD_COLUMNS, "fixed_pfh", "stated_pfh")
 _FIGURES = frozenset(("architecture", "test_interval", *RATE_COLUMNS, *_CERTIFICATE))
 #: What a certificate's figure already includes.
 _OF_RATES = frozenset(
-    {"lambda_dd", "beta", "beta_d", "test_coverage", "partial_interval", "test_duration", "mrt"}
+    {
+        "lambda_dd",
+        "beta",
+        "beta_d",
+        "test_coverage",
+        "partial_interval",
+        "test_duration",
+        "mrt",
+        "beta_multiplier",
+    }
 )
 #: Only planning needs these, so a fault in one does not stop an assessment.
 _COSTS = ("test_cost", "partial_cost")
@@ -30,29 +40,18 @@ _OTHER_FORMS = (
     frozenset((*RATE_COLUMNS, *_CERTIFICATE, "dc", "lambda_sd", "lambda_su", "certified_sil"))
     - _NEEDED
 )
+_TYPED = TypedRow._fields[2:]
 _TOTAL = re.compile(r"(?i)\b(sub)?totals?\b|\bsum\b")
-
-
-@dataclass(slots=True)
-class Entry:
-    """One row: a device in each leg of a vote or in one of them, or else a certificate."""
-
-    place: int
-    row: int
-    values: dict[str, Any]
-
-    @property
-    def is_certificate(self) -> bool:
-        return "lambda_du" not in self.values
 
 
 @dataclass
 class Draft:
-    """The rows of one function."""
+    """The rows of one function, as far as they have been read."""
 
     sif: str
     first_row: int
-    entries: list[Entry] = field(default_factory=list)
+    rows: list[TypedRow] = field(default_factory=list)
+    title_places: list[int] = field(default_factory=list)
     #: The mission, the targets and the demand mode, with the row that first gave each.
     given: dict[str, Any] = field(default_factory=dict)
     given_in: dict[str, int] = field(default_factory=dict)
@@ -85,8 +84,8 @@ def is_certified(row: Values) -> bool:
     return not has_rate and any(name in row.values or name in row.faults for name in _CERTIFICATE)
 
 
-def sort_rows(table: Table, progress: Progress | None) -> list[Draft]:
-    """Give the functions in the order of their first rows."""
+def sort_rows(table: Table, progress: Progress | None) -> list[FunctionRows]:
+    """Give the functions in the order of their first rows, without the rows that have faults."""
     rows = list(reporting(table.read(), "Checking", len(table.source.rows), progress))
     kinds = [holds_devices(table, row) for row in rows]
     # Where no row of equipment names its function, the rows between them do.
@@ -129,6 +128,7 @@ def sort_rows(table: Table, progress: Progress | None) -> list[Draft]:
             _add(table, current, row, before)
             before = row.values
         else:
+            current.title_places.append(row.place)
             table.is_sound(row, (), row.faults.keys() - OF_FUNCTION)
     for draft in drafts.values():
         if not draft.has_devices and draft.given:
@@ -137,7 +137,13 @@ def sort_rows(table: Table, progress: Progress | None) -> list[Draft]:
             table.notes.add("passed over as a title, a total or a note", draft.first_row)
     found = [draft for draft in drafts.values() if draft.has_devices]
     _refuse_split_functions(table, found)
-    return found
+    if not found and not table.problems:
+        table.complain(None, None, "has no safety function under its header")
+    return [
+        FunctionRows(draft.sif, tuple(draft.rows), tuple(draft.title_places), **draft.given)
+        for draft in found
+        if draft.rows
+    ]
 
 
 def _agree(table: Table, draft: Draft, row: Values) -> None:
@@ -159,7 +165,7 @@ def _add(table: Table, draft: Draft, row: Values, before: dict[str, Any]) -> Non
         # Nearly every row of a large register is of this kind.
         return _accept(table, draft, row, list(_faults(values, row.not_stated)))
     is_like_before = "tag" in values and values.get("architecture") == before.get("architecture")
-    if "group" not in values and "group" in before and is_like_before and draft.entries:
+    if "group" not in values and "group" in before and is_like_before and draft.rows:
         values["group"] = before["group"]
         table.notes.add("without a group, so taken as part of the group above", row.row)
     if is_certified(row):
@@ -195,7 +201,7 @@ def _accept(table: Table, draft: Draft, row: Values, faults: list[tuple[str, str
     for name, message in faults:
         table.complain(row.row, name, message)
     if not faults:
-        draft.entries.append(Entry(row.place, row.row, row.values))
+        draft.rows.append(TypedRow._make((row.place, row.row, *map(row.values.get, _TYPED))))
 
 
 def _read_certificate(table: Table, row: Values) -> None:
@@ -241,33 +247,15 @@ def _read_rates(table: Table, row: Values, rate: str) -> Iterator[tuple[str, str
     for name in ("fixed_pfd", "fixed_pfh"):
         if values.get(name):
             yield name, "stands beside a rate; give the rate or the certificate, and not both"
-    if "certified_sil" in values:
-        values.setdefault("capability", values["certified_sil"])
 
 
 def _faults(values: dict[str, Any], not_stated: list[str]) -> Iterator[tuple[str, str]]:
-    """Find the cells of a row that make no sense together."""
+    """Find the cells whose "n/a" cannot mean that nothing applies."""
     m, n, _ = values["architecture"]
     if "beta" in not_stated and m < n:
         yield "beta", "is n/a, but a redundant group has a common cause; give it, or write 0%"
     if "test_coverage" in not_stated:
         yield "test_coverage", "is n/a, but every proof test has one; give it, or write 100%"
-    interval, coverage = values.get("partial_interval"), values.get("partial_coverage")
-    if interval is not None and coverage is None:
-        yield "partial_coverage", "is needed with a partial_interval; give it, such as 60%"
-    if interval is None and coverage:
-        yield "partial_interval", "is needed with a partial_coverage; give it, such as 3 months"
-    if interval is not None and interval > values["test_interval"]:
-        yield "partial_interval", "is longer than the test_interval; check both, and their units"
-    if coverage is not None and coverage > values.get("test_coverage", 1):
-        yield "partial_coverage", "is higher than the test_coverage; check both"
-    if values.get("test_duration", 0) >= values["test_interval"]:
-        yield "test_duration", "is not shorter than the test_interval; check both, and their units"
-    if values.get("lambda_dd") and "mttr" not in values and values.get("on_detection") != "trip":
-        yield (
-            "mttr",
-            "is needed with a lambda_dd or a DC; give it, or 0 if a detected failure trips at once",
-        )
 
 
 def _refuse_split_functions(table: Table, drafts: list[Draft]) -> None:

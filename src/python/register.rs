@@ -1,0 +1,191 @@
+//! Bindings of registers: typed columns in, and findings, models and verdicts out.
+
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::detached;
+use super::model::Node;
+use super::verdict::{Verdict, demand_name};
+use crate::parallel;
+use crate::plant::register::assessment::{self, Options};
+use crate::plant::register::function::{Built, Function, Line};
+use crate::plant::register::row::{self, Name, Row};
+use crate::plant::{Multiplier, Route, Targets};
+
+/// Columns by name: arrays of floats with NaN for a blank, or sequences with `None` for one. A
+/// column that is absent is blank throughout.
+struct Columns<'a, 'py> {
+    columns: &'a Bound<'py, PyDict>,
+    rows: Vec<Row>,
+}
+
+impl Columns<'_, '_> {
+    fn fill<T>(&mut self, name: &str, cells: Vec<T>, set: impl Fn(&mut Row, T)) -> PyResult<()> {
+        if cells.len() != self.rows.len() {
+            return Err(PyValueError::new_err(format!("the column {name} has another length")));
+        }
+        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| set(row, cell));
+        Ok(())
+    }
+
+    fn numbers(&mut self, name: &str, set: impl Fn(&mut Row, Option<f64>)) -> PyResult<()> {
+        let Some(column) = self.columns.get_item(name)? else { return Ok(()) };
+        let cells = column.extract::<PyReadonlyArray1<'_, f64>>()?.as_array().to_vec();
+        self.fill(name, cells, |row, cell| set(row, Some(cell).filter(|cell| !cell.is_nan())))
+    }
+
+    fn objects<T>(&mut self, name: &str, set: impl Fn(&mut Row, Option<T>)) -> PyResult<()>
+    where
+        T: for<'a, 'py> FromPyObject<'a, 'py>,
+    {
+        let Some(column) = self.columns.get_item(name)? else { return Ok(()) };
+        self.fill(name, column.extract()?, set)
+    }
+
+    fn into_rows(mut self) -> PyResult<Vec<Row>> {
+        macro_rules! as_they_are {
+            ($read:ident: $($name:ident)*) => {
+                $(self.$read(stringify!($name), |row, cell| row.$name = cell)?;)*
+            };
+        }
+        as_they_are!(numbers: beta beta_d lambda_du lambda_dd lambda_s mttr mrt lifetime);
+        as_they_are!(numbers: test_interval test_coverage test_duration test_cost first_test);
+        as_they_are!(numbers: partial_interval partial_coverage partial_cost fixed_pfd fixed_pfh);
+        as_they_are!(objects: leg kind source shared cross_check device_type capability certified_sil);
+        let name = |(text, key)| Name { text, key };
+        self.objects("group", |row, cell| row.group = cell.map(name).unwrap_or_default())?;
+        self.objects("tag", |row, cell| row.tag = cell.map(name))?;
+        self.objects("architecture", |row, cell| {
+            (row.m, row.n, row.has_switch_over) = cell.unwrap_or((1, 1, false));
+        })?;
+        self.objects("on_detection", |row, cell: Option<String>| {
+            row.trips_on_detection = cell.is_some_and(|word| word == "trip");
+        })?;
+        self.objects("beta_multiplier", |row, cell| row.beta_multiplier = cell)?;
+        Ok(self.rows)
+    }
+}
+
+/// A number, or any text for the PDS method's factor.
+impl FromPyObject<'_, '_> for Multiplier {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        if object.is_instance_of::<pyo3::types::PyString>() {
+            return Ok(Self::Pds);
+        }
+        Ok(Self::Factor(object.extract::<f64>()?.into()))
+    }
+}
+
+/// A function's name, count of rows, given mission and targets, and any model in place of rows.
+type Heading = (String, usize, Option<f64>, Targets, Option<Node>);
+/// A line as its member, its leg, its part, and whether it is the whole member.
+type LineTuple = (usize, usize, usize, bool);
+type ModelTuple = (Node, Option<f64>, Vec<LineTuple>);
+/// A note's text, rows and name, and a fault's row, column and message.
+type NoteTuple = (&'static str, Vec<usize>, Option<String>);
+type FaultTuple = (usize, &'static str, String);
+/// A function's mission and demand, its notes and its faults.
+type Review = (Option<f64>, &'static str, Vec<NoteTuple>, Vec<FaultTuple>);
+
+/// Some functions of a register.
+#[pyclass(frozen, module = "moonpfd._core")]
+pub struct Functions(Vec<(Function, Option<Node>)>);
+
+#[pyclass(frozen, get_all, module = "moonpfd._core")]
+pub struct Assessed {
+    verdict: Verdict,
+    pfd_iec: Option<f64>,
+    pfh: Option<f64>,
+    pfh_iec: Option<f64>,
+    trip_rate: Option<f64>,
+    /// Each row's member, its own PFD, that by the IEC equations, and that of its whole vote.
+    rows: Vec<(usize, f64, Option<f64>, Option<f64>)>,
+}
+
+/// What came of a function: its results, or why there are none.
+#[derive(IntoPyObject)]
+enum Outcome {
+    Assessed(Assessed),
+    Refused(String),
+}
+
+fn built((function, model): &(Function, Option<Node>)) -> crate::Result<Built> {
+    match model {
+        Some(node) => Ok(Built::from_model(node.0.clone(), function.mission)),
+        None => function.built(),
+    }
+}
+
+#[pymethods]
+impl Functions {
+    /// The rows of each function follow those of the one before.
+    #[new]
+    fn new(headings: Vec<Heading>, columns: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let blank = Row { m: 1, n: 1, ..Row::default() };
+        let rows = vec![blank; headings.iter().map(|heading| heading.1).sum()];
+        let mut rows = Columns { columns, rows }.into_rows()?.into_iter();
+        let function = |(name, count, mission, targets, model): Heading| {
+            (Function { name, rows: rows.by_ref().take(count).collect(), mission, targets }, model)
+        };
+        Ok(Self(headings.into_iter().map(function).collect()))
+    }
+
+    fn review(&self, py: Python<'_>) -> PyResult<Vec<Review>> {
+        detached(py, None, |control| {
+            parallel::map(&self.0, control, |(function, _), watch| {
+                let found = function.review(watch);
+                let notes = found.notes.into_iter().map(|note| (note.text, note.rows, note.about));
+                let faults = found.faults.into_iter().map(|it| (it.row, it.column, it.message));
+                let demand = demand_name(function.targets.demand());
+                (function.mission(), demand, notes.collect(), faults.collect())
+            })
+        })
+    }
+
+    /// Each function's model and mission, and where its rows stand in it.
+    fn models(&self) -> PyResult<Vec<ModelTuple>> {
+        let line = |own: &Line| (own.member, own.position.leg, own.position.part, own.is_whole);
+        let model = |found: Built| {
+            (Node(found.model), found.mission, found.lines.iter().map(line).collect())
+        };
+        self.0.iter().map(|function| Ok(model(built(function)?))).collect()
+    }
+
+    fn assess(
+        &self,
+        py: Python<'_>,
+        route: Option<Route>,
+        iec: bool,
+        threads: Option<usize>,
+    ) -> PyResult<Vec<Outcome>> {
+        detached(py, threads, |control| {
+            parallel::map(&self.0, control, |entry, watch| {
+                let found = built(entry)
+                    .and_then(|model| entry.0.assess(&model, Options { route, iec }, watch));
+                match found {
+                    Ok(found) => Outcome::Assessed(Assessed::new(found, &entry.0.targets)),
+                    Err(error) => Outcome::Refused(error.to_string()),
+                }
+            })
+        })
+    }
+}
+
+impl Assessed {
+    fn new(found: assessment::Assessed, targets: &Targets) -> Self {
+        let assessment::Assessed { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows } = found;
+        let rows =
+            rows.iter().map(|row| (row.line.member, row.pfd_avg, row.pfd_iec, row.joined_pfd_avg));
+        let verdict = Verdict::new(verdict, targets);
+        Self { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows: rows.collect() }
+    }
+}
+
+#[pyfunction]
+pub fn names_a_device(tag: &str) -> bool {
+    row::names_a_device(tag)
+}

@@ -1,0 +1,134 @@
+//! Bindings of targets and verdicts.
+
+use numpy::{PyArrayDyn, PyReadonlyArrayDyn, ToPyArray};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::plant::verdict::assumptions::PairedParts;
+use crate::plant::{self, Assumption, Demand, Outcome, Route, Targets};
+
+impl FromPyObject<'_, '_> for Demand {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(if object.extract::<PyBackedStr>()? == "high" { Self::High } else { Self::Low })
+    }
+}
+
+pub fn demand_name(demand: Demand) -> &'static str {
+    if demand == Demand::High { "high" } else { "low" }
+}
+
+impl FromPyObject<'_, '_> for Route {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(match &*object.extract::<PyBackedStr>()? {
+            "1H" => Self::OneH,
+            "2H" => Self::TwoH,
+            _ => Self::Iec61511,
+        })
+    }
+}
+
+/// The SIL, the RRF, the PFD, the PFH and the demand.
+impl FromPyObject<'_, '_> for Targets {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let (sil, rrf, pfd, pfh, demand) = object.extract()?;
+        Ok(Self { sil, rrf, pfd, pfh, demand })
+    }
+}
+
+/// The variant's name, and its fields by the names that its sentence has for them.
+impl<'py> IntoPyObject<'py> for Assumption {
+    type Target = PyTuple;
+    type Output = Bound<'py, PyTuple>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let fields = PyDict::new(py);
+        let named = |variant, name: String| fields.set_item("name", name).map(|()| variant);
+        let variant = match self {
+            Self::CrossChecks => "CrossChecks",
+            Self::DowntimeLeftOut(share) => {
+                fields.set_item("share", share).map(|()| "DowntimeLeftOut")?
+            }
+            Self::NoPeriod => "NoPeriod",
+            Self::RenewedByTest => "RenewedByTest",
+            Self::ConstantCertificate => "ConstantCertificate",
+            Self::SharedOnce(name) => named("SharedOnce", name)?,
+            Self::NoBeta(name) => named("NoBeta", name)?,
+            Self::NoDetectedBeta(name) => named("NoDetectedBeta", name)?,
+            Self::BetaWithoutEffect(name) => named("BetaWithoutEffect", name)?,
+            Self::BetaLeavesOutShared(name) => named("BetaLeavesOutShared", name)?,
+            Self::Paired(name, causes) => {
+                fields.set_item("causes", causes).and_then(|()| named("Paired", name))?
+            }
+            Self::IntervalBeyondMission(name) => named("IntervalBeyondMission", name)?,
+            Self::LateFirstTest(name) => named("LateFirstTest", name)?,
+            Self::BypassInHighDemand(name) => named("BypassInHighDemand", name)?,
+        };
+        (variant, fields).into_pyobject(py)
+    }
+}
+
+impl<'py> IntoPyObject<'py> for PairedParts {
+    type Target = PyTuple;
+    type Output = Bound<'py, PyTuple>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        (self.vote, self.is_assumed, self.causes).into_pyobject(py)
+    }
+}
+
+#[pyclass(frozen, get_all, module = "moonpfd._core")]
+#[derive(Clone)]
+pub struct Verdict {
+    outcome: &'static str,
+    sil: u8,
+    pfd_avg: f64,
+    /// The SIL by probability, by architecture and by capability, where each could be checked.
+    barriers: [Option<u8>; 3],
+    reasons: Vec<String>,
+    bars: Vec<String>,
+    assumptions: Vec<Assumption>,
+}
+
+impl Verdict {
+    pub fn new(verdict: plant::Verdict, targets: &Targets) -> Self {
+        let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
+        Self {
+            outcome: match verdict.outcome {
+                Outcome::NoTarget => "no target",
+                Outcome::Missed => "missed",
+                Outcome::Open => "open",
+                Outcome::Met => "met",
+            },
+            sil: verdict.sil,
+            pfd_avg: verdict.pfd_avg,
+            barriers: barriers.map(plant::Barrier::sil),
+            reasons: verdict.route.map_or(Vec::new(), |_| verdict.reasons(targets)),
+            bars: verdict.bars(),
+            assumptions: verdict.assumptions,
+        }
+    }
+}
+
+/// The least SIL, and the highest PFD and PFH, that some targets ask for.
+#[pyfunction]
+pub fn requirements(targets: Targets) -> PyResult<(Option<u8>, Option<f64>, Option<f64>)> {
+    let required = targets.requirements()?;
+    Ok((required.sil, required.pfd, required.pfh))
+}
+
+#[pyfunction]
+pub fn meets<'py>(
+    figures: PyReadonlyArrayDyn<'py, f64>,
+    limit: f64,
+) -> Bound<'py, PyArrayDyn<bool>> {
+    figures.as_array().map(|&figure| plant::meets(figure, limit)).to_pyarray(figures.py())
+}
