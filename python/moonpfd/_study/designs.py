@@ -38,6 +38,9 @@ class Designs:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Designs, (self.model, self.mission)
 
+    def __dask_tokenize__(self) -> tuple[str, str]:
+        return self.model.__dask_tokenize__(), repr(self.mission)
+
     @cached_property
     def engine(self) -> _core.Study:
         mission = None if self.mission is None else for_engine(self.mission)
