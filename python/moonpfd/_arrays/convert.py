@@ -141,6 +141,7 @@ def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
         return
     # On labelled arrays, any label is an attribute, so only what they hold is looked at.
     if hasattr(value, "dims") and hasattr(type(value), "data"):
+        refuse_unit_attribute(name, value)
         refuse_extras(name, value.data, depth + 1)
         return
     holders = [value]
@@ -150,15 +151,26 @@ def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
         units = (getattr(holder, attribute, None) for attribute in ("units", "unit"))
         unit = next((unit for unit in units if unit is not None), None)
         if unit is not None or isinstance(holder, np.timedelta64):
-            raise TypeError(
-                f"{name} carries a unit ({value.dtype if unit is None else unit}); it must be a "
-                "plain number. Convert all rates and times to one unit of time, and pass their "
-                "magnitudes"
-            )
+            raise _has_unit(name, value.dtype if unit is None else unit)
         mask = getattr(holder, "mask", None)
         if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
             where = subscript(int(np.argmax(mask)), mask.shape)
             raise ValueError(f"{name}{where} is masked; drop or fill the masked values first")
+
+
+def refuse_unit_attribute(name: str, labelled: Any) -> None:
+    """Refuse a DataArray whose attributes give it a unit, as those of netCDF files do."""
+    attributes = getattr(labelled, "attrs", {})
+    unit = str(attributes.get("units", attributes.get("unit")) or "").strip()
+    if unit.lower() not in ("", "1", "-", "dimensionless", "fraction"):
+        raise _has_unit(name, f"{unit}, in its attrs")
+
+
+def _has_unit(name: str, unit: object) -> TypeError:
+    return TypeError(
+        f"{name} carries a unit ({unit}); it must be a plain number. Convert all rates and times "
+        "to one unit of time, and pass their magnitudes"
+    )
 
 
 def _from_objects(name: str, array: NDArray[Any]) -> Floats:

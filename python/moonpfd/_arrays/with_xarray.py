@@ -11,6 +11,7 @@ from .alignment import (
     refuse_conflicting_coordinates,
     refuse_stray_axes,
 )
+from .convert import refuse_unit_attribute
 
 _TEST_DIMENSION = "test"
 
@@ -29,6 +30,7 @@ def with_xarray(
     for key, value in labelled.items():
         if not isinstance(value, xr.DataArray):
             raise TypeError(f"{key} is an xarray {type(value).__name__}; it must be a DataArray")
+        refuse_unit_attribute(key, value)
     schedule: Any = labelled["times"].dims[-1:] if "times" in labelled else ()
     for key, value in labelled.items():
         if key != "times" and set(schedule) & set(value.dims):
