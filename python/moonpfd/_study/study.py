@@ -27,11 +27,14 @@ from .._estimation.uncertainty import Uncertainty
 from .._naming import public
 from .._planning.calendar import NoPlanError
 from .._plant.model import Model, Number, require_model
+from .._plant.parameter import Parameter
 from .._plant.part import as_number, with_values
 from .._vote.goals import checked_target
 from .._warnings import ModelWarning, warn
 from . import influence
 from .designs import ALIASES, MEASURES, Designs
+from .elasticity import elasticities
+from .labels import with_labels
 from .search import MAX_BOUNDS, Aim, Search, combinations, unbeaten
 
 if TYPE_CHECKING:
@@ -57,6 +60,10 @@ class Design:
         The plain model with these values.
     exhaustive : bool
         Whether every design was tried, as it is where there are only choices.
+    pfh : float or None
+        Its PFH, if that was the quantity searched.
+    mission : float or None
+        The study's mission with these values; None for the long run.
     """
 
     values: dict[str, float]
@@ -64,6 +71,8 @@ class Design:
     cost_rate: float
     model: Model = field(repr=False)
     exhaustive: bool = True
+    pfh: float | None = None
+    mission: float | None = None
 
 
 @public
@@ -71,8 +80,8 @@ class Design:
 class Study:
     """A model and its mission, in which a `Parameter` takes arrays of values.
 
-    A parameter that is not given keeps its own value. Each design has the same bits as `assess`
-    gives for it.
+    A parameter that is not given keeps its own value. Each design's result is bit-identical to
+    that of `assess`.
 
     Parameters
     ----------
@@ -124,6 +133,7 @@ class Study:
         ----------
         values : dict, optional
             An array for each parameter that varies. They may be pandas, xarray or Dask arrays.
+            A coordinate or an index that is named after a parameter gives its values.
         quantity : {"pfd_avg", "pfd_max", "cost_rate", "pfh", "trip_rate"}, default "pfd_avg"
             What to compute.
         out, threads
@@ -142,6 +152,7 @@ class Study:
         """
         kernel = partial(self._designs.compute, choose("quantity", quantity, tuple(MEASURES)))
         named = self._designs.named("values", {} if values is None else values)
+        named = with_labels(named, values, self._designs.own_values)
         arguments = {ALIASES.get(name, name): value for name, value in named.items()}
         return labelled.apply(kernel, quantity, arguments, as_threads(threads), out=out)
 
@@ -241,7 +252,9 @@ class Study:
         -------
         dict
             By how many percent the result rises with one percent of each. At a kink it is the
-            mean of both sides, and NaN for a parameter that cannot move, such as a vote's `m`.
+            mean of both sides. Where it moves a last test across the mission's end, it is the
+            trend from one test more to one test fewer. It is NaN for a parameter that cannot
+            move, such as a vote's `m`, and with a warning where the result jumps.
 
         Examples
         --------
@@ -249,7 +262,7 @@ class Study:
         >>> round(Study(pair).sensitivity()["rate"], 2)
         2.0
         """
-        return influence.elasticities(self._designs, choose("quantity", quantity, tuple(MEASURES)))
+        return elasticities(self._designs, choose("quantity", quantity, tuple(MEASURES)))
 
     def optimize(
         self,
@@ -273,7 +286,7 @@ class Study:
         bounds : dict, optional
             The least and the greatest value of each of up to 20 parameters.
         target : float, optional
-            The PFD to stay under, at the least cost rate.
+            The highest PFD that will do, to be met at the least cost rate.
         budget : float, optional
             The highest cost rate.
         quantity, threads
@@ -360,7 +373,7 @@ class Study:
         Returns
         -------
         model
-            Without parameters.
+            Without parameters. It holds no mission, so values that change that give a warning.
 
         Examples
         --------
@@ -370,7 +383,16 @@ class Study:
         named = self._designs.named("values", {} if values is None else values)
         numbers = {name: as_float(name, value) for name, value in named.items()}
         self._designs.check(numbers)
+        if (mission := self._mission_at(numbers)) != self._mission_at({}):
+            warn(
+                f"a model does not hold its mission, which these values make {mission:g}; give "
+                "that to assess",
+                ModelWarning,
+            )
         return with_values(self.model, numbers)
+
+    def _mission_at(self, values: Mapping[str, float]) -> float | None:
+        return self.mission._at(values) if isinstance(self.mission, Parameter) else self.mission
 
     def _search(self, aim: Aim, choices: Any, bounds: Any, threads: int | None) -> Search:
         named = self._designs.named
@@ -397,4 +419,12 @@ class Study:
     def _design(self, search: Search, row: Floats) -> Design:
         values = dict(zip(search.names, row.tolist(), strict=True))
         pfd, cost = (self._designs.compute(each, values) for each in ("pfd_avg", "cost_rate"))
-        return Design(values, pfd, cost, self.at(values), exhaustive=not len(search.low))
+        return Design(
+            values,
+            pfd,
+            cost,
+            with_values(self.model, values),
+            exhaustive=not len(search.low),
+            pfh=self._designs.compute("pfh", values) if search.aim.quantity == "pfh" else None,
+            mission=self._mission_at(values),
+        )
