@@ -109,3 +109,103 @@ impl Search<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Error;
+    use crate::plant::{Assumption, Channel, Demand, Device, Model, ProofTest, Vote};
+
+    const YEAR: f64 = 8760.0;
+    /// So low that a vote's PFD is that of its common causes.
+    const UNIT: f64 = 1e-15;
+
+    fn part(name: &str, kind: Option<&str>, rate: f64, years: f64) -> Model {
+        let tests = vec![ProofTest::every(years * YEAR, 1.0)];
+        let device = Device::from(Channel { tests, ..Channel::new(rate * UNIT) });
+        let (name, kind) = ((!name.is_empty()).then(|| name.into()), kind.map(Into::into));
+        Model::device(Device { name, kind, ..device }).unwrap()
+    }
+
+    fn vote(m: f64, legs: Vec<Vec<Model>>) -> Model {
+        let legs = legs.into_iter().map(|leg| Model::series(leg).unwrap()).collect();
+        Model::vote(Vote { beta: 0.1, ..Vote::new(m, legs) }).unwrap()
+    }
+
+    /// The sums over the causes of their rate times their interval, and of their rate.
+    fn assert_sums(model: &Model, expected: [f64; 2]) {
+        let mission = model.long_run().unwrap();
+        let found =
+            [mission.figures().unwrap().pfd_avg * 2.0 / YEAR, mission.pfh().unwrap().unwrap()];
+        for (found, expected) in found.into_iter().zip(expected) {
+            assert!((found / (0.1 * UNIT * expected) - 1.0).abs() < 1e-6, "{found}, {expected}");
+        }
+    }
+
+    /// The parts that are tested seldom have the lower rate in one leg, and the higher in the other.
+    fn legs(names: [&str; 4], kinds: [Option<&str>; 4]) -> Model {
+        let figures = [(4.0, 1.0), (9.0, 8.0), (9.0, 1.0), (4.0, 8.0)];
+        let at = |i: usize| part(names[i], kinds[i], figures[i].0, figures[i].1);
+        vote(1.0, vec![vec![at(0), at(1)], vec![at(2), at(3)]])
+    }
+
+    fn paired(model: &Model, demand: Demand) -> Vec<String> {
+        let assumptions = model.long_run().unwrap().assumptions(demand).unwrap();
+        let causes = assumptions.into_iter().flat_map(|each| match each {
+            Assumption::Paired(_, causes) => causes,
+            _ => Vec::new(),
+        });
+        causes.map(|parts| parts.join("+")).collect()
+    }
+
+    #[test]
+    fn each_figure_has_its_least_favourable_pairing() {
+        let open = legs(["a", "b", "c", "d"], [None; 4]);
+        assert_sums(&open, [6.0 + 6.0 * 8.0, 4.0 + 9.0]);
+        assert_eq!(paired(&open, Demand::Low), ["a+c", "b+d"]);
+        assert_eq!(paired(&open, Demand::High), ["a+d", "b+c"]);
+        let unnamed = paired(&legs([""; 4], [None; 4]), Demand::High);
+        assert_eq!(unnamed, ["part 1 of leg 1+part 2 of leg 2", "part 2 of leg 1+part 1 of leg 2"]);
+        let common = open.split_common_cause().unwrap().1;
+        assert_sums(&Model::series(vec![common]).unwrap(), [54.0, 13.0]);
+    }
+
+    #[test]
+    fn kinds_settle_it_and_then_names() {
+        let crossed = ["x", "y", "y", "x"];
+        let by_name = legs(crossed, [Some("p"), Some("q"), Some("r"), Some("s")]);
+        assert_sums(&by_name, [13.0, 13.0]);
+        let by_kind = legs(crossed, [Some("p"), Some("q"), Some("P"), Some("Q")]);
+        assert_sums(&by_kind, [54.0, 12.0]);
+        assert!(
+            paired(&by_name, Demand::Low).is_empty() && paired(&by_kind, Demand::Low).is_empty()
+        );
+        assert_eq!(
+            by_kind.long_run().unwrap().paired_parts(Demand::Low).unwrap()[0].causes.len(),
+            2
+        );
+    }
+
+    #[test]
+    fn equal_legs_are_copies_and_others_are_not() {
+        let leg = |high: f64| vec![part("", None, high, 1.0), part("", None, 1.0, 1.0)];
+        assert_sums(&vote(2.0, vec![leg(16.0), leg(16.0), leg(16.0)]), [17.0; 2]);
+        assert_sums(&vote(2.0, vec![leg(16.0), leg(16.0), leg(9.0)]), [16.0 + 3.0; 2]);
+    }
+
+    #[test]
+    fn every_order_is_tried_up_to_the_limit() {
+        let leg = |tag: &str, parts: usize, rate: fn(usize) -> f64| -> Vec<Model> {
+            (0..parts).map(|i| part(&format!("{tag}{i}"), None, rate(i), (1 + i) as f64)).collect()
+        };
+        let (rising, falling) = (|i| 1.0 + 1e-9 * i as f64, |i| 1.0 - 1e-9 * i as f64);
+        assert_sums(&vote(1.0, vec![leg("a", 4, rising), leg("b", 4, falling)]), [10.0, 4.0]);
+        for (legs, parts) in [(2, 8), (4, 4)] {
+            let legs = (0..legs).map(|i| leg(&format!("{i}-"), parts, rising)).collect();
+            assert!(matches!(vote(1.0, legs).long_run(), Err(Error::TooManyPairings { .. })));
+        }
+        // Parts with equal figures need not change places.
+        let alike =
+            |rate| (0..12).map(|i| part("", None, if i == 0 { rate } else { 1.0 }, 1.0)).collect();
+        assert_sums(&vote(1.0, vec![alike(4.0), alike(9.0)]), [17.0; 2]);
+    }
+}

@@ -241,7 +241,11 @@ impl Group<'_> {
     ) -> Beta {
         let own = |leg| unshared(leg).map(|part| cell(&self.rows[part.places[0]]).unwrap_or(0.0));
         let betas: Vec<Vec<f64>> = legs.iter().map(|leg| own(leg).collect()).collect();
-        let highest = betas.iter().flatten().copied().fold(0.0, f64::max);
+        let Some(highest) = betas.iter().flatten().copied().reduce(f64::max) else {
+            // All are shared. The vote keeps its beta, so that a note says that it has no effect.
+            let given = self.own_rows().filter_map(|(_, row)| cell(row));
+            return Beta::All(given.fold(0.0, f64::max).into());
+        };
         if betas.iter().flatten().all(|&beta| beta == highest) {
             return Beta::All(highest.into());
         }

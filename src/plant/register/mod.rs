@@ -11,3 +11,5 @@ pub(crate) mod group;
 mod parts;
 pub(crate) mod review;
 pub(crate) mod row;
+#[cfg(test)]
+mod tests;

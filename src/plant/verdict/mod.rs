@@ -9,3 +9,5 @@ mod inventory;
 pub(crate) mod judge;
 mod reasons;
 pub(crate) mod targets;
+#[cfg(test)]
+mod tests;
