@@ -19,6 +19,7 @@ REFUSED = {
     "log-dates-half-swapped.xlsx",
     "footnote-mark.xlsx",
     "old-copy-on-hidden-sheet.xlsx",
+    "verdicts/lifetime-and-coverage.csv",
 }
 
 
