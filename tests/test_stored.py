@@ -68,3 +68,45 @@ def test_what_came_after_the_first_release(release):
     assert_close([r.pfd_avg for r in planned], [r.pfd_avg for r in expected], 1e-9)
     pytest.importorskip("openpyxl")
     assert contents(moonpfd.read_register(release / "results.xlsx")) == contents(stored["register"])
+
+
+def reopened(register, **changes):
+    """Open a register as if 0.2 had pickled it, with these changes to its first function."""
+    first, *others = (replace(each, _rows=None) for each in register.functions)
+    state = {k: v for k, v in vars(register).items() if k not in ("_as_read", "_route")}
+    again = object.__new__(moonpfd.Register)
+    again.__setstate__(state | {"functions": (replace(first, **changes), *others)})
+    return again
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_a_stored_register_is_planned_and_written(release, tmp_path):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    register = stored["register"]
+    assert [each.route for each in moonpfd.assess_register(register)] == [
+        each.route for each in stored["results"]
+    ]
+    moonpfd.write_results(tmp_path / "old.csv", register, stored["results"])
+    plan = moonpfd.plan_register(register, [moonpfd.YEAR, 2 * moonpfd.YEAR])
+    results = [each.planned for each in plan.functions]
+    moonpfd.write_results(tmp_path / "plan.csv", plan.register, results)
+    assert contents(moonpfd.read_register(tmp_path / "plan.csv")) == contents(plan.register)
+
+
+@pytest.mark.parametrize(
+    ("file", "old_mission"),
+    [("long-run-detected", 168), ("long-run-repair", 14_600), ("lifetime-on-one-row", 17_520)],
+)
+def test_a_stored_register_loses_its_old_long_run_but_keeps_its_edits(file, old_mission):
+    register = moonpfd.read_register(ROOT / "tests" / "cases" / "verdicts" / f"{file}.csv")
+    assert reopened(register, mission=old_mission).functions == register.functions
+    vote, *others = register.functions[0].model.members
+    worse = replace(vote, members=[replace(vote.members[0], rate=1e-4)])
+    for changes in (
+        {"mission": 2 * old_mission},
+        {"target_sil": 4},
+        {"model": moonpfd.Series(worse, *others)},
+        {"model": moonpfd.Series(replace(vote, m=2, members=[*vote.members] * 2), *others)},
+    ):
+        edit = {"mission": old_mission} | changes
+        assert reopened(register, **edit).functions[0] == replace(register.functions[0], **edit)

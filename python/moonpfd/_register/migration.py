@@ -38,8 +38,8 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
     state["_notes_on_cells"] = state.get("notes", ())
     try:
         reading = read_cells(state["_source"], dict(state.get("_read_as", ())), {}, None)
-    except ValueError:
-        return state
+    except ValueError:  # Its functions still have their models.
+        return state | {"_as_read": ()}
     pairs = zip(reading.functions, reviews(reading.functions, Notes()), strict=True)
     today = {rows.sif: function_of(rows, review) for rows, review in pairs if not review.faults}
     functions = tuple(_migrated(old, today.get(old.sif)) for old in state["functions"])

@@ -1,0 +1,232 @@
+"""What-ifs, edits, saved results and the report all say the same of a register."""
+
+import gc
+import pickle
+from dataclasses import replace
+
+import pytest
+from support import ROOT, assert_close
+
+import moonpfd
+from moonpfd import FIT, YEAR, Channel, FixedPFD, ProofTest, Series, Vote, assess, assess_register
+
+VALVE = {"lambda_du": 500 * FIT, "test_interval": YEAR}
+PAIR = VALVE | {"architecture": "1oo2", "beta": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("cells", "what_if", "pfd", "note"),
+    [
+        ({"test_interval": YEAR}, "4y", 4e-3, "in proportion"),
+        ({"test_interval": YEAR}, "6mo", 1e-3, "earns nothing"),
+        ({"test_interval": YEAR, "fixed_pfh": 1e-8}, "2y", 2e-3, "PFH is left"),
+        ({"test_interval": YEAR, "fixed_pfd": 0.5}, "4y", 1, "in proportion"),
+        ({"test_interval": YEAR, "fixed_pfd": None, "PFDavg": 1e-3}, "2y", 2e-3, "in proportion"),
+        ({}, "4y", 1e-3, "did not reach"),
+    ],
+)
+def test_a_what_if_on_a_certificate(register_of, tmp_path, cells, what_if, pfd, note):
+    register = register_of({"fixed_pfd": 1e-3} | cells, overrides={"test_interval": what_if})
+    results = assess_register(register)
+    assert_close(results[0].pfd_avg, pfd, 1e-15)
+    assert note in " ".join(register.notes)
+    moonpfd.write_results(tmp_path / "out.csv", register, results)
+    assert assess_register(moonpfd.read_register(tmp_path / "out.csv")) == results
+
+
+def test_the_new_columns(register_of):
+    legs = [
+        PAIR | {"leg": leg, "kind": kind, "tag": f"{kind} {i}", "lambda_du": fit * FIT}
+        for i, (leg, kind, fit) in enumerate(
+            [("A", "valve", 4), ("A", "relay", 1), ("B", "Valve", 1), ("B", "relay", 4)]
+        )
+    ]
+    figures = {
+        0.4: legs,
+        0.5: [row | {"kind": None} for row in legs],
+        1.0: [PAIR | {"lambda_du": FIT, "shared": "yes"}],
+        0.2: [PAIR | {"lambda_du": FIT, "architecture": "2oo3", "beta_multiplier": "PDS"}],
+    }
+    for fit, rows in figures.items():
+        assert_close(assess_register(register_of(*rows))[0].pfd_avg, fit * FIT * YEAR / 2, 1e-3)
+    with pytest.raises(moonpfd.InputError, match="beta_multiplier"):
+        register_of(PAIR | {"beta_multiplier": 0})
+
+
+def test_too_many_pairings_ask_for_kinds(register_of):
+    rows = [
+        PAIR | {"leg": leg, "lambda_du": (i + k) * FIT, "kind": f"k{i}"}
+        for k, leg in enumerate("AB")
+        for i in range(1, 9)
+    ]
+    assert assess_register(register_of(*rows))[0].sil == 4
+    with pytest.raises(moonpfd.InputError, match=r"row 2.*kind"):
+        assess_register(register_of(*(row | {"kind": None} for row in rows)))
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"lambda_du": 501 * FIT},
+        {"sif": "G"},
+        {"target_sil": 1},
+        {"capability": 2},
+        {"lambda_s": 900 * FIT},
+        {"lambda_dd": 900 * FIT},
+    ],
+)
+@pytest.mark.parametrize("name", ["out.csv", "out.html"])
+def test_the_writers_refuse_another_runs_results(register_of, tmp_path, other, name):
+    own = VALVE | {"target_sil": 2, "capability": 3, "mttr": 0}
+    write = moonpfd.write_results if name == "out.csv" else moonpfd.write_report
+    for first, second in ((own | other, own), (own, own | other)):
+        results = assess_register(register_of(first))
+        with pytest.raises(ValueError, match=r"not (this register's|its results)"):
+            write(tmp_path / name, register_of(second), results)
+    assert not (tmp_path / name).exists()
+
+
+def test_results_by_pfd_alone_are_not_those_of_a_verified_register(register_of, tmp_path):
+    results = assess_register(register_of(VALVE | {"target_sil": 2}))
+    with pytest.raises(ValueError, match="not this register's"):
+        moonpfd.write_results(
+            tmp_path / "out.csv", register_of(VALVE | {"target_sil": 2, "capability": 1}), results
+        )
+
+
+def with_function(register, **changes):
+    return replace(register, functions=(replace(register.functions[0], **changes),))
+
+
+def test_every_edit_is_judged_and_saved(register_of, tmp_path):
+    register = register_of(
+        {"lambda_d": 1e-6, "dc": 0.5, "mttr": 8, "test_interval": YEAR}
+        | {"architecture": "1oo2", "beta": 0.1},
+        {"group": "PLC", "fixed_pfd": 1e-4, "mission": 20 * YEAR},
+    )
+    vote, solver = register.functions[0].model.members
+    device = vote.members[0]
+    devices = {
+        "rate": 2e-6,
+        "detected_rate": 9e-6,
+        "mttr": 72.0,
+        "mrt": 24.0,
+        "safe_rate": 1e-6,
+        "on_detection": "trip",
+        "device_type": "B",
+        "capability": 1,
+        "name": "XV-1",
+        "kind": "valve",
+        "source": "guess",
+        "tests": [
+            ProofTest(2 * YEAR, 0.9, first=YEAR, duration=4, cost=5),
+            ProofTest(730, 0.5, cost=1),
+            ProofTest(10 * YEAR, renews=True),
+        ],
+    }
+    votes = {"beta": 0.2, "beta_detected": 0.1, "beta_multiplier": 2.0, "m": 2, "name": "other"}
+    models = [
+        (replace(vote, members=[replace(device, **{k: v})] * 2), solver) for k, v in devices.items()
+    ]
+    models += [(replace(vote, **{name: value}), solver) for name, value in votes.items()]
+    models += [
+        (vote, replace(solver, **{k: v}))
+        for k, v in {"pfd": 1e-2, "pfh": 1e-8, "capability": 1}.items()
+    ]
+    for members in models:
+        changed = with_function(register, model=Series(*members))
+        (result,) = assess_register(changed, route="1H")
+        assert result.pfd_avg == assess(Series(*members), 20 * YEAR).pfd_avg
+        moonpfd.write_results(tmp_path / "out.csv", changed, [result])
+        assert moonpfd.read_register(tmp_path / "out.csv").functions[0].model.members == members
+
+
+def test_edited_targets_and_missions_are_judged_and_saved(register_of, tmp_path):
+    register = register_of(VALVE | {"target_sil": 2, "lifetime": 9 * YEAR})
+    for changes, is_met in [
+        ({"target_sil": None}, None),
+        ({"target_pfd": 1e-3}, False),
+        ({"demand": "high"}, False),
+        ({"target_pfh": 6e-7}, True),
+        ({"target_pfh": 4e-7}, False),
+        ({"mission": YEAR / 4, "target_sil": 3}, True),
+    ]:
+        changed = with_function(register, **changes)
+        results = assess_register(changed)
+        assert results[0].meets_target is is_met
+        moonpfd.write_results(tmp_path / "out.csv", changed, results)
+        assert moonpfd.read_register(tmp_path / "out.csv").functions == changed.functions
+
+
+def test_an_edit_that_rows_cannot_hold_is_judged_as_it_is(register_of):
+    register = register_of(PAIR | {"lifetime": 1.5 * YEAR}, PAIR | {"lifetime": 1.5 * YEAR})
+    model = register.functions[0].model
+    worn = Series(Vote(1, [Channel(1e-5, [ProofTest(YEAR)], shape=2)] * 2, beta=0.1, name="g"))
+    for changes in (
+        {"model": worn},
+        {"model": Series(*model.members, FixedPFD(0.01))},
+        {"mission": None},
+    ):
+        changed = with_function(register, **changes)
+        (function,), (result,) = changed.functions, assess_register(changed)
+        assert result.pfd_avg == assess(function.model, function.mission).pfd_avg
+
+
+def test_a_register_pickles_with_its_route_and_its_edits(register_of):
+    register = moonpfd.plan_register(
+        register_of(VALVE | {"target_sil": 1}), [4 * YEAR], route="1H"
+    ).register
+    for own in (register, with_function(register, target_sil=2)):
+        again = pickle.loads(pickle.dumps(own))
+        assert (again, assess_register(again)) == (own, assess_register(own))
+
+
+def test_the_collector_is_left_alone(register_of):
+    seen = []
+    assess_register(
+        register_of(VALVE, progress=lambda *_: seen.append(gc.isenabled())),
+        progress=lambda *_: seen.append(gc.isenabled()),
+    )
+    assert set(seen) == {True}
+
+
+def report(tmp_path, register, **options):
+    pytest.importorskip("jinja2")
+    moonpfd.write_report(tmp_path / "r.html", register, assess_register(register, **options))
+    return (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_the_report_of_a_function_in_high_demand(tmp_path):
+    text = report(tmp_path, moonpfd.read_register(ROOT / "examples" / "verification.csv"), iec=True)
+    first, _, high = text.split("<section")[1:]
+    assert ("Contributions to the PFH" in high, "Contributions to the PFD" in high) == (True, False)
+    # A pair of contactors: β λ, and twice the rest of λ times the other's PFD.
+    assert f"{1.8e-7 + 1.62e-6**2 * YEAR:.1e}"[:3] in high.partition("Contributions")[2]
+    assert "only raises an alarm" in high
+    assert "no safe failure rate: Safety PLC." in first
+
+
+def test_the_report_shows_each_groups_architecture(register_of, tmp_path):
+    common = PAIR | {
+        "lambda_s": 1000 * FIT,
+        "lambda_dd": 500 * FIT,
+        "mttr": 8,
+        "lifetime": 5 * YEAR,
+        "mission": 20 * YEAR,
+    }
+    rows = [
+        common | {"leg": leg, "tag": f"{kind}-{i}"}
+        for i, leg in enumerate(["North", "East"])
+        for kind in ("XV", "SOV")
+    ]
+    rows[0]["test_interval"] = rows[2]["test_interval"] = 2 * YEAR
+    text = report(tmp_path, register_of(*rows))
+    cells = text.partition("Architecture of each group")[2].partition("</table>")[0]
+    for phrase in (">1<", ">75%<", ">50%<", "East, North", "XV-1 with XV-0", "least favourable"):
+        assert phrase in cells
+    assert text.index("Leg East") < text.index("XV-1</td>") < text.index("Leg North")
+    assert ("<th>Replaced</th>" in text, "every 5 y" in text, "5y (100%)" in text) == (
+        True,
+        True,
+        False,
+    )

@@ -1,0 +1,238 @@
+"""Plans for edited registers, for devices that functions share, and for high demand."""
+
+from dataclasses import replace
+from itertools import product
+
+import pytest
+from support import assert_close
+
+import moonpfd
+from moonpfd import (
+    FIT,
+    MONTH,
+    YEAR,
+    Channel,
+    ProofTest,
+    Series,
+    Shared,
+    Vote,
+    assess,
+    assess_register,
+    plan_register,
+)
+from moonpfd._register.plan import candidates, joint
+
+OFFERS = [YEAR, 2 * YEAR, 4 * YEAR, 8 * YEAR]
+
+
+def row(fit, **cells):
+    return {"lambda_du": fit * FIT, "test_interval": YEAR} | cells
+
+
+def years(plan):
+    return [[group.interval / YEAR for group in each.groups] for each in plan.functions]
+
+
+def edited(register, **changes):
+    return replace(register, functions=(replace(register.functions[0], **changes),))
+
+
+def saved(tmp_path, plan):
+    results = [each.planned for each in plan.functions]
+    moonpfd.write_results(tmp_path / "plan.csv", plan.register, results)
+    return moonpfd.read_register(tmp_path / "plan.csv")
+
+
+def test_a_plan_follows_an_edited_register(register_of, tmp_path):
+    register = register_of(row(200, target_sil=2))
+    worse = Series(Vote(1, [Channel(2000 * FIT, [ProofTest(YEAR)])], name="g"), name="F")
+    edits = [({}, 8), ({"model": worse}, 1), ({"target_sil": 3}, 1), ({"mission": 5 * YEAR}, 4)]
+    for changes, interval in [*edits, ({"target_rrf": 500.0}, 2)]:
+        plan = plan_register(edited(register, **changes), OFFERS)
+        assert years(plan) == [[interval]]
+        assert assess_register(saved(tmp_path, plan)) == [plan.functions[0].planned]
+
+
+def test_a_model_that_no_rows_describe_is_planned_and_keeps_its_sharing(register_of, tmp_path):
+    air, valve = (Channel(fit * FIT, [ProofTest(YEAR)]) for fit in (1000, 10))
+    supply = Shared(air)
+    model = Series(Vote(1, [Series(supply, valve)] * 2), Vote(1, [supply, Vote(1, [valve] * 2)]))
+    plan = plan_register(edited(register_of(row(1, target_sil=2)), model=model), OFFERS)
+    assert years(plan) == [[2, 2]]
+    assert_close(plan.functions[0].planned.pfd_avg, 1000 * FIT * YEAR, 0.01)
+    with pytest.warns(moonpfd.ModelWarning, match="cannot show"):
+        saved(tmp_path, plan)
+    assert "do not show" in (tmp_path / "plan.csv").read_text()
+
+
+def test_a_certificate_at_its_limit_is_met_certain_and_planned(register_of):
+    register = register_of({"fixed_pfd": 1e-3, "target_rrf": 1000})
+    (result,) = assess_register(register, error_factor=3)
+    (plan,) = plan_register(register, OFFERS).functions
+    assert (result.meets_target, result.chance_of_target, plan.status) == (True, 1, "planned")
+
+
+def test_a_saved_plan_keeps_its_route(register_of, tmp_path):
+    register = register_of(row(10, device_type="B", capability=3, target_sil=2))
+    plan = plan_register(register, OFFERS, route="1H")
+    for again in (plan.register, saved(tmp_path, plan)):
+        assert [(each.route, each.meets_target) for each in assess_register(again)] == [
+            ("1H", False)
+        ]
+    assert assess_register(again, route="61511")[0].meets_target
+
+
+def test_no_interval_is_longer_than_the_mission_or_as_short_as_the_bypass(register_of):
+    register = register_of(row(1, mission=4 * YEAR, test_duration=8, target_sil=1))
+    assert years(plan_register(register, OFFERS)) == [[4]]
+    for offer in (8, 5 * YEAR):
+        (plan,) = plan_register(register, [offer]).functions
+        assert (plan.status, "No offered interval" in plan.reason) == ("no plan", True)
+
+
+def test_a_staggered_test_keeps_its_share_and_a_replacement_its_time(register_of, tmp_path):
+    common = {
+        "architecture": "1oo2",
+        "beta": 0.0,
+        "target_sil": 2,
+        "lifetime": 8 * YEAR,
+        "mission": 16 * YEAR,
+    }
+    register = register_of(
+        *(
+            row(100, leg=leg, first_test=first * YEAR, **common)
+            for leg, first in (("A", 1), ("B", 0.5))
+        )
+    )
+    plan = plan_register(register, [4 * YEAR])
+    legs = saved(tmp_path, plan).functions[0].model.members[0].members
+    assert [[(t.every, t.first) for t in leg.tests] for leg in legs] == [
+        [(4 * YEAR, first), (8 * YEAR, None)] for first in (None, 2 * YEAR)
+    ]
+    assert_close([plan.functions[0].present_tests, plan.functions[0].tests], [2, 0.5], 1e-12)
+
+
+def sharing(tag="XV-1", **of_second):
+    """The first function could test the valve every 8 years, and the second every 2."""
+    first = row(200, sif="A", tag=tag, target_sil=2)
+    return first, row(200, sif="B", tag=tag.replace("-", " ").lower()) | (
+        {"target_rrf": 500} | of_second
+    )
+
+
+def test_one_device_in_two_functions_gets_one_interval(register_of):
+    plan = plan_register(register_of(*sharing()), OFFERS)
+    assert years(plan) == [[2], [2]]
+    assert "one interval" in plan.notes[0]
+    assert years(plan_register(register_of(*sharing("Valve")), OFFERS)) == [[8], [2]]
+
+
+@pytest.mark.parametrize(("target", "status"), [(None, "no target"), (1e6, "no plan")])
+def test_a_function_that_is_not_planned_keeps_its_device_from_rarer_tests(
+    register_of, target, status
+):
+    register = register_of(*sharing(target_rrf=target, test_interval=3 * YEAR))
+    plan = plan_register(register, OFFERS)
+    assert (years(plan), plan.functions[1].status) == ([[3], [3]], status)
+    assert years(plan_register(edited(register), OFFERS)) == [[3]]
+    assert years(plan_register(edited(register, target_sil=3), OFFERS)) == [[1]]
+    tighter = replace(
+        register, functions=(*edited(register, target_sil=3).functions, register.functions[1])
+    )
+    assert years(plan_register(tighter, OFFERS)) == [[1], [1]]
+
+
+def test_a_function_that_is_not_planned_keeps_its_partial_tests_and_its_time_in_bypass(register_of):
+    strokes = {"partial_interval": 3 * MONTH, "partial_coverage": 0.5}
+    rows = [each | strokes for each in sharing(target_rrf=None)]
+    plan = plan_register(register_of(*rows), OFFERS, [MONTH, 6 * MONTH, None])
+    assert [each.groups[0].partial_interval for each in plan.functions] == [3 * MONTH] * 2
+    first, second = sharing(target_rrf=None, test_interval=3 * YEAR, test_duration=1)
+    plan = plan_register(register_of(first | {"target_sil": 3}, second), OFFERS)
+    assert (years(plan), plan.functions[0].status) == ([[1], [3]], "no plan")
+
+
+@pytest.mark.parametrize("most_tried", [256, 1])
+def test_shared_devices_against_brute_force(register_of, monkeypatch, most_tried):
+    monkeypatch.setattr(joint, "_MOST_TRIED", most_tried)
+    devices = {"PT-1": (300, 100), "PT-2": (500, 900), "PLC-1": (50, 500), "XV-1": (400, 700)}
+    functions = {"A": (["PT-1", "PLC-1", "XV-1"], 1e-2), "B": (["PT-2", "PLC-1", "XV-1"], 1.2e-2)}
+    rows = [
+        row(
+            devices[tag][0],
+            sif=sif,
+            group=tag,
+            tag=tag,
+            test_cost=devices[tag][1],
+            target_pfd=limit,
+        )
+        for sif, (tags, limit) in functions.items()
+        for tag in tags
+    ]
+
+    def cost(plan):
+        return sum(devices[tag][1] / interval for tag, interval in plan.items())
+
+    def is_met(plan):
+        def pfd(tags):
+            return assess(
+                Series(*(Channel(devices[t][0] * FIT, [ProofTest(plan[t])]) for t in tags))
+            ).pfd_avg
+
+        return all(pfd(tags) <= limit for tags, limit in functions.values())
+
+    plans = (dict(zip(devices, each, strict=True)) for each in product(OFFERS, repeat=4))
+    least = min(map(cost, filter(is_met, plans)))
+    plan = plan_register(register_of(*rows), OFFERS)
+    found = {(group.group, group.interval) for each in plan.functions for group in each.groups}
+    assert len(found) == 4
+    assert is_met(dict(found))
+    assert cost(dict(found)) <= least * (1 + 1e-12 if most_tried > 1 else 1.5)
+    assert any("slightly cheaper" in note for note in plan.notes) == (most_tried == 1)
+
+
+def test_too_many_plans_are_thinned_with_a_note(register_of, monkeypatch):
+    register = register_of(*(row(100 * i, group=f"g{i}", target_sil=2) for i in (1, 2, 3, 4)))
+    exact = plan_register(register, OFFERS)
+    monkeypatch.setattr(candidates, "_MOST_COMBINATIONS", 20)
+    thinned = plan_register(register, OFFERS)
+    assert (years(thinned), exact.notes, len(thinned.notes)) == (years(exact), (), 1)
+
+
+def test_missing_costs_are_not_taken_for_0(register_of):
+    rows = row(300, target_sil=2, test_cost=9), row(300, group="h")
+    plan = plan_register(register_of(*rows), OFFERS)
+    assert (plan.functions[0].cost, "costs are missing" in plan.notes[0]) == (None, True)
+
+
+def test_rare_tests_do_not_cure_a_contactor(register_of):
+    register = register_of(row(20_000, mission=20 * YEAR, demand="high", target_sil=1))
+    assert plan_register(register, [YEAR, 20 * YEAR]).functions[0].status == "no plan"
+    sound = register_of(row(9000, mission=20 * YEAR, demand="high", target_sil=1))
+    assert years(plan_register(sound, [YEAR, 20 * YEAR])) == [[20]]
+
+
+def test_a_plan_takes_no_credit_where_the_pfh_falls(register_of):
+    """A contactor that is mostly failed hides the worst hours of a pair beside it."""
+
+    def function(every):
+        pair = Vote(1, [Channel(1000 * FIT, [ProofTest(20 * YEAR)])] * 2)
+        return Series(pair, Channel(9000 * FIT, [ProofTest(every)]))
+
+    frequent, rare = (assess(function(every)).pfh for every in (YEAR, 20 * YEAR))
+    assert rare < frequent
+    limit = (rare + frequent) / 2
+    register = register_of(
+        row(1000, architecture="1oo2", beta=0.0, target_pfh=limit), row(9000, group="h")
+    )
+    assert plan_register(register, [20 * YEAR]).functions[0].status == "no plan"
+
+
+def test_a_plan_takes_no_credit_past_the_peak_of_a_diverse_pair(register_of):
+    common = {"architecture": "1oo2", "beta": 0.0, "mttr": 8, "target_pfh": 1.8e-6}
+    legs = [row(30_000, leg="A", lambda_dd=1e-4, **common), row(1000, leg="B", **common)]
+    seldom = [register_of(*legs, overrides={"test_interval": f"{k}y"}) for k in (8, 32)]
+    assert [assess_register(each)[0].meets_target for each in seldom] == [False, True]
+    register = register_of(*legs)
+    assert plan_register(register, [32 * YEAR]).functions[0].status == "no plan"
+    assert years(plan_register(register, [4 * YEAR, 32 * YEAR])) == [[4]]
