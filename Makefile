@@ -6,7 +6,7 @@ export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
 BENCH := $(BIN)/pytest -q --benchmark-quiet --benchmark-columns=min,median --benchmark-sort=name
 
-.PHONY: demo test lint bench accuracy fuzz wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
+.PHONY: demo test lint bench accuracy fuzz mutants wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
 
 demo: build
 	$(BIN)/python examples/case_study.py
@@ -39,6 +39,12 @@ accuracy: build-dev
 
 fuzz: build-dev $(VENV)/.group-fuzz
 	for parser in numbers units dates headers formats; do $(BIN)/python scripts/fuzz.py $$parser -max_total_time=180 || exit; done
+
+# Either tool ends with a list of the mutants that survived.
+mutants: build-dev $(VENV)/.group-mutants
+	cargo install --locked --root target/tools cargo-mutants
+	-PATH="$(CURDIR)/target/tools/bin:$$PATH" cargo mutants --output target
+	BIN="$(BIN)" bash scripts/mutate-python.sh
 
 # Zig links against glibc 2.17, whatever this machine has. The wheel is built from the sdist.
 wheel: $(VENV)/.group-wheel
