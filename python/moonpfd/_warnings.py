@@ -14,7 +14,7 @@ class ApproximationWarning(UserWarning):
 
 @public
 class ModelWarning(UserWarning):
-    """A call is valid, but likely says less than was meant, and so gives a hopeful result."""
+    """A call is valid, but likely says less than was meant, so its result may mislead."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

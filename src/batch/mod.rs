@@ -1,6 +1,6 @@
 //! Arrays of policies, broadcast as in NumPy and evaluated with vector instructions and threads.
 //!
-//! On one machine a policy's result has the same bits alone or in any batch.
+//! On one machine a policy's result is bit-identical alone or in any batch.
 //!
 //! ```
 //! use moonpfd::Control;

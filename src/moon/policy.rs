@@ -60,7 +60,7 @@ impl<'a> Policy<'a> {
 
     /// The average PFD over the full-test interval: equations (5), (12) and (16).
     ///
-    /// The result has the same bits as that of the same policy in a [batch](crate::batch).
+    /// The result is bit-identical to that of the same policy in a [batch](crate::batch).
     ///
     /// # Errors
     ///

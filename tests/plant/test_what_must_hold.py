@@ -187,7 +187,7 @@ def test_an_average_cannot_be_voted_on():
         ),
     ],
 )
-def test_a_hopeful_call_warns(call):
+def test_a_non_conservative_call_warns(call):
     with pytest.warns(ModelWarning):
         call()
 

@@ -104,7 +104,7 @@ def _rows(
 
 
 def _levels(certificate: FixedPFD) -> str:
-    certified = certificate.sil and f"certified for SIL {certificate.sil}"
+    certified = certificate.sil and f"SIL {certificate.sil}"
     return ", ".join(str(each) for each in (certificate.capability, certified) if each)
 
 

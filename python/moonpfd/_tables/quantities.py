@@ -100,7 +100,7 @@ class Quantity:
             raise ValueError(doubt)
         else:
             unit = header_unit
-        # Exact arithmetic gives "2000 FIT" the same bits as "2e-6".
+        # Exact arithmetic makes "2000 FIT" bit-identical to "2e-6".
         with contextlib.suppress(OverflowError):
             value = float(number) if unit is None else _product(number, unit)
             if value > self.most:

@@ -13,7 +13,7 @@ pub const TILE: usize = 128;
 /// How many policies ahead the kernel asks for memory.
 pub const AHEAD: usize = 128;
 
-/// A way through the tests of a block's policies. All give the same bits for one schedule.
+/// A way through the tests of a block's policies. All give bit-identical results.
 pub trait Traversal<'a>: Sized {
     /// How many of a policy's spans it has in flight. With more, fewer policies need be.
     const SPANS: usize = 1;

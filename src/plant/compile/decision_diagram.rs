@@ -2,6 +2,9 @@
 //!
 //! Its variables are the shared devices and the largest parts that share nothing. Each is asked
 //! about at most once on any path, so the diagram's probability is exact.
+//!
+//! The diagram is that of Bryant (1986), built by the if-then-else of Brace, Rudell and Bryant
+//! (1990), as Rauzy (1993) does for fault trees.
 
 use std::cmp::Reverse;
 

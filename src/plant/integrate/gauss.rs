@@ -2,7 +2,8 @@
 //!
 //! Without ageing, the unavailability on a span is a sum of positive terms like `t^k exp(-xt)`, with
 //! `k` up to the model's order and `x` up to the hazard of all its copies. The rule's remainder for
-//! the worst of them is known beforehand, so no nodes are spent on estimating it.
+//! the worst of them is known beforehand, so no nodes are spent on estimating it. It is
+//! in section 25.4 of Abramowitz and Stegun, *Handbook of Mathematical Functions*.
 
 use once_cell::race::OnceBox;
 
