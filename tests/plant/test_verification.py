@@ -187,3 +187,15 @@ def test_a_multiplier_leaves_a_vote_without_redundancy_as_it_is(n, factor):
     members = [Channel(1e-6, YEARLY)] * n
     plain, scaled = assess([Vote(n, members, beta=0.5, beta_multiplier=k) for k in (1, factor)])
     assert scaled.pfd_avg == plain.pfd_avg
+
+
+def test_every_kind_of_target_and_the_mission():
+    model = Series(FixedPFD(1e-3, pfh=2e-7, sil=3))
+    limits = {"target": (2, 3), "target_rrf": (1000, 1001), "target_pfd": (1e-3, 9e-4)}
+    for name, pair in (limits | {"target_pfh": (2e-7, 1.9e-7)}).items():
+        assert [verify(model, **{name: limit}).meets_target for limit in pair] == [True, False]
+    assert [verify(model, target=level).meets_target for level in (0, 4)] == [True, False]
+    with pytest.raises(ValueError, match="target is 5"):
+        verify(model, target=5)
+    assert [verify(device(), mission).by_probability for mission in (None, 876)] == [3, 4]
+    assert verify(Series(device(), FixedPFD(0)), demand="high").sil is None

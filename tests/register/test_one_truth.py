@@ -9,6 +9,7 @@ from support import ROOT, assert_close
 
 import moonpfd
 from moonpfd import FIT, YEAR, Channel, FixedPFD, ProofTest, Series, Vote, assess, assess_register
+from moonpfd._register import columnar, verdicts
 
 VALVE = {"lambda_du": 500 * FIT, "test_interval": YEAR}
 PAIR = VALVE | {"architecture": "1oo2", "beta": 0.1}
@@ -230,3 +231,70 @@ def test_the_report_shows_each_groups_architecture(register_of, tmp_path):
         True,
         False,
     )
+
+
+def test_the_rows_of_a_model_that_no_rows_describe(register_of, tmp_path):
+    register = register_of(VALVE | {"group": "a"}, PAIR, PAIR)
+    _, pair = register.functions[0].model.members
+    changed = with_function(register, model=Series(pair, FixedPFD(0.01, name="new")))
+    (result,) = assess_register(changed, iec=True)
+    assert [(g.group, g.architecture, g.row) for g in result.groups] == [
+        ("g", "1oo2", 3),
+        ("new", "1oo1", 0),
+    ]
+    assert (result.groups[1].pfd_avg, result.groups[1].pfd_iec) == (0.01, 0.01)
+    with pytest.warns(moonpfd.ModelWarning, match="cannot show"):
+        moonpfd.write_results(tmp_path / "out.csv", changed, [result])
+    assert (tmp_path / "out.csv").read_text().count(repr(result.pfd_avg)) == 3
+
+
+def test_a_result_holds_all_that_its_function_was_judged_by(register_of):
+    targets = {"target_sil": 1, "target_rrf": 20, "target_pfd": 0.04, "target_pfh": 1e-6}
+    legs = [
+        PAIR | {"leg": leg, "tag": "valve", "lambda_s": 1e-6, "mission": 9 * YEAR} for leg in "AB"
+    ]
+    register = register_of(*legs, VALVE | {"group": "relay", "leg": "A"} | targets)
+    (function,), (result,) = register.functions, assess_register(register, iec=True, route="2H")
+    for holder in (function, result):
+        assert {name: getattr(holder, name) for name in targets} == targets
+        assert (holder.sif, holder.demand, holder.mission) == ("F", "high", 9 * YEAR)
+    exact, iec = (assess(function.model, 9 * YEAR, method=method) for method in ("exact", "iec"))
+    assert (result.rrf, result.pfh, result.trip_rate) == (exact.rrf, exact.pfh, exact.trip_rate)
+    assert (result.pfd_iec, result.pfh_iec, result.route) == (iec.pfd_avg, iec.pfh, "2H")
+    pair = assess(function.model.members[0], 9 * YEAR).pfd_avg
+    assert [
+        (g.group, g.architecture, g.row, g.tag, g.leg, g.joined_pfd_avg) for g in result.groups
+    ] == [
+        ("g", "1oo2", 2, "valve", "A", pair),
+        ("g", "1oo2", 3, "valve", "B", pair),
+        ("relay", "1oo1", 4, None, None, None),
+    ]
+    assert_close([g.pfd_iec for g in result.groups], [500 * FIT * YEAR / 2] * 3, 1e-12)
+
+
+def test_every_batch_is_assessed(register_of, monkeypatch):
+    rows = [VALVE | {"sif": f"F{i}", "lambda_du": i * FIT} for i in range(1, 6)]
+    results = assess_register(register_of(*rows))
+    for module in (columnar, verdicts):
+        monkeypatch.setattr(module, "BATCH", 2)
+    assert assess_register(register_of(*rows)) == results
+
+
+def test_a_chance_draws_detected_failures_too_and_is_0_behind_a_barrier(register_of):
+    analyser = VALVE | {"lambda_du": 1e-12, "lambda_dd": 1e-5, "mttr": 100, "target_pfd": 2e-3}
+    (result,) = assess_register(register_of(analyser), error_factor=2)
+    assert abs(result.chance_of_target - 0.95) < 0.005
+    (result,) = assess_register(register_of(analyser | {"capability": 1}), error_factor=2)
+    assert (result.chance_of_target, result.error_factor) == (0, 2)
+    limited = VALVE | {
+        "target_pfd": 0.05,
+        "target_pfh": 500 * FIT,
+        "architecture": "2oo2",
+        "lambda_du": 250 * FIT,
+        "demand": "low",
+    }
+    (result,) = assess_register(register_of(limited | {"mission": YEAR / 2}), error_factor=2)
+    assert abs(result.chance_of_target - 0.5) < 0.005
+    for factor in (0.9, 101):
+        with pytest.raises(ValueError, match="error_factor"):
+            assess_register(register_of(analyser), error_factor=factor)

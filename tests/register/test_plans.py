@@ -12,6 +12,7 @@ from moonpfd import (
     MONTH,
     YEAR,
     Channel,
+    FixedPFD,
     ProofTest,
     Series,
     Shared,
@@ -20,7 +21,7 @@ from moonpfd import (
     assess_register,
     plan_register,
 )
-from moonpfd._register.plan import candidates, joint
+from moonpfd._register.plan import candidates, joint, links, pfh_credit
 
 OFFERS = [YEAR, 2 * YEAR, 4 * YEAR, 8 * YEAR]
 
@@ -236,3 +237,130 @@ def test_a_plan_takes_no_credit_past_the_peak_of_a_diverse_pair(register_of):
     register = register_of(*legs)
     assert plan_register(register, [32 * YEAR]).functions[0].status == "no plan"
     assert years(plan_register(register, [4 * YEAR, 32 * YEAR])) == [[4]]
+
+
+def test_where_the_pfh_may_fall():
+    def may_fall(*tests, mission=None, **options):
+        return pfh_credit.may_fall(Channel(0.01, tests, **options), 10.0, mission)
+
+    assert [pfh_credit.may_fall(Channel(0.01, [ProofTest(1)]), t, None) for t in (29, 31)] == [
+        False,
+        True,
+    ]
+    # The hazard is 0.01 (0.5 * 10 + 0.5 * life), which passes 0.3 at a life of 50.
+    assert [may_fall(ProofTest(1, 0.5), mission=life) for life in (49, 51)] == [False, True]
+    replaced = [
+        may_fall(ProofTest(1, 0.5), ProofTest(life, renews=True), mission=m)
+        for life in (49, 51)
+        for m in (None, 99)
+    ]
+    assert replaced == [False, False, True, True]
+    assert [may_fall(mission=life) for life in (29, 31)] == [False, True]
+    assert may_fall(ProofTest(1), shape=0.5)
+    pair = [Channel(1e-9, [ProofTest(1)])] * 2
+    votes = [
+        Vote(1, pair, beta=beta, cross_check=checks)
+        for beta in (0, 0.1)
+        for checks in (True, False)
+    ]
+    assert [pfh_credit.may_fall(vote, 1, None) for vote in votes] == [False, False, False, True]
+
+
+def test_a_plan_without_credit_counts_every_group_and_every_partial_test(register_of):
+    """The pair peaks at 1.86e-6, with which the relay and the certificate pass the limit."""
+    common = {"architecture": "1oo2", "beta": 0.0, "mttr": 8, "target_pfd": 1, "mission": 64 * YEAR}
+    legs = [row(30_000, leg="A", lambda_dd=1e-4, **common), row(1000, leg="B", **common)]
+    others = [row(100, group="relay"), {"group": "PLC", "fixed_pfd": 1e-5, "fixed_pfh": 1e-7}]
+    statuses = [
+        plan_register(register_of(*legs, *others, overrides={"target_pfh": limit}), [32 * YEAR])
+        .functions[0]
+        .status
+        for limit in (2.03e-6, 2.1e-6)
+    ]
+    assert statuses == ["no plan", "planned"]
+
+
+@pytest.mark.parametrize("margin", [0, 0.25])
+@pytest.mark.parametrize(
+    "limits",
+    [{"target_pfd": 3e-3}, {"target_pfh": 1.2e-7, "target_pfd": 2e-3}, {"target_pfh": 1.25e-7}],
+)
+def test_a_plan_for_either_figure_against_brute_force(register_of, limits, margin):
+    limits = {name: limit / (1 - margin) for name, limit in limits.items()}
+    strokes = {"partial_interval": MONTH, "partial_coverage": 0.5}
+    rows = [
+        row(900, architecture="1oo2", beta=0.05, mission=8 * YEAR, **strokes, **limits),
+        {"group": "PLC", "fixed_pfd": 1e-4, "fixed_pfh": 1e-9, "architecture": "1oo2"},
+        row(500, group="h", architecture="2oo3", beta=0.1),
+    ]
+    offered, plans = [6 * MONTH, 2 * YEAR, None], []
+    for first, partial, second in product(OFFERS, offered, OFFERS):
+        valve = Channel(
+            900 * FIT, [ProofTest(first), *[ProofTest(partial or 1, 0.5)] * bool(partial)]
+        )
+        sensors = Vote(2, [Channel(500 * FIT, [ProofTest(second)])] * 3, beta=0.1)
+        found = assess(
+            Series(Vote(1, [valve] * 2, beta=0.05), FixedPFD(1e-4, pfh=1e-9), sensors), 8 * YEAR
+        )
+        figures = {"target_pfd": found.pfd_avg, "target_pfh": found.pfh}
+        if (partial or 0) <= first and all(
+            figures[k] <= v * (1 - margin) for k, v in limits.items()
+        ):
+            plans.append(YEAR * (2 / (partial or first) + 3 / second))
+    (plan,) = plan_register(register_of(*rows), OFFERS, offered, margin=margin).functions
+    assert_close([plan.present_tests, plan.tests], [27, min(plans)], 1e-12)
+    assert (plan.sif, plan.reason, plan.planned.meets_target) == ("F", "", True)
+    assert [
+        (g.group, g.rows, g.present_interval, g.present_partial_interval) for g in plan.groups
+    ] == [("g", (2,), YEAR, MONTH), ("h", (4,), YEAR, None)]
+    assert plan.present == assess_register(register_of(*rows))[0]
+
+
+def test_partial_tests_that_stay_bound_the_interval(register_of, tmp_path):
+    def pair(**cells):
+        return row(
+            100, architecture="1oo2", beta=0.1, target_sil=1, test_interval=4 * YEAR, **cells
+        )
+
+    rows = [pair(partial_interval=k * YEAR, partial_coverage=0.5) for k in (1, 2)]
+    assert plan_register(register_of(*rows, pair()), [YEAR]).functions[0].status == "no plan"
+    plan = plan_register(register_of(*rows, pair()), [YEAR, 2 * YEAR])
+    leg = saved(tmp_path, plan).functions[0].model.members[0].members[0]
+    assert [[test.every / YEAR for test in part.tests] for part in leg.members] == [
+        [2, 1],
+        [2, 2],
+        [2],
+    ]
+    assert plan.functions[0].groups[0].partial_interval == YEAR
+
+
+def test_a_planned_register_has_the_notes_of_its_new_intervals(register_of, tmp_path):
+    register = register_of(
+        row(1, test_interval=9 * YEAR, mission=8 * YEAR, target_sil=1, remark="x")
+    )
+    plan = plan_register(register, OFFERS)
+    assert (len(register.notes), plan.register.notes) == (2, register.notes[:1])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"margin": -0.1}, "margin"),
+        ({"margin": 1}, "margin"),
+        ({"intervals": [0]}, "greater than 0"),
+        ({"intervals": []}, "0 values"),
+        ({"partial_intervals": []}, "0 values"),
+    ],
+)
+def test_bad_offers(register_of, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        plan_register(register_of(row(1)), **({"intervals": OFFERS} | arguments))
+
+
+def test_what_is_shared_by_any_name_is_one_device(register_of):
+    rows = [each | {"architecture": "1oo2", "shared": "yes"} for each in sharing("Air")]
+    assert years(plan_register(register_of(*rows), OFFERS)) == [[2], [2]]
+    assert sorted(map(sorted, links.connected([[1, 2], [3], [4, 5], [5, 2], [6, 3]]))) == [
+        [1, 2, 4, 5],
+        [3, 6],
+    ]
