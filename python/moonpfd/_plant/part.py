@@ -11,6 +11,7 @@ from .._arrays.convert import as_count, as_float, as_floats
 from .parameter import Parameter, for_engine
 
 _Part = TypeVar("_Part", bound="Part")
+_HOLDING_PARTS = ("members", "member", "tests")
 
 
 class Part:
@@ -117,6 +118,11 @@ def items(part: Part) -> Iterator[tuple[str, Any]]:
         yield from ((name, each) for each in (value if isinstance(value, tuple) else (value,)))
 
 
+def _inside(part: Part) -> tuple[Part, ...]:
+    held = next((vars(part)[name] for name in _HOLDING_PARTS if name in vars(part)), ())
+    return held if isinstance(held, tuple) else (held,)
+
+
 def distinct_parts(root: Part) -> Iterator[Any]:
     """Give every part of a model once, tests too, in the order in which they are written."""
     seen, pending = set(), [root]
@@ -125,7 +131,7 @@ def distinct_parts(root: Part) -> Iterator[Any]:
         if id(part) not in seen:
             seen.add(id(part))
             yield part
-            pending += reversed([value for _, value in items(part) if isinstance(value, Part)])
+            pending += reversed(_inside(part))
 
 
 def rebuilt(root: _Part, change: Callable[[Any], Mapping[str, Any]]) -> _Part:
@@ -138,7 +144,8 @@ def rebuilt(root: _Part, change: Callable[[Any], Mapping[str, Any]]) -> _Part:
             return value if all(a is b for a, b in zip(copies, value, strict=True)) else copies
         if isinstance(value, Part) and id(value) not in known:
             state = value.__getstate__()
-            fields = {name: copy(old) for name, old in (state | dict(change(value))).items()}
+            fields = state | dict(change(value))
+            fields |= {name: copy(fields[name]) for name in _HOLDING_PARTS if name in fields}
             same = all(fields[name] is state[name] for name in state)
             # The part is kept too, or a later one could take its id.
             known[id(value)] = value, value if same else value._with(**fields)

@@ -37,6 +37,11 @@ def built(rows: FunctionRows) -> Built:
     return Built(cast("Series", model_of(node)), mission, [Position(*line) for line in lines])
 
 
+def positions_of(rows: FunctionRows) -> list[Position]:
+    """Tell where each row stands in its model, without making that model's classes."""
+    return [Position(*line) for line in in_engine([rows]).models()[0][2]]
+
+
 class _GivenOrOfRows:
     """The field `model`: the one that was given or, for None, that of the function's rows.
 

@@ -12,7 +12,7 @@ from .._plant.parameter import plain
 from .._plant.part import distinct_parts
 from .._plant.roles import NO_DEVICE, channels_of
 from .._register.edits import present_rows
-from .._register.function import SafetyFunction, built
+from .._register.function import SafetyFunction, positions_of
 from .._register.function_result import FunctionResult
 from .._tables.numerals import tidy
 
@@ -48,7 +48,7 @@ def rows_of_groups(function: SafetyFunction, result: FunctionResult) -> list[Gro
     groups = [GroupRows([], [], {}) for _ in function.model.members]
     legs: list[dict[str, str]] = [{} for _ in groups]
     for row, own, position in zip(
-        described.rows, result.groups, built(described).positions, strict=True
+        described.rows, result.groups, positions_of(described), strict=True
     ):
         groups[position.member].numbers.append(row.row)
         if own.leg:

@@ -20,7 +20,7 @@ from ..._study.search import unbeaten
 from ..._tables.notes import Notes
 from ..._vote.goals import meets
 from ..edits import present_rows
-from ..function import SafetyFunction, built
+from ..function import SafetyFunction, positions_of
 from ..function_result import FunctionResult, requirements
 from .pfh_credit import may_fall, shorter_intervals
 from .retiming import KEPT, Choice, present_tests, priced, retimed
@@ -76,7 +76,7 @@ class Candidates:
         """Give each group's rows, and whether every test has a cost. Only in a row can it be 0."""
         numbers: list[tuple[int, ...]] = [(group.row,) for group in self.present.groups]
         if rows := present_rows(self.function):
-            members = [position.member for position in built(rows).positions]
+            members = [position.member for position in positions_of(rows)]
             numbers = [
                 tuple(row.row for row, own in zip(rows.rows, members, strict=True) if own == member)
                 for member in range(len(self.tests))
