@@ -81,6 +81,9 @@ def test_a_saved_plan_keeps_its_route(register_of, tmp_path):
             ("1H", False)
         ]
     assert assess_register(again, route="61511")[0].meets_target
+    assert assess_register(register_of(row(10) | {"Architecture Route": "1h"}))[0].route == "1H"
+    with pytest.raises(ValueError, match="just one of"):
+        register_of(row(10, architecture_route="1H"), row(10, architecture_route="2H"))
 
 
 def test_no_interval_is_longer_than_the_mission_or_as_short_as_the_bypass(register_of):

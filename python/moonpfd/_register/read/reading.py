@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from ..._tables.table import Table
 from ..._tables.writing import as_it_was
 from .columns import HARMLESS, PARSERS, VERIFYING, vocabulary
 from .overrides import overridden
-from .result_columns import READ_AS, ROUTE, SUFFIX, earlier_results
+from .result_columns import READ_AS, ROUTE, SUFFIX, earlier_results, route_columns
 from .sorting import RATE_COLUMNS, sort_rows
 from .typed import FunctionRows
 
@@ -79,16 +79,13 @@ def _without_results(source: Source) -> Source:
     return replace(source, header=header, rows=[(n, own(cells)) for n, cells in source.rows])
 
 
-def _recorded(source: Source, name: str) -> list[Cell]:
-    """Give the cells of one of our own columns in a file of results."""
-    ours = (
-        i for i in earlier_results(source.header) if source.header[i].removesuffix(SUFFIX) == name
-    )
-    return [cell_at(cells, i) for i in ours for _, cells in source.rows]
+def _cells(source: Source, positions: Iterable[int]) -> list[Cell]:
+    return [cell_at(cells, i) for i in positions for _, cells in source.rows]
 
 
 def _recorded_headers(source: Source) -> dict[str, str | None]:
-    cells = _recorded(source, READ_AS)
+    ours = earlier_results(source.header)
+    cells = _cells(source, (i for i in ours if source.header[i].removesuffix(SUFFIX) == READ_AS))
     try:
         return dict(json.loads(as_it_was(str(cells[0])))) if cells else {}
     except (ValueError, TypeError, RecursionError):
@@ -96,7 +93,9 @@ def _recorded_headers(source: Source) -> dict[str, str | None]:
 
 
 def _recorded_route(source: Source) -> str | None:
-    routes = {label(cell).upper() for cell in set(_recorded(source, ROUTE))} - {""}
+    routes = {label(cell).upper() for cell in set(_cells(source, route_columns(source.header)))} - {
+        ""
+    }
     if len(routes) > 1 or not routes <= set(ROUTES):
         raise ValueError(
             f"{source.file}: the column {ROUTE} holds {sorted(routes)}; it must hold just one of "

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..._tables.headers import squash
+
 #: The first of them, by which such a file is known.
 MARKER = "group_pfd_avg"
 #: Tells one of them from a user's column of the same name.
@@ -40,6 +42,14 @@ RESULT_COLUMNS = (
 def earlier_results(header: Sequence[str]) -> set[int]:
     """Give the positions of the columns that an earlier run added."""
     first = header.index(MARKER) if MARKER in header else len(header)
-    return {
+    ours = {
         i for i in range(first, len(header)) if header[i].removesuffix(SUFFIX) in RESULT_COLUMNS
+    }
+    return ours | route_columns(header)
+
+
+def route_columns(header: Sequence[str]) -> set[int]:
+    """Find the route wherever it was moved and however it is spelt, since it decides a verdict."""
+    return {
+        i for i, name in enumerate(header) if squash(name.removesuffix(SUFFIX)) == squash(ROUTE)
     }
