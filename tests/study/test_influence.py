@@ -84,6 +84,14 @@ def test_the_shares_of_an_estimate_and_of_a_fixed_number():
     assert (shares["rate"] > 0.99, shares["every"]) == (True, 0)
 
 
+def test_the_shares_where_two_tails_together_make_no_model():
+    instants = [Parameter("a", 3000), Parameter("b", 4000)]
+    study = Study(Channel(RATE, [ProofTest(at=instants)]), YEAR)
+    sources = {"a": stats.norm(3000, 170), "b": stats.norm(4000, 170), "rate": lognormal(2)}
+    shares = study.uncertainty(sources, draws=2000).variance_shares
+    assert (shares["rate"] > 0.9, shares["a"] + shares["b"] < 0.1) == (True, True)
+
+
 def test_dask_tells_one_shared_valve_from_two():
     dask, array = pytest.importorskip("dask"), pytest.importorskip("dask.array")
     a, b = (Shared(Channel(RATE, [ProofTest(YEAR)])) for _ in range(2))

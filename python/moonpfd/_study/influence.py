@@ -39,7 +39,7 @@ def spread(
     except ValueError as error:
         raise ValueError(f"a draw is out of range, so bound its distribution: {error}") from None
     samples = np.array(np.broadcast_to(designs.compute(quantity, values, threads), draws))
-    shares = variance_shares(designs, sources, values, rng, quantity, threads)
+    shares = variance_shares(designs, sources, values, samples, rng, quantity, threads)
     return summarised(samples, 1 / draws, shares, quantity)
 
 
