@@ -27,9 +27,19 @@ pub fn classes<'a>(legs: &[&[&'a Device]]) -> Vec<Vec<Class<'a>>> {
         };
         legs.iter().map(|leg| leg.iter().map(class).collect()).collect()
     };
-    let agree = |mut classes: Vec<Vec<Class<'a>>>| {
-        classes.iter_mut().for_each(|leg| leg.sort());
-        classes.windows(2).all(|pair| pair[0] == pair[1])
+    // A part that only fills up a leg does not stand for a real one that has no kind or name.
+    let is_filler = |device: &&Device| device.tests.is_empty() && device.rate == 0.0.into();
+    let agree = |classes: Vec<Vec<Class<'a>>>| {
+        let sorted = |(own, leg): (Vec<Class<'a>>, &&[&Device])| {
+            let is_blank =
+                |(class, device): &(Class<'a>, _)| *class == (None, None) && is_filler(device);
+            let parts = own.into_iter().zip(leg.iter().copied()).filter(|part| !is_blank(part));
+            let mut own: Vec<_> = parts.map(|part| part.0).collect();
+            own.sort();
+            own
+        };
+        let all: Vec<_> = classes.into_iter().zip(legs).map(sorted).collect();
+        all.windows(2).all(|pair| pair[0] == pair[1])
     };
     let by_kind = agree(by(true, false));
     by(by_kind, agree(by(by_kind, true)))

@@ -207,6 +207,16 @@ fn the_least_favourable_of_a_groups_rows_holds() {
 }
 
 #[test]
+fn what_fills_up_a_leg_is_not_the_like_of_a_device_without_a_name() {
+    let (by_tag, unnamed) = (in_leg("a", "valve"), Row { tag: None, ..in_leg("a", "") });
+    for named in [by_tag, Row { kind: Some("valve".into()), ..unnamed.clone() }] {
+        let worse = Row { lambda_du: Some(9.0 * RATE), ..unnamed.clone() };
+        let other = Row { leg: Some("b".into()), ..named.clone() };
+        assert_pfd(&function(&[named, worse, other]), 0.3);
+    }
+}
+
+#[test]
 fn one_devices_tag_in_several_legs_is_one_device() {
     let legs = |tag, shared: [Option<bool>; 2]| {
         let own = |leg, shared| Row { shared, ..in_leg(leg, tag) };
