@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyList};
 
+use crate::plant::model::tree::Kind;
 use crate::plant::verdict::architecture::percent;
 use crate::plant::{
     self, Beta, Certificate, Device, DeviceType, Model, Multiplier, Value, Voting, When,
@@ -158,6 +159,14 @@ impl Node {
 
     fn label(&self) -> String {
         self.0.label()
+    }
+
+    /// A vote as MooN or by its capacities. Anything else is a 1oo1.
+    fn architecture(&self) -> String {
+        match &self.0.0.kind {
+            Kind::Vote(voting, ..) => voting.architecture(),
+            _ => "1oo1".into(),
+        }
     }
 
     fn common_cause_assumptions(&self) -> Vec<plant::Assumption> {

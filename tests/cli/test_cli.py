@@ -147,3 +147,11 @@ def test_progress_shows_on_a_terminal_only(run, monkeypatch, terminal):
     monkeypatch.setattr(output.time, "monotonic", itertools.count().__next__)
     run("assess register.csv")
     assert ("Assessing 0 of 4" in screen.getvalue()) == terminal
+
+
+def test_the_table_counts_the_votes_without_a_beta(run):
+    rows = ["A,g,1oo2,1e-6,1y,", "A,g,1oo2,1e-6,1y,", "A,h,2oo3,1e-6,1y,0", "A,i,1oo2,1e-6,1y,5%"]
+    Path("r.csv").write_text(
+        "\n".join(["sif,group,architecture,lambda_du,test_interval,beta", *rows])
+    )
+    assert "with no common cause: 2." in run("assess r.csv")

@@ -5,12 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._plant.model import Vote
 from .._plant.summary import IEC_PFH_CAVEAT, SIL_CAVEAT
 from .._plant.verification import ROUTE_NAMES
 from .._register.chance import chance_basis, chance_in_words
-from .._register.edits import present_rows
-from .._register.function import SafetyFunction
 from .._register.function_result import FunctionResult, GroupResult, targets_in_words
 from .._register.register import Register
 from .._tables.numerals import tidy
@@ -19,6 +16,7 @@ from .._units import YEAR
 
 #: These are printed even where they are None.
 _ALWAYS = {"target_sil", "meets_target", "mission", "pfd_iec"}
+_NEVER = {"row", "_votes_without_beta"}
 _ORDER = (
     "Function",
     "Vote",
@@ -43,7 +41,9 @@ def record(result: FunctionResult, iec: bool) -> dict[str, Any]:
         return {
             key: value
             for key, value in vars(item).items()
-            if key != "row" and (iec or key != "pfd_iec") and (value is not None or key in _ALWAYS)
+            if key not in _NEVER
+            and (iec or key != "pfd_iec")
+            and (value is not None or key in _ALWAYS)
         }
 
     found = fields(result) | {"groups": [fields(group) for group in result.groups]}
@@ -127,7 +127,7 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
     verdicts = [result.meets_target for result in results if result.meets_target is not None]
     if verdicts:
         lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.")
-    if independent := sum(map(_groups_without_beta, register.functions)):
+    if independent := sum(result._votes_without_beta for result in results):
         lines.append(
             f"Redundant groups without a beta, and so with no common cause: {independent}."
         )
@@ -150,17 +150,3 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
             f"{open_count}."
         )
     return list(map(printable, lines))
-
-
-def _groups_without_beta(function: SafetyFunction) -> int:
-    """Count the redundant groups that have no common cause."""
-    if (described := present_rows(function)) is None:
-        votes = (group for group in function.model.members if isinstance(group, Vote))
-        return sum(vote.m != len(vote.members) and not vote.beta for vote in votes)
-    has_beta: dict[tuple[str, int, int], bool] = {}
-    for row in described.rows:
-        m, n, _ = row.architecture or (1, 1, False)
-        if m < n and row.lambda_du is not None:
-            group = tidy(row.group), m, n
-            has_beta[group] = has_beta.get(group, False) or bool(row.beta)
-    return sum(not each for each in has_beta.values())

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from .. import _core
 from .._naming import public
 from .model import Model, Series, Shared, Vote
-from .parameter import plain
 
 
 @public
@@ -42,11 +41,10 @@ def label(model: Model) -> str:
     return text
 
 
-def architecture(model: Vote) -> str:
-    """Write a vote as MooN, or by its capacities."""
-    if model.capacities is None:
-        return f"{plain(model.m):g}oo{len(model.members)}"
-    return f"capacity {plain(model.m):g} of {sum(map(plain, model.capacities)):g}"
+def architecture(model: Model) -> str:
+    """Write a vote as MooN, or by its capacities. Anything else is a 1oo1."""
+    text: str = model._compiled.architecture()
+    return text
 
 
 def break_down(

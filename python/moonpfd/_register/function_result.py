@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .. import _core
@@ -95,6 +95,7 @@ class FunctionResult:
     route: str | None = None
     chance_of_target: float | None = None
     error_factor: float | None = None
+    _votes_without_beta: int = field(default=0, repr=False, compare=False)
 
     @property
     def not_checked(self) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from .. import _core
 from .._arrays.convert import as_float, as_threads
 from .._plant.contributions import architecture, label
-from .._plant.model import Vote
 from .._plant.verification import Route, as_verification
 from .._results import risk_reduction
 from .._tables.problems import InputError, Problem
@@ -148,6 +147,7 @@ def _result(
         trip_rate=found.trip_rate,
         verification=None if route is None else as_verification(verdict),
         route=route,
+        _votes_without_beta=sum(variant == "NoBeta" for variant, _ in verdict.assumptions),
     )
 
 
@@ -175,9 +175,7 @@ def _of_members(
     if len(numbers) != len(members):
         numbers = tuple(by_name.get(label(member), 0) for member in members)
     return [
-        GroupResult(
-            label(own), architecture(own) if isinstance(own, Vote) else "1oo1", row, pfd, iec
-        )
+        GroupResult(label(own), architecture(own), row, pfd, iec)
         for own, row, (_, pfd, iec, _) in zip(members, numbers, found.rows, strict=True)
     ]
 
