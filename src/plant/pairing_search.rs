@@ -193,6 +193,19 @@ mod tests {
     }
 
     #[test]
+    fn parts_pair_only_with_those_that_age_alike() {
+        let worn = |rate: f64| {
+            let tests = vec![ProofTest::every(YEAR, 1.0)];
+            Model::channel(Channel { tests, shape: 2.0, ..Channel::new(rate * UNIT) }).unwrap()
+        };
+        let legs = vec![
+            vec![part("a", None, 1.0, 1.0), worn(4.0)],
+            vec![part("b", None, 9.0, 1.0), worn(1.0)],
+        ];
+        assert_sums(&vote(1.0, legs), [3.0; 2]);
+    }
+
+    #[test]
     fn every_order_is_tried_up_to_the_limit() {
         let leg = |tag: &str, parts: usize, rate: fn(usize) -> f64| -> Vec<Model> {
             (0..parts).map(|i| part(&format!("{tag}{i}"), None, rate(i), (1 + i) as f64)).collect()

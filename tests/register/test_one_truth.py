@@ -9,7 +9,7 @@ from support import ROOT, assert_close
 
 import moonpfd
 from moonpfd import FIT, YEAR, Channel, FixedPFD, ProofTest, Series, Vote, assess, assess_register
-from moonpfd._register import columnar, verdicts
+from moonpfd._register import chance, columnar, verdicts
 
 VALVE = {"lambda_du": 500 * FIT, "test_interval": YEAR}
 PAIR = VALVE | {"architecture": "1oo2", "beta": 0.1}
@@ -298,3 +298,49 @@ def test_a_chance_draws_detected_failures_too_and_is_0_behind_a_barrier(register
     for factor in (0.9, 101):
         with pytest.raises(ValueError, match="error_factor"):
             assess_register(register_of(analyser), error_factor=factor)
+
+
+def test_several_edits_of_one_row_are_all_saved(register_of, tmp_path):
+    device = Channel(1e-6, [ProofTest(2 * YEAR)])
+    changed = with_function(register_of(VALVE), model=Series(Vote(1, [device], name="g"), name="F"))
+    moonpfd.write_results(tmp_path / "out.csv", changed, assess_register(changed))
+    assert moonpfd.read_register(tmp_path / "out.csv").functions == changed.functions
+    assert "lambda_dd" not in (tmp_path / "out.csv").read_text()
+
+
+def test_a_function_from_another_file_is_not_shown_by_this_ones_rows(register_of, tmp_path):
+    others = register_of(VALVE | {"sif": "A"}, PAIR, PAIR).functions[1:]
+    for register in (register_of(VALVE), register_of(VALVE | {"sif": "A"}, VALVE)):
+        mixed = replace(register, functions=others)
+        with pytest.warns(moonpfd.ModelWarning, match="cannot show"):
+            moonpfd.write_results(tmp_path / "out.csv", mixed, assess_register(mixed))
+
+
+def test_a_chance_is_of_all_limits_and_is_never_rounded_up(register_of):
+    targets = {"target_pfd": 500 * FIT * YEAR / 2, "target_pfh": 9e-6, "demand": "low"}
+    (result,) = assess_register(register_of(VALVE | targets), error_factor=2)
+    assert abs(result.chance_of_target - 0.5) < 0.005
+    words = [chance.chance_in_words(each) for each in (0.899, 0.99, 0.991)]
+    assert words == ["89%", "99%", "over 99%"]
+
+
+def test_an_edit_of_one_parts_beta_is_saved(register_of, tmp_path):
+    register = register_of(
+        PAIR, PAIR | {"beta": 0.05}, {"group": "PLC", "fixed_pfd": 1e-4, "architecture": None}
+    )
+    vote, solver = register.functions[0].model.members
+    changed = with_function(
+        register, model=Series(replace(vote, beta=[0.1, 0.3]), solver, name="F")
+    )
+    (result,) = assess_register(changed)
+    assert (result.verification, result.groups[2].architecture) == (None, "1oo1")
+    moonpfd.write_results(tmp_path / "out.csv", changed, [result])
+    assert moonpfd.read_register(tmp_path / "out.csv").functions == changed.functions
+
+
+def test_a_result_with_another_pfh_is_refused(register_of, tmp_path):
+    register = register_of(VALVE | {"demand": "high"})
+    (result,) = assess_register(register)
+    for changes in ({"pfh": 0.99 * result.pfh}, {"pfh": 1.01 * result.pfh}, {"trip_rate": 1.0}):
+        with pytest.raises(ValueError, match="not this register's"):
+            moonpfd.write_results(tmp_path / "out.csv", register, [replace(result, **changes)])

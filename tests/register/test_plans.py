@@ -1,5 +1,6 @@
 """Plans for edited registers, for devices that functions share, and for high demand."""
 
+import csv
 from dataclasses import replace
 from itertools import product
 
@@ -367,3 +368,73 @@ def test_what_is_shared_by_any_name_is_one_device(register_of):
         [1, 2, 4, 5],
         [3, 6],
     ]
+
+
+def test_a_new_partial_interval_is_no_longer_than_the_proof_interval(register_of):
+    register = register_of(
+        row(
+            1, target_sil=1, test_interval=4 * YEAR, partial_interval=2 * YEAR, partial_coverage=0.5
+        )
+    )
+    plans = [
+        plan_register(register, [YEAR], [partial]).functions[0] for partial in (MONTH, 2 * YEAR)
+    ]
+    assert [each.status for each in plans] == ["planned", "no plan"]
+
+
+def test_a_shared_device_is_paid_for_once(register_of):
+    """With 2 years for one device and 1 for the others, it is the two transmitters that wait."""
+    rows = [
+        row(300, sif=sif, group=tag, tag=tag, test_cost=cost, target_pfd=4e-3)
+        for sif in "12"
+        for tag, cost in (("XV-1", 150), (f"PT-{sif}", 100))
+    ]
+    assert years(plan_register(register_of(*rows), [YEAR, 2 * YEAR])) == [[1, 2], [1, 2]]
+
+
+def test_why_a_shared_device_leaves_no_plan(register_of):
+    first, second = sharing(target_rrf=None, test_interval=3 * YEAR, test_duration=1)
+    plan = plan_register(register_of(first | {"target_sil": 3}, second), OFFERS).functions[0]
+    assert ("PFDavg on offer is 2.6" in plan.reason, "in common" in plan.reason) == (True, True)
+    plan = plan_register(register_of(first | {"target_sil": 4}), OFFERS).functions[0]
+    assert "in common" not in plan.reason
+
+
+def test_a_model_that_is_one_vote_is_planned(register_of):
+    model = Vote(1, [Channel(2000 * FIT, [ProofTest(YEAR, cost=0.5)])] * 2, beta=0.1)
+    (plan,) = plan_register(
+        edited(register_of(row(1, target_sil=3)), model=model), OFFERS
+    ).functions
+    assert (plan.groups[0].interval, plan.cost) == (YEAR, 1)
+
+
+def test_a_plan_for_shared_and_staggered_devices_is_saved(register_of, tmp_path):
+    common = {"architecture": "1oo2", "beta": 0.1, "target_sil": 1}
+    rows = [
+        row(10, leg=leg, tag=tag, **common) | cells
+        for leg, first in (("A", YEAR), ("B", YEAR / 2))
+        for tag, cells in (("SOV-1", {}), ("valve", {"first_test": first}))
+    ]
+    plan = plan_register(register_of(*rows), [2 * YEAR])
+    assert saved(tmp_path, plan).functions == plan.register.functions
+    lines = list(csv.DictReader((tmp_path / "plan.csv").read_text().splitlines()))
+    assert [line["first_test"] for line in lines] == ["", "2 y", "", "1 y"]
+
+
+def test_a_perfect_partial_test_is_no_replacement(register_of):
+    register = register_of(
+        row(
+            1,
+            target_sil=1,
+            test_cost=50,
+            partial_cost=0,
+            partial_interval=MONTH,
+            partial_coverage=1.0,
+        )
+    )
+    (plan,) = plan_register(register, [2 * YEAR], [None]).functions
+    assert (plan.groups[0].present_partial_interval, plan.groups[0].partial_interval) == (
+        MONTH,
+        None,
+    )
+    assert_close([plan.present_cost, plan.cost], [50, 25], 1e-12)

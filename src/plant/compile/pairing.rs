@@ -166,7 +166,7 @@ fn rank(device: &Device, failure: Failure, cohort: &Cohort) -> Vec<Number> {
             When::At(instants) => key.extend(instants.iter().map(|t| cohort.number(t))),
         }
         key.push(cohort.number(&test.duration));
-        key.push(Number::One(test.renews.map_or(-1.0, f64::from)));
+        key.push(Number::One(test.renews.map_or(2.0, f64::from)));
     }
     key
 }

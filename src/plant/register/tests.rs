@@ -411,3 +411,30 @@ fn a_verified_function_has_its_pfh_and_its_trips() {
     assert_close(verified.pfd_iec.unwrap(), 3.0 * UNIT);
     assert_eq!(assessed(&function(&[row(1, 1)]), Some(Route::Iec61511)).trip_rate, None);
 }
+
+#[test]
+fn two_shared_devices_with_equal_figures_stay_two() {
+    let rows = [("a", "SOV-1"), ("b", "SOV-2"), ("b", "SOV-1"), ("c", "SOV-2")];
+    let rows = rows.map(|(leg, tag)| Row { m: 2, n: 3, beta: Some(0.0), ..in_leg(leg, tag) });
+    assert_pfd(&function(&rows), 2.0);
+    let lone = |n| assessed(&function(&[Row { shared: Some(true), ..row(1, n) }]), None).rows[0];
+    assert_eq!([1, 2].map(|n| lone(n).line.is_whole), [true, false]);
+}
+
+#[test]
+fn a_device_keeps_what_its_row_says_of_it() {
+    let (kind, source) = (Some("valve".to_string()), Some("vendor".to_string()));
+    let own = Row { kind, source, test_cost: Some(9.0), lifetime: Some(4.0 * YEAR), ..row(1, 1) };
+    let device = super::parts::device(&own, None);
+    assert_eq!((&device.kind, &device.source), (&own.kind, &own.source));
+    assert_eq!((device.tests[0].cost.get(), device.tests[1].renews), (9.0, Some(true)));
+    assert_eq!(super::parts::device(&own, own.lifetime).tests.len(), 1);
+}
+
+#[test]
+fn each_term_of_a_model_without_rows_stands_for_one() {
+    let model = function(&[row(1, 1), row(2, 2)]).built().unwrap().model;
+    let built = Built::from_model(model, None);
+    let found = function(&[]).assess(&built, Options::default(), &Watch::new(None)).unwrap();
+    assert_close(found.rows[1].pfd_avg, 2.0 * UNIT);
+}
