@@ -206,6 +206,14 @@ mod tests {
     }
 
     #[test]
+    fn a_part_that_is_never_tested_is_no_filler() {
+        let untested = |rate: f64| Model::channel(Channel::new(rate * UNIT)).unwrap();
+        let leg = |rate| vec![part("valve", None, 1.0, 1.0), untested(rate)];
+        let pfd = vote(1.0, vec![leg(9.0), leg(0.0)]).mission(YEAR).unwrap().pfd_avg().unwrap();
+        assert!((pfd / (0.1 * 3.0 * UNIT * YEAR / 2.0) - 1.0).abs() < 1e-6);
+    }
+
+    #[test]
     fn every_order_is_tried_up_to_the_limit() {
         let leg = |tag: &str, parts: usize, rate: fn(usize) -> f64| -> Vec<Model> {
             (0..parts).map(|i| part(&format!("{tag}{i}"), None, rate(i), (1 + i) as f64)).collect()

@@ -67,3 +67,23 @@ pub(crate) fn pfh(
         store(design, if is_resolved { sums.mean / availability[design] } else { bound() });
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Control;
+    use crate::plant::{Certificate, Channel, Device, Measure, Model, Study};
+
+    #[test]
+    fn a_certificates_pfh_is_added_and_trips_count_in_every_hour() {
+        let device = Device { safe_rate: 1.0.into(), mttr: 1.0.into(), ..Channel::new(0.5).into() };
+        let certificate = Certificate { pfh: Some(0.25.into()), ..Certificate::new(0.5.into()) };
+        let parts = vec![Model::device(device).unwrap(), Model::certificate(certificate).unwrap()];
+        let study = Study::new(Model::series(parts).unwrap(), Some(4.0.into())).unwrap();
+        // It is tripped half of the time.
+        for (measure, expected) in [(Measure::Frequency, 0.75), (Measure::TripRate, 0.5)] {
+            let mut found = [0.0];
+            study.evaluate(&[], measure, &mut found, Control::default()).unwrap();
+            assert!((found[0] / expected - 1.0).abs() < 1e-10);
+        }
+    }
+}
