@@ -11,7 +11,7 @@ use crate::{Control, Error, Result, parallel, simd};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// [`Method::Approx`] met a `rate * interval` over
+    /// [`Method::Approx`](crate::Method::Approx) met a `rate * interval` over
     /// [`FIRST_ORDER_LIMIT`](crate::FIRST_ORDER_LIMIT), or gave a probability outside 0 to 1.
     pub beyond_first_order: bool,
 }
