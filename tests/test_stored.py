@@ -100,6 +100,7 @@ def test_a_stored_register_is_planned_and_written(release, tmp_path):
 def test_a_stored_register_loses_its_old_long_run_but_keeps_its_edits(file, old_mission):
     register = moonpfd.read_register(ROOT / "tests" / "cases" / "verdicts" / f"{file}.csv")
     assert reopened(register, mission=old_mission).functions == register.functions
+    assert reopened(register, mission=old_mission).notes == register.notes
     vote, *others = register.functions[0].model.members
     worse = replace(vote, members=[replace(vote.members[0], rate=1e-4)])
     for changes in (
@@ -110,3 +111,4 @@ def test_a_stored_register_loses_its_old_long_run_but_keeps_its_edits(file, old_
     ):
         edit = {"mission": old_mission} | changes
         assert reopened(register, **edit).functions[0] == replace(register.functions[0], **edit)
+        assert "earlier release" in reopened(register, **edit).notes[-1]

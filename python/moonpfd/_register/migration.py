@@ -17,6 +17,11 @@ from .function import SafetyFunction, function_of
 from .read.reading import read_cells
 from .read.typed import FunctionRows
 
+_KEPT = (
+    "kept as an earlier release built it, which may be too favourable, because it was edited or "
+    "its rows are now read differently; read the file again"
+)
+
 
 @stored
 class Line(NamedTuple):
@@ -36,14 +41,25 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
     state = dict(state)
     state["_route"] = ROUTES[0] if state.pop("_verifies", False) else None
     state["_notes_on_cells"] = state.get("notes", ())
+    today = _read_today(state)
+    functions = tuple(_migrated(old, today.get(old.sif)) for old in state["functions"])
+    notes = Notes()
+    for function in functions:
+        if function is not today.get(function.sif):
+            notes.add(_KEPT, about=function.sif)
+    for name in ("notes", "_notes_on_cells"):
+        state[name] = (*state.get(name, ()), *notes.lines())
+    return state | {"functions": functions, "_as_read": tuple(today.values())}
+
+
+def _read_today(state: dict[str, Any]) -> dict[str, SafetyFunction]:
+    """Give the functions that today's reader makes of the stored cells, as far as it can."""
     try:
         reading = read_cells(state["_source"], dict(state.get("_read_as", ())), {}, None)
-    except ValueError:  # Its functions still have their models.
-        return state | {"_as_read": ()}
+    except ValueError:
+        return {}
     pairs = zip(reading.functions, reviews(reading.functions, Notes()), strict=True)
-    today = {rows.sif: function_of(rows, review) for rows, review in pairs if not review.faults}
-    functions = tuple(_migrated(old, today.get(old.sif)) for old in state["functions"])
-    return state | {"functions": functions, "_as_read": tuple(today.values())}
+    return {rows.sif: function_of(rows, review) for rows, review in pairs if not review.faults}
 
 
 def _migrated(old: SafetyFunction, today: SafetyFunction | None) -> SafetyFunction:
@@ -54,6 +70,8 @@ def _migrated(old: SafetyFunction, today: SafetyFunction | None) -> SafetyFuncti
     lifetimes = {row.lifetime for row in rows.rows}
     if (
         targets_of(old) == targets_of(was_read)
+        # They read no beta_multiplier, so any other than 1 is an edit.
+        and all(getattr(part, "beta_multiplier", 1) == 1 for part in distinct_parts(old.model))
         and old.mission == _old_mission(rows)
         and _figures(old.model, lifetimes) == _figures(today.model, lifetimes)
     ):
@@ -95,7 +113,7 @@ def _figures(model: Model, lifetimes: set[float | None]) -> list[Any]:
             set(map(of_channel, channels_of(member))),
             [(p.pfd, p.pfh, p.sil or p.capability) for p in parts if isinstance(p, FixedPFD)],
             [
-                (p.m, len(p.members), p.beta, p.beta_detected, p.cross_check, p.beta_multiplier)
+                (p.m, len(p.members), p.beta, p.beta_detected, p.cross_check)
                 for p in parts
                 if isinstance(p, Vote)
             ],
