@@ -188,7 +188,7 @@ def _read(
         _note_pooling(table, kinds[""])
     notes = (
         *(note for records in found.values() for note in records.notes),
-        *table.all_notes(False),
+        *table.all_notes(),
     )
     if strict:
         refuse(source.file, notes)

@@ -117,7 +117,7 @@ def read_register(
             table.complain(*fault)
         functions.append(function_of(rows, review))
     table.raise_problems()
-    of_cells = table.all_notes(strict=False)
+    of_cells = table.all_notes()
     notes = (*of_cells, *of_models.lines())
     if strict:
         refuse(source.file, notes)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .cells import Cell, Row, Uncomputed, as_text, cell_at, is_blank, label
 from .headers import Column, Heading, Vocabulary, resembled, squash
-from .notes import Notes, refuse
+from .notes import Notes
 from .numerals import decimal_marks, tidy
 from .problems import InputError, Problem
 from .source import Source
@@ -206,15 +206,12 @@ class Table:
                 found[name or f"number {position + 1}, without a header"] = cells
         return found
 
-    def all_notes(self, strict: bool) -> tuple[str, ...]:
-        """Give all that was passed over or assumed, or refuse the file for it."""
+    def all_notes(self) -> tuple[str, ...]:
+        """Give all that was passed over or assumed."""
         columns = Notes()
         for header in self.unused():
             columns.add("columns passed over", about=header)
-        notes = (*self.source.notes, *columns.lines(), *self.notes.lines())
-        if strict:
-            refuse(self.source.file, notes)
-        return notes
+        return (*self.source.notes, *columns.lines(), *self.notes.lines())
 
     def complain(self, row: int | None, name: str | None, message: str) -> None:
         """Note a problem, under the header that the file itself gives the column."""
