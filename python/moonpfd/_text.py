@@ -16,6 +16,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
+def encodable(text: str) -> str:
+    """Escape what UTF-8 cannot hold, since the engine takes no other text."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def width(text: str) -> int:
     """Count the columns that text takes: two for a wide character, and none for an accent."""
     if text.isascii():

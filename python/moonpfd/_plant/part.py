@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 
 from .._arrays.convert import as_count, as_float, as_floats
+from .._text import encodable
 from .parameter import Parameter, for_engine
 
 _Part = TypeVar("_Part", bound="Part")
@@ -78,8 +79,7 @@ class Part:
         text = vars(self)[name]
         if not (text is None or isinstance(text, str)):
             raise TypeError(f"{name} is {text!r}; it must be a string")
-        # The engine takes only text that UTF-8 can hold.
-        return text and text.encode(errors="backslashreplace").decode()
+        return text and encodable(text)
 
     def _flag(self, name: str) -> bool:
         flag = vars(self)[name]

@@ -12,6 +12,7 @@ from .. import _core
 from .._plant.model import Series
 from .._tables.notes import Notes
 from .._tables.numerals import likeness_key, tidy
+from .._text import encodable
 from .read.typed import FunctionRows, TypedRow
 
 #: So many functions go to the engine at a time, which bounds its memory.
@@ -24,7 +25,6 @@ Targets: TypeAlias = tuple[int | None, float | None, float | None, float | None,
 class ModelOnly(NamedTuple):
     """A function that no rows describe."""
 
-    sif: str
     model: Series
     mission: float | None
     targets: Targets
@@ -55,17 +55,13 @@ def tag_key(tag: str) -> str:
     return " ".join(likeness_key(tag))
 
 
-def _encodable(text: str) -> str:
-    return text.encode(errors="backslashreplace").decode()
-
-
 #: How the cells of the columns of text go to the engine. A name has its key beside it.
 _TEXTS: dict[str, Callable[[str], Any]] = {
-    "group": lambda text: (_encodable(text), _encodable(tidy(text))),
-    "tag": lambda text: (_encodable(text), _encodable(tag_key(text))),
-    "leg": lambda text: _encodable(tidy(text)),
-    "kind": _encodable,
-    "source": _encodable,
+    "group": lambda text: (encodable(text), encodable(tidy(text))),
+    "tag": lambda text: (encodable(text), encodable(tag_key(text))),
+    "leg": lambda text: encodable(tidy(text)),
+    "kind": encodable,
+    "source": encodable,
 }
 
 
@@ -77,7 +73,7 @@ def in_engine(functions: Sequence[FunctionRows | ModelOnly]) -> _core.Functions:
         if isinstance(each, ModelOnly):
             headings.append(("", 0, each.mission, each.targets, each.model._compiled))
         else:
-            name = _encodable(each.sif)
+            name = encodable(each.sif)
             headings.append((name, len(each.rows), each.mission, targets_of(each), None))
             rows += each.rows
     columns: dict[str, Any] = {}

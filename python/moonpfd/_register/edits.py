@@ -41,7 +41,7 @@ def for_engine(function: SafetyFunction) -> FunctionRows | ModelOnly:
     if rows := present_rows(function):
         return rows
     model = function.model if isinstance(function.model, Series) else Series(function.model)
-    return ModelOnly(function.sif, model, function.mission, targets_of(function))
+    return ModelOnly(model, function.mission, targets_of(function))
 
 
 def _edited(row: TypedRow, position: Position, before: Series, after: Series) -> TypedRow:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..._arrays.convert import as_float, as_floats, require
 from ..._plant.contributions import label
-from ..._plant.model import Model
+from ..._plant.model import Series
 from ..._plant.verification import Route
 from ..._study.designs import Designs
 from ..._tables.notes import Notes
@@ -124,9 +124,9 @@ def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[str, 
 
 
 def _plan(own: Candidates, outcome: Outcome, planned: FunctionResult) -> FunctionPlan:
-    def yearly(model: Model, by_cost: bool) -> float:
+    def yearly(model: Series, by_cost: bool) -> float:
         whole = priced(model, by_cost, lambda _: 1.0)
-        terms = (Designs(term, own.function.mission) for term in getattr(whole, "members", ()))
+        terms = (Designs(term, own.function.mission) for term in whole.members)
         return YEAR * sum(float(designs.compute("cost_rate", {}, 1)) for designs in terms)
 
     groups = []
