@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calendar::spans::{Window, with_rounding};
+use super::calendar::timetable::{Window, with_rounding};
 use super::compile::cohort::{Cohort, Number};
 use super::compile::leaf::Levels;
 use super::model::device::Device;

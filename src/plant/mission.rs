@@ -4,7 +4,8 @@
 //! is smooth and rises, and so does that of any vote or series of them. So the peak is at the end
 //! of a span, and a span crosses each SIL limit at most once.
 
-use super::calendar::spans::{Change, Moment, Span, with_rounding};
+use super::calendar::spans::{Moment, Span};
+use super::calendar::timetable::{Change, with_rounding};
 use super::chance::Chance;
 use super::compile::cohort::Cohort;
 use super::compile::pairing::Pairings;

@@ -1,6 +1,6 @@
 //! When tests come together again, and how many of them a mission may hold.
 
-use super::spans::{Timetable, with_rounding};
+use super::timetable::{Timetable, with_rounding};
 use crate::error::number;
 use crate::{Error, Result};
 

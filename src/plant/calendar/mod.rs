@@ -3,3 +3,4 @@
 pub(crate) mod horizon;
 pub(crate) mod shocks;
 pub(crate) mod spans;
+pub(crate) mod timetable;

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::spans::{Change, Effect};
+use super::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
 
 /// From one test to the next, with the chance of a shock in it.

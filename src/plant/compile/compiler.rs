@@ -8,7 +8,7 @@ use super::gate::Gate;
 use super::leaf::{Detected, Leaf, Levels};
 use super::leg::Leg;
 use super::pairing::Pairings;
-use crate::plant::calendar::spans::Timetable;
+use crate::plant::calendar::timetable::Timetable;
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Node, Part, Voting};

@@ -2,7 +2,7 @@
 
 use super::cohort::{Cohort, Number};
 use super::cohort_test::CohortTest;
-use crate::plant::calendar::spans::{Change, Effect, Timetable};
+use crate::plant::calendar::timetable::{Change, Effect, Timetable};
 use crate::plant::model::channel::Timing;
 
 pub const NEVER_REVEALED: &str = "no periodic test reveals all of a channel's failures";

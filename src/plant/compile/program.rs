@@ -11,7 +11,8 @@ use super::shock_sets;
 use super::window;
 use crate::Result;
 use crate::plant::calendar::horizon;
-use crate::plant::calendar::spans::{Calendar, Timetable, Window};
+use crate::plant::calendar::spans::Calendar;
+use crate::plant::calendar::timetable::{Timetable, Window};
 use crate::plant::model::tree::Model;
 use crate::plant::model::value::Value;
 

@@ -6,7 +6,8 @@ use super::compiler::{Compiler, Shock};
 use super::gate::Gate;
 use super::leaf::Leaf;
 use crate::plant::calendar::shocks::Shocks;
-use crate::plant::calendar::spans::{Calendar, Window};
+use crate::plant::calendar::spans::Calendar;
+use crate::plant::calendar::timetable::Window;
 
 /// Adds a leaf for each set of regimes that shocks ever hold down, short of all.
 pub fn add_subsets(compiler: &mut Compiler<'_>, window: Window) {

@@ -4,7 +4,7 @@ use super::cohort::Cohort;
 use super::leaf::Leaf;
 use crate::Result;
 use crate::plant::calendar::horizon::{MOST_CYCLES, common_period, no_long_run, periods};
-use crate::plant::calendar::spans::{Timetable, Window};
+use crate::plant::calendar::timetable::{Timetable, Window};
 use crate::plant::model::channel::Timing;
 
 /// From new until `length`.

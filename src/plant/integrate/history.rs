@@ -7,7 +7,8 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::points::{Points, WIDTH};
 use crate::plant::calendar::shocks::Shocks;
-use crate::plant::calendar::spans::{Calendar, Change, Effect, Moment, Span};
+use crate::plant::calendar::spans::{Calendar, Moment, Span};
+use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
 use crate::plant::compile::leaf::{Leaf, Subsets};
 use crate::simd::{Lanes, vectorised};

@@ -1,0 +1,80 @@
+//! What happens to the leaves and when, and the stretch of time that is averaged.
+
+use rustc_hash::FxHashMap;
+
+use crate::plant::model::channel::Timing;
+
+/// The latest time that only rounding tells from `time`, as twelve twelfths from one.
+pub fn with_rounding(time: f64) -> f64 {
+    time * (1.0 + 4.0 * f64::EPSILON)
+}
+
+/// `modes` counts a leaf's modes from the one that is easiest to reveal.
+#[derive(Clone, Copy)]
+pub enum Change {
+    Test { modes: usize, takes_repair: bool, renews: bool },
+    Repaired { modes: usize },
+    Bypass(i32),
+}
+
+/// A change to one leaf. A common cause has a `regime` for each way to test its members.
+#[derive(Clone, Copy)]
+pub struct Effect {
+    pub leaf: usize,
+    pub regime: usize,
+    pub change: Change,
+}
+
+/// Effects that recur together, `delay` after each instant.
+pub struct Stream {
+    pub timing: Timing,
+    pub delay: f64,
+    pub effects: Vec<Effect>,
+}
+
+impl Stream {
+    /// How many tests each of its instants stands for.
+    pub fn tests(&self) -> usize {
+        self.effects.iter().filter(|effect| matches!(effect.change, Change::Test { .. })).count()
+    }
+}
+
+#[derive(Default)]
+pub struct Timetable {
+    pub streams: Vec<Stream>,
+    periodic: FxHashMap<[u64; 3], usize>,
+}
+
+impl Timetable {
+    pub fn add(&mut self, timing: &Timing, delay: f64, effect: Effect) {
+        let mut stream = self.streams.len();
+        if let Timing::Periodic { first, every } = *timing {
+            let key = [first, every, delay].map(|time| time.to_bits().swap_bytes());
+            stream = *self.periodic.entry(key).or_insert(stream);
+        }
+        if stream == self.streams.len() {
+            self.streams.push(Stream { timing: timing.clone(), delay, effects: Vec::new() });
+        }
+        self.streams[stream].effects.push(effect);
+    }
+
+    /// The streams of the tests themselves.
+    pub fn tests(&self) -> impl Iterator<Item = &Stream> {
+        self.streams.iter().filter(|stream| stream.delay == 0.0)
+    }
+}
+
+/// The stretch of time that is averaged. What comes before it only sets the state.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub from: f64,
+    pub until: f64,
+    /// A time after which the whole model is as new, so that all before it repeats.
+    pub cycle: Option<f64>,
+}
+
+impl Window {
+    pub fn length(self) -> f64 {
+        self.until - self.from
+    }
+}
