@@ -7,12 +7,12 @@
 use pulp::Arch;
 
 use super::evaluator::Evaluator;
-use super::gauss::{self, FEWEST_NODES, MOST_NODES};
 use super::history::{Ages, History};
 use super::points::{Points, WIDTH};
 use super::tile::{Tile, lanes_of};
 use crate::Result;
 use crate::parallel::Watch;
+use crate::plant::calendar::gauss::{self, FEWEST_NODES, MOST_NODES};
 use crate::plant::calendar::spans::{Calendar, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::{OCTAVE, Program};

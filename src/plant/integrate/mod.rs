@@ -1,7 +1,6 @@
 //! A program's state from span to span, and its quadrature in vector lanes.
 
 pub(crate) mod evaluator;
-pub(crate) mod gauss;
 pub(crate) mod history;
 pub(crate) mod integrator;
 pub(crate) mod measure;
