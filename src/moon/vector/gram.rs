@@ -26,6 +26,14 @@ impl Gram {
         RULES[nodes].get_or_init(|| Box::new(Self::build(nodes)))
     }
 
+    /// Each node on [0, 1] and its weight, for `count` terms, which are more than `least`.
+    pub fn for_count(&self, count: f64) -> impl Iterator<Item = [f64; 2]> {
+        let x = 2.0 * (self.least / count).powi(2) - 1.0;
+        self.nodes.iter().map(move |powers| {
+            powers.iter().fold([0.0; 2], |sum, own| [sum[0] * x + own[0], sum[1] * x + own[1]])
+        })
+    }
+
     fn build(nodes: usize) -> Self {
         let (grid, least) = (Grid::new(32), (nodes * nodes / 3).max(2 * nodes) as f64);
         let fit = |i: usize| {
@@ -52,12 +60,8 @@ mod tests {
         for nodes in 1..=MOST_NODES {
             let rule = Gram::of(2 * nodes);
             for n in [rule.least + 1.0, 3.0 * rule.least, 20_001.0] {
-                let at = |powers: &[[f64; 2]], which: usize| {
-                    let x = 2.0 * (rule.least / n).powi(2) - 1.0;
-                    powers.iter().fold(0.0, |sum, power| sum * x + power[which])
-                };
                 let f = |x: f64| x.powi(2 * nodes as i32 - 1);
-                let by_rule: f64 = rule.nodes.iter().map(|node| at(node, 1) * f(at(node, 0))).sum();
+                let by_rule: f64 = rule.for_count(n).map(|[x, weight]| weight * f(x)).sum();
                 let by_terms: f64 = (0..n as usize).map(|i| f((i as f64 + 0.5) / n) / n).sum();
                 let error = (by_rule / by_terms - 1.0).abs();
                 assert!(error < 2e-15 * (nodes + 4) as f64, "{nodes} nodes, {n} tests: {error:e}");

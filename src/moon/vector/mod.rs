@@ -3,7 +3,7 @@
 pub(crate) mod block;
 mod chebyshev;
 pub(super) mod form;
-mod gram;
+pub(crate) mod gram;
 pub(crate) mod job;
 pub(crate) mod kernel;
 mod listed;
