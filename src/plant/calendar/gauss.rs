@@ -1,9 +1,13 @@
-//! Gauss–Legendre rules, and how many nodes a span needs.
+//! Gauss–Legendre rules, and how many nodes a span or a run of cycles needs.
 //!
 //! Without ageing, the unavailability on a span is a sum of positive terms like `t^k exp(-xt)`, with
 //! `k` up to the model's order and `x` up to the hazard of all its copies. The rule's remainder for
 //! the worst of them is known beforehand, so no nodes are spent on estimating it. It is
 //! in section 25.4 of Abramowitz and Stegun, *Handbook of Mathematical Functions*.
+//!
+//! The same holds of the sum over a run, with the cycle's number for `t`. A discrete rule's
+//! remainder is that of the continuous one times `Π (1 - k² / N²)`, by the norms of Gram's
+//! polynomials in chapter 7 of Hildebrand, *Introduction to Numerical Analysis*.
 
 use once_cell::race::OnceBox;
 
@@ -12,6 +16,11 @@ use crate::quadrature::gauss_node;
 pub const FEWEST_NODES: usize = 3;
 pub const MOST_NODES: usize = 16;
 const TOLERANCE: f64 = 1e-13;
+/// The bound with ageing is the more pessimistic, by far.
+const TOLERANCE_WITH_AGEING: f64 = 1e-11;
+const ORDERS: usize = 2 * MOST_NODES + 1;
+
+type Reaches = [f64; MOST_NODES + 1];
 
 /// The nodes on [0, 1], each with its weight.
 pub fn rule(nodes: usize) -> &'static [(f64, f64)] {
@@ -20,31 +29,73 @@ pub fn rule(nodes: usize) -> &'static [(f64, f64)] {
     RULES[nodes].get_or_init(|| Box::new((0..nodes).map(|i| gauss_node(i, nodes, 0.0)).collect()))
 }
 
-/// For each number of nodes, the highest hazard that it can take; negative if none.
-pub fn reaches(order: usize) -> &'static [f64; MOST_NODES + 1] {
-    const ORDERS: usize = 2 * MOST_NODES + 1;
-    static REACHES: [OnceBox<[f64; MOST_NODES + 1]>; ORDERS] = [const { OnceBox::new() }; ORDERS];
-    let order = order.min(ORDERS - 1);
-    REACHES[order].get_or_init(|| Box::new(std::array::from_fn(|nodes| reach(order, nodes))))
+/// The fewest nodes that are sure of this hazard.
+#[inline]
+pub fn nodes(order: usize, hazard: f64) -> Option<usize> {
+    fewest(reaches(order), hazard)
 }
 
-fn reach(order: usize, nodes: usize) -> f64 {
-    if nodes < FEWEST_NODES || 2 * nodes <= order {
-        return -1.0;
-    }
-    let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
-    let degree = 2 * nodes;
-    let constant = factorial(nodes).powi(4) / ((degree + 1) as f64 * factorial(degree).powi(3));
-    let error = |x: f64| {
-        let term = |k: usize| {
+/// The fewest nodes that are sure where some leaves age.
+///
+/// `bend` is the hazard of the others, plus `wear` times the length over the youngest age. The wear
+/// is the greater of 1 and `shape - 1`, plus each ageing leaf's shape times its hazard over a life.
+/// Then no derivative of a leaf's chance grows faster than those of `1 / (1 - bend t)`, which is
+/// Cauchy's method of majorants.
+#[inline]
+pub fn nodes_with_ageing(order: usize, bend: f64) -> Option<usize> {
+    fewest(reaches_with_ageing(order), bend)
+}
+
+#[inline(always)]
+pub fn fewest(reaches: &Reaches, size: f64) -> Option<usize> {
+    (FEWEST_NODES..=MOST_NODES).find(|&nodes| size <= reaches[nodes])
+}
+
+/// For each number of nodes, the highest hazard that it can take; negative if none.
+#[inline]
+pub fn reaches(order: usize) -> &'static Reaches {
+    static REACHES: [OnceBox<Reaches>; ORDERS] = [const { OnceBox::new() }; ORDERS];
+    let order = order.min(ORDERS - 1);
+    REACHES[order].get_or_init(|| table(order, TOLERANCE, 1.0, |_| 1.0))
+}
+
+/// The same for the `bend` of [`nodes_with_ageing`].
+#[inline]
+pub fn reaches_with_ageing(order: usize) -> &'static Reaches {
+    static REACHES: [OnceBox<Reaches>; ORDERS] = [const { OnceBox::new() }; ORDERS];
+    let order = order.min(ORDERS - 1);
+    let derivative = |times: usize| factorial(order + times) / factorial(order);
+    REACHES[order]
+        .get_or_init(|| table(order, TOLERANCE_WITH_AGEING, (order + 1) as f64, derivative))
+}
+
+fn factorial(n: usize) -> f64 {
+    (1..=n).map(|k| k as f64).product()
+}
+
+/// The reaches for `t^order g(xt)`, where `g` has these derivatives at 0 and changes over the range
+/// by a factor of at most `exp(growth x)`.
+fn table(order: usize, tolerance: f64, growth: f64, of_g: impl Fn(usize) -> f64) -> Box<Reaches> {
+    Box::new(std::array::from_fn(|nodes| {
+        if nodes < FEWEST_NODES || 2 * nodes <= order {
+            return -1.0;
+        }
+        let degree = 2 * nodes;
+        let constant = factorial(nodes).powi(4) / ((degree + 1) as f64 * factorial(degree).powi(3));
+        let factor = |k: usize| {
             let ways = factorial(degree) / (factorial(k) * factorial(degree - k));
-            ways * factorial(order) / factorial(order - k) * x.powi((degree - k) as i32)
+            ways * factorial(order) / factorial(order - k) * of_g(degree - k)
         };
-        constant * (0..=order).map(term).sum::<f64>() * (order + 1) as f64 * x.exp()
-    };
-    let mut x = 16.0;
-    while error(x) > TOLERANCE {
-        x *= 0.95;
-    }
-    x
+        let factors: Vec<f64> = (0..=order).map(factor).collect();
+        let error = |x: f64| {
+            let terms =
+                factors.iter().enumerate().map(|(k, own)| own * x.powi((degree - k) as i32));
+            constant * terms.sum::<f64>() * (order + 1) as f64 * (growth * x).exp()
+        };
+        let mut x = 16.0;
+        while error(x) > tolerance {
+            x *= 0.95;
+        }
+        x
+    }))
 }
