@@ -2,6 +2,7 @@
 
 pub(crate) mod gauss;
 pub(crate) mod horizon;
+mod point_rule;
 pub(crate) mod shocks;
 pub(crate) mod spans;
 pub(crate) mod timetable;
