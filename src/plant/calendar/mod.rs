@@ -1,5 +1,6 @@
 //! The instants of tests, and the spans between them.
 
+mod events;
 pub(crate) mod gauss;
 pub(crate) mod horizon;
 mod point_rule;

@@ -9,6 +9,33 @@ pub fn with_rounding(time: f64) -> f64 {
     time * (1.0 + 4.0 * f64::EPSILON)
 }
 
+/// A time as a test's instant and a delay after it, so that a short repair late in a long mission
+/// keeps all the digits of its length.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    pub instant: f64,
+    pub delay: f64,
+}
+
+impl Moment {
+    pub fn at(instant: f64) -> Self {
+        Self { instant, delay: 0.0 }
+    }
+
+    pub fn time(self) -> f64 {
+        self.instant + self.delay
+    }
+
+    pub fn since(self, earlier: Self) -> f64 {
+        let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
+        if time > 0.0 { time } else { 0.0 }
+    }
+
+    pub fn later_by(self, time: f64) -> Self {
+        Self { instant: self.instant + time, ..self }
+    }
+}
+
 /// `modes` counts a leaf's modes from the one that is easiest to reveal.
 #[derive(Clone, Copy)]
 pub enum Change {
@@ -33,6 +60,16 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// Whether it is periodic, with a period of at most `longest`.
+    pub fn recurs_within(&self, longest: f64) -> bool {
+        self.timing.period().is_some_and(|every| every <= longest)
+    }
+
+    /// How many of its periods make up `time`.
+    pub fn events_in(&self, time: f64) -> usize {
+        self.timing.period().map_or(0, |every| (time / every + 0.5) as usize)
+    }
+
     /// How many tests each of its instants stands for.
     pub fn tests(&self) -> usize {
         self.effects.iter().filter(|effect| matches!(effect.change, Change::Test { .. })).count()

@@ -27,10 +27,15 @@ impl Timing {
     }
 
     pub(crate) fn until(&self, end: f64) -> impl Iterator<Item = f64> {
-        (0..self.count_until(end) as usize).map(move |i| match *self {
-            Self::At(ref instants) => instants[i],
-            Self::Periodic { first, every } => first + i as f64 * every,
-        })
+        (0..self.count_until(end) as usize).map(move |number| self.instant(number))
+    }
+
+    /// The instant with this number, from 0. Past the last one it is infinite.
+    pub(crate) fn instant(&self, number: usize) -> f64 {
+        match *self {
+            Self::At(ref instants) => instants.get(number).copied().unwrap_or(f64::INFINITY),
+            Self::Periodic { first, every } => first + number as f64 * every,
+        }
     }
 
     pub(crate) fn period(&self) -> Option<f64> {

@@ -1,0 +1,123 @@
+//! The events of a timetable, one after another.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use super::timetable::{Moment, Stream, with_rounding};
+
+/// The next event of a stream. Of two at one time the test comes first, so that nothing ends
+/// before it has begun.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Upcoming {
+    /// Numbers that are not negative order as their bits do.
+    time_bits: u64,
+    is_delayed: bool,
+    stream: usize,
+}
+
+/// Where a stream stands.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    passed: usize,
+    postponed: f64,
+}
+
+pub struct Events<'a> {
+    streams: &'a [Stream],
+    /// No test takes place after this.
+    end: f64,
+    progress: Vec<Progress>,
+    upcoming: BinaryHeap<Reverse<Upcoming>>,
+}
+
+impl<'a> Events<'a> {
+    pub fn new(streams: &'a [Stream], end: f64) -> Self {
+        let progress = vec![Progress::default(); streams.len()];
+        let upcoming = BinaryHeap::with_capacity(streams.len());
+        let mut events =
+            Self { streams, end: with_rounding(end).min(f64::MAX), progress, upcoming };
+        events.reorder();
+        events
+    }
+
+    /// How many events of a stream have passed.
+    pub fn passed(&self, stream: usize) -> usize {
+        self.progress[stream].passed
+    }
+
+    /// When a stream's event with this number takes place.
+    pub fn moment(&self, stream: usize, number: usize) -> Moment {
+        let Stream { timing, delay, .. } = &self.streams[stream];
+        Moment { instant: timing.instant(number) + self.progress[stream].postponed, delay: *delay }
+    }
+
+    /// The number of a periodic stream's first event that is not before `time`.
+    pub fn first_from(&self, stream: usize, time: f64) -> usize {
+        let every = self.streams[stream].timing.period().unwrap_or(f64::INFINITY);
+        let last_before = ((time - self.moment(stream, 0).time()) / every) as usize;
+        let is_before = with_rounding(self.moment(stream, last_before).time()) < time;
+        last_before.saturating_add(usize::from(is_before))
+    }
+
+    /// The next event of all.
+    pub fn next(&self) -> Option<Moment> {
+        self.upcoming.peek().map(|next| self.moment(next.0.stream, self.passed(next.0.stream)))
+    }
+
+    /// The time of the next event among the streams that do not recur within `longest`.
+    pub fn next_slower(&self, longest: f64) -> f64 {
+        let all = self.upcoming.iter().map(|next| &next.0);
+        let slower = all.filter(|next| !self.streams[next.stream].recurs_within(longest));
+        slower.map(|next| next.time_bits).min().map_or(f64::INFINITY, f64::from_bits)
+    }
+
+    /// Passes the events up to `now`, and adds their streams to `passed`.
+    pub fn pass(&mut self, now: Moment, passed: &mut Vec<usize>) {
+        let now = with_rounding(now.time());
+        while let Some(&Reverse(Upcoming { time_bits, stream, .. })) = self.upcoming.peek()
+            && f64::from_bits(time_bits) <= now
+        {
+            passed.push(stream);
+            self.progress[stream].passed += 1;
+            match (self.upcoming_of(stream), self.upcoming.peek_mut()) {
+                (Some(next), Some(mut first)) => *first = next,
+                (_, first) => drop(first.map(PeekMut::pop)),
+            }
+        }
+    }
+
+    /// Leaves out the events of the streams that recur within `longest`, for a `time` that is a
+    /// whole number of each one's periods.
+    pub fn skip(&mut self, longest: f64, time: f64) {
+        for (progress, stream) in self.progress.iter_mut().zip(self.streams) {
+            if stream.recurs_within(longest) {
+                progress.passed += stream.events_in(time);
+            }
+        }
+        self.reorder();
+    }
+
+    /// Puts off by `time` the streams that do not recur within `longest`.
+    pub fn postpone_slower(&mut self, longest: f64, time: f64) {
+        for (progress, stream) in self.progress.iter_mut().zip(self.streams) {
+            if !stream.recurs_within(longest) {
+                progress.postponed += time;
+            }
+        }
+        self.reorder();
+    }
+
+    fn upcoming_of(&self, stream: usize) -> Option<Reverse<Upcoming>> {
+        let moment = self.moment(stream, self.passed(stream));
+        let (time_bits, is_delayed) = (moment.time().to_bits(), moment.delay > 0.0);
+        (moment.instant <= self.end).then_some(Reverse(Upcoming { time_bits, is_delayed, stream }))
+    }
+
+    fn reorder(&mut self) {
+        let mut upcoming = std::mem::take(&mut self.upcoming).into_vec();
+        upcoming.clear();
+        upcoming.extend((0..self.streams.len()).filter_map(|stream| self.upcoming_of(stream)));
+        self.upcoming = upcoming.into();
+    }
+}
