@@ -14,12 +14,14 @@ const MAX_WORK: f64 = 2e10;
 /// The time after which all `periods` coincide again, if that is within `most` of the longest.
 pub fn common_period(periods: &[f64], most: u32) -> Option<f64> {
     let longest = periods.iter().copied().reduce(f64::max)?;
-    (1..=most).map(|cycles| f64::from(cycles) * longest).find(|&time| {
-        periods.iter().all(|every| {
-            let multiple = (time / every).round() * every;
-            multiple <= with_rounding(time) && time <= with_rounding(multiple)
-        })
-    })
+    let mut times = (1..=most).map(|cycles| f64::from(cycles) * longest);
+    times.find(|&time| periods.iter().all(|&every| falls_on(time, 0.0, every)))
+}
+
+/// Whether `time` is one of the instants from `first`, but for rounding.
+pub fn falls_on(time: f64, first: f64, every: f64) -> bool {
+    let nearest = first + ((time - first) / every).round().max(0.0) * every;
+    nearest <= with_rounding(time) && time <= with_rounding(nearest)
 }
 
 pub fn periods(timetable: &Timetable) -> Vec<f64> {

@@ -1,5 +1,7 @@
 //! The instants of tests, and the spans between them.
 
+mod bounds;
+mod cycles;
 mod events;
 pub(crate) mod gauss;
 pub(crate) mod horizon;
