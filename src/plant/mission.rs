@@ -4,13 +4,13 @@
 //! is smooth and rises, and so does that of any vote or series of them. So the peak is at the end
 //! of a span, and a span crosses each SIL limit at most once.
 
-use super::calendar::spans::{Moment, Span};
-use super::calendar::timetable::{Change, with_rounding};
+use super::calendar::spans::Span;
+use super::calendar::timetable::{Change, Moment, with_rounding};
 use super::chance::Chance;
 use super::compile::cohort::Cohort;
 use super::compile::pairing::Pairings;
 use super::compile::program::Program;
-use super::integrate::integrator::{self, Goal, Integrator, Sums};
+use super::integrate::integrator::{self, Goal, Integrator};
 use super::integrate::measure::{self, Measure};
 use super::integrate::points::{Points, WIDTH};
 use super::model::channel::Timing;
@@ -146,14 +146,7 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted, or did not converge.
     pub fn figures(&self) -> Result<Figures> {
-        let mut sums = Sums::default();
-        integrator::integrate(
-            &self.program,
-            &mut [0],
-            Goal::AverageAndPeak,
-            &self.watch,
-            |_, own| sums = own,
-        )?;
+        let sums = integrator::average_and_peak(&self.program, &self.watch)?;
         Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
     }
 
@@ -242,7 +235,7 @@ impl<'a> Mission<'a> {
     pub fn time_in_sil(&self) -> Result<[f64; 5]> {
         let mut shares = [0.0; 5];
         self.integrator()?.for_each_tile(
-            &self.program.calendar(false),
+            &self.program.whole_calendar(),
             |integrator, spans, widths| {
                 let [first, last] =
                     [&Points::ZERO, widths].map(|t| integrator.evaluator.at(&integrator.tile, t));
@@ -284,7 +277,7 @@ impl<'a> Mission<'a> {
         }
         asked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
-        let calendar = self.program.calendar(false);
+        let calendar = self.program.whole_calendar();
         let (mut later, mut picked) = (&calendar.spans[..], None);
         self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {
             later = &later[spans.len()..];
@@ -328,7 +321,7 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted.
     pub fn curve(&self, points: usize) -> Result<Vec<(f64, f64)>> {
-        let (mut curve, calendar) = (Vec::new(), self.program.calendar(false));
+        let (mut curve, calendar) = (Vec::new(), self.program.whole_calendar());
         let time = |span: &Span| (span.start.time() - self.program.window.from).max(0.0);
         let mut ends = calendar.spans[1..].iter().map(time);
         self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {

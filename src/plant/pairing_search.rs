@@ -35,7 +35,7 @@ pub fn compile(
         search.descend(model, None, &mut FxHashSet::default())?;
     }
     let side = if what == Measure::TripRate { Side::Safe } else { Side::Dangerous };
-    Ok((Program::new(model, mission, side, &search.chosen, cohort)?, search.chosen))
+    Ok((Program::new(model, mission, side, &search.chosen, cohort, watch)?, search.chosen))
 }
 
 struct Search<'a> {
@@ -100,8 +100,14 @@ impl Search<'_> {
 
     fn assess(&self, model: &Model, store: impl FnMut(usize, f64)) -> Result<()> {
         self.watch.check()?;
-        let program =
-            Program::new(model, self.mission, Side::Dangerous, &self.chosen, self.cohort)?;
+        let program = Program::new(
+            model,
+            self.mission,
+            Side::Dangerous,
+            &self.chosen,
+            self.cohort,
+            self.watch,
+        )?;
         let designs = &mut self.cohort.remaining();
         match self.what {
             Measure::Frequency => measure::pfh(&program, designs, self.watch, store),

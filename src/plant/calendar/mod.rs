@@ -1,11 +1,14 @@
-//! The instants of tests, and the spans between them.
+//! The instants of tests, their cycles, and the spans that stand for a mission.
 
-mod bounds;
-mod cycles;
+pub(crate) mod bounds;
+pub(crate) mod cover;
+pub(crate) mod cycles;
 mod events;
 pub(crate) mod gauss;
 pub(crate) mod horizon;
+mod phases;
 mod point_rule;
+mod runs;
 pub(crate) mod shocks;
 pub(crate) mod spans;
 pub(crate) mod timetable;

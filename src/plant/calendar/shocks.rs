@@ -60,6 +60,16 @@ impl<C: Chance> Shocks<C> {
         self.periods.retain(|period| period.number >= oldest);
     }
 
+    /// Lets whole cycles with this `gain` pass, in each of which the `quick` regimes are mended.
+    /// Their shocks hold down just the other regimes, as those before the quick ones' marks do.
+    pub fn skip(&mut self, gain: C, quick: impl Fn(usize) -> bool) {
+        let marks = self.mended.iter().enumerate().filter(|(regime, _)| quick(*regime));
+        let first_held = marks.map(|(_, regime)| regime.0).min().unwrap_or(usize::MAX);
+        if let Some(period) = self.periods.iter_mut().rfind(|period| period.number < first_held) {
+            (period.chance, period.has_length) = (period.chance.or(gain), true);
+        }
+    }
+
     /// Tells `visit` each period's regimes and chance, and then lets a span with this `gain` pass.
     pub fn pass(&mut self, gain: C, mut visit: impl FnMut(u64, C)) {
         for period in self.periods.iter().filter(|period| period.has_length) {

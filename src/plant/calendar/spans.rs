@@ -1,113 +1,132 @@
-//! Every test, bypass and repair of a mission in order, and the spans between them.
+//! The spans that stand for a window, each with the events at its start.
 
 use std::ops::Range;
 
-use super::timetable::{Effect, Stream, Timetable, Window, with_rounding};
+use super::cycles::{Cycle, Cycles};
+use super::events::Events;
+use super::timetable::{Effect, Moment, Stream, Timetable, Window, with_rounding};
 
-/// A time as a test's instant and a delay after it, so that a short repair late in a long mission
-/// keeps all the digits of its length.
-#[derive(Clone, Copy, Default)]
-pub struct Moment {
-    instant: f64,
-    delay: f64,
+/// For which modes a span's time passes. Cycles are named by their positions.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Passage {
+    /// The span leaves out whole cycles of this kind, so their modes stand still.
+    pub skips: Option<u8>,
+    /// The span only brings this cycle's modes into step, so all others stand still.
+    pub settles: Option<u8>,
 }
 
-impl Moment {
-    pub fn at(instant: f64) -> Self {
-        Self { instant, delay: 0.0 }
-    }
-
-    pub fn time(self) -> f64 {
-        self.instant + self.delay
-    }
-
-    pub fn since(self, earlier: Self) -> f64 {
-        let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
-        if time > 0.0 { time } else { 0.0 }
-    }
+impl Passage {
+    pub const ALL: Self = Self { skips: None, settles: None };
 }
 
 /// The time from some events to the next.
+#[derive(Clone)]
 pub struct Span {
     pub start: Moment,
     pub width: f64,
-    /// How often it comes in the window, over the window's length.
+    /// How many spans of the window it stands for, over the window's length.
     pub frequency: f64,
-    /// Its share of the window.
+    /// The share of the window that it stands for.
     pub weight: f64,
-    events: Range<usize>,
-}
-
-#[derive(Clone, Copy)]
-struct Event {
-    time: f64,
-    instant: f64,
-    /// Past the last stream for a cut at which nothing happens.
-    stream: usize,
+    pub passage: Passage,
+    pub(super) events: Range<usize>,
 }
 
 /// The last span has no width: it holds what happens at the very end.
 pub struct Calendar<'a> {
     pub spans: Vec<Span>,
-    events: Vec<Event>,
-    streams: &'a [Stream],
+    /// Whether the end of a span with weight has the window's highest unavailability.
+    pub holds_peak: bool,
+    /// The stream of each event.
+    events: Vec<usize>,
+    pub(super) streams: &'a [Stream],
+    pub(super) cycles: &'a Cycles,
 }
 
 impl<'a> Calendar<'a> {
-    pub fn new(timetable: &'a Timetable, window: Window, cuts: &[f64]) -> Self {
-        let streams = &timetable.streams[..];
-        let (end, length) = (window.cycle.unwrap_or(window.until), window.length());
-        let (cycles, rest) = match window.cycle {
-            Some(cycle) => (((length - length % cycle) / cycle).round(), length % cycle),
-            None => (1.0, 0.0),
-        };
-        let count = streams.iter().map(|stream| stream.timing.count_until(end) as usize + 1);
-        let mut events = Vec::with_capacity(count.sum::<usize>() + cuts.len() + 2);
-        // Tests come first and the sort is stable, so that nothing ends before it has begun.
-        for later in [false, true] {
-            for (stream, Stream { timing, delay, .. }) in streams.iter().enumerate() {
-                if later == (*delay > 0.0) {
-                    let event = |instant| Event { time: instant + delay, instant, stream };
-                    events.extend(timing.until(with_rounding(end)).map(event));
-                }
-            }
-        }
-        let cut = |&time| Event { time, instant: time, stream: usize::MAX };
-        events.extend(cuts.iter().chain(&[window.from, rest]).map(cut));
-        // Numbers that are not negative order as their bits do.
-        events.sort_by_key(|event| event.time.to_bits());
-
-        let moment = |event: &Event| Moment {
-            instant: event.instant,
-            delay: streams.get(event.stream).map_or(0.0, |stream| stream.delay),
-        };
-        let (mut spans, mut done) = (Vec::with_capacity(events.len() + 1), 0);
-        let (mut start, per_time) = (Moment::default(), 1.0 / length);
-        loop {
-            let (first, now) = (done, with_rounding(start.time()));
-            done += events[first..].iter().take_while(|event| event.time <= now).count();
-            let next = events.get(done).filter(|event| event.time < end);
-            let next = next.map_or(Moment::at(end), moment);
-            let width = if now >= end { 0.0 } else { next.since(start) };
-            let times = if now < window.from { 0.0 } else { cycles + f64::from(now < rest) };
-            let (frequency, weight) = (times * per_time, times * (width / length));
-            spans.push(Span { start, width, frequency, weight, events: first..done });
-            if now >= end {
-                return Self { spans, events, streams };
-            }
-            start = next;
-        }
-    }
-
     /// What happens at the start of a span.
     #[inline(always)]
     pub fn for_each_effect(&self, span: &Span, mut apply: impl FnMut(&Effect)) {
-        for event in &self.events[span.events.clone()] {
-            if let Some(stream) = self.streams.get(event.stream) {
-                for effect in &stream.effects {
-                    apply(effect);
-                }
+        for &stream in &self.events[span.events.clone()] {
+            for effect in &self.streams[stream].effects {
+                apply(effect);
             }
         }
+    }
+
+    /// The cycle that a span leaves out, if it does.
+    #[inline(always)]
+    pub fn skipped(&self, passage: Passage) -> Option<&'a Cycle> {
+        self.cycle(passage.skips)
+    }
+
+    /// Those of a leaf's `modes` for which time passes.
+    #[inline(always)]
+    pub fn moving(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
+        let first = self.cycle(passage.skips).map_or(0, |cycle| cycle.modes(leaf));
+        first..self.cycle(passage.settles).map_or(modes, |cycle| cycle.modes(leaf))
+    }
+
+    #[inline(always)]
+    fn cycle(&self, position: Option<u8>) -> Option<&'a Cycle> {
+        position.map(|position| &self.cycles.nested[usize::from(position)])
+    }
+}
+
+/// A calendar that has been listed up to `now`, whose events are yet to come.
+pub(super) struct Listing<'a> {
+    pub calendar: Calendar<'a>,
+    pub events: Events<'a>,
+    pub now: Moment,
+    /// How many spans of the window each new one stands for.
+    pub times: f64,
+    pub passage: Passage,
+    length: f64,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(timetable: &'a Timetable, cycles: &'a Cycles, window: Window) -> Self {
+        let streams = &timetable.streams[..];
+        let (spans, events) = (Vec::with_capacity(128), Vec::with_capacity(128));
+        Self {
+            calendar: Calendar { spans, holds_peak: true, events, streams, cycles },
+            events: Events::new(streams, window.until),
+            now: Moment::default(),
+            times: 0.0,
+            passage: Passage::ALL,
+            length: window.length(),
+        }
+    }
+
+    pub fn is_before(&self, moment: Moment) -> bool {
+        with_rounding(self.now.time()) < moment.time()
+    }
+
+    /// Lists every span up to `until`.
+    pub fn list(&mut self, until: Moment) {
+        while self.is_before(until) {
+            let events = self.pass_events();
+            let next = self.events.next().filter(|next| next.time() < until.time());
+            self.add_span(next.unwrap_or(until), events);
+        }
+    }
+
+    pub fn finish(mut self) -> Calendar<'a> {
+        let events = self.pass_events();
+        self.add_span(self.now, events);
+        self.calendar
+    }
+
+    fn pass_events(&mut self) -> Range<usize> {
+        let first = self.calendar.events.len();
+        self.events.pass(self.now, &mut self.calendar.events);
+        first..self.calendar.events.len()
+    }
+
+    fn add_span(&mut self, end: Moment, events: Range<usize>) {
+        let (start, passage, width) = (self.now, self.passage, end.since(self.now));
+        let (frequency, weight) = (self.times / self.length, self.times * (width / self.length));
+        self.calendar.spans.push(Span { start, width, frequency, weight, passage, events });
+        self.now = end;
     }
 }

@@ -106,8 +106,6 @@ impl Timetable {
 pub struct Window {
     pub from: f64,
     pub until: f64,
-    /// A time after which the whole model is as new, so that all before it repeats.
-    pub cycle: Option<f64>,
 }
 
 impl Window {

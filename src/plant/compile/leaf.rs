@@ -2,6 +2,7 @@
 
 use super::cohort::{Cohort, Number};
 use super::cohort_test::CohortTest;
+use crate::plant::calendar::cycles::Outline;
 use crate::plant::calendar::timetable::{Change, Effect, Timetable};
 use crate::plant::model::channel::Timing;
 
@@ -29,6 +30,8 @@ pub struct Leaf {
     pub regimes: usize,
     /// For a common cause without cross-checks, which is then the shocks that no regime has mended.
     pub subsets: Option<Subsets>,
+    /// The age past which a periodic test always renews it, or else infinity.
+    pub life: f64,
     /// Why it never gets back to an earlier state, if it does not.
     pub lasting: Option<&'static str>,
 }
@@ -38,6 +41,15 @@ pub struct Leaf {
 pub struct Regime {
     tests: Vec<RegimeTest>,
     mrt: f64,
+}
+
+impl Regime {
+    fn life(&self) -> f64 {
+        let longest_wait =
+            |test: &RegimeTest| Some(test.timing.period()?.max(test.timing.instant(0)));
+        let renewing = self.tests.iter().filter(|test| test.renews);
+        renewing.filter_map(longest_wait).fold(f64::INFINITY, f64::min)
+    }
 }
 
 #[derive(PartialEq)]
@@ -105,7 +117,17 @@ impl Leaf {
             detected: None,
             regimes: 0,
             subsets: None,
+            life: f64::INFINITY,
             lasting: None,
+        }
+    }
+
+    pub fn outline(&self) -> Outline {
+        Outline {
+            modes: self.modes.len(),
+            regimes: self.regimes,
+            ages: self.shape != 1.0,
+            has_shocks: self.subsets.is_some(),
         }
     }
 
@@ -133,6 +155,7 @@ impl Leaf {
             self.mrt = self.mrt.max(*mrt);
         }
         self.regimes = regimes.len();
+        self.life = regimes.iter().map(Regime::life).fold(0.0, f64::max);
         if !(cohort.is_positive(&self.rate) && cohort.is_positive(&self.share)) {
             return;
         }

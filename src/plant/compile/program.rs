@@ -8,8 +8,13 @@ use super::leaf::Leaf;
 use super::logic::Logic;
 use super::pairing::Pairings;
 use super::shock_sets;
+use super::smoothness::Smoothness;
 use super::window;
 use crate::Result;
+use crate::parallel::Watch;
+use crate::plant::calendar::bounds::Bounds;
+use crate::plant::calendar::cover::cover;
+use crate::plant::calendar::cycles::Cycles;
 use crate::plant::calendar::horizon;
 use crate::plant::calendar::spans::Calendar;
 use crate::plant::calendar::timetable::{Timetable, Window};
@@ -29,6 +34,8 @@ pub struct Program {
     pub logic: Logic,
     pub timetable: Timetable,
     pub window: Window,
+    cycles: Cycles,
+    pub smoothness: Smoothness,
     /// The highest power of time with which the unavailability can start.
     pub order: usize,
     pub ages: bool,
@@ -56,13 +63,14 @@ impl Program {
         side: Side,
         pairings: &Pairings,
         cohort: &Cohort,
+        watch: &Watch<'_>,
     ) -> Result<Self> {
         let mut compiler = Compiler::new(cohort, side, pairings);
         let root = compiler.add(model)?;
         let mission = mission.filter(|_| side == Side::Dangerous);
         let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);
         let (window, is_exact) = match mission {
-            Some(length) => (window::mission(cohort.shared(length), leaves, timetable), true),
+            Some(length) => (Window { from: 0.0, until: cohort.shared(length) }, true),
             None => window::long_run(leaves, timetable, cohort)?,
         };
         horizon::check_size(timetable, window.until, 0)?;
@@ -70,7 +78,8 @@ impl Program {
         let (mut total_rate, mut relaxation_rate) = (Number::ZERO, Number::ZERO);
         let mut detected_rate = Number::ZERO;
         let mut slowest = Number::One(f64::INFINITY);
-        for (leaf, copies) in leaves.iter().zip(copies(&compiler.gates, root, leaves.len())) {
+        let copies = copies(&compiler.gates, root, leaves.len());
+        for (leaf, &copies) in leaves.iter().zip(&copies) {
             let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
             total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
             if let Some(detected) = &leaf.detected {
@@ -90,10 +99,14 @@ impl Program {
             let first = cohort.decide(&relaxation_rate, |rate| power_of_two(OCTAVE / rate));
             settled = cohort.decide(&slowest, |rate| 2.0 * power_of_two(SETTLED / rate));
             let octaves = std::iter::successors(Some(first), |cut| Some(2.0 * cut));
-            cuts.extend(octaves.take_while(|&cut| cut <= settled && cut < window.until));
+            cuts.extend(octaves.take_while(|&cut| cut < settled.min(window.until)));
+            cuts.push(settled.min(window.until));
         }
 
-        shock_sets::add_subsets(&mut compiler, window);
+        let outlines = leaves.iter().map(Leaf::outline);
+        let cycles = Cycles::new(timetable, outlines, window.until, mission.is_none());
+        let smoothness = Smoothness::new(leaves, &copies, &cycles, window.until);
+        shock_sets::add_subsets(&mut compiler, &cycles, window, watch)?;
         let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
         let mut blocks = Blocks::default();
         let root = blocks.add(&gates, root);
@@ -119,6 +132,8 @@ impl Program {
             logic,
             timetable,
             window,
+            cycles,
+            smoothness,
             total_rate,
             relaxation_rate,
             settled,
@@ -136,12 +151,14 @@ impl Program {
         !self.ages && time >= self.settled
     }
 
-    /// With `fold`, a cycle that repeats comes only once.
-    pub fn calendar(&self, fold: bool) -> Calendar<'_> {
-        match fold {
-            true => Calendar::new(&self.timetable, self.window, &self.cuts),
-            false => Calendar::new(&self.timetable, Window { cycle: None, ..self.window }, &[]),
-        }
+    /// The spans that stand for the window, for designs within these `bounds`.
+    pub fn calendar(&self, bounds: &Bounds) -> Calendar<'_> {
+        cover(&self.timetable, &self.cycles, self.window, &self.cuts, bounds)
+    }
+
+    /// Every span in turn, from one event to the next.
+    pub fn whole_calendar(&self) -> Calendar<'_> {
+        cover(&self.timetable, &self.cycles, self.window, &[], &Bounds::NONE)
     }
 
     /// An unavailability of the leaves, with the certificates in series.

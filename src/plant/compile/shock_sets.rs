@@ -5,18 +5,32 @@ use std::collections::BTreeSet;
 use super::compiler::{Compiler, Shock};
 use super::gate::Gate;
 use super::leaf::Leaf;
+use crate::Result;
+use crate::parallel::Watch;
+use crate::plant::calendar::bounds::Bounds;
+use crate::plant::calendar::cover::cover;
+use crate::plant::calendar::cycles::Cycles;
 use crate::plant::calendar::shocks::Shocks;
-use crate::plant::calendar::spans::Calendar;
 use crate::plant::calendar::timetable::Window;
 
 /// Adds a leaf for each set of regimes that shocks ever hold down, short of all.
-pub fn add_subsets(compiler: &mut Compiler<'_>, window: Window) {
+pub fn add_subsets(
+    compiler: &mut Compiler<'_>,
+    cycles: &Cycles,
+    window: Window,
+    watch: &Watch<'_>,
+) -> Result<()> {
     for Shock { leaf, gates } in std::mem::take(&mut compiler.shocks) {
-        let calendar = Calendar::new(&compiler.timetable, window, &[]);
+        let calendar = cover(&compiler.timetable, cycles, window, &[], &Bounds::EACH_KIND);
         let mut sets = BTreeSet::new();
         for mode in 0..compiler.leaves[leaf].modes.len() {
             let mut shocks = Shocks::<f64>::new(gates.len());
             for span in &calendar.spans {
+                watch.check()?;
+                if let Some(cycle) = calendar.skipped(span.passage) {
+                    shocks.skip(0.0, |regime| cycle.reveals(leaf, regime, mode));
+                    continue;
+                }
                 calendar.for_each_effect(span, |effect| {
                     if effect.leaf == leaf {
                         shocks.apply(mode, *effect);
@@ -39,4 +53,5 @@ pub fn add_subsets(compiler: &mut Compiler<'_>, window: Window) {
         }
         compiler.leaves[leaf].subsets = Some(subsets);
     }
+    Ok(())
 }

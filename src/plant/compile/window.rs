@@ -1,4 +1,4 @@
-//! What to average over: a mission from new, or one period of the long run.
+//! What to average over in the long run.
 
 use super::cohort::Cohort;
 use super::leaf::Leaf;
@@ -6,17 +6,6 @@ use crate::Result;
 use crate::plant::calendar::horizon::{MOST_CYCLES, common_period, no_long_run, periods};
 use crate::plant::calendar::timetable::{Timetable, Window};
 use crate::plant::model::channel::Timing;
-
-/// From new until `length`.
-pub fn mission(length: f64, leaves: &[Leaf], timetable: &Timetable) -> Window {
-    // Repairs and bypasses run on past a test, and no test clears a detected failure.
-    let is_prompt =
-        |timing: &Timing| matches!(timing, Timing::Periodic { first, every } if first == every);
-    let repeats = leaves.iter().all(|leaf| leaf.lasting.is_none() && leaf.detected.is_none())
-        && timetable.streams.iter().all(|stream| stream.delay == 0.0 && is_prompt(&stream.timing));
-    let cycle = repeats.then(|| common_period(&periods(timetable), 16)).flatten();
-    Window { from: 0.0, until: length, cycle: cycle.filter(|&cycle| cycle < length) }
-}
 
 /// One period after the start is forgotten, and whether the tests truly repeat with it.
 pub fn long_run(leaves: &[Leaf], timetable: &Timetable, cohort: &Cohort) -> Result<(Window, bool)> {
@@ -49,5 +38,5 @@ pub fn long_run(leaves: &[Leaf], timetable: &Timetable, cohort: &Cohort) -> Resu
     if !(until.is_finite() && from < until) {
         return Err(no_long_run("the tests' times are too far apart in size"));
     }
-    Ok((Window { from, until, cycle: None }, period.is_some()))
+    Ok((Window { from, until }, period.is_some()))
 }

@@ -6,8 +6,9 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::points::{Points, WIDTH};
+use crate::plant::calendar::cycles::Cycle;
 use crate::plant::calendar::shocks::Shocks;
-use crate::plant::calendar::spans::{Calendar, Moment, Span};
+use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
 use crate::plant::compile::leaf::{Leaf, Subsets};
@@ -38,17 +39,15 @@ impl<C: Chance> Queue<C> {
     }
 }
 
-impl Mode<f64> {
+impl<C: Chance> Mode<C> {
     /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
     #[inline(always)]
-    fn advance(&mut self, gain: f64) -> f64 {
+    fn advance(&mut self, gain: C) -> C {
         let down = self.hidden + self.under_repair;
-        self.hidden = (1.0 - down).fused(gain, self.hidden);
+        self.hidden = (C::ONE - down).fused(gain, self.hidden);
         down
     }
-}
 
-impl<C: Chance> Mode<C> {
     #[inline(always)]
     fn begin_repair(&mut self) {
         self.repairs += 1;
@@ -154,6 +153,35 @@ impl<'a, C: Chance> History<'a, C> {
         }
     }
 
+    /// Lets time pass for some modes only. Nothing is measured on such a span.
+    #[inline(always)]
+    fn pass_partly(
+        &mut self,
+        calendar: &Calendar<'_>,
+        passage: Passage,
+        gain: impl Fn(usize) -> C,
+    ) {
+        for (leaf, track) in self.tracks.iter().enumerate() {
+            for mode in calendar.moving(passage, leaf, track.modes) {
+                self.modes[track.first_mode + mode].advance(gain(track.first_mode + mode));
+            }
+        }
+        if let Some(cycle) = calendar.skipped(passage) {
+            self.skip_shocks(cycle, gain);
+        }
+    }
+
+    /// Lets the cycles that a span leaves out pass for the shocks.
+    #[inline(always)]
+    fn skip_shocks(&mut self, cycle: &Cycle, gain: impl Fn(usize) -> C) {
+        for (leaf, _, shocks) in &mut self.shocks {
+            let first = self.tracks[*leaf].first_mode;
+            for (mode, shocks) in shocks.iter_mut().enumerate() {
+                shocks.skip(gain(first + mode), |regime| cycle.reveals(*leaf, regime, mode));
+            }
+        }
+    }
+
     #[inline(never)]
     fn apply_to_shocks(&mut self, effect: Effect) {
         for (_, _, shocks) in self.shocks.iter_mut().filter(|shocks| shocks.0 == effect.leaf) {
@@ -205,6 +233,9 @@ impl History<'_, Points> {
         failed: &mut [Points],
     ) {
         vectorised!(arch, self.pass_events(calendar, span));
+        if span.passage != Passage::ALL {
+            return vectorised!(arch, self.pass_partly(calendar, span.passage, |mode| gains[mode]));
+        }
         arch.dispatch(Advance { tracks: &self.tracks, modes: &mut self.modes, gains, failed });
         if !(self.bypassed.is_empty() && self.shocks.is_empty()) {
             vectorised!(arch, self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own));
@@ -261,6 +292,10 @@ impl History<'_, f64> {
         let mut corrections = Vec::new();
         for (lane, span) in (0..WIDTH).zip(spans) {
             self.pass_events(calendar, span);
+            if span.passage != Passage::ALL {
+                self.pass_partly(calendar, span.passage, |mode| gains[mode][lane]);
+                continue;
+            }
             self.exceptions(
                 |mode| gains[mode][lane],
                 |leaf, own| corrections.push((leaf, lane, own)),
@@ -278,31 +313,5 @@ impl History<'_, f64> {
         for (leaf, lane, own) in corrections {
             failed[leaf][lane] = own;
         }
-    }
-}
-
-/// When each regime of each ageing leaf last renewed its member.
-pub struct Ages(Vec<Vec<Moment>>);
-
-impl Ages {
-    pub fn new(leaves: &[Leaf]) -> Self {
-        let regimes = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.regimes };
-        Self(leaves.iter().map(|leaf| vec![Moment::default(); regimes(leaf)]).collect())
-    }
-
-    pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
-        calendar.for_each_effect(span, |&Effect { leaf, regime, change }| {
-            if let (Change::Test { renews: true, .. }, Some(renewed)) =
-                (change, self.0[leaf].get_mut(regime))
-            {
-                *renewed = span.start;
-            }
-        });
-    }
-
-    /// The age of the member whose hazard is highest.
-    pub fn of(&self, leaf: usize, shape: f64, now: Moment) -> f64 {
-        let ages = self.0[leaf].iter().map(|&renewed| now.since(renewed));
-        ages.reduce(if shape > 1.0 { f64::max } else { f64::min }).unwrap_or(0.0)
     }
 }

@@ -6,12 +6,14 @@
 
 use pulp::Arch;
 
+use super::ages::Ages;
 use super::evaluator::Evaluator;
-use super::history::{Ages, History};
+use super::history::History;
 use super::points::{Points, WIDTH};
 use super::tile::{Tile, lanes_of};
 use crate::Result;
 use crate::parallel::Watch;
+use crate::plant::calendar::bounds::Bounds;
 use crate::plant::calendar::gauss::{self, FEWEST_NODES, MOST_NODES};
 use crate::plant::calendar::spans::{Calendar, Span};
 use crate::plant::chance::Chance;
@@ -76,27 +78,58 @@ pub fn integrate(
     watch: &Watch<'_>,
     mut store: impl FnMut(usize, Sums),
 ) -> Result<()> {
-    let (calendar, arch) = (program.calendar(true), crate::simd::arch()?);
-    // Designs that need as many nodes share a tile.
-    designs.sort_by_key(|&design| program.total_rate.of(design).to_bits());
-    for some in designs.chunks(WIDTH) {
-        if some.len() >= FEWEST_ACROSS_DESIGNS {
-            let sums = Integrator::new(program, some, arch, watch).across_designs(
-                &calendar,
-                goal,
-                some.len(),
-            )?;
-            some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
-            continue;
-        }
-        for &design in some {
-            store(
-                design,
-                Integrator::new(program, &[design], arch, watch).across_spans(&calendar, goal)?,
-            );
+    let arch = crate::simd::arch()?;
+    for (bounds, mut designs) in by_bounds(program, designs, goal) {
+        let calendar = program.calendar(&bounds);
+        // Designs that need as many nodes share a tile.
+        designs.sort_by_key(|&design| program.total_rate.of(design).to_bits());
+        for some in designs.chunks(WIDTH) {
+            if some.len() >= FEWEST_ACROSS_DESIGNS {
+                let integrator = Integrator::new(program, some, arch, watch);
+                let sums = integrator.across_designs(&calendar, goal, some.len())?;
+                some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
+                continue;
+            }
+            for &design in some {
+                let mut integrator = Integrator::new(program, &[design], arch, watch);
+                store(design, integrator.across_spans(&calendar, goal)?);
+            }
         }
     }
     Ok(())
+}
+
+/// The average and the peak of a program's only design.
+pub fn average_and_peak(program: &Program, watch: &Watch<'_>) -> Result<Sums> {
+    let mut integrator = Integrator::new(program, &[0], crate::simd::arch()?, watch);
+    let calendar = program.calendar(&bounds(program, 0, Goal::Average));
+    if calendar.holds_peak {
+        return integrator.across_spans(&calendar, Goal::AverageAndPeak);
+    }
+    let mean = integrator.across_spans(&calendar, Goal::Average)?.mean;
+    let calendar = program.calendar(&bounds(program, 0, Goal::Peak));
+    Ok(Sums { mean, peak: integrator.across_spans(&calendar, Goal::Peak)?.peak })
+}
+
+#[inline]
+fn bounds(program: &Program, design: usize, goal: Goal) -> Bounds {
+    match goal {
+        Goal::Peak => program.smoothness.for_peak(program.order, design),
+        _ => program.smoothness.for_integral(program.order, design),
+    }
+}
+
+/// The designs that can share each calendar.
+fn by_bounds(program: &Program, designs: &[usize], goal: Goal) -> Vec<(Bounds, Vec<usize>)> {
+    let mut groups: Vec<(Bounds, Vec<usize>)> = Vec::new();
+    for &design in designs {
+        let bounds = bounds(program, design, goal);
+        match groups.iter_mut().find(|group| group.0 == bounds) {
+            Some(group) => group.1.push(design),
+            None => groups.push((bounds, vec![design])),
+        }
+    }
+    groups
 }
 
 impl<'a> Integrator<'a> {
@@ -175,7 +208,7 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    fn across_spans(mut self, calendar: &Calendar<'_>, goal: Goal) -> Result<Sums> {
+    fn across_spans(&mut self, calendar: &Calendar<'_>, goal: Goal) -> Result<Sums> {
         let (mut sums, mut rules, mut prepared_for) =
             (Sums::default(), Quadrature::default(), None);
         self.for_each_tile(calendar, |integrator, spans, widths| {
@@ -217,7 +250,9 @@ impl<'a> Integrator<'a> {
         let (mut kept, mut passing) = (Vec::<(f64, Quadrature)>::new(), Quadrature::default());
         // The totals, the peaks, and room for one span's means and ends.
         let mut sums = [Points::ZERO; 4];
-        let check_every = if program.ages || program.logic.choices.len() > 1000 { 1 } else { 256 };
+        let has_shocks = program.leaves.iter().any(|leaf| leaf.subsets.is_some());
+        let check_every =
+            if program.ages || has_shocks || program.logic.choices.len() > 1000 { 1 } else { 256 };
         for (number, span) in calendar.spans.iter().enumerate() {
             if number % check_every == 0 {
                 self.watch.check()?;

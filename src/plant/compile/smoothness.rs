@@ -1,0 +1,115 @@
+//! How fast each design's leaves change from one cycle to the next.
+
+use super::cohort::Number;
+use super::leaf::Leaf;
+use crate::plant::calendar::bounds::{Bounds, CycleBounds, rounded_up};
+use crate::plant::calendar::cycles::{Ageing, Cycles};
+use crate::plant::calendar::gauss;
+
+/// The hazards that decide whether one kind of cycle can be skipped.
+struct CycleHazards {
+    /// Of the modes that its tests do not reveal, in all copies, over its longest run.
+    others: Number,
+    /// The most that one of its own modes meets during a repair.
+    in_repair: Number,
+}
+
+pub struct Smoothness {
+    cycles: Vec<CycleHazards>,
+    /// As in [`gauss::nodes_with_ageing`].
+    pub wear: Number,
+    /// Whether ages grow from some cycle to the next.
+    ages_grow: bool,
+    /// The most hazard that a change of phase moves about, if the tests drift.
+    drift: Option<Number>,
+}
+
+impl Smoothness {
+    /// Each leaf comes with the number of its `copies`, and nothing gets older than `end`.
+    pub fn new(leaves: &[Leaf], copies: &[f64], cycles: &Cycles, end: f64) -> Self {
+        let none = || CycleHazards { others: Number::ZERO, in_repair: Number::ZERO };
+        let mut hazards: Vec<_> = cycles.nested.iter().map(|_| none()).collect();
+        let (mut wear, mut steepest, mut total_rate) = (Number::ZERO, 1.0f64, Number::ZERO);
+        for (position, (leaf, &copies)) in leaves.iter().zip(copies).enumerate() {
+            let (shape, life) = (leaf.shape, leaf.life.min(end));
+            let hazard_until = |age: f64| {
+                leaf.rate.zip(&leaf.share, |rate, share| share * (rate * age).powf(shape))
+            };
+            let (rate, in_repair);
+            if shape == 1.0 {
+                rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
+                in_repair = rate.map(|rate| rate * leaf.mrt);
+            } else {
+                let whole = hazard_until(life);
+                wear = wear.zip(&whole, |sum, hazard| sum + copies * shape * hazard);
+                steepest = steepest.max(shape - 1.0);
+                rate = Number::ZERO;
+                // The hazard rate is highest at the end of a life, or else at its start.
+                in_repair = match shape > 1.0 || leaf.mrt > life {
+                    true => whole.map(|hazard| hazard * shape.max(2.0) * leaf.mrt / life),
+                    false => hazard_until(leaf.mrt).map(|hazard| 2.0 * hazard),
+                };
+            }
+            if cycles.drift.is_some() {
+                total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
+            }
+            for (cycle, hazards) in cycles.nested.iter().zip(&mut hazards) {
+                if leaf.mrt > 0.0 && cycle.modes(position) > 0 {
+                    let own = in_repair.zip(&sum(&leaf.modes[..cycle.modes(position)]), times);
+                    hazards.in_repair = hazards.in_repair.zip(&own, highest);
+                }
+                let others = &leaf.modes[cycle.modes_of_all_regimes(position)..];
+                if !others.is_empty() {
+                    let (own, time) = (rate.zip(&sum(others), times), copies * cycle.longest_run);
+                    hazards.others = hazards.others.zip(&own, |sum, rate| sum + rate * time);
+                }
+            }
+        }
+        // A phase lengthens one interval and shortens another.
+        let period = cycles.drift.map(|drift| cycles.nested[drift.cycle].period);
+        Self {
+            cycles: hazards,
+            wear: wear.map(|wear| steepest + wear),
+            ages_grow: cycles.nested.iter().any(|cycle| cycle.ageing == Ageing::Continues),
+            drift: period.map(|period| total_rate.map(|rate| 2.0 * rate * period)),
+        }
+    }
+
+    /// What an integral over the window may skip.
+    #[inline]
+    pub fn for_integral(&self, order: usize, design: usize) -> Bounds {
+        let mut bounds = Bounds { order, ..Bounds::NONE };
+        for (bounds, own) in bounds.cycles.iter_mut().zip(&self.cycles) {
+            *bounds = CycleBounds::new(order, own.others.of(design), own.in_repair.of(design));
+        }
+        bounds.wear = self.ages_grow.then(|| rounded_up(self.wear.of(design)));
+        // The phase also moves the ends of spans, which adds a power.
+        let drift = self.drift.as_ref();
+        bounds.phase_nodes = drift.and_then(|hazard| gauss::nodes(order + 1, hazard.of(design)));
+        bounds
+    }
+
+    /// What the search for the peak may skip. It needs the last cycle of a run, unless ages grow:
+    /// then the peak may be in any, as it may be at any phase.
+    #[inline]
+    pub fn for_peak(&self, order: usize, design: usize) -> Bounds {
+        let mut bounds = Bounds { order, ..Bounds::NONE };
+        for (bounds, own) in bounds.cycles.iter_mut().zip(&self.cycles) {
+            *bounds = CycleBounds::new(order, 0.0, own.in_repair.of(design));
+        }
+        bounds
+    }
+}
+
+fn sum(shares: &[Number]) -> Number {
+    shares.iter().fold(Number::ZERO, |sum, share| sum.zip(share, |sum, share| sum + share))
+}
+
+fn times(a: f64, b: f64) -> f64 {
+    a * b
+}
+
+/// Unlike `f64::max`, it keeps a NaN, which then rules out every rule.
+fn highest(a: f64, b: f64) -> f64 {
+    if a.is_nan() || a > b { a } else { b }
+}
