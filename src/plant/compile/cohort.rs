@@ -47,11 +47,20 @@ impl Number {
     }
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
-        Self::from_fn(self.designs(), |i| change(self.of(i)))
+        match self {
+            Self::One(value) => Self::One(change(*value)),
+            Self::Each(values) => Self::Each(values.iter().map(|&value| change(value)).collect()),
+        }
     }
 
     pub fn zip(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
-        Self::from_fn(self.designs().or(other.designs()), |i| join(self.of(i), other.of(i)))
+        match (self, other) {
+            (Self::One(a), _) => other.map(|b| join(*a, b)),
+            (_, Self::One(b)) => self.map(|a| join(a, *b)),
+            (Self::Each(a), Self::Each(b)) => {
+                Self::Each(a.iter().zip(b.iter()).map(|(&a, &b)| join(a, b)).collect())
+            }
+        }
     }
 
     pub fn combine(numbers: &[Self], join: impl Fn(&mut [f64]) -> f64) -> Self {

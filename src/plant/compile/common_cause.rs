@@ -22,6 +22,9 @@ impl Cause<'_> {
         if self.parts.len() < count {
             return Number::ZERO;
         }
+        if self.parts.iter().all(|part| std::ptr::eq(part.1, self.parts[0].1)) {
+            return self.parts[0].2.clone();
+        }
         let rates: Vec<Number> = self.parts.iter().map(|part| part.2.clone()).collect();
         Number::combine(&rates, |rates| {
             rates.sort_unstable_by(|a, b| b.total_cmp(a));
