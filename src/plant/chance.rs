@@ -10,6 +10,8 @@ pub trait Chance: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     /// `self * factor + addend`, rounded once.
     fn fused(self, factor: Self, addend: Self) -> Self;
 
+    fn at_most(self, limit: f64) -> Self;
+
     /// The chance that this or an independent `other` has happened.
     #[inline(always)]
     fn or(self, other: Self) -> Self {
@@ -24,5 +26,10 @@ impl Chance for f64 {
     #[inline(always)]
     fn fused(self, factor: Self, addend: Self) -> Self {
         self.mul_add(factor, addend)
+    }
+
+    #[inline(always)]
+    fn at_most(self, limit: f64) -> Self {
+        if self < limit { self } else { limit }
     }
 }

@@ -10,7 +10,8 @@ use super::chance::Chance;
 use super::compile::cohort::Cohort;
 use super::compile::pairing::Pairings;
 use super::compile::program::Program;
-use super::integrate::integrator::{self, Goal, Integrator};
+use super::integrate::integration;
+use super::integrate::integrator::{Integrand, Integrator};
 use super::integrate::measure::{self, Measure};
 use super::integrate::points::{Points, WIDTH};
 use super::model::channel::Timing;
@@ -18,7 +19,7 @@ use super::model::tree::Model;
 use super::pairing_search;
 use crate::error::number;
 use crate::parallel::{self, Watch};
-use crate::{Control, Error, Result, SIL_LIMITS, check, sil, simd};
+use crate::{Control, Error, Result, SIL_LIMITS, check, sil};
 
 /// The headline figures of a mission.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -146,8 +147,8 @@ impl<'a> Mission<'a> {
     ///
     /// The calculation was interrupted, or did not converge.
     pub fn figures(&self) -> Result<Figures> {
-        let sums = integrator::average_and_peak(&self.program, &self.watch)?;
-        Ok(Figures { pfd_avg: self.whole(sums.mean), pfd_max: self.whole(sums.peak) })
+        let sums = integration::average_and_peak(&self.program, &self.watch)?;
+        Ok(Figures { pfd_avg: self.whole(sums.average), pfd_max: self.whole(sums.peak) })
     }
 
     /// Dangerous failures for each unit of time in which the function works, or `None` if a
@@ -174,7 +175,7 @@ impl<'a> Mission<'a> {
         let paired_anew = paired_anew.transpose()?;
         let program = paired_anew.as_ref().map_or(&self.program, |compiled| &compiled.0);
         let mut own = 0.0;
-        measure::pfh(program, &mut [0], &self.watch, |_, pfh| own = pfh)?;
+        measure::pfh(program, &[0], &self.watch, |_, pfh| own = pfh)?;
         let certified =
             self.model.certificates().filter_map(|certificate| certificate.pfh.as_ref());
         Ok(own + certified.fold(0.0, |sum, pfh| sum + pfh.get()))
@@ -201,7 +202,7 @@ impl<'a> Mission<'a> {
 
     fn one(&self, program: &Program, what: Measure) -> Result<f64> {
         let mut result = 0.0;
-        measure::measure(program, &mut [0], what, &self.watch, |_, value| result = value)?;
+        measure::measure(program, &[0], what, &self.watch, |_, value| result = value)?;
         Ok(result)
     }
 
@@ -235,6 +236,7 @@ impl<'a> Mission<'a> {
     pub fn time_in_sil(&self) -> Result<[f64; 5]> {
         let mut shares = [0.0; 5];
         self.integrator()?.for_each_tile(
+            0,
             &self.program.whole_calendar(),
             |integrator, spans, widths| {
                 let [first, last] =
@@ -247,7 +249,7 @@ impl<'a> Mission<'a> {
                         self.watch.check()?;
                         let is_under = |failed| self.whole(failed) < SIL_LIMITS[band - 1];
                         let left = crossing(
-                            integrator.within(lane, span.width, Goal::Peak),
+                            integrator.within(lane, span.width, Integrand::Unavailability),
                             is_under,
                             entered,
                         );
@@ -278,8 +280,8 @@ impl<'a> Mission<'a> {
         asked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
         let calendar = self.program.whole_calendar();
-        let (mut later, mut picked) = (&calendar.spans[..], None);
-        self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {
+        let (mut later, mut picked) = (calendar.measured(), None);
+        self.integrator()?.for_each_tile(0, &calendar, |integrator, spans, _| {
             later = &later[spans.len()..];
             let end = later.first().map_or(f64::INFINITY, |span| span.start.time());
             let now;
@@ -323,14 +325,14 @@ impl<'a> Mission<'a> {
     pub fn curve(&self, points: usize) -> Result<Vec<(f64, f64)>> {
         let (mut curve, calendar) = (Vec::new(), self.program.whole_calendar());
         let time = |span: &Span| (span.start.time() - self.program.window.from).max(0.0);
-        let mut ends = calendar.spans[1..].iter().map(time);
-        self.integrator()?.for_each_tile(&calendar, |integrator, spans, _| {
+        let mut ends = calendar.measured()[1..].iter().map(time);
+        self.integrator()?.for_each_tile(0, &calendar, |integrator, spans, _| {
             for ((lane, span), end) in spans.iter().enumerate().zip(&mut ends) {
                 if span.weight == 0.0 {
                     continue;
                 }
                 let (start, steps) = (time(span), (points as f64 * span.weight).ceil().max(1.0));
-                let mut within = integrator.within(lane, span.width, Goal::Peak);
+                let mut within = integrator.within(lane, span.width, Integrand::Unavailability);
                 for first in (0..=steps as usize).step_by(WIDTH) {
                     self.watch.check()?;
                     let shares = Points::from_fn(|i| ((first + i) as f64 / steps).min(1.0));
@@ -352,7 +354,7 @@ impl<'a> Mission<'a> {
     }
 
     fn integrator(&self) -> Result<Integrator<'_>> {
-        Ok(Integrator::new(&self.program, &[0], simd::arch()?, &self.watch))
+        Integrator::new(&self.program, &self.watch)
     }
 }
 

@@ -108,7 +108,7 @@ impl Search<'_> {
             self.cohort,
             self.watch,
         )?;
-        let designs = &mut self.cohort.remaining();
+        let designs = &self.cohort.remaining();
         match self.what {
             Measure::Frequency => measure::pfh(&program, designs, self.watch, store),
             _ => measure::measure(&program, designs, Measure::Average, self.watch, store),

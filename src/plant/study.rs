@@ -215,10 +215,10 @@ impl Study {
         let costs =
             (what == Measure::CostRate).then(|| cost_rate(&self.model, program.window, &cohort));
         let apart = cohort.into_apart();
-        let (others, mut own): (Vec<_>, Vec<_>) = (0..designs.len()).partition(|&i| apart[i]);
+        let (others, own): (Vec<_>, Vec<_>) = (0..designs.len()).partition(|&i| apart[i]);
         match costs.transpose()? {
             Some(costs) => own.iter().for_each(|&i| out[designs[i]] = costs.of(i)),
-            None => measure(&program, &mut own, what, watch, |i, value| out[designs[i]] = value)?,
+            None => measure(&program, &own, what, watch, |i, value| out[designs[i]] = value)?,
         }
         Ok(others.into_iter().map(|i| designs[i]).collect())
     }

@@ -20,7 +20,7 @@ const TOLERANCE: f64 = 1e-13;
 const TOLERANCE_WITH_AGEING: f64 = 1e-11;
 const ORDERS: usize = 2 * MOST_NODES + 1;
 
-type Reaches = [f64; MOST_NODES + 1];
+pub type Reaches = [f64; MOST_NODES + 1];
 
 /// The nodes on [0, 1], each with its weight.
 pub fn rule(nodes: usize) -> &'static [(f64, f64)] {
@@ -47,7 +47,7 @@ pub fn nodes_with_ageing(order: usize, bend: f64) -> Option<usize> {
 }
 
 #[inline(always)]
-pub fn fewest(reaches: &Reaches, size: f64) -> Option<usize> {
+fn fewest(reaches: &Reaches, size: f64) -> Option<usize> {
     (FEWEST_NODES..=MOST_NODES).find(|&nodes| size <= reaches[nodes])
 }
 

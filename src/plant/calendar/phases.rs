@@ -91,7 +91,6 @@ impl Planner<'_, '_> {
         self.go_to(&phases, phases.of(rest.time()));
         self.listing.times = 1.0;
         self.cover(drift.cycle + 1, self.listing.now.later_by(until.since(rest)));
-        self.listing.calendar.holds_peak = false;
         Some(())
     }
 

@@ -221,7 +221,6 @@ impl<'a, 'b> Planner<'a, 'b> {
             }
         }
         spans.drain(listed);
-        self.listing.calendar.holds_peak &= !matches!(rule, Rule::Gauss(_));
         self.listing.events.skip(cycle.longest, (count - 1) as f64 * cycle.period);
         self.listing.now = end;
     }

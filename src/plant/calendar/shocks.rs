@@ -30,6 +30,10 @@ impl<C: Chance> Shocks<C> {
         Self { periods: vec![first], tests: 0, mended: vec![(0, VecDeque::new()); regimes] }
     }
 
+    pub fn restart(&mut self) {
+        *self = Self::new(self.mended.len());
+    }
+
     /// Follows an effect on the leaf whose `mode` this is.
     pub fn apply(&mut self, mode: usize, Effect { regime, change, .. }: Effect) {
         match change {

@@ -32,18 +32,29 @@ pub struct Span {
     pub(super) events: Range<usize>,
 }
 
+impl Span {
+    /// Whether it stands for some of the window, and does not just set the state.
+    #[inline(always)]
+    pub fn is_measured(&self) -> bool {
+        self.frequency > 0.0
+    }
+}
+
 /// The last span has no width: it holds what happens at the very end.
 pub struct Calendar<'a> {
     pub spans: Vec<Span>,
-    /// Whether the end of a span with weight has the window's highest unavailability.
-    pub holds_peak: bool,
     /// The stream of each event.
     events: Vec<usize>,
-    pub(super) streams: &'a [Stream],
-    pub(super) cycles: &'a Cycles,
+    streams: &'a [Stream],
+    cycles: &'a Cycles,
 }
 
 impl<'a> Calendar<'a> {
+    /// The spans from the first that stands for some of the window.
+    pub fn measured(&self) -> &[Span] {
+        &self.spans[self.spans.iter().take_while(|span| !span.is_measured()).count()..]
+    }
+
     /// What happens at the start of a span.
     #[inline(always)]
     pub fn for_each_effect(&self, span: &Span, mut apply: impl FnMut(&Effect)) {
@@ -65,6 +76,13 @@ impl<'a> Calendar<'a> {
     pub fn moving(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
         let first = self.cycle(passage.skips).map_or(0, |cycle| cycle.modes(leaf));
         first..self.cycle(passage.settles).map_or(modes, |cycle| cycle.modes(leaf))
+    }
+
+    /// Those whose chances of failing are needed. Shocks go on while any regime leaves them.
+    #[inline(always)]
+    pub fn exposed(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
+        let first = self.skipped(passage).map_or(0, |cycle| cycle.modes_of_all_regimes(leaf));
+        first..self.moving(passage, leaf, modes).end
     }
 
     #[inline(always)]
@@ -89,7 +107,7 @@ impl<'a> Listing<'a> {
         let streams = &timetable.streams[..];
         let (spans, events) = (Vec::with_capacity(128), Vec::with_capacity(128));
         Self {
-            calendar: Calendar { spans, holds_peak: true, events, streams, cycles },
+            calendar: Calendar { spans, events, streams, cycles },
             events: Events::new(streams, window.until),
             now: Moment::default(),
             times: 0.0,

@@ -17,4 +17,5 @@ pub(crate) mod program;
 pub(crate) mod shock_sets;
 mod smoothness;
 pub(crate) mod steps;
+pub(crate) mod weibull;
 pub(crate) mod window;

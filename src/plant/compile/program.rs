@@ -9,6 +9,7 @@ use super::logic::Logic;
 use super::pairing::Pairings;
 use super::shock_sets;
 use super::smoothness::Smoothness;
+use super::weibull::{Weibull, power_of_two};
 use super::window;
 use crate::Result;
 use crate::parallel::Watch;
@@ -29,6 +30,8 @@ const SETTLED: f64 = 37.0;
 
 pub struct Program {
     pub leaves: Vec<Leaf>,
+    /// Empty if no leaf ages.
+    ageing: Vec<Option<(Weibull, Number)>>,
     /// The leaves in series that each input of the logic stands for.
     pub blocks: Vec<Vec<usize>>,
     pub logic: Logic,
@@ -38,7 +41,6 @@ pub struct Program {
     pub smoothness: Smoothness,
     /// The highest power of time with which the unavailability can start.
     pub order: usize,
-    pub ages: bool,
     /// The hidden rates of all copies together, which bound how fast the unavailability bends.
     pub total_rate: Number,
     /// The most failures in a unit of time while the function works: all rates together.
@@ -122,12 +124,16 @@ impl Program {
                 .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
         }
         let ages = leaves.iter().any(|leaf| leaf.shape != 1.0);
+        let weibull = |leaf: &Leaf| {
+            (leaf.shape != 1.0).then(|| Weibull::new(&leaf.rate, leaf.shape, window.until, cohort))
+        };
+        let ageing = if ages { leaves.iter().map(weibull).collect() } else { Vec::new() };
         let unbounded = if ages { f64::INFINITY } else { 0.0 };
         Ok(Self {
             highest_intensity: total_rate.zip(&detected_rate, |a, b| a + b + unbounded),
             order: logic.order(blocks.leaves.len()),
             blocks: blocks.leaves,
-            ages,
+            ageing,
             leaves,
             logic,
             timetable,
@@ -145,10 +151,29 @@ impl Program {
         })
     }
 
+    #[inline(always)]
+    pub fn ages(&self) -> bool {
+        !self.ageing.is_empty()
+    }
+
+    /// How a leaf ages, if it does.
+    pub fn weibull(&self, leaf: usize) -> Option<Weibull> {
+        Some(self.ageing.get(leaf)?.as_ref()?.0)
+    }
+
+    /// A leaf's rate or, if it ages, its hazard for each unit of [`Weibull::exposure`].
+    #[inline]
+    pub fn rate_of_exposure(&self, leaf: usize) -> &Number {
+        match self.ageing.get(leaf) {
+            Some(Some((_, rate))) => rate,
+            _ => &self.leaves[leaf].rate,
+        }
+    }
+
     /// Whether, from `time` on, the chances of failing within a span depend on its width alone.
     #[inline(always)]
     pub fn recurs_from(&self, time: f64) -> bool {
-        !self.ages && time >= self.settled
+        !self.ages() && time >= self.settled
     }
 
     /// The spans that stand for the window, for designs within these `bounds`.
@@ -174,11 +199,6 @@ fn in_series(a: f64, b: f64) -> f64 {
 /// How fast the two-state chain of a detected failure and its repair forgets its start.
 pub fn settling(rate: f64, mttr: f64) -> f64 {
     (rate + 1.0 / mttr).min(1e300)
-}
-
-/// The greatest that is not over `value`.
-fn power_of_two(value: f64) -> f64 {
-    f64::from_bits(value.clamp(f64::MIN_POSITIVE, 1e307).to_bits() & (u64::MAX << 52))
 }
 
 /// How many independent copies each leaf stands for. Inputs come before their gates.

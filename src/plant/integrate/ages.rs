@@ -4,14 +4,17 @@ use crate::plant::calendar::cycles::Ageing;
 use crate::plant::calendar::spans::{Calendar, Span};
 use crate::plant::calendar::timetable::{Change, Effect, Moment};
 use crate::plant::compile::leaf::Leaf;
+use crate::plant::compile::program::Program;
 
 /// When each regime of each ageing leaf last renewed its member.
 pub struct Ages(Vec<Vec<Moment>>);
 
 impl Ages {
-    pub fn new(leaves: &[Leaf]) -> Self {
+    /// `None` if no leaf ages.
+    pub fn new(program: &Program) -> Option<Self> {
         let regimes = |leaf: &Leaf| if leaf.shape == 1.0 { 0 } else { leaf.regimes };
-        Self(leaves.iter().map(|leaf| vec![Moment::default(); regimes(leaf)]).collect())
+        let new = |leaf| vec![Moment::default(); regimes(leaf)];
+        program.ages().then(|| Self(program.leaves.iter().map(new).collect()))
     }
 
     pub fn pass(&mut self, calendar: &Calendar<'_>, span: &Span) {
@@ -29,9 +32,9 @@ impl Ages {
         }
     }
 
-    /// The age of the member whose hazard is highest.
-    pub fn of(&self, leaf: usize, shape: f64, now: Moment) -> f64 {
-        let ages = self.0[leaf].iter().map(|&renewed| now.since(renewed));
+    /// The age, at a span's start, of the member whose hazard is highest.
+    pub fn of(&self, leaf: usize, shape: f64, span: &Span) -> f64 {
+        let ages = self.0[leaf].iter().map(|&renewed| span.start.since(renewed));
         ages.reduce(if shape > 1.0 { f64::max } else { f64::min }).unwrap_or(0.0)
     }
 }

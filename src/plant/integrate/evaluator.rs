@@ -48,7 +48,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The unavailability once the blocks have made these `gains`.
-    pub fn after(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+    fn after(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
         let mut value = Points::ZERO;
         self.weigh(tile, gains, &[Points::ONE], &mut value);
         value
@@ -150,32 +150,39 @@ impl WithSimd for Weighing<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
+        if self.weights.is_empty() {
+            *self.sum = Points::ZERO;
+        }
         let mut node = 0;
         while S::REGISTER_COUNT >= 32 && node + TOGETHER <= self.weights.len() {
-            self.add::<S, TOGETHER>(simd, node);
+            self.add::<S, 5, TOGETHER>(simd, node);
             node += TOGETHER;
         }
         for node in node..self.weights.len() {
-            self.add::<S, 1>(simd, node);
+            // A whole tile fits in AVX2's registers, so each step is decoded once.
+            match Lanes::<S, 10>::WIDTH == WIDTH {
+                true => self.add::<S, 10, 1>(simd, node),
+                false => self.add::<S, 5, 1>(simd, node),
+            }
         }
     }
 }
 
 impl Weighing<'_> {
-    /// Adds `K` nodes from `first_node`, five registers of lanes at a time.
+    /// Adds `K` nodes from `first_node`, `U` registers of lanes at a time.
     #[inline(always)]
-    fn add<S: Simd, const K: usize>(&mut self, simd: S, first_node: usize) {
+    fn add<S: Simd, const U: usize, const K: usize>(&mut self, simd: S, first_node: usize) {
         let (logic, failed) = (self.logic, &self.tile.failed[..]);
         let values = &mut self.values.as_chunks_mut::<TOGETHER>().0[..logic.slots];
         let gains = &self.gains[first_node * failed.len()..][..K * failed.len()];
-        for first in (0..WIDTH).step_by(Lanes::<S, 5>::WIDTH) {
-            let lanes = first..first + Lanes::<S, 5>::WIDTH;
+        for first in (0..WIDTH).step_by(Lanes::<S, U>::WIDTH) {
+            let lanes = first..first + Lanes::<S, U>::WIDTH;
             macro_rules! load {
                 ($points:expr) => {
-                    Lanes::<S, 5>::load(simd, &$points.0[lanes.clone()])
+                    Lanes::<S, U>::load(simd, &$points.0[lanes.clone()])
                 };
             }
-            let one = Lanes::splat(simd, 1.0);
+            let one = Lanes::<S, U>::splat(simd, 1.0);
             for (block, (start, value)) in failed.iter().zip(&mut values[FIRST_LEAF..]).enumerate()
             {
                 let start = load!(start);
@@ -213,7 +220,7 @@ impl Weighing<'_> {
                     }
                 }
             }
-            let mut total = load!(self.sum);
+            let mut total = if first_node == 0 { one.constant(0.0) } else { load!(self.sum) };
             for (weight, value) in self.weights[first_node..][..K].iter().zip(running) {
                 total = load!(weight).fused(value, total);
             }

@@ -19,7 +19,11 @@ struct Mode<C: Chance> {
     /// The sum of the repairs under way.
     under_repair: C,
     repairs: usize,
-    overlapping: Option<Box<Queue<C>>>,
+    /// Whether the repairs are in the queue. If not, all but the oldest have found nothing.
+    is_queued: bool,
+    /// Whether no time has passed since its last test.
+    is_just_tested: bool,
+    queue: Option<Box<Queue<C>>>,
 }
 
 /// Repairs that overlap, as two stacks of running sums, so that none is ever subtracted.
@@ -40,26 +44,45 @@ impl<C: Chance> Queue<C> {
 }
 
 impl<C: Chance> Mode<C> {
+    const NEW: Self = Self {
+        hidden: C::ZERO,
+        under_repair: C::ZERO,
+        repairs: 0,
+        is_queued: false,
+        is_just_tested: false,
+        queue: None,
+    };
+
     /// Gives the chance that it is down, and then lets it fail with `gain` if it is not.
     #[inline(always)]
     fn advance(&mut self, gain: C) -> C {
         let down = self.hidden + self.under_repair;
         self.hidden = (C::ONE - down).fused(gain, self.hidden);
+        self.is_just_tested = false;
         down
     }
 
     #[inline(always)]
-    fn begin_repair(&mut self) {
-        self.repairs += 1;
-        if self.repairs == 1 {
-            self.under_repair = self.hidden;
-            return;
+    fn test(&mut self, takes_repair: bool) {
+        if takes_repair {
+            match self.repairs {
+                0 => self.under_repair = self.hidden,
+                _ if self.is_just_tested && !self.is_queued => {}
+                _ => self.enqueue(),
+            }
+            self.repairs += 1;
         }
+        (self.hidden, self.is_just_tested) = (C::ZERO, true);
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self) {
         let empty = || Box::new(Queue { newer: Vec::new(), older: Vec::new() });
-        let queue = self.overlapping.get_or_insert_with(empty);
-        if self.repairs == 2 {
+        let queue = self.queue.get_or_insert_with(empty);
+        if !std::mem::replace(&mut self.is_queued, true) {
             queue.newer.clear();
             queue.older.clear();
+            queue.older.resize(self.repairs - 1, C::ZERO);
             queue.older.push(self.under_repair);
         }
         let before = queue.newer.last().map_or(C::ZERO, |last| last.1);
@@ -70,7 +93,8 @@ impl<C: Chance> Mode<C> {
     #[inline(always)]
     fn end_repair(&mut self) {
         self.repairs = self.repairs.saturating_sub(1);
-        let (1.., Some(queue)) = (self.repairs, &mut self.overlapping) else {
+        self.is_queued &= self.repairs > 0;
+        let (true, Some(queue)) = (self.is_queued, &mut self.queue) else {
             self.under_repair = C::ZERO;
             return;
         };
@@ -103,24 +127,33 @@ pub struct History<'a, C: Chance> {
 
 impl<'a, C: Chance> History<'a, C> {
     pub fn new(leaves: &'a [Leaf]) -> Self {
-        let (tracks, modes, bypassed, shocks) = Default::default();
-        let mut history = Self { tracks, modes, bypassed, shocks };
-        history.modes.reserve_exact(leaves.iter().map(|leaf| leaf.modes.len()).sum());
+        let (mut tracks, mut modes) = (Vec::with_capacity(leaves.len()), 0);
+        let mut shocks = Vec::new();
         for (position, leaf) in leaves.iter().enumerate() {
-            let (first, count) = (history.modes.len(), leaf.modes.len());
-            history.tracks.push(Track { first_mode: first, modes: count, bypasses: 0 });
-            history.modes.extend((0..count).map(|_| Mode {
-                hidden: C::ZERO,
-                under_repair: C::ZERO,
-                repairs: 0,
-                overlapping: None,
-            }));
+            tracks.push(Track { first_mode: modes, modes: leaf.modes.len(), bypasses: 0 });
+            modes += leaf.modes.len();
             if let Some(subsets) = &leaf.subsets {
-                let shocks = (0..count).map(|_| Shocks::new(leaf.regimes)).collect();
-                history.shocks.push((position, subsets, shocks));
+                let own = leaf.modes.iter().map(|_| Shocks::new(leaf.regimes)).collect();
+                shocks.push((position, subsets, own));
             }
         }
-        history
+        let modes = (0..modes).map(|_| Mode::NEW).collect();
+        Self { tracks, modes, bypassed: Vec::new(), shocks }
+    }
+
+    /// Makes all new again.
+    #[inline(always)]
+    pub fn restart(&mut self) {
+        for mode in &mut self.modes {
+            *mode = Mode { queue: mode.queue.take(), ..Mode::NEW };
+        }
+        self.tracks.iter_mut().for_each(|track| track.bypasses = 0);
+        self.bypassed.clear();
+        self.shocks.iter_mut().flat_map(|shocks| &mut shocks.2).for_each(Shocks::restart);
+    }
+
+    pub fn has_shocks(&self) -> bool {
+        !self.shocks.is_empty()
     }
 
     #[inline(always)]
@@ -176,7 +209,9 @@ impl<'a, C: Chance> History<'a, C> {
     fn skip_shocks(&mut self, cycle: &Cycle, gain: impl Fn(usize) -> C) {
         for (leaf, _, shocks) in &mut self.shocks {
             let first = self.tracks[*leaf].first_mode;
-            for (mode, shocks) in shocks.iter_mut().enumerate() {
+            for (mode, shocks) in
+                shocks.iter_mut().enumerate().skip(cycle.modes_of_all_regimes(*leaf))
+            {
                 shocks.skip(gain(first + mode), |regime| cycle.reveals(*leaf, regime, mode));
             }
         }
@@ -204,10 +239,7 @@ impl<'a, C: Chance> History<'a, C> {
             }
             Change::Test { modes, takes_repair, .. } => {
                 for mode in &mut all[..modes] {
-                    if takes_repair {
-                        mode.begin_repair();
-                    }
-                    mode.hidden = C::ZERO;
+                    mode.test(takes_repair);
                 }
             }
             Change::Repaired { modes } => {
@@ -260,6 +292,7 @@ impl WithSimd for Advance<'_> {
         for (failed, track) in self.failed.iter_mut().zip(self.tracks) {
             let own = track.first_mode..track.first_mode + track.modes;
             let (modes, gains) = (&mut self.modes[own.clone()], &self.gains[own]);
+            modes.iter_mut().for_each(|mode| mode.is_just_tested = false);
             for part in 0..WIDTH / Lanes::<S, 5>::WIDTH {
                 let (first, mut so_far) = (part * Lanes::<S, 5>::WIDTH, one.constant(0.0));
                 for (mode, gain) in modes.iter_mut().zip(gains) {
@@ -279,39 +312,28 @@ impl WithSimd for Advance<'_> {
 }
 
 impl History<'_, f64> {
-    /// Passes a span of one design in each lane. `down` is room for a value of each mode.
+    /// Passes one span of one design, whose state goes to this `lane`.
     #[inline(always)]
     pub fn pass(
         &mut self,
         calendar: &Calendar<'_>,
-        spans: &[Span],
-        gains: &[Points],
-        down: &mut [Points],
+        span: &Span,
+        gains: &[f64],
         failed: &mut [Points],
+        lane: usize,
     ) {
-        let mut corrections = Vec::new();
-        for (lane, span) in (0..WIDTH).zip(spans) {
-            self.pass_events(calendar, span);
-            if span.passage != Passage::ALL {
-                self.pass_partly(calendar, span.passage, |mode| gains[mode][lane]);
-                continue;
-            }
-            self.exceptions(
-                |mode| gains[mode][lane],
-                |leaf, own| corrections.push((leaf, lane, own)),
-            );
-            for ((mode, gain), down) in self.modes.iter_mut().zip(gains).zip(down.iter_mut()) {
-                down[lane] = mode.advance(gain[lane]);
-            }
+        self.pass_events(calendar, span);
+        if span.passage != Passage::ALL {
+            return self.pass_partly(calendar, span.passage, |mode| gains[mode]);
         }
+        let mut modes = self.modes.iter_mut().zip(gains);
         for (failed, track) in failed.iter_mut().zip(&self.tracks) {
-            *failed = Points::ZERO;
-            for down in &down[track.first_mode..][..track.modes] {
-                *failed = down.or(*failed);
+            let mut so_far = 0.0;
+            for (mode, &gain) in modes.by_ref().take(track.modes) {
+                so_far = mode.advance(gain).or(so_far);
             }
+            failed[lane] = so_far;
         }
-        for (leaf, lane, own) in corrections {
-            failed[leaf][lane] = own;
-        }
+        self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf][lane] = own);
     }
 }

@@ -1,6 +1,7 @@
 //! The figures that a program gives.
 
-use super::integrator::{self, Goal};
+use super::goal::Goal;
+use super::integration::integrate;
 use crate::parallel::Watch;
 use crate::plant::compile::program::Program;
 use crate::{Error, Result};
@@ -27,15 +28,15 @@ pub enum Measure {
 /// Computes anything but a cost for some designs of a program.
 pub(crate) fn measure(
     program: &Program,
-    designs: &mut [usize],
+    designs: &[usize],
     what: Measure,
     watch: &Watch<'_>,
     mut store: impl FnMut(usize, f64),
 ) -> Result<()> {
     if let Measure::Average | Measure::Peak = what {
-        let goal = if what == Measure::Peak { Goal::Peak } else { Goal::Average };
-        return integrator::integrate(program, designs, goal, watch, |design, sums| {
-            let failed = if goal == Goal::Peak { sums.peak } else { sums.mean };
+        let goal = if what == Measure::Peak { Goal::PEAK } else { Goal::AVERAGE };
+        return integrate(program, designs, goal, watch, |design, sums| {
+            let failed = if goal.peak { sums.peak } else { sums.average };
             store(design, program.with_certificates(failed, design));
         });
     }
@@ -43,8 +44,8 @@ pub(crate) fn measure(
         Error::Model("the PFH is unknown, because a FixedPFD has no pfh; give it one".into())
     })?;
     if what == Measure::TripRate {
-        return integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
-            store(design, sums.mean);
+        return integrate(program, designs, Goal::INTENSITY, watch, |design, sums| {
+            store(design, sums.intensity);
         });
     }
     pfh(program, designs, watch, |design, own| store(design, own + certified.of(design)))
@@ -53,18 +54,16 @@ pub(crate) fn measure(
 /// The failures of the leaves for each unit of time in which they leave the function working.
 pub(crate) fn pfh(
     program: &Program,
-    designs: &mut [usize],
+    designs: &[usize],
     watch: &Watch<'_>,
     mut store: impl FnMut(usize, f64),
 ) -> Result<()> {
-    let mut availability = vec![0.0; designs.iter().max().map_or(0, |last| last + 1)];
-    integrator::integrate(program, designs, Goal::Average, watch, |design, sums| {
-        availability[design] = 1.0 - sums.mean;
-    })?;
-    integrator::integrate(program, designs, Goal::Frequency, watch, |design, sums| {
-        let is_resolved = availability[design] >= LEAST_AVAILABILITY;
+    let goal = Goal { intensity: true, ..Goal::AVERAGE };
+    integrate(program, designs, goal, watch, |design, sums| {
+        let availability = 1.0 - sums.average;
+        let is_resolved = availability >= LEAST_AVAILABILITY;
         let bound = || program.highest_intensity.of(design);
-        store(design, if is_resolved { sums.mean / availability[design] } else { bound() });
+        store(design, if is_resolved { sums.intensity / availability } else { bound() });
     })
 }
 

@@ -1,9 +1,14 @@
 //! A program's state from span to span, and its quadrature in vector lanes.
 
+mod across_designs;
+mod across_spans;
 mod ages;
-pub(crate) mod evaluator;
-pub(crate) mod history;
+mod evaluator;
+pub(crate) mod goal;
+mod history;
+pub(crate) mod integration;
 pub(crate) mod integrator;
 pub(crate) mod measure;
 pub(crate) mod points;
-pub(crate) mod tile;
+mod span_rules;
+mod tile;

@@ -6,12 +6,15 @@
 
 use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
 
+use pulp::Arch;
+
 use crate::plant::chance::Chance;
+use crate::simd::vectorised;
 
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
 pub const WIDTH: usize = 40;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Points(pub [f64; WIDTH]);
 
@@ -25,6 +28,11 @@ impl Chance for Points {
             self.0[lane] = self.0[lane].mul_add(factor.0[lane], addend.0[lane]);
         }
         self
+    }
+
+    #[inline(always)]
+    fn at_most(self, limit: f64) -> Self {
+        Self::from_fn(|i| self[i].at_most(limit))
     }
 }
 
@@ -43,22 +51,38 @@ impl Points {
         points
     }
 
+    /// Whether every lane passes a test.
     #[inline(always)]
-    pub fn at_most(self, limit: f64) -> Self {
-        Self::from_fn(|i| if self[i] < limit { self[i] } else { limit })
+    pub fn all(&self, test: impl Fn(f64) -> bool) -> bool {
+        self.0.iter().fold(true, |all, &value| all & test(value))
     }
 
-    /// Turns hazards `x` into `1 - exp(-x)`.
+    /// `==`, without a branch for each lane.
+    #[inline(always)]
+    pub fn equals(&self, other: &Self) -> bool {
+        (0..WIDTH).fold(true, |all, lane| all & (self[lane] == other[lane]))
+    }
+
+    /// Turns hazards `x` into `1 - exp(-x)`. Which series a lane gets depends on that lane alone.
     #[inline(always)]
     pub fn chance(self) -> Self {
-        // With x = k ln 2 + r, the result is (1 - 2^-k) + 2^-k (1 - exp(-r)). Where k is 0 in every
-        // lane, the short way is bit-identical.
-        // Hazards are not negative, so they order as their bits do.
-        if self.0.iter().fold(0, |most, hazard| most.max(hazard.to_bits() as i64))
-            <= 0.34f64.to_bits() as i64
-        {
-            return self.taylor();
+        /// Up to here, six terms leave less than a rounding error.
+        const SMALL: f64 = 1.0 / 128.0;
+        if self.all(|x| x <= SMALL) {
+            return self.taylor::<6>();
         }
+        // Where the reduction changes nothing in any lane, leaving it out is bit-identical.
+        let long = if self.all(|x| x <= 0.34) { self.taylor::<13>() } else { self.reduced() };
+        if self.all(|x| x > SMALL) {
+            return long;
+        }
+        let short = self.taylor::<6>();
+        Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
+    }
+
+    /// With x = k ln 2 + r, the chance is (1 - 2^-k) + 2^-k (1 - exp(-r)).
+    #[inline(always)]
+    fn reduced(self) -> Self {
         // Adding ROUND leaves k in the low bits, from where it is shifted into an exponent.
         const ROUND: f64 = 1.5 * (1u64 << 52) as f64;
         let x = self.at_most(40.0);
@@ -66,14 +90,14 @@ impl Points {
         let scale =
             Self::from_fn(|i| f64::from_bits(1023u64.wrapping_sub(shifted[i].to_bits()) << 52));
         let rest = x - (shifted - Self::splat(ROUND)) * Self::splat(std::f64::consts::LN_2);
-        (Self::ONE - scale) + scale * rest.taylor()
+        (Self::ONE - scale) + scale * rest.taylor::<13>()
     }
 
     #[inline(always)]
-    fn taylor(self) -> Self {
-        let series = const { crate::binomial::failure_series::<13>() };
-        let mut sum = Self::splat(series[12]);
-        for i in (0..12).rev() {
+    fn taylor<const TERMS: usize>(self) -> Self {
+        let series = const { crate::binomial::failure_series::<TERMS>() };
+        let mut sum = Self::splat(series[TERMS - 1]);
+        for i in (0..TERMS - 1).rev() {
             sum = sum.fused(self, Self::splat(series[i]));
         }
         sum * self
@@ -115,4 +139,15 @@ impl IndexMut<usize> for Points {
     fn index_mut(&mut self, lane: usize) -> &mut f64 {
         &mut self.0[lane]
     }
+}
+
+/// Turns each hazard into a chance.
+#[inline(never)]
+pub fn to_chances(arch: Arch, hazards: &mut [Points]) {
+    vectorised!(
+        arch,
+        for hazard in hazards.iter_mut() {
+            *hazard = hazard.chance();
+        }
+    )
 }

@@ -1,12 +1,15 @@
 //! The leaves at the start of a span in each lane, and their chances of failing within it.
 
+use std::ops::Range;
+
 use pulp::Arch;
 
-use super::points::{Points, WIDTH};
+use super::points::{Points, WIDTH, to_chances};
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
 use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::{Program, settling};
+use crate::plant::compile::weibull::Weibull;
 use crate::simd::vectorised;
 
 /// The two-state Markov chain of a detected failure and its repair, from new.
@@ -21,26 +24,77 @@ struct Chain {
     to_come: Points,
 }
 
+/// The hazard of hidden failures over an `exposure`, which is the time unless the leaf ages, added
+/// to `sum`. Its cap leaves room for any sum.
+#[inline(always)]
+pub fn add_hazard<C: Chance>(rate: C, share: C, exposure: C, sum: C) -> C {
+    share.fused((rate * exposure).at_most(1e200), sum)
+}
+
 #[derive(Clone)]
 struct Hazards {
     rate: Points,
     share: Points,
-    shape: f64,
-    age: Points,
+    ageing: Option<Box<Ageing>>,
     chain: Option<Box<Chain>>,
 }
 
+#[derive(Clone)]
+struct Ageing {
+    weibull: Weibull,
+    age: Points,
+}
+
+impl Ageing {
+    /// Designs in one tile mostly share an age and a time, and then one lane's work serves all.
+    #[inline(always)]
+    fn exposure(&self, time: &Points) -> Points {
+        if self.age.all(|age| age == self.age[0]) && time.all(|own| own == time[0]) {
+            return Points::splat(self.weibull.exposure(self.age[0], time[0]));
+        }
+        let mut exposure = Points::ZERO;
+        for i in 0..WIDTH {
+            let repeats = i > 0 && (self.age[i], time[i]) == (self.age[i - 1], time[i - 1]);
+            exposure[i] =
+                if repeats { exposure[i - 1] } else { self.weibull.exposure(self.age[i], time[i]) };
+        }
+        exposure
+    }
+}
+
+/// The exposures of leaves over one time. Those that age alike have the same.
+struct Exposures<'a> {
+    time: &'a Points,
+    last: Option<(&'a Ageing, Points)>,
+}
+
+impl<'a> Exposures<'a> {
+    #[inline(always)]
+    fn add(&mut self, leaf: &'a Hazards, sum: &mut Points) {
+        let mut exposure = self.time;
+        if let Some(own) = leaf.ageing.as_deref() {
+            let is_alike = |last: &Ageing| last.weibull == own.weibull && last.age.equals(&own.age);
+            exposure = match &mut self.last {
+                Some((last, known)) if is_alike(last) => known,
+                last => &last.insert((own, own.exposure(self.time))).1,
+            };
+        }
+        *sum = add_hazard(leaf.rate, leaf.share, *exposure, *sum);
+    }
+}
+
 impl Hazards {
-    fn new(leaf: &Leaf, lanes: &impl Fn(&Number) -> Points) -> Self {
-        let chain = leaf.detected.as_ref().map(|detected| {
-            let (rate, mttr) = (lanes(&detected.rate), lanes(&detected.mttr));
-            let odds = (rate * mttr).at_most(1e300);
-            let relaxation = Points::from_fn(|i| settling(rate[i], mttr[i]));
-            let steady = odds / (Points::ONE + odds);
-            Box::new(Chain { rate, odds, steady, relaxation, to_come: Points::ZERO })
-        });
-        let (rate, share) = (lanes(&leaf.rate), lanes(&leaf.share));
-        Self { rate, share, shape: leaf.shape, age: Points::ZERO, chain }
+    fn new(leaf: &Leaf, weibull: Option<Weibull>) -> Self {
+        let chain = || {
+            let [rate, odds, steady, relaxation, to_come] = [Points::ZERO; 5];
+            Box::new(Chain { rate, odds, steady, relaxation, to_come })
+        };
+        Self {
+            rate: Points::ZERO,
+            share: Points::ZERO,
+            ageing: weibull.map(|weibull| Box::new(Ageing { weibull, age: Points::ZERO })),
+            chain: leaf.detected.is_some().then(chain),
+        }
     }
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
@@ -48,38 +102,18 @@ impl Hazards {
             let Chain { rate, odds, steady, relaxation, to_come } = &mut **chain;
             [rate, odds, steady, relaxation, to_come]
         });
-        [&mut self.rate, &mut self.share, &mut self.age].into_iter().chain(chain)
-    }
-
-    /// Adds the hazard of hidden failures that gathers in `time`. Its cap leaves room for any sum.
-    #[inline(always)]
-    fn add(&self, time: &Points, sum: &mut Points) {
-        if self.shape == 1.0 {
-            *sum = self.share.fused((self.rate * *time).at_most(1e200), *sum);
-        } else {
-            self.add_aged(time, sum);
-        }
-    }
-
-    #[inline(never)]
-    fn add_aged(&self, time: &Points, sum: &mut Points) {
-        for i in (0..WIDTH).filter(|&i| time[i] > 0.0) {
-            let (age, time) = (self.age[i], time[i]);
-            let since = -(-self.shape * (time / age).ln_1p()).exp_m1();
-            let whole = (self.rate[i] * (age + time)).powf(self.shape);
-            sum[i] += self.share[i] * (whole * since).min(1e200);
-        }
+        let age = self.ageing.iter_mut().map(|ageing| &mut ageing.age);
+        [&mut self.rate, &mut self.share].into_iter().chain(age).chain(chain)
     }
 }
 
 #[derive(Clone)]
 pub struct Tile<'a> {
     arch: Arch,
-    settled: f64,
+    program: &'a Program,
     /// Whether any lane starts before the detected failures have settled.
     settling: bool,
     pub time: Points,
-    blocks: &'a [Vec<usize>],
     /// Each leaf's chance of a hidden failure, a repair or a bypass at `time`.
     pub hidden: Vec<Points>,
     /// Each block's unavailability at `time`.
@@ -88,32 +122,63 @@ pub struct Tile<'a> {
 }
 
 impl<'a> Tile<'a> {
-    /// `lanes` spreads a number of the program over the lanes.
-    pub fn new(program: &'a Program, arch: Arch, lanes: &impl Fn(&Number) -> Points) -> Self {
+    /// A tile that has no designs yet.
+    pub fn new(program: &'a Program, arch: Arch) -> Self {
+        let hazards = |(position, leaf)| Hazards::new(leaf, program.weibull(position));
         Self {
             arch,
-            settled: program.settled,
+            program,
             settling: false,
             time: Points::ZERO,
-            blocks: &program.blocks,
             hidden: vec![Points::ZERO; program.leaves.len()],
             failed: vec![Points::ZERO; program.blocks.len()],
-            hazards: program.leaves.iter().map(|leaf| Hazards::new(leaf, lanes)).collect(),
+            hazards: program.leaves.iter().enumerate().map(hazards).collect(),
         }
     }
 
-    /// Each ageing leaf's position and shape, with its ages to fill in.
-    pub fn ages(&mut self) -> impl Iterator<Item = (usize, f64, &mut Points)> {
-        let ageing = self.hazards.iter_mut().enumerate().filter(|(_, leaf)| leaf.shape != 1.0);
-        ageing.map(|(position, leaf)| (position, leaf.shape, &mut leaf.age))
+    /// Gives each lane one of the `designs`.
+    #[inline(always)]
+    pub fn load(&mut self, designs: &[usize]) {
+        for (position, (own, leaf)) in self.hazards.iter_mut().zip(&self.program.leaves).enumerate()
+        {
+            own.rate = spread(self.program.rate_of_exposure(position), designs);
+            own.share = spread(&leaf.share, designs);
+            if let (Some(chain), Some(detected)) = (&mut own.chain, &leaf.detected) {
+                let (rate, mttr) =
+                    (spread(&detected.rate, designs), spread(&detected.mttr, designs));
+                (chain.rate, chain.odds) = (rate, (rate * mttr).at_most(1e300));
+                chain.relaxation = Points::from_fn(|i| settling(rate[i], mttr[i]));
+                chain.steady = chain.odds / (Points::ONE + chain.odds);
+            }
+        }
+    }
+
+    /// Gives these lanes the age that `age_of` gives for each ageing leaf's position and shape.
+    #[inline(always)]
+    pub fn set_ages(&mut self, lanes: Range<usize>, age_of: impl Fn(usize, f64) -> f64) {
+        for (position, leaf) in self.hazards.iter_mut().enumerate() {
+            if let Some(ageing) = &mut leaf.ageing {
+                ageing.age.0[lanes.clone()].fill(age_of(position, ageing.weibull.shape));
+            }
+        }
+    }
+
+    /// The age of the youngest leaf that ages.
+    #[inline(always)]
+    pub fn youngest(&self) -> Points {
+        let mut youngest = Points::splat(f64::INFINITY);
+        for ageing in self.hazards.iter().filter_map(|leaf| leaf.ageing.as_ref()) {
+            youngest = Points::from_fn(|i| youngest[i].at_most(ageing.age[i]));
+        }
+        youngest
     }
 
     /// Puts lane `from` of `other` in the lanes `to`.
-    pub fn copy(&mut self, to: std::ops::Range<usize>, other: &mut Self, from: usize) {
+    pub fn copy(&mut self, to: Range<usize>, other: &mut Self, from: usize) {
         for (own, other) in self.columns().zip(other.columns()) {
             own.0[to.clone()].fill(other[from]);
         }
-        self.settling = self.time.0.iter().any(|&time| time < self.settled);
+        self.settling = self.time.0.iter().any(|&time| time < self.program.settled);
         if !other.settling {
             for chain in self.hazards.iter_mut().filter_map(|leaf| leaf.chain.as_mut()) {
                 chain.to_come.0[to.clone()].fill(0.0);
@@ -145,12 +210,12 @@ impl<'a> Tile<'a> {
                 *failed = failed.or(chain.steady);
                 continue;
             }
-            let progress = Self::progress(&self.time, self.settled, chain, &Points::ZERO);
+            let progress = Self::progress(&self.time, self.program.settled, chain, &Points::ZERO);
             *failed = failed.or(chain.steady * progress);
             let odds = chain.odds * (Points::ONE - progress);
             chain.to_come = odds / (Points::ONE + odds);
         }
-        for (failed, leaves) in self.failed.iter_mut().zip(self.blocks) {
+        for (failed, leaves) in self.failed.iter_mut().zip(&self.program.blocks) {
             *failed = self.hidden[leaves[0]];
             for &leaf in &leaves[1..] {
                 *failed = failed.or(self.hidden[leaf]);
@@ -158,36 +223,51 @@ impl<'a> Tile<'a> {
         }
     }
 
-    /// Each mode's chance of failing within `widths`, if it works at the start.
-    pub fn mode_gains(&self, shares: &[Vec<Points>], widths: &Points, out: &mut Vec<Points>) {
-        out.clear();
-        out.reserve(shares.iter().map(Vec::len).sum());
-        vectorised!(self.arch, {
-            for (leaf, shares) in self.hazards.iter().zip(shares) {
-                let mut hazard = Points::ZERO;
-                leaf.add(widths, &mut hazard);
-                for &share in shares {
-                    out.push(share * hazard);
-                }
+    /// Each mode's chance of failing within `widths`, if it works at the start. Of each leaf, only
+    /// the `wanted` modes get one. The `shares` are those of all modes in turn.
+    pub fn mode_gains(
+        &self,
+        shares: &[Points],
+        widths: &Points,
+        wanted: impl Fn(usize, usize) -> Range<usize>,
+        out: &mut Vec<Points>,
+    ) {
+        out.resize(shares.len(), Points::ZERO);
+        let (mut exposures, mut first) = (Exposures { time: widths, last: None }, 0);
+        for (position, (own, leaf)) in self.hazards.iter().zip(&self.program.leaves).enumerate() {
+            let wanted = wanted(position, leaf.modes.len());
+            let modes = first + wanted.start..first + wanted.end;
+            first += leaf.modes.len();
+            if modes.is_empty() {
+                continue;
             }
-        });
-        to_chances(self.arch, out);
+            vectorised!(self.arch, {
+                let mut hazard = Points::ZERO;
+                exposures.add(own, &mut hazard);
+                for mode in modes.clone() {
+                    out[mode] = shares[mode] * hazard;
+                }
+            });
+            to_chances(self.arch, &mut out[modes]);
+        }
     }
 
     /// Adds to `out` each block's chance of failing within `offsets`, if it works at the start.
     pub fn gains(&self, offsets: &Points, out: &mut Vec<Points>) {
-        let first = out.len();
-        out.resize(first + self.blocks.len(), Points::ZERO);
-        let out = &mut out[first..];
+        let (first, blocks) = (out.len(), &self.program.blocks);
+        let mut exposures = Exposures { time: offsets, last: None };
         vectorised!(self.arch, {
-            for (gain, leaves) in out.iter_mut().zip(self.blocks) {
+            for leaves in blocks {
+                let mut hazard = Points::ZERO;
                 for &leaf in leaves {
-                    self.hazards[leaf].add(offsets, gain);
+                    exposures.add(&self.hazards[leaf], &mut hazard);
                 }
+                out.push(hazard);
             }
         });
+        let out = &mut out[first..];
         to_chances(self.arch, out);
-        for (gain, leaves) in out.iter_mut().zip(self.blocks).filter(|_| self.settling) {
+        for (gain, leaves) in out.iter_mut().zip(blocks).filter(|_| self.settling) {
             for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
                 vectorised!(
                     self.arch,
@@ -201,13 +281,13 @@ impl<'a> Tile<'a> {
     #[inline(always)]
     pub fn restorations(&self, block: usize, offsets: &Points, chance: Points, out: &mut Points) {
         *out = Points::ZERO;
-        for &leaf in &self.blocks[block] {
+        for &leaf in &self.program.blocks[block] {
             let Some(chain) = &self.hazards[leaf].chain else { continue };
             if !self.settling {
                 *out = chance.fused(chain.rate, *out);
                 continue;
             }
-            let progress = Self::progress(&self.time, self.settled, chain, offsets);
+            let progress = Self::progress(&self.time, self.program.settled, chain, offsets);
             let rate =
                 chain.rate * progress / (Points::ONE + chain.odds * (Points::ONE - progress));
             *out = chance.fused(rate, *out);
@@ -215,20 +295,13 @@ impl<'a> Tile<'a> {
     }
 }
 
-#[inline(never)]
-fn to_chances(arch: Arch, hazards: &mut [Points]) {
-    vectorised!(
-        arch,
-        for hazard in hazards.iter_mut() {
-            *hazard = hazard.chance();
-        }
-    )
-}
-
 /// Spreads a number over the lanes: one design in each, and the last in those that are left.
-pub fn lanes_of(designs: &[usize]) -> impl Fn(&Number) -> Points {
-    move |number| match (number, designs) {
-        (Number::One(value), _) => Points::splat(*value),
-        _ => Points::from_fn(|lane| number.of(designs[lane.min(designs.len() - 1)])),
+#[inline(always)]
+pub fn spread(number: &Number, designs: &[usize]) -> Points {
+    let Number::Each(values) = number else { return Points::splat(number.of(0)) };
+    let mut lanes = Points::splat(values[designs[designs.len() - 1]]);
+    for (lane, &design) in lanes.0.iter_mut().zip(designs) {
+        *lane = values[design];
     }
+    lanes
 }

@@ -1,0 +1,159 @@
+//! Many designs with one calendar, with a design in each lane.
+
+use super::ages::Ages;
+use super::goal::{Goal, Sums};
+use super::history::History;
+use super::integrator::{Integrator, Measured};
+use super::points::{Points, WIDTH};
+use super::span_rules::SpanRules;
+use super::tile::spread;
+use crate::Result;
+use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::chance::Chance;
+use crate::plant::compile::program::Program;
+use crate::simd::vectorised;
+
+/// The most leaves times kinds of span for which gains are kept.
+const MOST_KEPT: usize = 4096;
+const MOST_KINDS: usize = 128;
+
+/// What spans of one width and passage have in common, for the designs in the tile.
+#[derive(Default)]
+struct Kind {
+    mode_gains: Vec<Points>,
+    has_gains: bool,
+    rules: SpanRules,
+    has_rules: bool,
+}
+
+/// The [`Sums`] of each lane, laid out so that they are added to in vectors.
+struct Totals {
+    average: Points,
+    peak: Points,
+    intensity: Points,
+}
+
+impl Totals {
+    #[inline(always)]
+    fn of(&self, lane: usize) -> Sums {
+        Sums { average: self.average[lane], peak: self.peak[lane], intensity: self.intensity[lane] }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, goal: Goal, span: &Span, found: &Measured) {
+        for lane in 0..WIDTH {
+            let mut sums = self.of(lane);
+            sums.add(goal, span, found.of(lane));
+            (self.average[lane], self.peak[lane], self.intensity[lane]) =
+                (sums.average, sums.peak, sums.intensity);
+        }
+    }
+}
+
+/// A calendar, with the room that one tile of designs after another needs for it.
+pub struct Batch<'a> {
+    calendar: &'a Calendar<'a>,
+    /// For each span, its place in `kinds`. The first place is for spans that are like no other.
+    kind_of: Vec<u8>,
+    kinds: Vec<Kind>,
+    history: History<'a, Points>,
+    mode_shares: Vec<Points>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(program: &'a Program, calendar: &'a Calendar<'a>) -> Self {
+        let most = (MOST_KEPT / program.leaves.len().max(1)).min(MOST_KINDS);
+        let mut known: Vec<(f64, Passage)> = Vec::new();
+        let kind_of = |span: &Span| {
+            if !program.recurs_from(span.start.time()) {
+                return 0;
+            }
+            let own = (span.width, span.passage);
+            match known.iter().position(|kind| *kind == own) {
+                Some(place) => place as u8 + 1,
+                None if known.len() < most => {
+                    known.push(own);
+                    known.len() as u8
+                }
+                None => 0,
+            }
+        };
+        Self {
+            calendar,
+            kind_of: calendar.spans.iter().map(kind_of).collect(),
+            kinds: (0..=known.len()).map(|_| Kind::default()).collect(),
+            history: History::new(&program.leaves),
+            mode_shares: Vec::new(),
+        }
+    }
+
+    /// The sums of up to a tile of `designs`, in their order.
+    pub fn integrate(
+        &mut self,
+        integrator: &mut Integrator<'_>,
+        designs: &[usize],
+        goal: Goal,
+    ) -> Result<[Sums; WIDTH]> {
+        let (program, arch, calendar) = (integrator.program, integrator.arch, self.calendar);
+        self.start(integrator, designs);
+        let (mut ages, mut found) = (Ages::new(program), Measured::ZERO);
+        let mut totals =
+            Totals { average: Points::ZERO, peak: Points::ZERO, intensity: Points::ZERO };
+        let is_slow = self.history.has_shocks() || program.logic.choices.len() > 1000;
+        let mut widths = Points::ZERO;
+        for (number, (span, &kind)) in calendar.spans.iter().zip(&self.kind_of).enumerate() {
+            if is_slow || number % 64 == 0 {
+                integrator.watch.check()?;
+            }
+            let (tile, own) = (&mut integrator.tile, &mut self.kinds[usize::from(kind)]);
+            let is_new = kind == 0 || !own.has_gains;
+            let needs_rules = span.weight > 0.0 && (kind == 0 || !own.has_rules);
+            if is_new || needs_rules || own.rules.doubtful != 0 {
+                vectorised!(arch, {
+                    (tile.time, widths) =
+                        (Points::splat(span.start.time()), Points::splat(span.width));
+                    if let Some(ages) = &mut ages {
+                        ages.pass(calendar, span);
+                        tile.set_ages(0..WIDTH, |leaf, shape| ages.of(leaf, shape, span));
+                    }
+                });
+            }
+            if is_new {
+                let wanted = |leaf, modes| calendar.exposed(span.passage, leaf, modes);
+                tile.mode_gains(&self.mode_shares, &widths, wanted, &mut own.mode_gains);
+                own.has_gains = true;
+            }
+            self.history.pass(arch, calendar, span, &own.mode_gains, &mut tile.hidden);
+            if span.weight == 0.0 {
+                continue;
+            }
+            vectorised!(arch, tile.begin(span.start.time() < program.settled));
+            if needs_rules {
+                integrator.prepare(&mut own.rules, &widths, goal);
+                own.has_rules = true;
+            }
+            integrator.measure(&own.rules, &widths, goal, &mut found);
+            if own.rules.doubtful != 0 {
+                for lane in (0..designs.len()).filter(|lane| own.rules.doubtful >> lane & 1 == 1) {
+                    integrator.mend_lane(&mut found, goal, lane, span.width, totals.of(lane))?;
+                }
+            }
+            vectorised!(arch, totals.add(goal, span, &found));
+        }
+        Ok(std::array::from_fn(|lane| totals.of(lane)))
+    }
+
+    fn start(&mut self, integrator: &mut Integrator<'_>, designs: &[usize]) {
+        integrator.load(designs);
+        self.mode_shares.clear();
+        vectorised!(integrator.arch, {
+            self.history.restart();
+            for share in integrator.program.leaves.iter().flat_map(|leaf| &leaf.modes) {
+                self.mode_shares.push(spread(share, designs));
+            }
+        });
+        for kind in &mut self.kinds {
+            (kind.has_gains, kind.has_rules) = (false, false);
+        }
+    }
+}

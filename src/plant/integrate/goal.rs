@@ -1,0 +1,52 @@
+//! What an integration is asked for, and what it gives.
+
+use crate::plant::calendar::spans::Span;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Goal {
+    pub average: bool,
+    pub peak: bool,
+    pub intensity: bool,
+}
+
+impl Goal {
+    pub const AVERAGE: Self = Self { average: true, peak: false, intensity: false };
+    pub const PEAK: Self = Self { average: false, peak: true, intensity: false };
+    pub const INTENSITY: Self = Self { average: false, peak: false, intensity: true };
+}
+
+/// The figures of the leaves.
+#[derive(Clone, Copy, Default)]
+pub struct Sums {
+    /// The mean unavailability.
+    pub average: f64,
+    /// The highest unavailability.
+    pub peak: f64,
+    /// The mean number of failures in a unit of time.
+    pub intensity: f64,
+}
+
+/// What one span gives.
+pub struct SpanFigures {
+    /// The unavailability's mean, its value at the end, and its rise from the start.
+    pub mean: f64,
+    pub end: f64,
+    pub rise: f64,
+    /// The mean number of restorations in a unit of time.
+    pub restorations: f64,
+}
+
+impl Sums {
+    #[inline(always)]
+    pub fn add(&mut self, goal: Goal, span: &Span, own: SpanFigures) {
+        if goal.average {
+            self.average += own.mean * span.weight;
+        }
+        if goal.peak {
+            self.peak = if own.end > self.peak { own.end } else { self.peak };
+        }
+        if goal.intensity {
+            self.intensity += own.rise * span.frequency + own.restorations * span.weight;
+        }
+    }
+}
