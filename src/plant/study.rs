@@ -124,7 +124,9 @@ impl Study {
             let given = out.len();
             return Err(Error::Shape(format!("out has {given} elements; it must have {designs}")));
         }
-        let piece = designs.div_ceil(16).next_multiple_of(WIDTH).clamp(WIDTH, CHUNK);
+        // The more designs a piece has, the more of them share a calendar and fill a tile.
+        let pieces = if control.threads == Some(1) { 1 } else { 16 };
+        let piece = designs.div_ceil(pieces).next_multiple_of(WIDTH).clamp(WIDTH, CHUNK);
         let at_least = QUICKEST_DESIGN.mul_f64(designs as f64);
         parallel::fill_lasting(at_least, out, piece, control, || {
             let shape = &shape;

@@ -67,10 +67,11 @@ fn rounded_hazard(order: usize, hazard: f64) -> f64 {
     if hazard == 0.0 {
         return 0.0;
     }
-    gauss::nodes(order, hazard).map_or_else(|| rounded_up(hazard), |n| gauss::reaches(order)[n])
+    gauss::nodes(order, hazard)
+        .map_or_else(|| rounded_up(hazard), |n| gauss::reaches_of_runs(order)[n])
 }
 
-/// The next greater number with three binary digits.
+/// The next greater number with two binary digits.
 pub fn rounded_up(value: f64) -> f64 {
-    f64::from_bits(((value.min(1e300).to_bits() >> 50) + 1) << 50)
+    f64::from_bits(((value.min(1e300).to_bits() >> 51) + 1) << 51)
 }

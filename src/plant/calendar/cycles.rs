@@ -10,6 +10,8 @@ use super::timetable::{Change, Effect, Stream, Timetable};
 pub const MOST_NESTED: usize = 5;
 /// Among fewer cycles than this, there is nothing to skip.
 const SHORTEST_RUN: f64 = 3.0;
+/// The same where ages grow, and each node needs some cycles to lead up to it.
+const SHORTEST_AGEING_RUN: f64 = 32.0;
 /// Tests that come together again within so many of the longest interval keep in step.
 const IN_STEP: u32 = 16;
 /// A window with no more events than this is quicker to list than to search for cycles.
@@ -88,7 +90,8 @@ impl Cycle {
     }
 
     pub fn has_runs(&self) -> bool {
-        self.longest_run >= SHORTEST_RUN * self.period
+        let ages_grow = self.ageing == Ageing::Continues;
+        self.longest_run >= self.period * if ages_grow { SHORTEST_AGEING_RUN } else { SHORTEST_RUN }
     }
 
     /// `None` if its cycles differ in a way that no rule here covers.
@@ -251,6 +254,7 @@ impl Cycles {
                 && cycles.nested.len() < MOST_NESTED
                 && let Some(period) = common_period(&periods[..=last], most)
                 && let Some(cycle) = Cycle::new(streams, &leaves, [period, longest, longest_run])
+                && (cycle.has_runs() || slower_period.is_some())
             {
                 if let Some(period) = slower_period
                     && let Some(anchor) = anchor(streams, periods[periods.len() - 1])

@@ -16,6 +16,8 @@ use crate::quadrature::gauss_node;
 pub const FEWEST_NODES: usize = 3;
 pub const MOST_NODES: usize = 16;
 const TOLERANCE: f64 = 1e-13;
+/// A node of a run costs a whole cycle.
+const TOLERANCE_OF_RUNS: f64 = 1e-12;
 /// The bound with ageing is the more pessimistic, by far.
 const TOLERANCE_WITH_AGEING: f64 = 1e-11;
 const ORDERS: usize = 2 * MOST_NODES + 1;
@@ -29,10 +31,10 @@ pub fn rule(nodes: usize) -> &'static [(f64, f64)] {
     RULES[nodes].get_or_init(|| Box::new((0..nodes).map(|i| gauss_node(i, nodes, 0.0)).collect()))
 }
 
-/// The fewest nodes that are sure of this hazard.
+/// The fewest nodes that are sure of a run with this hazard.
 #[inline]
 pub fn nodes(order: usize, hazard: f64) -> Option<usize> {
-    fewest(reaches(order), hazard)
+    fewest(reaches_of_runs(order), hazard)
 }
 
 /// The fewest nodes that are sure where some leaves age.
@@ -51,12 +53,20 @@ fn fewest(reaches: &Reaches, size: f64) -> Option<usize> {
     (FEWEST_NODES..=MOST_NODES).find(|&nodes| size <= reaches[nodes])
 }
 
-/// For each number of nodes, the highest hazard that it can take; negative if none.
+/// For each number of nodes, the highest hazard of a span that it can take; negative if none.
 #[inline]
 pub fn reaches(order: usize) -> &'static Reaches {
     static REACHES: [OnceBox<Reaches>; ORDERS] = [const { OnceBox::new() }; ORDERS];
     let order = order.min(ORDERS - 1);
     REACHES[order].get_or_init(|| table(order, TOLERANCE, 1.0, |_| 1.0))
+}
+
+/// The same for a run of cycles.
+#[inline]
+pub fn reaches_of_runs(order: usize) -> &'static Reaches {
+    static REACHES: [OnceBox<Reaches>; ORDERS] = [const { OnceBox::new() }; ORDERS];
+    let order = order.min(ORDERS - 1);
+    REACHES[order].get_or_init(|| table(order, TOLERANCE_OF_RUNS, 1.0, |_| 1.0))
 }
 
 /// The same for the `bend` of [`nodes_with_ageing`].

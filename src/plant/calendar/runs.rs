@@ -152,17 +152,16 @@ impl<'a, 'b> Planner<'a, 'b> {
         let cycle = &self.cycles.nested[position];
         let (order, hazard) = (self.bounds.order, self.bounds.cycles[position].hazard);
         let lead_in = self.lead_in(position);
-        let pays = |count: usize, cycles: usize| count > cycles + (cycles + 1) * lead_in;
         let wear = self.bounds.wear.filter(|_| cycle.ageing == Ageing::Continues);
         let age = wear.map(|_| start.time() - self.renewed(cycle) - lead_in as f64 * cycle.period);
         if age.is_some_and(|age| age <= 0.0) {
             return (count.min(lead_in), None);
         }
         if self.listing.times == 0.0 && wear.is_none() {
-            return (count, pays(count, 1).then_some(Rule::Nothing));
+            return (count, (count > 1).then_some(Rule::Nothing));
         }
         if hazard == 0.0 && wear.is_none() {
-            return (count, pays(count, 1).then_some(Rule::Last));
+            return (count, (count > 1).then_some(Rule::Last));
         }
         while count > 1 {
             let length = count as f64 * cycle.period;
@@ -172,7 +171,8 @@ impl<'a, 'b> Planner<'a, 'b> {
                 None => gauss::nodes(order, hazard),
             };
             if let Some(nodes) = nodes {
-                let holds = pays(count, 2 * nodes) && count as f64 > Gram::of(2 * nodes).least;
+                let pays = count > 2 * nodes + (nodes + 1) * lead_in;
+                let holds = pays && count as f64 > Gram::of(2 * nodes).least;
                 return (count, holds.then_some(Rule::Gauss(nodes)));
             }
             count = count.div_ceil(2);
