@@ -197,7 +197,7 @@ fn in_series(a: f64, b: f64) -> f64 {
 }
 
 /// How fast the two-state chain of a detected failure and its repair forgets its start.
-pub fn settling(rate: f64, mttr: f64) -> f64 {
+fn settling(rate: f64, mttr: f64) -> f64 {
     (rate + 1.0 / mttr).min(1e300)
 }
 

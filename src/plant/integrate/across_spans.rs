@@ -17,8 +17,8 @@ use crate::simd::vectorised;
 
 /// The most spans, with or without weight, that are followed for one tile.
 const MOST_FOLLOWED: usize = 2 * WIDTH;
-/// So many of the latest widths are searched for one whose gains are known.
-const WIDTHS_RECALLED: usize = 16;
+/// The bits of the hash by which a width's row is found again.
+const RECALLED_BITS: u32 = 7;
 
 /// A row for each width of span, with each mode's chance of failing within it.
 struct ModeGains<'a> {
@@ -26,6 +26,8 @@ struct ModeGains<'a> {
     design: usize,
     modes: usize,
     widths: Vec<f64>,
+    /// The last row for each hash of a width.
+    recalled: [u8; 1 << RECALLED_BITS],
     /// The rows in turn. Past the first `ready` values, they are hazards still.
     values: Vec<f64>,
     ready: usize,
@@ -34,20 +36,21 @@ struct ModeGains<'a> {
 impl<'a> ModeGains<'a> {
     fn new(program: &'a Program, design: usize) -> Self {
         let modes = program.leaves.iter().map(|leaf| leaf.modes.len()).sum();
-        let widths = Vec::with_capacity(WIDTHS_RECALLED);
-        let values = Vec::with_capacity(widths.capacity() * modes);
-        Self { program, design, modes, widths, values, ready: 0 }
+        let widths = Vec::with_capacity(WIDTH);
+        let values = Vec::with_capacity(WIDTH / 2 * modes);
+        Self { program, design, modes, widths, recalled: [0; _], values, ready: 0 }
     }
 
     /// The row for a span, which is added unless an earlier one serves.
     #[inline(always)]
     fn row_for(&mut self, span: &Span, ages: Option<&Ages>) -> usize {
-        let recalled = self.widths.iter().enumerate().rev().take(WIDTHS_RECALLED);
-        if ages.is_none()
-            && let Some((row, _)) = recalled.into_iter().find(|(_, width)| **width == span.width)
-        {
-            return row;
+        // A multiplicative hash: the top bits of the product depend on all those of the width.
+        let hash = span.width.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECALLED_BITS);
+        let recalled = &mut self.recalled[hash as usize];
+        if ages.is_none() && self.widths.get(usize::from(*recalled)) == Some(&span.width) {
+            return usize::from(*recalled);
         }
+        *recalled = self.widths.len() as u8;
         let (program, design) = (self.program, self.design);
         for (position, leaf) in program.leaves.iter().enumerate() {
             let exposure = match program.weibull(position).zip(ages) {
@@ -100,6 +103,7 @@ impl Integrator<'_> {
         let program = self.program;
         let (mut history, mut ages) = (History::<f64>::new(&program.leaves), Ages::new(program));
         let mut gains = ModeGains::new(program, design);
+        let mut down = vec![Points::ZERO; gains.modes];
         let (mut later, mut in_lanes) = (&calendar.spans[..], Vec::with_capacity(WIDTH));
         while !later.is_empty() {
             self.watch.check()?;
@@ -127,13 +131,11 @@ impl Integrator<'_> {
             gains.finish_rows(self.arch);
             let followed;
             (followed, later) = later.split_at(count);
-            vectorised!(self.arch, {
-                let mut lane = 0;
-                for (span, &row) in followed.iter().zip(&rows) {
-                    history.pass(calendar, span, gains.row(row), &mut self.tile.hidden, lane);
-                    lane += usize::from(span.is_measured());
-                }
-            });
+            let followed = followed.iter().zip(&rows).map(|(span, &row)| (span, gains.row(row)));
+            vectorised!(
+                self.arch,
+                history.pass(calendar, followed.clone(), &mut down, &mut self.tile.hidden)
+            );
             if let Some(first) = in_lanes.first() {
                 vectorised!(self.arch, self.tile.begin(first.start.time() < program.settled));
                 visit(self, &in_lanes, &widths)?;

@@ -6,7 +6,6 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::points::{Points, WIDTH};
-use crate::plant::calendar::cycles::Cycle;
 use crate::plant::calendar::shocks::Shocks;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::calendar::timetable::{Change, Effect};
@@ -21,8 +20,8 @@ struct Mode<C: Chance> {
     repairs: usize,
     /// Whether the repairs are in the queue. If not, all but the oldest have found nothing.
     is_queued: bool,
-    /// Whether no time has passed since its last test.
-    is_just_tested: bool,
+    /// The number of the span at whose start it was last tested.
+    tested_in: usize,
     queue: Option<Box<Queue<C>>>,
 }
 
@@ -49,7 +48,7 @@ impl<C: Chance> Mode<C> {
         under_repair: C::ZERO,
         repairs: 0,
         is_queued: false,
-        is_just_tested: false,
+        tested_in: 0,
         queue: None,
     };
 
@@ -58,21 +57,20 @@ impl<C: Chance> Mode<C> {
     fn advance(&mut self, gain: C) -> C {
         let down = self.hidden + self.under_repair;
         self.hidden = (C::ONE - down).fused(gain, self.hidden);
-        self.is_just_tested = false;
         down
     }
 
     #[inline(always)]
-    fn test(&mut self, takes_repair: bool) {
+    fn test(&mut self, takes_repair: bool, span: usize) {
         if takes_repair {
             match self.repairs {
                 0 => self.under_repair = self.hidden,
-                _ if self.is_just_tested && !self.is_queued => {}
+                _ if self.tested_in == span && !self.is_queued => {}
                 _ => self.enqueue(),
             }
             self.repairs += 1;
         }
-        (self.hidden, self.is_just_tested) = (C::ZERO, true);
+        (self.hidden, self.tested_in) = (C::ZERO, span);
     }
 
     #[inline(always)]
@@ -119,6 +117,8 @@ struct Track {
 pub struct History<'a, C: Chance> {
     tracks: Vec<Track>,
     modes: Vec<Mode<C>>,
+    /// How many spans have begun.
+    spans: usize,
     /// The leaves that are bypassed just now.
     bypassed: Vec<usize>,
     /// The common causes without cross-checks: each one's leaf, its subsets and its modes' shocks.
@@ -138,7 +138,7 @@ impl<'a, C: Chance> History<'a, C> {
             }
         }
         let modes = (0..modes).map(|_| Mode::NEW).collect();
-        Self { tracks, modes, bypassed: Vec::new(), shocks }
+        Self { tracks, modes, spans: 0, bypassed: Vec::new(), shocks }
     }
 
     /// Makes all new again.
@@ -158,6 +158,7 @@ impl<'a, C: Chance> History<'a, C> {
 
     #[inline(always)]
     fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        self.spans += 1;
         calendar.for_each_effect(
             span,
             #[inline(always)]
@@ -186,27 +187,10 @@ impl<'a, C: Chance> History<'a, C> {
         }
     }
 
-    /// Lets time pass for some modes only. Nothing is measured on such a span.
-    #[inline(always)]
-    fn pass_partly(
-        &mut self,
-        calendar: &Calendar<'_>,
-        passage: Passage,
-        gain: impl Fn(usize) -> C,
-    ) {
-        for (leaf, track) in self.tracks.iter().enumerate() {
-            for mode in calendar.moving(passage, leaf, track.modes) {
-                self.modes[track.first_mode + mode].advance(gain(track.first_mode + mode));
-            }
-        }
-        if let Some(cycle) = calendar.skipped(passage) {
-            self.skip_shocks(cycle, gain);
-        }
-    }
-
     /// Lets the cycles that a span leaves out pass for the shocks.
     #[inline(always)]
-    fn skip_shocks(&mut self, cycle: &Cycle, gain: impl Fn(usize) -> C) {
+    fn skip_shocks(&mut self, calendar: &Calendar<'_>, span: &Span, gain: impl Fn(usize) -> C) {
+        let Some(cycle) = calendar.skipped(span.passage) else { return };
         for (leaf, _, shocks) in &mut self.shocks {
             let first = self.tracks[*leaf].first_mode;
             for (mode, shocks) in
@@ -239,7 +223,7 @@ impl<'a, C: Chance> History<'a, C> {
             }
             Change::Test { modes, takes_repair, .. } => {
                 for mode in &mut all[..modes] {
-                    mode.test(takes_repair);
+                    mode.test(takes_repair, self.spans);
                 }
             }
             Change::Repaired { modes } => {
@@ -251,8 +235,9 @@ impl<'a, C: Chance> History<'a, C> {
     }
 }
 
-// Both take each mode's chance of failing within a span, if it works at the start. They give
-// `failed` each leaf's chance of a hidden failure, a repair or a bypass at the start.
+// Both take each mode's chance of failing within a span, if it works at the start. They give each
+// leaf's chance of a hidden failure, a repair or a bypass at the start, unless time passes for some
+// modes only: such a span is never measured.
 
 impl History<'_, Points> {
     /// Passes one span of a design in each lane.
@@ -265,13 +250,18 @@ impl History<'_, Points> {
         failed: &mut [Points],
     ) {
         vectorised!(arch, self.pass_events(calendar, span));
-        if span.passage != Passage::ALL {
-            return vectorised!(arch, self.pass_partly(calendar, span.passage, |mode| gains[mode]));
+        let (tracks, modes, passage) = (&self.tracks[..], &mut self.modes[..], span.passage);
+        arch.dispatch(Advance { tracks, modes, calendar, passage, gains, failed });
+        if self.bypassed.is_empty() && self.shocks.is_empty() {
+            return;
         }
-        arch.dispatch(Advance { tracks: &self.tracks, modes: &mut self.modes, gains, failed });
-        if !(self.bypassed.is_empty() && self.shocks.is_empty()) {
-            vectorised!(arch, self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own));
-        }
+        vectorised!(
+            arch,
+            match passage {
+                Passage::ALL => self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf] = own),
+                _ => self.skip_shocks(calendar, span, |mode| gains[mode]),
+            }
+        );
     }
 }
 
@@ -279,6 +269,8 @@ impl History<'_, Points> {
 struct Advance<'a> {
     tracks: &'a [Track],
     modes: &'a mut [Mode<Points>],
+    calendar: &'a Calendar<'a>,
+    passage: Passage,
     gains: &'a [Points],
     failed: &'a mut [Points],
 }
@@ -289,20 +281,23 @@ impl WithSimd for Advance<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let one = Lanes::<S, 5>::splat(simd, 1.0);
-        for (failed, track) in self.failed.iter_mut().zip(self.tracks) {
-            let own = track.first_mode..track.first_mode + track.modes;
+        let parts = (0..WIDTH).step_by(Lanes::<S, 5>::WIDTH);
+        for (leaf, (failed, track)) in self.failed.iter_mut().zip(self.tracks).enumerate() {
+            let moving = self.calendar.moving(self.passage, leaf, track.modes);
+            let own = track.first_mode + moving.start..track.first_mode + moving.end;
             let (modes, gains) = (&mut self.modes[own.clone()], &self.gains[own]);
-            modes.iter_mut().for_each(|mode| mode.is_just_tested = false);
-            for part in 0..WIDTH / Lanes::<S, 5>::WIDTH {
-                let (first, mut so_far) = (part * Lanes::<S, 5>::WIDTH, one.constant(0.0));
+            if self.passage != Passage::ALL {
                 for (mode, gain) in modes.iter_mut().zip(gains) {
-                    let hidden = one.read(&mode.hidden.0[first..]);
-                    let down = match mode.repairs {
-                        0 => hidden,
-                        _ => hidden + one.read(&mode.under_repair.0[first..]),
-                    };
-                    let up = one - down;
-                    up.fused(one.read(&gain.0[first..]), hidden).store(&mut mode.hidden.0[first..]);
+                    for first in parts.clone() {
+                        advance_lanes(mode, gain, first, one);
+                    }
+                }
+                continue;
+            }
+            for first in parts.clone() {
+                let mut so_far = one.constant(0.0);
+                for (mode, gain) in modes.iter_mut().zip(gains) {
+                    let [up, down] = advance_lanes(mode, gain, first, one);
                     so_far = so_far.fused(up, down);
                 }
                 so_far.store(&mut failed.0[first..]);
@@ -311,29 +306,64 @@ impl WithSimd for Advance<'_> {
     }
 }
 
+/// Advances the lanes from `first`, and gives their chances of being up and down before.
+#[inline(always)]
+fn advance_lanes<S: Simd>(
+    mode: &mut Mode<Points>,
+    gain: &Points,
+    first: usize,
+    one: Lanes<S, 5>,
+) -> [Lanes<S, 5>; 2] {
+    let hidden = one.read(&mode.hidden.0[first..]);
+    let down = match mode.repairs {
+        0 => hidden,
+        _ => hidden + one.read(&mode.under_repair.0[first..]),
+    };
+    let up = one - down;
+    up.fused(one.read(&gain.0[first..]), hidden).store(&mut mode.hidden.0[first..]);
+    [up, down]
+}
+
 impl History<'_, f64> {
-    /// Passes one span of one design, whose state goes to this `lane`.
+    /// Passes some spans of one design, each with its gains. Those that are measured get a lane
+    /// each, and `down` is room for a value of each mode.
     #[inline(always)]
-    pub fn pass(
+    pub fn pass<'s>(
         &mut self,
         calendar: &Calendar<'_>,
-        span: &Span,
-        gains: &[f64],
+        spans: impl Iterator<Item = (&'s Span, &'s [f64])>,
+        down: &mut [Points],
         failed: &mut [Points],
-        lane: usize,
     ) {
-        self.pass_events(calendar, span);
-        if span.passage != Passage::ALL {
-            return self.pass_partly(calendar, span.passage, |mode| gains[mode]);
-        }
-        let mut modes = self.modes.iter_mut().zip(gains);
-        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
-            let mut so_far = 0.0;
-            for (mode, &gain) in modes.by_ref().take(track.modes) {
-                so_far = mode.advance(gain).or(so_far);
+        let (mut corrections, mut measured) = (Vec::new(), 0);
+        for (span, gains) in spans {
+            self.pass_events(calendar, span);
+            if span.passage != Passage::ALL {
+                for (leaf, track) in self.tracks.iter().enumerate() {
+                    for mode in calendar.moving(span.passage, leaf, track.modes) {
+                        self.modes[track.first_mode + mode].advance(gains[track.first_mode + mode]);
+                    }
+                }
+                self.skip_shocks(calendar, span, |mode| gains[mode]);
+                continue;
             }
-            failed[lane] = so_far;
+            let lane = measured % WIDTH;
+            for ((mode, &gain), down) in self.modes.iter_mut().zip(gains).zip(down.iter_mut()) {
+                down[lane] = mode.advance(gain);
+            }
+            let correct =
+                |leaf, own| corrections.extend(span.is_measured().then_some((leaf, lane, own)));
+            self.exceptions(|mode| gains[mode], correct);
+            measured += usize::from(span.is_measured());
         }
-        self.exceptions(|mode| gains[mode], |leaf, own| failed[leaf][lane] = own);
+        for (failed, track) in failed.iter_mut().zip(&self.tracks) {
+            *failed = Points::ZERO;
+            for down in &down[track.first_mode..][..track.modes] {
+                *failed = down.or(*failed);
+            }
+        }
+        for (leaf, lane, own) in corrections {
+            failed[leaf][lane] = own;
+        }
     }
 }

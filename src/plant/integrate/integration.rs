@@ -11,7 +11,7 @@ use crate::plant::calendar::bounds::Bounds;
 use crate::plant::compile::program::Program;
 
 /// Fewer designs than this are quicker one by one.
-const FEWEST_ACROSS_DESIGNS: usize = 8;
+const FEWEST_ACROSS_DESIGNS: usize = 5;
 
 /// Integrates the program for each of `designs`, and tells `store`. The goal is the peak alone, or
 /// else without it.

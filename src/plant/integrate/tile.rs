@@ -8,7 +8,7 @@ use super::points::{Points, WIDTH, to_chances};
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
 use crate::plant::compile::leaf::Leaf;
-use crate::plant::compile::program::{Program, settling};
+use crate::plant::compile::program::Program;
 use crate::plant::compile::weibull::Weibull;
 use crate::simd::vectorised;
 
@@ -19,9 +19,35 @@ struct Chain {
     /// `rate * mttr`
     odds: Points,
     steady: Points,
-    relaxation: Points,
+    /// `1 / mttr`
+    restoration: Points,
     /// The chance of failure still to come from this span's start, if it works then.
     to_come: Points,
+}
+
+/// How far chains settle within one time. Most have the same `mttr`, and a rate that is so small
+/// beside it as to need only a short series.
+struct Settling<'a> {
+    time: &'a Points,
+    /// A rate of restoration, and its chance within the time.
+    last: Option<(&'a Points, Points)>,
+}
+
+impl<'a> Settling<'a> {
+    #[inline(always)]
+    fn of(&mut self, arch: Arch, chain: &'a Chain) -> Points {
+        let restored = match &mut self.last {
+            Some((last, known)) if last.equals(&chain.restoration) => known,
+            last => {
+                let new = &mut last.insert((&chain.restoration, chain.restoration * *self.time)).1;
+                to_chances(arch, std::slice::from_mut(new));
+                new
+            }
+        };
+        let mut failed = [chain.rate * *self.time];
+        to_chances(arch, &mut failed);
+        failed[0].or(*restored)
+    }
 }
 
 /// The hazard of hidden failures over an `exposure`, which is the time unless the leaf ages, added
@@ -86,8 +112,8 @@ impl<'a> Exposures<'a> {
 impl Hazards {
     fn new(leaf: &Leaf, weibull: Option<Weibull>) -> Self {
         let chain = || {
-            let [rate, odds, steady, relaxation, to_come] = [Points::ZERO; 5];
-            Box::new(Chain { rate, odds, steady, relaxation, to_come })
+            let [rate, odds, steady, restoration, to_come] = [Points::ZERO; 5];
+            Box::new(Chain { rate, odds, steady, restoration, to_come })
         };
         Self {
             rate: Points::ZERO,
@@ -99,8 +125,8 @@ impl Hazards {
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
         let chain = self.chain.iter_mut().flat_map(|chain| {
-            let Chain { rate, odds, steady, relaxation, to_come } = &mut **chain;
-            [rate, odds, steady, relaxation, to_come]
+            let Chain { rate, odds, steady, restoration, to_come } = &mut **chain;
+            [rate, odds, steady, restoration, to_come]
         });
         let age = self.ageing.iter_mut().map(|ageing| &mut ageing.age);
         [&mut self.rate, &mut self.share].into_iter().chain(age).chain(chain)
@@ -119,6 +145,8 @@ pub struct Tile<'a> {
     /// Each block's unavailability at `time`.
     pub failed: Vec<Points>,
     hazards: Vec<Hazards>,
+    /// Each block's settled chance of a detected failure. Empty if no block has any.
+    steady: Vec<Points>,
 }
 
 impl<'a> Tile<'a> {
@@ -133,6 +161,7 @@ impl<'a> Tile<'a> {
             hidden: vec![Points::ZERO; program.leaves.len()],
             failed: vec![Points::ZERO; program.blocks.len()],
             hazards: program.leaves.iter().enumerate().map(hazards).collect(),
+            steady: Vec::new(),
         }
     }
 
@@ -147,8 +176,18 @@ impl<'a> Tile<'a> {
                 let (rate, mttr) =
                     (spread(&detected.rate, designs), spread(&detected.mttr, designs));
                 (chain.rate, chain.odds) = (rate, (rate * mttr).at_most(1e300));
-                chain.relaxation = Points::from_fn(|i| settling(rate[i], mttr[i]));
+                chain.restoration = (Points::ONE / mttr).at_most(1e300);
                 chain.steady = chain.odds / (Points::ONE + chain.odds);
+            }
+        }
+        self.steady.clear();
+        if self.hazards.iter().any(|leaf| leaf.chain.is_some()) {
+            for leaves in &self.program.blocks {
+                let mut steady = Points::ZERO;
+                for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
+                    steady = steady.or(chain.steady);
+                }
+                self.steady.push(steady);
             }
         }
     }
@@ -191,36 +230,57 @@ impl<'a> Tile<'a> {
         self.failed.iter_mut().chain([&mut self.time]).chain(hazards)
     }
 
-    /// How far a chain has settled at `offsets` after the start, from 0 to 1.
+    /// How far a chain has settled from time 0, from 0 to 1.
     #[inline(always)]
-    fn progress(time: &Points, settled: f64, chain: &Chain, offsets: &Points) -> Points {
-        let so_far = (chain.relaxation * (*time + *offsets)).chance();
-        Points::from_fn(
-            |i| if time[i] >= settled || chain.odds[i] == 0.0 { 1.0 } else { so_far[i] },
-        )
+    fn progress<'c>(&self, chain: &'c Chain, from_new: &mut Settling<'c>) -> Points {
+        let (so_far, settled) = (from_new.of(self.arch, chain), self.program.settled);
+        let is_over = |i: usize| (self.time[i] >= settled) | (chain.odds[i] == 0.0);
+        Points::from_fn(|i| if is_over(i) { 1.0 } else { so_far[i] })
     }
 
     /// Fills in `failed`, once `hidden` is.
     #[inline(always)]
     pub fn begin(&mut self, settling: bool) {
         self.settling = settling;
-        for (failed, leaf) in self.hidden.iter_mut().zip(&mut self.hazards) {
-            let Some(chain) = &mut leaf.chain else { continue };
-            if !settling {
-                *failed = failed.or(chain.steady);
-                continue;
-            }
-            let progress = Self::progress(&self.time, self.program.settled, chain, &Points::ZERO);
-            *failed = failed.or(chain.steady * progress);
-            let odds = chain.odds * (Points::ONE - progress);
-            chain.to_come = odds / (Points::ONE + odds);
-        }
-        for (failed, leaves) in self.failed.iter_mut().zip(&self.program.blocks) {
+        for (block, (failed, leaves)) in
+            self.failed.iter_mut().zip(&self.program.blocks).enumerate()
+        {
             *failed = self.hidden[leaves[0]];
             for &leaf in &leaves[1..] {
                 *failed = failed.or(self.hidden[leaf]);
             }
+            if let Some(steady) = self.steady.get(block).filter(|_| !settling) {
+                *failed = failed.or(*steady);
+            }
         }
+        if settling {
+            self.begin_settling();
+        }
+    }
+
+    /// Adds the detected failures so far to `failed`, and finds those that are still to come.
+    #[inline(never)]
+    fn begin_settling(&mut self) {
+        vectorised!(self.arch, {
+            let mut from_new = Settling { time: &self.time, last: None };
+            let mut progress = Vec::with_capacity(self.hazards.len());
+            for chain in self.hazards.iter().map(|leaf| leaf.chain.as_deref()) {
+                progress.push(match chain {
+                    Some(chain) => self.progress(chain, &mut from_new),
+                    None => Points::ONE,
+                });
+            }
+            for (failed, leaves) in self.failed.iter_mut().zip(&self.program.blocks) {
+                let mut detected = Points::ZERO;
+                for &leaf in leaves {
+                    let Some(chain) = &mut self.hazards[leaf].chain else { continue };
+                    detected = detected.or(chain.steady * progress[leaf]);
+                    let odds = chain.odds * (Points::ONE - progress[leaf]);
+                    chain.to_come = odds / (Points::ONE + odds);
+                }
+                *failed = failed.or(detected);
+            }
+        });
     }
 
     /// Each mode's chance of failing within `widths`, if it works at the start. Of each leaf, only
@@ -267,14 +327,17 @@ impl<'a> Tile<'a> {
         });
         let out = &mut out[first..];
         to_chances(self.arch, out);
-        for (gain, leaves) in out.iter_mut().zip(blocks).filter(|_| self.settling) {
-            for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
-                vectorised!(
-                    self.arch,
-                    *gain = gain.or(chain.to_come * (chain.relaxation * *offsets).chance())
-                );
-            }
+        if !self.settling {
+            return;
         }
+        let mut settling = Settling { time: offsets, last: None };
+        vectorised!(self.arch, {
+            for (gain, leaves) in out.iter_mut().zip(blocks) {
+                for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
+                    *gain = gain.or(chain.to_come * settling.of(self.arch, chain));
+                }
+            }
+        });
     }
 
     /// Multiplies `chance` by how often a block that works is restored from a detected failure.
@@ -287,7 +350,8 @@ impl<'a> Tile<'a> {
                 *out = chance.fused(chain.rate, *out);
                 continue;
             }
-            let progress = Self::progress(&self.time, self.program.settled, chain, offsets);
+            let time = self.time + *offsets;
+            let progress = self.progress(chain, &mut Settling { time: &time, last: None });
             let rate =
                 chain.rate * progress / (Points::ONE + chain.odds * (Points::ONE - progress));
             *out = chance.fused(rate, *out);
