@@ -18,6 +18,7 @@ mod calendar;
 mod chance;
 mod compile;
 mod cost;
+mod few;
 mod iec;
 mod integrate;
 mod mission;

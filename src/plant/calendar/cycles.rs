@@ -5,6 +5,7 @@
 
 use super::horizon::{MOST_CYCLES, common_period, falls_on, periods};
 use super::timetable::{Change, Effect, Stream, Timetable};
+use crate::plant::few::Few;
 
 /// The most cycles that nest in one another. Slower ones are not skipped.
 pub const MOST_NESTED: usize = 5;
@@ -64,7 +65,7 @@ pub struct Cycle {
     pub longest_run: f64,
     pub ageing: Ageing,
     /// The slower streams after which its modes must settle again.
-    pub unsettling: Vec<usize>,
+    pub unsettling: Few<usize>,
     /// The slower streams that renew a leaf that ages.
     pub renewing: Vec<usize>,
     /// The time that settling takes beyond what the repairs need.
@@ -111,7 +112,7 @@ impl Cycle {
             anchor: anchor(streams, longest)?,
             longest_run,
             ageing: Ageing::None,
-            unsettling: Vec::new(),
+            unsettling: Few::new(),
             renewing: Vec::new(),
             margin: 0.0,
             revealed,

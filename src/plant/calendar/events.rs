@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
 use super::timetable::{Moment, Stream, with_rounding};
+use crate::plant::few::Few;
 
 /// The next event of a stream. Of two at one time the test comes first, so that nothing ends
 /// before it has begun.
@@ -27,13 +28,13 @@ pub struct Events<'a> {
     streams: &'a [Stream],
     /// No test takes place after this.
     end: f64,
-    progress: Vec<Progress>,
+    progress: Few<Progress>,
     upcoming: BinaryHeap<Reverse<Upcoming>>,
 }
 
 impl<'a> Events<'a> {
     pub fn new(streams: &'a [Stream], end: f64) -> Self {
-        let progress = vec![Progress::default(); streams.len()];
+        let progress = Few::from_elem(Progress::default(), streams.len());
         let upcoming = BinaryHeap::with_capacity(streams.len());
         let mut events =
             Self { streams, end: with_rounding(end).min(f64::MAX), progress, upcoming };

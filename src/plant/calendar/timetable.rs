@@ -90,7 +90,11 @@ impl Timetable {
             stream = *self.periodic.entry(key).or_insert(stream);
         }
         if stream == self.streams.len() {
-            self.streams.push(Stream { timing: timing.clone(), delay, effects: Vec::new() });
+            self.streams.push(Stream {
+                timing: timing.clone(),
+                delay,
+                effects: Vec::with_capacity(8),
+            });
         }
         self.streams[stream].effects.push(effect);
     }

@@ -3,21 +3,31 @@
 use rustc_hash::FxHashMap;
 
 use super::gate::Gate;
+use crate::plant::few::Few;
 
 /// Gates whose `Leaf`s stand for blocks.
-#[derive(Default)]
 pub struct Blocks {
     pub gates: Vec<Gate>,
     /// The leaves of each block. A leaf may stand in several, and more than once.
-    pub leaves: Vec<Vec<usize>>,
-    of_gate: FxHashMap<usize, usize>,
-    of_leaves: FxHashMap<Vec<usize>, usize>,
+    pub leaves: Vec<Few<usize>>,
+    of_gate: Vec<Option<usize>>,
+    of_leaves: FxHashMap<Few<usize>, usize>,
 }
 
 impl Blocks {
+    /// Room for what so many `gates` become.
+    pub fn new(gates: usize) -> Self {
+        Self {
+            gates: Vec::with_capacity(gates),
+            leaves: Vec::new(),
+            of_gate: vec![None; gates],
+            of_leaves: FxHashMap::default(),
+        }
+    }
+
     /// Adds what `gate` of `gates` becomes, and gives its position.
     pub fn add(&mut self, gates: &[Gate], gate: usize) -> usize {
-        if let Some(&known) = self.of_gate.get(&gate) {
+        if let Some(known) = self.of_gate[gate] {
             return known;
         }
         let new = match &gates[gate] {
@@ -28,11 +38,12 @@ impl Blocks {
                 Gate::Vote { diagram: diagram.clone(), inputs, trips: *trips }
             }
             Gate::Leaf(_) | Gate::Any(_) => {
-                let (mut leaves, mut inputs, mut pending) = (Vec::new(), Vec::new(), vec![gate]);
+                let (mut leaves, mut inputs, mut pending) =
+                    (Few::new(), Few::new(), Few::from_elem(gate, 1));
                 while let Some(next) = pending.pop() {
                     match &gates[next] {
                         Gate::Leaf(leaf) => leaves.push(*leaf),
-                        Gate::Any(inner) => pending.extend(inner.iter().rev()),
+                        Gate::Any(inner) => pending.extend(inner.iter().rev().copied()),
                         _ => inputs.push(self.add(gates, next)),
                     }
                 }
@@ -41,11 +52,11 @@ impl Blocks {
             }
         };
         self.gates.push(new);
-        self.of_gate.insert(gate, self.gates.len() - 1);
+        self.of_gate[gate] = Some(self.gates.len() - 1);
         self.gates.len() - 1
     }
 
-    fn block(&mut self, leaves: Vec<usize>) -> usize {
+    fn block(&mut self, leaves: Few<usize>) -> usize {
         *self.of_leaves.entry(leaves).or_insert_with_key(|leaves| {
             self.leaves.push(leaves.clone());
             self.gates.push(Gate::Leaf(self.leaves.len() - 1));

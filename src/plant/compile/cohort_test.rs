@@ -2,6 +2,7 @@
 
 use super::cohort::{Cohort, Number};
 use crate::Result;
+use crate::plant::few::Few;
 use crate::plant::model::channel::Timing;
 use crate::plant::model::device::{Device, Failure, Test};
 
@@ -34,7 +35,7 @@ impl Device {
         }
     }
 
-    pub(crate) fn tests_in(&self, cohort: &Cohort) -> Result<Vec<CohortTest>> {
+    pub(crate) fn tests_in(&self, cohort: &Cohort) -> Result<Few<CohortTest>> {
         self.tests.iter().map(|test| test.in_cohort(cohort)).collect()
     }
 }

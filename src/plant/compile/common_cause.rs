@@ -3,6 +3,7 @@
 use super::cohort::{Cohort, Number};
 use super::leg::Leg;
 use super::pairing::{LikeParts, Pairing};
+use crate::plant::few::Few;
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
@@ -13,7 +14,7 @@ use crate::{Error, Result};
 pub struct Cause<'a> {
     pub beta: Number,
     /// Each part that can fail, with its member's position and its rate.
-    pub parts: Vec<(usize, &'a Device, Number)>,
+    pub parts: Few<(usize, &'a Device, Number)>,
 }
 
 impl Cause<'_> {
@@ -42,7 +43,7 @@ impl Cause<'_> {
 pub struct CommonCauses<'a> {
     pub causes: Vec<Cause<'a>>,
     /// For each member, the cause of each of its devices. A member that cannot fail has none.
-    cause_of: Vec<Vec<usize>>,
+    cause_of: Few<Few<usize>>,
 }
 
 impl Voting {
@@ -51,7 +52,7 @@ impl Voting {
     }
 
     /// The members that take part in a common cause of dangerous failures, with their devices.
-    pub(crate) fn legs_with_common_cause(&self, cohort: &Cohort) -> Vec<(usize, Vec<&Device>)> {
+    pub(crate) fn legs_with_common_cause(&self, cohort: &Cohort) -> Vec<(usize, Few<&Device>)> {
         let takes_part = |device: &&Device| {
             [Failure::Undetected, Failure::Detected].into_iter().any(|failure| {
                 self.has_beta(failure, cohort)
@@ -104,7 +105,7 @@ impl<'a> CommonCauses<'a> {
             return Ok(Self::default());
         }
         let rate = |device: &Device| device.rate_of(failure, cohort);
-        let mut legs = Vec::new();
+        let mut legs = Few::new();
         for (member, model) in voting.members.iter().enumerate() {
             let leg = Leg::new(model).ok_or_else(|| unclear("a member contains a vote"))?;
             if leg.devices.iter().any(|device| cohort.is_positive(&rate(device))) {
@@ -124,18 +125,18 @@ impl<'a> CommonCauses<'a> {
             )));
         }
 
-        let cause = |part| Cause { beta: cohort.number(beta.of_part(part)), parts: Vec::new() };
+        let cause = |part| Cause { beta: cohort.number(beta.of_part(part)), parts: Few::new() };
         let mut all = Self {
             causes: (0..first.len()).map(cause).collect(),
-            cause_of: vec![Vec::new(); voting.members.len()],
+            cause_of: Few::from_elem(Few::new(), voting.members.len()),
         };
         let covers = |chosen: &&Pairing| legs.iter().all(|leg| chosen[leg.0].len() == first.len());
-        let orders = match chosen.filter(covers) {
-            Some(chosen) => legs.iter().map(|leg| chosen[leg.0].clone()).collect(),
+        let orders: Few<Few<usize>> = match chosen.filter(covers) {
+            Some(chosen) => legs.iter().map(|leg| chosen[leg.0][..].into()).collect(),
             None => LikeParts::new(&legs, failure, cohort).orders,
         };
         for ((member, devices), order) in legs.iter().zip(&orders) {
-            all.cause_of[*member] = vec![0; devices.len()];
+            all.cause_of[*member] = Few::from_elem(0, devices.len());
             for (&part, &cause) in order.iter().zip(&orders[0]) {
                 all.cause_of[*member][part] = cause;
                 let rate = rate(devices[part]);

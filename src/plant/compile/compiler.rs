@@ -9,6 +9,7 @@ use super::leaf::{Detected, Leaf, Levels};
 use super::leg::Leg;
 use super::pairing::Pairings;
 use crate::plant::calendar::timetable::Timetable;
+use crate::plant::few::Few;
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Node, Part, Voting};
@@ -52,7 +53,7 @@ impl<'a> Compiler<'a> {
             timetable: Timetable::default(),
             shocks: Vec::new(),
             cross_checks: false,
-            known: FxHashMap::default(),
+            known: FxHashMap::with_capacity_and_hasher(7, Default::default()),
         }
     }
 
@@ -73,7 +74,7 @@ impl<'a> Compiler<'a> {
         let gate = match &model.0.kind {
             Kind::Device(device) => self.device(device, Number::UNIT, &Number::UNIT)?,
             // A certificate is never backed up, so it is put in series with the whole.
-            Kind::Certificate(_) => self.gate(Gate::Any(Vec::new())),
+            Kind::Certificate(_) => self.gate(Gate::Any(Few::new())),
             Kind::Series(members, _) => self.all(members).map(|all| self.gate(Gate::Any(all)))?,
             Kind::Shared(member) => self.add(member).map(|gate| self.gate(Gate::Shared(gate)))?,
             Kind::Vote(voting, quorum, part) => {
@@ -92,7 +93,7 @@ impl<'a> Compiler<'a> {
         Ok(gate)
     }
 
-    fn all<'m>(&mut self, models: impl IntoIterator<Item = &'m Model>) -> Result<Vec<usize>> {
+    fn all<'m>(&mut self, models: impl IntoIterator<Item = &'m Model>) -> Result<Few<usize>> {
         models.into_iter().map(|model| self.add(model)).collect()
     }
 
@@ -133,11 +134,11 @@ impl<'a> Compiler<'a> {
                 voting.factor(quorum, cohort)?,
             ),
         };
-        let mut members: Vec<Vec<usize>> = vec![Vec::new(); voting.members.len()];
+        let mut members = Few::from_elem(Few::new(), voting.members.len());
         if part != Part::Common {
             self.own_failures(voting, &hidden, &shown, &mut members)?;
         }
-        let mut in_series = Vec::new();
+        let mut in_series = Few::new();
         let causes = hidden.causes.len().max(shown.causes.len());
         for i in 0..if part == Part::Independent { 0 } else { causes } {
             let share = |cause: &Cause<'_>| cause.beta.zip(&factor, |beta, factor| beta * factor);
@@ -171,7 +172,7 @@ impl<'a> Compiler<'a> {
         voting: &Voting,
         hidden: &CommonCauses<'_>,
         shown: &CommonCauses<'_>,
-        members: &mut [Vec<usize>],
+        members: &mut [Few<usize>],
     ) -> Result<()> {
         let has_causes = !(hidden.causes.is_empty() && shown.causes.is_empty());
         let mut known = FxHashMap::default();
@@ -201,21 +202,21 @@ impl<'a> Compiler<'a> {
         leaf: &mut Leaf,
         cause: &Cause<'_>,
         cross_check: bool,
-        members: &mut [Vec<usize>],
+        members: &mut [Few<usize>],
     ) -> Result<()> {
         let cohort = self.cohort;
-        let mut devices: Vec<&Device> = Vec::new();
+        let mut devices: Few<&Device> = Few::new();
         let place = |&(_, device, _): &(usize, _, Number)| {
             place_in(&mut devices, device, |a, b| std::ptr::eq(*a, *b))
         };
-        let device_of: Vec<usize> = cause.parts.iter().map(place).collect();
+        let device_of: Few<usize> = cause.parts.iter().map(place).collect();
         let tests = devices.iter().map(|device| device.tests_in(cohort));
-        let tests = tests.collect::<Result<Vec<_>>>()?;
+        let tests = tests.collect::<Result<Few<_>>>()?;
         let levels = Levels::new(tests.iter().flatten(), cohort);
         // Where all are mended at once, the failure lasts until the slowest is: the safe reading.
         let longest = devices.iter().map(|device| cohort.shared(&device.mrt)).fold(0.0, f64::max);
-        let mut regimes = Vec::new();
-        let regime_of: Vec<usize> = (tests.into_iter())
+        let mut regimes = Few::new();
+        let regime_of: Few<usize> = (tests.into_iter())
             .map(|tests| levels.regime(tests, longest, false, cohort))
             .map(|regime| place_in(&mut regimes, regime, |a, b| a == b))
             .collect();
@@ -228,7 +229,7 @@ impl<'a> Compiler<'a> {
                     regimes.len()
                 )));
             }
-            let gates: Vec<_> = regimes.iter().map(|_| self.gate(Gate::Any(Vec::new()))).collect();
+            let gates: Vec<_> = regimes.iter().map(|_| self.gate(Gate::Any(Few::new()))).collect();
             for ((member, ..), device) in cause.parts.iter().zip(device_of) {
                 members[*member].push(gates[regime_of[device]]);
             }
@@ -241,7 +242,7 @@ impl<'a> Compiler<'a> {
 }
 
 /// The position of `item` in `list`, to which it is added if it is new.
-fn place_in<T>(list: &mut Vec<T>, item: T, same: impl Fn(&T, &T) -> bool) -> usize {
+fn place_in<T>(list: &mut Few<T>, item: T, same: impl Fn(&T, &T) -> bool) -> usize {
     list.iter().position(|known| same(known, &item)).unwrap_or_else(|| {
         list.push(item);
         list.len() - 1

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::Result;
+use crate::plant::few::Few;
 use crate::plant::model::quorum::{Diagram, FAILS, FIRST_STATE, WORKS};
 
 /// Inputs are the positions of other gates. Each mention of a gate is an independent copy, except
@@ -10,10 +11,10 @@ use crate::plant::model::quorum::{Diagram, FAILS, FIRST_STATE, WORKS};
 pub enum Gate {
     Leaf(usize),
     /// Fails if any input does, and so never if there is none.
-    Any(Vec<usize>),
+    Any(Few<usize>),
     Vote {
         diagram: Arc<Diagram>,
-        inputs: Vec<usize>,
+        inputs: Few<usize>,
         /// The inputs are trips, and the gate trips when enough of them do.
         trips: bool,
     },
@@ -41,9 +42,9 @@ impl Gate {
             return inputs.iter().try_rfold(WORKS, |rest, &input| choose(input, rest, FAILS));
         };
         let ends = if *trips { [FAILS, WORKS] } else { [WORKS, FAILS] };
-        let mut later = ends.to_vec();
+        let mut later = Few::from_slice(&ends);
         for layer in diagram.layers.iter().rev() {
-            let mut earlier = ends.to_vec();
+            let mut earlier = Few::from_slice(&ends);
             for &(counted, lost) in &layer.branches {
                 let (works, fails) = if *trips { (lost, counted) } else { (counted, lost) };
                 let (works, fails) = (later[works as usize], later[fails as usize]);

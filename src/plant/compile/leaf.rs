@@ -4,6 +4,7 @@ use super::cohort::{Cohort, Number};
 use super::cohort_test::CohortTest;
 use crate::plant::calendar::cycles::Outline;
 use crate::plant::calendar::timetable::{Change, Effect, Timetable};
+use crate::plant::few::Few;
 use crate::plant::model::channel::Timing;
 
 pub const NEVER_REVEALED: &str = "no periodic test reveals all of a channel's failures";
@@ -24,7 +25,7 @@ pub struct Leaf {
     pub share: Number,
     pub shape: f64,
     /// The share of that hazard in each step of coverage, the easiest to reveal first.
-    pub modes: Vec<Number>,
+    pub modes: Few<Number>,
     pub mrt: f64,
     pub detected: Option<Detected>,
     pub regimes: usize,
@@ -39,7 +40,7 @@ pub struct Leaf {
 /// A test regime: how one member is tested and repaired.
 #[derive(PartialEq)]
 pub struct Regime {
-    tests: Vec<RegimeTest>,
+    tests: Few<RegimeTest>,
     mrt: f64,
 }
 
@@ -61,11 +62,11 @@ struct RegimeTest {
 }
 
 /// The distinct coverages of some tests, with 0 and 1, in ascending order.
-pub struct Levels(Vec<Number>);
+pub struct Levels(Few<Number>);
 
 impl Levels {
     pub fn new<'a>(tests: impl IntoIterator<Item = &'a CohortTest>, cohort: &Cohort) -> Self {
-        let mut levels = Self(vec![Number::ZERO, Number::UNIT]);
+        let mut levels = Self([Number::ZERO, Number::UNIT].into_iter().collect());
         for test in tests {
             if let Err(place) = levels.search(test, cohort) {
                 levels.0.insert(place, test.coverage.clone());
@@ -83,14 +84,14 @@ impl Levels {
         self.search(test, cohort).unwrap_or(0)
     }
 
-    pub fn modes(&self) -> Vec<Number> {
+    pub fn modes(&self) -> Few<Number> {
         self.0.windows(2).map(|pair| pair[1].zip(&pair[0], |high, low| high - low)).collect()
     }
 
     /// A bypass takes out one member, not all, so a common cause is not `bypassed`.
     pub fn regime(
         &self,
-        tests: Vec<CohortTest>,
+        tests: Few<CohortTest>,
         mrt: f64,
         bypassed: bool,
         cohort: &Cohort,
@@ -112,7 +113,7 @@ impl Leaf {
             rate: Number::ZERO,
             share: Number::ZERO,
             shape: 1.0,
-            modes: Vec::new(),
+            modes: Few::new(),
             mrt: 0.0,
             detected: None,
             regimes: 0,

@@ -3,6 +3,7 @@
 use super::gate::Gate;
 use super::steps::Choice;
 use crate::Result;
+use crate::plant::few::Few;
 use crate::plant::model::quorum::{FAILS, FIRST_STATE, WORKS};
 
 pub const FIRST_LEAF: usize = FIRST_STATE as usize;
@@ -23,7 +24,7 @@ impl<'a> Lowering<'a> {
     pub fn new(gates: &'a [Gate], leaves: usize, lower_open: LowerOpen) -> Self {
         Self {
             gates,
-            choices: Vec::new(),
+            choices: Vec::with_capacity(gates.len()),
             slots: FIRST_LEAF + leaves,
             lower_open,
             slot_of: vec![None; gates.len()],
@@ -54,7 +55,7 @@ impl<'a> Lowering<'a> {
             _ if self.is_open(gate) => (self.lower_open)(self, gate)?,
             other => {
                 let inputs = other.inputs().iter().map(|&input| self.slot(input));
-                let inputs = inputs.collect::<Result<Vec<_>>>()?;
+                let inputs = inputs.collect::<Result<Few<_>>>()?;
                 other.build(&inputs, |on, works, fails| Ok(self.choose(on, works, fails)))?
             }
         };

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::cohort::{Cohort, Number};
+use crate::plant::few::Few;
 use crate::plant::model::device::{Device, Failure, When};
 use crate::plant::model::tree::Voting;
 
@@ -47,7 +48,7 @@ pub fn classes<'a>(legs: &[&[&'a Device]]) -> Vec<Vec<Class<'a>>> {
 
 /// Legs of equally many parts, each sorted by class and then by rank of rate.
 pub struct LikeParts {
-    pub orders: Vec<Vec<usize>>,
+    pub orders: Few<Few<usize>>,
     /// The places of each class whose parts could pair otherwise.
     open: Vec<Range<usize>>,
     /// For each leg and place, whether its part has the figures of the one before it.
@@ -55,12 +56,12 @@ pub struct LikeParts {
 }
 
 impl LikeParts {
-    pub fn new(legs: &[(usize, Vec<&Device>)], failure: Failure, cohort: &Cohort) -> Self {
-        let legs: Vec<&[&Device]> = legs.iter().map(|leg| &leg.1[..]).collect();
+    pub fn new(legs: &[(usize, Few<&Device>)], failure: Failure, cohort: &Cohort) -> Self {
+        let legs: Few<&[&Device]> = legs.iter().map(|leg| &leg.1[..]).collect();
         let parts = legs.first().map_or(0, |leg| leg.len());
         let is_copy = |leg: &&[&Device]| leg.iter().zip(legs[0]).all(|(a, b)| std::ptr::eq(*a, *b));
         if parts == 1 || legs.iter().all(is_copy) {
-            let orders = vec![(0..parts).collect(); legs.len()];
+            let orders = Few::from_elem((0..parts).collect(), legs.len());
             return Self { orders, open: Vec::new(), repeats: Vec::new() };
         }
         let classes = classes(&legs);
@@ -78,7 +79,7 @@ impl LikeParts {
         let with_names = |a: (usize, usize), b: (usize, usize)| {
             compare(a, b).then_with(|| legs[a.0][a.1].name.cmp(&legs[b.0][b.1].name))
         };
-        let mut orders = vec![(0..parts).collect::<Vec<_>>(); legs.len()];
+        let mut orders = Few::from_elem((0..parts).collect::<Few<_>>(), legs.len());
         for (leg, order) in orders.iter_mut().enumerate() {
             order.sort_by(|&a, &b| with_names((leg, a), (leg, b)));
         }
@@ -95,7 +96,7 @@ impl LikeParts {
         if open.is_empty() || (1..legs.len()).all(is_equal) {
             return Self { orders, open: Vec::new(), repeats: Vec::new() };
         }
-        let repeats = |(leg, order): (usize, &Vec<usize>)| {
+        let repeats = |(leg, order): (usize, &Few<usize>)| {
             let same = order.windows(2).map(|pair| compare((leg, pair[0]), (leg, pair[1])).is_eq());
             [false].into_iter().chain(same).collect()
         };
@@ -109,7 +110,7 @@ impl LikeParts {
 
     /// Every different way to order the legs after the first, unless there are over `most`.
     pub fn ways(&self, most: usize) -> Option<Vec<Vec<Vec<usize>>>> {
-        let mut ways = vec![self.orders.clone()];
+        let mut ways = vec![self.orders.iter().map(|order| order.to_vec()).collect::<Vec<_>>()];
         for leg in 1..self.orders.len() {
             for places in &self.open {
                 let (parts, repeats) = (&self.orders[leg], &self.repeats[leg]);

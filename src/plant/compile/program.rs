@@ -19,6 +19,7 @@ use crate::plant::calendar::cycles::Cycles;
 use crate::plant::calendar::horizon;
 use crate::plant::calendar::spans::Calendar;
 use crate::plant::calendar::timetable::{Timetable, Window};
+use crate::plant::few::Few;
 use crate::plant::model::tree::Model;
 use crate::plant::model::value::Value;
 
@@ -33,7 +34,7 @@ pub struct Program {
     /// Empty if no leaf ages.
     ageing: Vec<Option<(Weibull, Number)>>,
     /// The leaves in series that each input of the logic stands for.
-    pub blocks: Vec<Vec<usize>>,
+    pub blocks: Vec<Few<usize>>,
     pub logic: Logic,
     pub timetable: Timetable,
     pub window: Window,
@@ -110,7 +111,7 @@ impl Program {
         let smoothness = Smoothness::new(leaves, &copies, &cycles, window.until);
         shock_sets::add_subsets(&mut compiler, &cycles, window, watch)?;
         let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
-        let mut blocks = Blocks::default();
+        let mut blocks = Blocks::new(gates.len());
         let root = blocks.add(&gates, root);
         let logic = Logic::new(&blocks.gates, root, blocks.leaves.len())?;
         let cost = |leaf: &Leaf| if leaf.shape == 1.0 { 9 + leaf.modes.len() } else { 200 };

@@ -5,6 +5,7 @@ use super::leaf::Leaf;
 use crate::plant::calendar::bounds::{Bounds, CycleBounds, rounded_up};
 use crate::plant::calendar::cycles::{Ageing, Cycles};
 use crate::plant::calendar::gauss;
+use crate::plant::few::Few;
 
 /// The hazards that decide whether one kind of cycle can be skipped.
 struct CycleHazards {
@@ -15,7 +16,7 @@ struct CycleHazards {
 }
 
 pub struct Smoothness {
-    cycles: Vec<CycleHazards>,
+    cycles: Few<CycleHazards>,
     /// As in [`gauss::nodes_with_ageing`].
     pub wear: Number,
     /// Whether ages grow from some cycle to the next.
@@ -28,7 +29,7 @@ impl Smoothness {
     /// Each leaf comes with the number of its `copies`, and nothing gets older than `end`.
     pub fn new(leaves: &[Leaf], copies: &[f64], cycles: &Cycles, end: f64) -> Self {
         let none = || CycleHazards { others: Number::ZERO, in_repair: Number::ZERO };
-        let mut hazards: Vec<_> = cycles.nested.iter().map(|_| none()).collect();
+        let mut hazards: Few<_> = cycles.nested.iter().map(|_| none()).collect();
         let (mut wear, mut steepest, mut total_rate) = (Number::ZERO, 1.0f64, Number::ZERO);
         for (position, (leaf, &copies)) in leaves.iter().zip(copies).enumerate() {
             let (shape, life) = (leaf.shape, leaf.life.min(end));

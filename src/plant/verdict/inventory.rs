@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::Result;
 use crate::plant::compile::gate::Gate;
 use crate::plant::compile::logic::Logic;
+use crate::plant::few::Few;
 use crate::plant::model::device::{Certificate, Device};
 use crate::plant::model::tree::{Kind, Model, Node};
 
@@ -42,7 +43,7 @@ impl<'a> Inventory<'a> {
             }
             Kind::Certificate(certificate) => {
                 self.certificates.push((certificate, label(&certificate.name, "certificate")));
-                Gate::Any(Vec::new())
+                Gate::Any(Few::new())
             }
             Kind::Series(members, _) => {
                 Gate::Any(members.iter().map(|m| self.add(m, within)).collect())
