@@ -261,4 +261,15 @@ def _assessment(
 ) -> Assessment:
     pfd_avg, pfd_max = figures
     rrf, sil = risk_reduction(pfd_avg), _core.sil_of(pfd_avg)
-    return Assessment(pfd_avg, pfd_max, rrf, sil, model, mission, method)
+    # A frozen dataclass sets its fields one by one, which takes a tenth of an assessment.
+    found = object.__new__(Assessment)
+    vars(found).update(
+        pfd_avg=pfd_avg,
+        pfd_max=pfd_max,
+        rrf=rrf,
+        sil=sil,
+        model=model,
+        mission=mission,
+        method=method,
+    )
+    return found
