@@ -24,8 +24,11 @@ use crate::plant::model::tree::Model;
 use crate::plant::model::value::Value;
 
 /// Detected failures settle as a sum of exponentials in time. On a span from `t` to `2t`, any such
-/// sum is as easy to integrate as one exponential that falls by this much.
+/// sum is as easy to integrate as one exponential that falls by this much, and on other spans from
+/// `t` in proportion to their width.
 pub const OCTAVE: f64 = 4.0;
+/// Until they have settled, no span ends later than this many times its start.
+const GROWTH: f64 = 3.0;
 /// After so many of its time constants, an exponential is lost in rounding.
 const SETTLED: f64 = 37.0;
 
@@ -99,10 +102,11 @@ impl Program {
         }
         let (mut cuts, mut settled) = (Vec::new(), 0.0);
         if cohort.is_positive(&relaxation_rate) {
-            let first = cohort.decide(&relaxation_rate, |rate| power_of_two(OCTAVE / rate));
+            let first = cohort
+                .decide(&relaxation_rate, |rate| power_of_two((GROWTH - 1.0) * OCTAVE / rate));
             settled = cohort.decide(&slowest, |rate| 2.0 * power_of_two(SETTLED / rate));
-            let octaves = std::iter::successors(Some(first), |cut| Some(2.0 * cut));
-            cuts.extend(octaves.take_while(|&cut| cut < settled.min(window.until)));
+            let ends = std::iter::successors(Some(first), |cut| Some(GROWTH * cut));
+            cuts.extend(ends.take_while(|&cut| cut < settled.min(window.until)));
             cuts.push(settled.min(window.until));
         }
 

@@ -121,7 +121,9 @@ impl<'a> Integrator<'a> {
             vectorised!(self.arch, {
                 let mut sizes = self.total_rate * *widths;
                 if program.settled > 0.0 {
-                    let more = sizes + (self.relaxation_rate * *widths).at_most(OCTAVE);
+                    let fastest =
+                        |i: usize| (OCTAVE / tile.time[i]).at_most(self.relaxation_rate[i]);
+                    let more = sizes + Points::from_fn(fastest) * *widths;
                     let is_settling = |lane: usize| tile.time[lane] < program.settled;
                     sizes = Points::from_fn(|i| if is_settling(i) { more[i] } else { sizes[i] });
                 }
