@@ -7,21 +7,33 @@ use std::collections::binary_heap::PeekMut;
 use super::timetable::{Moment, Stream, with_rounding};
 use crate::plant::few::Few;
 
-/// The next event of a stream. Of two at one time the test comes first, so that nothing ends
-/// before it has begun.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Upcoming {
-    /// Numbers that are not negative order as their bits do.
-    time_bits: u64,
-    is_delayed: bool,
-    stream: usize,
+/// The next event of a stream, as one number that sorts by time. Of two at one time the test comes
+/// first, so that nothing ends before it has begun.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Upcoming(u128);
+
+impl Upcoming {
+    fn new(moment: Moment, stream: usize) -> Self {
+        // Numbers that are not negative order as their bits do.
+        let (time, is_delayed) = (moment.time().to_bits(), moment.delay > 0.0);
+        Self(u128::from(time) << 64 | u128::from(is_delayed) << 63 | stream as u128)
+    }
+
+    fn time(self) -> f64 {
+        f64::from_bits((self.0 >> 64) as u64)
+    }
+
+    fn stream(self) -> usize {
+        self.0 as u32 as usize
+    }
 }
 
 /// Where a stream stands.
 #[derive(Clone, Copy, Default)]
 struct Progress {
-    passed: usize,
+    passed: u32,
     postponed: f64,
+    next: Moment,
 }
 
 pub struct Events<'a> {
@@ -43,42 +55,44 @@ impl<'a> Events<'a> {
     }
 
     /// How many events of a stream have passed.
-    pub fn passed(&self, stream: usize) -> usize {
+    pub fn passed(&self, stream: usize) -> u32 {
         self.progress[stream].passed
     }
 
     /// When a stream's event with this number takes place.
-    pub fn moment(&self, stream: usize, number: usize) -> Moment {
+    #[inline(always)]
+    pub fn moment(&self, stream: usize, number: u32) -> Moment {
         let Stream { timing, delay, .. } = &self.streams[stream];
         Moment { instant: timing.instant(number) + self.progress[stream].postponed, delay: *delay }
     }
 
     /// The number of a periodic stream's first event that is not before `time`.
-    pub fn first_from(&self, stream: usize, time: f64) -> usize {
+    pub fn first_from(&self, stream: usize, time: f64) -> u32 {
         let every = self.streams[stream].timing.period().unwrap_or(f64::INFINITY);
-        let last_before = ((time - self.moment(stream, 0).time()) / every) as usize;
+        let last_before = ((time - self.moment(stream, 0).time()) / every) as u32;
         let is_before = with_rounding(self.moment(stream, last_before).time()) < time;
-        last_before.saturating_add(usize::from(is_before))
+        last_before.saturating_add(u32::from(is_before))
     }
 
     /// The next event of all.
     pub fn next(&self) -> Option<Moment> {
-        self.upcoming.peek().map(|next| self.moment(next.0.stream, self.passed(next.0.stream)))
+        self.upcoming.peek().map(|next| self.progress[next.0.stream()].next)
     }
 
     /// The time of the next event among the streams that do not recur within `longest`.
     pub fn next_slower(&self, longest: f64) -> f64 {
         let all = self.upcoming.iter().map(|next| &next.0);
-        let slower = all.filter(|next| !self.streams[next.stream].recurs_within(longest));
-        slower.map(|next| next.time_bits).min().map_or(f64::INFINITY, f64::from_bits)
+        let slower = all.filter(|next| !self.streams[next.stream()].recurs_within(longest));
+        slower.min().map_or(f64::INFINITY, |next| next.time())
     }
 
     /// Passes the events up to `now`, and adds their streams to `passed`.
     pub fn pass(&mut self, now: Moment, passed: &mut Vec<usize>) {
         let now = with_rounding(now.time());
-        while let Some(&Reverse(Upcoming { time_bits, stream, .. })) = self.upcoming.peek()
-            && f64::from_bits(time_bits) <= now
+        while let Some(&Reverse(next)) = self.upcoming.peek()
+            && next.time() <= now
         {
+            let stream = next.stream();
             passed.push(stream);
             self.progress[stream].passed += 1;
             match (self.upcoming_of(stream), self.upcoming.peek_mut()) {
@@ -109,10 +123,11 @@ impl<'a> Events<'a> {
         self.reorder();
     }
 
-    fn upcoming_of(&self, stream: usize) -> Option<Reverse<Upcoming>> {
+    #[inline(always)]
+    fn upcoming_of(&mut self, stream: usize) -> Option<Reverse<Upcoming>> {
         let moment = self.moment(stream, self.passed(stream));
-        let (time_bits, is_delayed) = (moment.time().to_bits(), moment.delay > 0.0);
-        (moment.instant <= self.end).then_some(Reverse(Upcoming { time_bits, is_delayed, stream }))
+        self.progress[stream].next = moment;
+        (moment.instant <= self.end).then_some(Reverse(Upcoming::new(moment, stream)))
     }
 
     fn reorder(&mut self) {

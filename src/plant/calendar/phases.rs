@@ -21,9 +21,9 @@ struct Phases {
     /// An instant at which the quicker cycle begins.
     quick_start: f64,
     /// The instants of the slower anchor in each of its periods.
-    per_period: usize,
+    per_period: u32,
     /// The periods without weight after a change of phase, until it is forgotten.
-    lead_in: usize,
+    lead_in: u32,
 }
 
 impl Phases {
@@ -42,13 +42,13 @@ impl Planner<'_, '_> {
         let (quick, events) = (&self.cycles.nested[drift.cycle], &self.listing.events);
         let first = events.first_from(drift.anchor, self.listing.now.time());
         let start = events.moment(drift.anchor, first);
-        let count = ((with_rounding(until.time()) - start.time()) / drift.period) as usize;
+        let count = ((with_rounding(until.time()) - start.time()) / drift.period) as u32;
 
         // A slower repair that a change of phase cuts into is still under way for a while.
         let delay = self.streams.iter().map(|stream| stream.delay).fold(0.0, f64::max);
         let memory =
             if quick.unsettling.is_empty() { 0.0 } else { self.memory(drift.cycle) + delay };
-        if memory >= count as f64 * drift.period {
+        if memory >= f64::from(count) * drift.period {
             return None;
         }
         let slower = self.offsets(false, start.time(), [-memory, drift.period])?;
@@ -59,7 +59,7 @@ impl Planner<'_, '_> {
             quick_period: quick.period,
             quick_start: events.moment(quick.anchor, 0).time(),
             per_period: self.streams[drift.anchor].events_in(drift.period),
-            lead_in: if remembers { (memory / drift.period).ceil() as usize } else { 0 },
+            lead_in: if remembers { (memory / drift.period).ceil() as u32 } else { 0 },
         };
 
         let now = phases.of(start.time());
@@ -77,7 +77,7 @@ impl Planner<'_, '_> {
         }
         let rule: Vec<_> = ranges.iter().flat_map(|range| point_rule(range, nodes)).collect();
         // A visit takes up to one period to change the phase, and all must fit in the window.
-        if (rule.len() + 1) * (phases.lead_in + 2) >= count {
+        if (rule.len() + 1) * (phases.lead_in as usize + 2) >= count as usize {
             return None;
         }
 
@@ -113,11 +113,11 @@ impl Planner<'_, '_> {
     /// its end.
     fn go_to(&mut self, phases: &Phases, phase: f64) -> Moment {
         let Drift { cycle, period, anchor } = phases.drift;
-        let start_in = |planner: &Self, periods: usize| {
+        let start_in = |planner: &Self, periods: u32| {
             let events = &planner.listing.events;
             events.moment(anchor, events.passed(anchor) + periods * phases.per_period)
         };
-        let undisturbed = phases.of(start_in(self, 0).time()) + phases.lead_in as f64 * period;
+        let undisturbed = phases.of(start_in(self, 0).time()) + f64::from(phases.lead_in) * period;
         let wait = (phase - undisturbed).rem_euclid(phases.quick_period);
         self.listing.events.postpone_slower(self.cycles.nested[cycle].longest, wait);
         self.listing.times = 0.0;

@@ -42,7 +42,7 @@ pub(super) struct Planner<'a, 'b> {
     pub streams: &'a [Stream],
     pub cycles: &'a Cycles,
     /// The events that each stream had passed, at the start of each cycle that is being listed.
-    passed: Vec<usize>,
+    passed: Vec<u32>,
 }
 
 impl<'a, 'b> Planner<'a, 'b> {
@@ -73,7 +73,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             let first = events.first_from(cycle.anchor, ready);
             let start = events.moment(cycle.anchor, first);
             let room = with_rounding(slower.min(until.time())) - start.time();
-            let (count, rule) = self.choose(position, start, (room / cycle.period) as usize);
+            let (count, rule) = self.choose(position, start, (room / cycle.period) as u32);
             // The first instant after the run or, where there is none, after the slower event.
             let last = match count {
                 0 => {
@@ -139,21 +139,22 @@ impl<'a, 'b> Planner<'a, 'b> {
 
     /// The cycles without weight that come before each node. Where ages grow, a cycle's modes do
     /// not repeat, and must meet the hazards of the node's own past.
-    fn lead_in(&self, position: usize) -> usize {
+    fn lead_in(&self, position: usize) -> u32 {
         let cycle = &self.cycles.nested[position];
         match cycle.ageing {
-            Ageing::Continues => (self.memory(position) / cycle.period).ceil() as usize,
+            Ageing::Continues => (self.memory(position) / cycle.period).ceil() as u32,
             _ => 0,
         }
     }
 
     /// How many of the `count` cycles from `start` to take next, and the rule for them if one pays.
-    fn choose(&self, position: usize, start: Moment, mut count: usize) -> (usize, Option<Rule>) {
+    fn choose(&self, position: usize, start: Moment, mut count: u32) -> (u32, Option<Rule>) {
         let cycle = &self.cycles.nested[position];
         let (order, hazard) = (self.bounds.order, self.bounds.cycles[position].hazard);
         let lead_in = self.lead_in(position);
         let wear = self.bounds.wear.filter(|_| cycle.ageing == Ageing::Continues);
-        let age = wear.map(|_| start.time() - self.renewed(cycle) - lead_in as f64 * cycle.period);
+        let age =
+            wear.map(|_| start.time() - self.renewed(cycle) - f64::from(lead_in) * cycle.period);
         if age.is_some_and(|age| age <= 0.0) {
             return (count.min(lead_in), None);
         }
@@ -164,15 +165,15 @@ impl<'a, 'b> Planner<'a, 'b> {
             return (count, (count > 1).then_some(Rule::Last));
         }
         while count > 1 {
-            let length = count as f64 * cycle.period;
+            let length = f64::from(count) * cycle.period;
             let hazard = hazard * (length / cycle.longest_run);
             let nodes = match wear.zip(age) {
                 Some((wear, age)) => gauss::nodes_with_ageing(order, hazard + wear * length / age),
                 None => gauss::nodes(order, hazard),
             };
             if let Some(nodes) = nodes {
-                let pays = count > 2 * nodes + (nodes + 1) * lead_in;
-                let holds = pays && count as f64 > Gram::of(2 * nodes).least;
+                let pays = count as usize > 2 * nodes + (nodes + 1) * lead_in as usize;
+                let holds = pays && f64::from(count) > Gram::of(2 * nodes).least;
                 return (count, holds.then_some(Rule::Gauss(nodes)));
             }
             count = count.div_ceil(2);
@@ -186,12 +187,12 @@ impl<'a, 'b> Planner<'a, 'b> {
     }
 
     /// Adds the run of `count` cycles from now, whose first cycle ends at `second`.
-    fn sum(&mut self, position: usize, rule: Rule, count: usize, [second, end]: [Moment; 2]) {
+    fn sum(&mut self, position: usize, rule: Rule, count: u32, [second, end]: [Moment; 2]) {
         let cycle = &self.cycles.nested[position];
         let start = self.listing.now;
         let Some(listed) = self.list_cycle(position, second) else { return };
         let (mut nodes, lead_in) = ([Node::default(); MOST_NODES + 1], self.lead_in(position));
-        let nodes = rule.nodes(count as f64, &mut nodes);
+        let nodes = rule.nodes(f64::from(count), &mut nodes);
 
         let skipping = Passage { skips: Some(position as u8), ..self.listing.passage };
         let spans = &mut self.listing.calendar.spans;
@@ -209,7 +210,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             }
             number += gap;
             for earlier in (1..=lead_in).rev() {
-                let later = (number - earlier as f64) * cycle.period;
+                let later = (number - f64::from(earlier)) * cycle.period;
                 for span in repeat(spans, &listed, later, 0.0) {
                     let settles = span.passage.settles.unwrap_or(u8::MAX);
                     span.passage.settles = Some(settles.min(position as u8));
@@ -221,7 +222,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             }
         }
         spans.drain(listed);
-        self.listing.events.skip(cycle.longest, (count - 1) as f64 * cycle.period);
+        self.listing.events.skip(cycle.longest, f64::from(count - 1) * cycle.period);
         self.listing.now = end;
     }
 

@@ -105,7 +105,8 @@ pub(super) struct Listing<'a> {
 impl<'a> Listing<'a> {
     pub fn new(timetable: &'a Timetable, cycles: &'a Cycles, window: Window) -> Self {
         let streams = &timetable.streams[..];
-        let (spans, events) = (Vec::with_capacity(128), Vec::with_capacity(128));
+        let room = if cycles.nested.is_empty() { 16 } else { 512 };
+        let (spans, events) = (Vec::with_capacity(room), Vec::with_capacity(room));
         Self {
             calendar: Calendar { spans, events, streams, cycles },
             events: Events::new(streams, window.until),

@@ -66,8 +66,8 @@ impl Stream {
     }
 
     /// How many of its periods make up `time`.
-    pub fn events_in(&self, time: f64) -> usize {
-        self.timing.period().map_or(0, |every| (time / every + 0.5) as usize)
+    pub fn events_in(&self, time: f64) -> u32 {
+        self.timing.period().map_or(0, |every| (time / every + 0.5) as u32)
     }
 
     /// How many tests each of its instants stands for.

@@ -27,14 +27,16 @@ impl Timing {
     }
 
     pub(crate) fn until(&self, end: f64) -> impl Iterator<Item = f64> {
-        (0..self.count_until(end) as usize).map(move |number| self.instant(number))
+        (0..self.count_until(end) as u32).map(move |number| self.instant(number))
     }
 
     /// The instant with this number, from 0. Past the last one it is infinite.
-    pub(crate) fn instant(&self, number: usize) -> f64 {
+    pub(crate) fn instant(&self, number: u32) -> f64 {
         match *self {
-            Self::At(ref instants) => instants.get(number).copied().unwrap_or(f64::INFINITY),
-            Self::Periodic { first, every } => first + number as f64 * every,
+            Self::At(ref instants) => {
+                instants.get(number as usize).copied().unwrap_or(f64::INFINITY)
+            }
+            Self::Periodic { first, every } => first + f64::from(number) * every,
         }
     }
 
