@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import marshal
+import operator
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,15 +16,35 @@ from .to_data import FORMAT, TYPES, VERSION
 
 #: The most objects, lists and values in one model's data.
 MAX_ITEMS = 3_000_000
+#: So many items of lists are read before the whole is counted. Most models have fewer.
+_READ_UNCOUNTED = 200
 _CLASSES = {TYPES[kind.__name__]: kind for kind in (Channel, FixedPFD, Series, Shared, Vote)}
 _REQUIRED: dict[type, tuple[str, ...]] = {
-    Channel: ("rate",),
-    FixedPFD: ("pfd",),
-    Series: ("members",),
-    Vote: ("m", "members"),
+    Channel: ("type", "rate"),
+    FixedPFD: ("type", "pfd"),
+    Series: ("type", "members"),
+    Vote: ("type", "m", "members"),
     ProofTest: (),
 }
 _TEXTS = {"name", "kind", "source", "on_detection", "device_type"}
+_HOLDING_PARTS = {"members", "tests"}
+_LISTS = {"at", "capacities"}
+_FLAGS = {"renews", "cross_check"}
+_COUNTS = {"capability", "sil", "fault_tolerance"}
+_BETAS = {"beta", "beta_detected", "beta_safe"}
+_NOT_FLOATS: dict[str, type | None] = (
+    dict.fromkeys(_TEXTS, str)
+    | dict.fromkeys(_FLAGS, bool)
+    | dict.fromkeys(("m", *_COUNTS), int)
+    | dict.fromkeys(("type", *_HOLDING_PARTS, *_LISTS))
+)
+#: The keys of each kind of object, each with the type of value that needs no closer look.
+_PLAIN_TYPES: dict[type, dict[str, type | None]] = {
+    kind: {key: _NOT_FLOATS.get(key, float) for key in (*keys, *vars(kind)["__dataclass_fields__"])}
+    for kind, keys in _REQUIRED.items()
+}
+_REAL, _SEQUENCES = (int, float), (list, tuple)
+_SCALARS = frozenset({float, int, str, bool, type(None)})
 
 
 class _DataError(ValueError):
@@ -75,17 +97,16 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
     >>> model_from_dict(pair.to_dict()) == pair
     True
     """
-    _expect("data", data, Mapping, "an object")
+    _object("data", data)
     if data.get("format") != FORMAT:
         raise _DataError("format", f"must be {FORMAT!r}")
-    version = _expect("version", data.get("version"), int | float, "a whole number from 1")
+    version = _expect("version", data.get("version"), _REAL, "a whole number from 1")
     if version < 1 or version % 1:
         raise _DataError("version", "must be a whole number from 1")
     if version > VERSION:
         raise _DataError("version", f"is {version}, newer than {VERSION}; upgrade moonpfd")
     _keys("data", data, ("format", "version", "model"), ("shared", "$schema"))
-    _refuse_oversize(data)
-    reader = _Reader(_expect("shared", data.get("shared", {}), Mapping, "an object"))
+    reader = _Reader(data)
     model = reader.model("model", data["model"], 0)
     for name in reader.definitions.keys() - reader.shared.keys():
         raise _DataError(f"shared.{name}", "is never mentioned; mention it, or remove it")
@@ -93,18 +114,23 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
 
 
 def _refuse_oversize(data: Mapping[str, Any]) -> None:
-    """Count before anything is built. Each level of a model is an object and a list."""
-    level: list[Any] = [data]
+    """Count without building. Each level of a model is an object and a list."""
+    objects: list[Mapping[str, Any]] = [data]
+    lists: list[list[Any]] = []
     items = channels = 0
     for _ in range(2 * _core.MAX_DEPTH + 12):
-        items += sum(map(len, level))
+        items += sum(map(len, objects)) + sum(map(len, lists))
         if items > MAX_ITEMS:
             raise _DataError("model", f"has more than {MAX_ITEMS:,} values")
-        channels += sum(isinstance(each, dict) and "rate" in each for each in level)
+        inside = [each.values() for each in objects] + lists
+        level = [item for each in inside for item in each if type(item) not in _SCALARS]
+        if not level:
+            return
+        objects = [each for each in level if isinstance(each, dict)]
+        lists = [each for each in level if isinstance(each, list)]
+        channels += sum(["rate" in each for each in objects])
         if channels > _core.MAX_TOTAL_CHANNELS:
             raise _DataError("model", f"has more than {_core.MAX_TOTAL_CHANNELS:,} channels")
-        inside = (each.values() if isinstance(each, Mapping) else each for each in level)
-        level = [item for each in inside for item in each if isinstance(item, dict | list)]
 
 
 def _expect(path: str, value: Any, kind: Any, allowed: str) -> Any:
@@ -112,6 +138,11 @@ def _expect(path: str, value: Any, kind: Any, allowed: str) -> Any:
         shown = type(value).__name__ if isinstance(value, Mapping | list) else repr(value)[:60]
         raise _DataError(path, f"is {shown}; it must be {allowed}")
     return value
+
+
+def _object(path: str, value: Any) -> Mapping[str, Any]:
+    found: Mapping[str, Any] = _expect(path, value, (dict, Mapping), "an object")
+    return found
 
 
 def _keys(path: str, data: Mapping[str, Any], required: Any, optional: Any) -> None:
@@ -124,24 +155,25 @@ def _keys(path: str, data: Mapping[str, Any], required: Any, optional: Any) -> N
             raise _DataError(f"{path}.{key}", "is missing")
 
 
-def _made(path: str, make: Callable[[], Any]) -> Any:
+def _made(path: str, make: Callable[..., Any], *arguments: Any) -> Any:
     try:
-        return make()
+        return make(*arguments)
     except (ValueError, TypeError) as error:
         raise _DataError(path, str(error)) from None
 
 
 class _Reader:
-    def __init__(self, definitions: Mapping[str, Any]) -> None:
-        self.definitions = definitions
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        self.definitions = _object("shared", data.get("shared", {}))
         self.shared: dict[str, Shared | None] = {}
+        self._data, self._items_read = data, 0
         #: Equal parts become one object, which the engine then computes once.
         self._known: dict[Any, Any] = {}
 
     def model(self, path: str, data: Any, depth: int) -> Model:
         if depth > _core.MAX_DEPTH:
             raise _DataError(path, f"is nested more than {_core.MAX_DEPTH} deep")
-        name = _expect(path, data, Mapping, "an object").get("type")
+        name = (data if type(data) is dict else _object(path, data)).get("type")
         if not isinstance(name, str) or name not in _CLASSES:
             raise _DataError(f"{path}.type", f"must be one of {', '.join(_CLASSES)}")
         if name == "shared":
@@ -157,52 +189,106 @@ class _Reader:
         if name not in self.shared:
             self.shared[name] = None
             member = self.model(f"shared.{name}", self.definitions[name], depth + 1)
-            self.shared[name] = _made(path, lambda: Shared(member))
+            self.shared[name] = _made(path, Shared, member)
         if (shared := self.shared[name]) is None:
             raise _DataError(f"{path}.id", f"is {name!r}, which would contain itself")
         return shared
 
-    def _part(self, kind: Any, path: str, data: Any, depth: int) -> Any:
-        known = kind.__dataclass_fields__
-        typed = () if kind is ProofTest else ("type",)
-        _keys(path, _expect(path, data, Mapping, "an object"), typed + _REQUIRED[kind], known)
-        fields = {
-            key: self._field(f"{path}.{key}", key, value, depth)
-            for key, value in data.items()
-            if key != "type" and not (value is None and known[key].default is None)
-        }
-        parts = {key: tuple(map(id, fields[key])) for key in fields.keys() & {"members", "tests"}}
-        signature = kind, frozenset((fields | parts).items())
-        if signature not in self._known:
-            self._known[signature] = _made(path, lambda: kind(**fields))
-        return self._known[signature]
+    def _part(self, kind: Any, path: str, data: Mapping[str, Any], depth: int) -> Any:
+        plain_types = _PLAIN_TYPES[kind]
+        for key in _REQUIRED[kind]:
+            if key not in data:
+                _keys(path, data, _REQUIRED[kind], plain_types)
+        fields, identities = {}, {}
+        for key, given in data.items():
+            if key not in plain_types:
+                _keys(path, data, _REQUIRED[kind], plain_types)
+            if type(given) is plain_types[key]:
+                fields[key] = given
+            elif key in _HOLDING_PARTS:
+                parts = fields[key] = self._parts(f"{path}.{key}", key, given, depth)
+                identities[key] = tuple(map(id, parts))
+            elif key != "type" and not (given is None and _is_optional(kind, key)):
+                fields[key] = self._field(f"{path}.{key}", key, given)
+        signature = kind, frozenset((fields | identities if identities else fields).items())
+        part = self._known.get(signature)
+        if part is None:
+            try:
+                part = self._known[signature] = kind._of(fields)
+            except (ValueError, TypeError) as error:
+                raise _DataError(path, str(error)) from None
+        return part
 
-    def _field(self, path: str, key: str, value: Any, depth: int) -> Any:
-        def each(read: Callable[[str, Any], Any]) -> tuple[Any, ...]:
-            items = enumerate(_expect(path, value, list | tuple, "a list"))
-            return tuple(read(f"{path}[{i}]", item) for i, item in items)
+    def _parts(self, path: str, key: str, data: Any, depth: int) -> tuple[Any, ...]:
+        parts: list[Any] = []
+        size = 0
+        for i, item in enumerate(self._list(path, data)):
+            if key == "tests":
+                own = f"{path}[{i}]"
+                test = item if type(item) is dict else _object(own, item)
+                parts.append(self._part(ProofTest, own, test, depth))
+            elif parts and _is_copy(item, data[i - 1]):
+                parts.append(parts[-1])
+                self._count(size)
+            else:
+                before = self._items_read
+                parts.append(self.model(f"{path}[{i}]", item, depth + 1))
+                size = self._items_read - before
+        return tuple(parts)
 
-        if key == "members":
-            return each(lambda path, item: self.model(path, item, depth + 1))
-        if key == "tests":
-            return each(lambda path, item: self._part(ProofTest, path, item, depth))
-        if key in _TEXTS or (key, value) == ("beta_multiplier", "pds"):
+    def _field(self, path: str, key: str, value: Any) -> Any:
+        if key in _TEXTS or (key == "beta_multiplier" and value == "pds"):
             return _expect(path, value, str, "a string")
-        if key in ("renews", "cross_check"):
+        if key in _FLAGS:
             return _expect(path, value, bool, "true or false")
-        if key in ("capability", "sil", "fault_tolerance"):
-            return _expect(path, value, int | float, "a whole number")
-        is_betas = key in ("beta", "beta_detected", "beta_safe") and isinstance(value, list | tuple)
-        return each(_number) if is_betas or key in ("at", "capacities") else _number(path, value)
+        if key in _COUNTS:
+            return _expect(path, value, _REAL, "a whole number")
+        if key in _LISTS or (key in _BETAS and isinstance(value, _SEQUENCES)):
+            items = enumerate(self._list(path, value))
+            return tuple([_number(f"{path}[{i}]", item) for i, item in items])
+        return _number(path, value)
+
+    def _list(self, path: str, data: Any) -> Any:
+        if type(data) is not list:
+            _expect(path, data, _SEQUENCES, "a list")
+        self._count(len(data))
+        return data
+
+    def _count(self, items: int) -> None:
+        if self._items_read <= _READ_UNCOUNTED < self._items_read + items:
+            _refuse_oversize(self._data)
+        self._items_read += items
+
+
+def _is_optional(kind: Any, key: str) -> bool:
+    return kind.__dataclass_fields__[key].default is None
+
+
+def _is_copy(data: Any, sound: Any) -> bool:
+    """Tell whether `data` is as some that was read. To ``==`` alone, 1 would be true."""
+    try:
+        return data is sound or (
+            data == sound and marshal.dumps(data, 2) == marshal.dumps(sound, 2)
+        )
+    except (ValueError, TypeError):
+        return False
 
 
 def _number(path: str, data: Any) -> Any:
-    if not isinstance(data, Mapping):
-        return _expect(path, data, int | float, "a number or a parameter")
+    if type(data) is not dict and (type(data) in _SCALARS or not isinstance(data, Mapping)):
+        return _expect(path, data, _REAL, "a number or a parameter")
+    if len(data) == 2 and type(data.get("value")) is float and type(data.get("parameter")) is str:
+        return _made(path, Parameter, data["parameter"], data["value"])
     _keys(path, data, ("parameter", "value"), ("times", "over"))
     name = _expect(f"{path}.parameter", data["parameter"], str, "a string")
-    value, times, over = (
-        _expect(f"{path}.{key}", data.get(key, 1), int | float, "a number")
+    numbers = {
+        key: _expect(f"{path}.{key}", data[key], _REAL, "a number")
         for key in ("value", "times", "over")
-    )
-    return _made(path, lambda: Parameter(name, value) * times / over)
+        if key in data
+    }
+    parameter = _made(path, Parameter, name, numbers["value"])
+    if "times" in numbers:
+        parameter = _made(path, operator.mul, parameter, numbers["times"])
+    if "over" in numbers:
+        parameter = _made(path, operator.truediv, parameter, numbers["over"])
+    return parameter

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -39,6 +40,19 @@ class Part:
         later = {name: getattr(self, name) for name in self.__dataclass_fields__.keys() - state}
         vars(self).update(later | state)
         vars(self)["_compiled"] = self._compile()
+
+    @classmethod
+    @cache
+    def _defaults(cls) -> dict[str, Any]:
+        return {name: field.default for name, field in cls.__dataclass_fields__.items()}
+
+    @classmethod
+    def _of(cls, fields: Mapping[str, Any]) -> Self:
+        """Do as ``cls(**fields)``, for keys that are known to be right, but set all at once."""
+        part = object.__new__(cls)
+        vars(part).update(cls._defaults(), **fields)
+        part.__post_init__()
+        return part
 
     def _with(self, **changes: Any) -> Self:
         """Do as `dataclasses.replace`, without warning again."""
