@@ -17,6 +17,8 @@ const SHORTEST_AGEING_RUN: f64 = 32.0;
 const IN_STEP: u32 = 16;
 /// A window with no more events than this is quicker to list than to search for cycles.
 const FEW_EVENTS: f64 = 32.0;
+/// Each cycle may need a look at every stream. So many take a fraction of a second.
+const MOST_LOOKS: f64 = 2e7;
 /// With more streams than this, every slower test is taken to unsettle a cycle.
 const MOST_COMPARED: usize = 64;
 
@@ -252,6 +254,7 @@ impl Cycles {
                 None => ((longest_run / (SHORTEST_RUN * longest)) as u32).min(MOST_CYCLES),
             };
             if most > 0
+                && streams.len() as f64 * (end / longest) <= MOST_LOOKS
                 && cycles.nested.len() < MOST_NESTED
                 && let Some(period) = common_period(&periods[..=last], most)
                 && let Some(cycle) = Cycle::new(streams, &leaves, [period, longest, longest_run])

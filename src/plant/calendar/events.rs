@@ -74,6 +74,11 @@ impl<'a> Events<'a> {
         last_before.saturating_add(u32::from(is_before))
     }
 
+    /// The number of its first event that is after `time`, by more than rounding.
+    pub fn first_after(&self, stream: usize, time: f64) -> u32 {
+        self.first_from(stream, with_rounding(with_rounding(with_rounding(time))).next_up())
+    }
+
     /// The next event of all.
     pub fn next(&self) -> Option<Moment> {
         self.upcoming.peek().map(|next| self.progress[next.0.stream()].next)

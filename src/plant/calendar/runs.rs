@@ -76,9 +76,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             let (count, rule) = self.choose(position, start, (room / cycle.period) as u32);
             // The first instant after the run or, where there is none, after the slower event.
             let last = match count {
-                0 => {
-                    events.first_from(cycle.anchor, with_rounding(with_rounding(slower)).next_up())
-                }
+                0 => events.first_after(cycle.anchor, slower.max(self.listing.now.time())),
                 _ => first + count * per_cycle,
             };
             let end = events.moment(cycle.anchor, last);
