@@ -265,7 +265,8 @@ impl<'a> Mission<'a> {
     }
 
     /// The unavailability at each of `times`. At a test's instant it is the value after the test.
-    /// A long run repeats without end.
+    /// A mission leaves out a bypass that would begin at its very end, and the value there is then
+    /// the one just before. A long run repeats without end.
     ///
     /// # Errors
     ///
@@ -279,7 +280,10 @@ impl<'a> Mission<'a> {
         }
         asked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
-        let calendar = self.program.whole_calendar();
+        let mut calendar = self.program.whole_calendar();
+        if self.length.is_some() && calendar.ends_with_bypass() {
+            calendar.spans.pop();
+        }
         let (mut later, mut picked) = (calendar.measured(), None);
         self.integrator()?.for_each_tile(0, &calendar, |integrator, spans, _| {
             later = &later[spans.len()..];

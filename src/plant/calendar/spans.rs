@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cycles::{Cycle, Cycles};
 use super::events::Events;
-use super::timetable::{Effect, Moment, Stream, Timetable, Window, with_rounding};
+use super::timetable::{Change, Effect, Moment, Stream, Timetable, Window, with_rounding};
 
 /// For which modes a span's time passes. Cycles are named by their positions.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -53,6 +53,15 @@ impl<'a> Calendar<'a> {
     /// The spans from the first that stands for some of the window.
     pub fn measured(&self) -> &[Span] {
         &self.spans[self.spans.iter().take_while(|span| !span.is_measured()).count()..]
+    }
+
+    /// Whether a bypass begins at the very end.
+    pub fn ends_with_bypass(&self) -> bool {
+        let mut begins = false;
+        if let Some(last) = self.spans.last() {
+            self.for_each_effect(last, |own| begins |= matches!(own.change, Change::Bypass(1)));
+        }
+        begins
     }
 
     /// What happens at the start of a span.
