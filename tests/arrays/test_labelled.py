@@ -1,5 +1,7 @@
 """pandas, xarray and Dask arguments."""
 
+import re
+
 import numpy as np
 import pytest
 from support import QUARTERLY, assert_same_bits
@@ -78,6 +80,30 @@ def test_dask_stays_lazy():
 
     lazy = da.ones((4, 1), chunks=2).map_blocks(explode, meta=np.empty((0, 0)))
     assert pfd_intervals(1, [2, 3], lazy, QUARTERLY, 0.5).shape == (4, 2, 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "index"),
+    [
+        ("rate", (9,), (7,)),
+        ("rate", (5, 9), (4, 3)),
+        ("beta", (5, 1), (3, 0)),
+        ("beta", (9,), (8,)),
+    ],
+)
+def test_an_error_in_a_dask_array_has_the_index_in_the_whole(name, shape, index):
+    arguments = {"rate": da.full((5, 9), 1e-6, chunks=(3, 4)), "beta": 0.1}
+    values = np.full(shape, 1e-6)
+    values[index] = -1
+    with pytest.raises(ValueError, match=re.escape(f"{name}{list(index)} is -1")):
+        pfd_avg(1, 2, times=8760, **arguments | {name: da.from_array(values, 2)}).compute()
+
+
+def test_an_error_in_a_dask_schedule_has_its_policy_and_its_test():
+    times = np.tile(QUARTERLY, (7, 1))
+    times[5, 2] = 1
+    with pytest.raises(ValueError, match=r"times\[5, 2\] is 1"):
+        pfd_avg(1, 2, 1e-6, da.from_array(times, 2), 0.5).compute()
 
 
 SERIES, ARRAY = KINDS["pandas"](RATES), KINDS["xarray"](RATES)

@@ -119,6 +119,19 @@ def test_labelled_and_lazy_arrays():
     assert_same_bits(grid.sel(beta=0.2), plain)
 
 
+def test_an_error_in_a_lazy_study_has_the_index_in_the_whole():
+    dask = pytest.importorskip("dask.array")
+    test = ProofTest(Parameter("every [0]", 100), duration=Parameter("bypass", 1))
+    study, every = Study(Channel(1e-6, [test])), np.array([50, 60, 70, 80, 5, 90.0])
+    with pytest.raises(ValueError, match=r"every \[0\]\[4\] is -5"):
+        study.evaluate({"every [0]": dask.from_array(np.where(every > 5, 9, -5), 3)}).compute()
+    with pytest.raises(ValueError, match=r"design\[4\] \("):
+        study.evaluate({"every [0]": dask.from_array(every, 3), "bypass": 8}).compute()
+    for chunks in (None, 2):
+        with pytest.raises(ValueError, match=r"design\[2, 4\] \("):
+            study.sweep({"bypass": [1, 2, 8], "every [0]": every}, chunks=chunks).compute()
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork and signals")
 def test_fork_and_ctrl_c():
     code = """

@@ -6,8 +6,9 @@ import contextlib
 import math
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from .._extras import import_extra
 from .convert import Floats, as_threads
 from .labelled import Kernel
+from .located import located
 
 if TYPE_CHECKING:
     import xarray
@@ -74,6 +76,7 @@ def _block(
     slowest: tuple[str, ...],
     threads: int | None,
     *pieces: NDArray[Any],
+    starts: Sequence[int] = (),
 ) -> Floats:
     # The engine is fastest on long runs in which only cheap arguments change. So memory is laid
     # out for it, and the caller gets a transposed view.
@@ -84,6 +87,12 @@ def _block(
         result = np.asarray(kernel(arguments, threads))
     except MemoryError as error:
         raise MemoryError(f"{error}; {_ADVICE}") from None
+    except ValueError as error:
+        found = located(error, arguments)
+        if found is None or found.subject in arguments or len(found.index) != len(order):
+            raise
+        index = [found.index[order.index(key)] for key in axes]
+        raise ValueError(found.at(map(sum, zip_longest(index, starts, fillvalue=0)))) from None
     return result.transpose([order.index(key) for key in axes])
 
 
@@ -116,15 +125,21 @@ def _lazy(block: Callable[..., Floats], axes: Values, chunks: Any) -> Any:
         )
     operands = []
     for i, (array, pieces) in enumerate(zip(axes.values(), lengths, strict=True)):
-        operands += [da.from_array(array, chunks=(pieces,)), (i,)]
+        for column in (array, np.arange(len(array))):
+            operands += [da.from_array(column, chunks=(pieces,)), (i,)]
     return da.blockwise(
-        block,
+        partial(_placed_block, block),
         tuple(range(len(shape))),
         *operands,
         token="sweep",
         align_arrays=False,
         meta=np.empty((0,) * len(shape)),
     )
+
+
+def _placed_block(block: Callable[..., Floats], *columns: NDArray[Any]) -> Floats:
+    """Compute on each axis's values. Their positions follow them, for an error's index."""
+    return block(*columns[::2], starts=[int(positions[0]) for positions in columns[1::2]])
 
 
 def _refuse_oversize(points: int) -> None:

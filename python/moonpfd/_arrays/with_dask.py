@@ -14,6 +14,7 @@ from .alignment import (
     policy_shape,
 )
 from .convert import as_numbers
+from .located import located
 
 
 def with_dask(
@@ -51,12 +52,19 @@ def with_dask(
     new_axes = {}
     if fewer_than_tests is not None:
         new_axes[result_axis] = arrays["times"].shape[-1] - fewer_than_tests
+    chunks, aligned = da.unify_chunks(*operands)
+    operands[::2] = aligned
+    # Each block is told where it starts, so that an error can give an index in the whole array.
+    for axis in axes:
+        operands += [da.from_array(np.cumsum([0, *chunks[axis][:-1]]), chunks=1), (axis,)]
     return da.blockwise(
-        partial(_compute_block, compute, tuple(arrays), scalars),
+        partial(_compute_block, compute, shapes, scalars),
         (*axes, *new_axes),
         *operands,
         token=name,
         new_axes=new_axes,
+        adjust_chunks={axis: chunks[axis] for axis in axes},
+        align_arrays=False,
         concatenate=True,
         meta=np.empty((0,) * (len(axes) + len(new_axes)), dtype),
     )
@@ -64,12 +72,22 @@ def with_dask(
 
 def _compute_block(
     compute: Callable[[dict[str, Any]], Any],
-    names: tuple[str, ...],
+    shapes: dict[str, tuple[int, ...]],
     scalars: dict[str, Any],
-    *blocks: Any,
+    *operands: Any,
 ) -> Any:
+    blocks, starts = operands[: len(shapes)], operands[len(shapes) :]
     try:
-        return np.asarray(compute(scalars | dict(zip(names, blocks, strict=True))))
+        return np.asarray(compute(scalars | dict(zip(shapes, blocks, strict=True))))
     except ValueError as error:
-        error.add_note("An index in this message counts from the start of a Dask chunk.")
-        raise
+        found = located(error, [*shapes, *scalars])
+        if found is None or found.subject in scalars:
+            raise
+        # An error about a whole design or system names no argument, and has every axis.
+        shape = shapes.get(found.subject, broadcast_shape(shapes))
+        index = list(found.index)
+        for axis, (length, start) in enumerate(
+            zip(shape[: len(index)], starts[len(starts) - len(shape) :], strict=False)
+        ):
+            index[axis] += int(start[0]) if length > 1 else 0
+        raise type(error)(found.at(index)) from None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -16,6 +15,7 @@ from .alignment import (
     refuse_unaligned,
 )
 from .convert import refuse_extras
+from .located import located
 
 
 def with_pandas(
@@ -68,17 +68,13 @@ def _with_labels(
     try:
         return compute(data)
     except ValueError as error:
-        found = re.match(r"(.+?) ?\[(\d+(?:, \d+)*)\]", str(error))
-        if found is None:
+        found = located(error, data)
+        if found is None or (found.subject not in labelled and found.subject in data):
             raise
         # An error about a whole design or system names no argument, and all have one index.
-        axes = labelled.get(found[1], next(iter(labelled.values()))).axes
-        if found[1] not in labelled and found[1] in data:
-            raise
-        places = found[2].split(", ")
-        labels = [repr(axis[[int(i)]].tolist()[0]) for axis, i in zip(axes, places, strict=False)]
-        where = ", ".join(labels + places[len(axes) :])
-        raise type(error)(f"{found[1]}[{where}]{str(error)[found.end() :]}") from None
+        axes = labelled.get(found.subject, next(iter(labelled.values()))).axes
+        labels = [repr(axis[[i]].tolist()[0]) for axis, i in zip(axes, found.index, strict=False)]
+        raise type(error)(found.at([*labels, *found.index[len(axes) :]])) from None
 
 
 def _pandas_values(name: str, value: Any) -> Any:
