@@ -75,3 +75,23 @@ fn rounded_hazard(order: usize, hazard: f64) -> f64 {
 pub fn rounded_up(value: f64) -> f64 {
     f64::from_bits(((value.min(1e300).to_bits() >> 51) + 1) << 51)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repairs_are_counted_until_the_past_is_forgotten() {
+        let repairs = |handed_on| CycleBounds::new(2, 0.0, handed_on).repairs;
+        assert_eq!([0.0, 1e-6, 1e-4, 0.1].map(repairs), [1.0, 2.0, 3.0, 12.0]);
+        assert_eq!([0.6, f64::NAN].map(repairs), [f64::INFINITY; 2]);
+    }
+
+    #[test]
+    fn a_hazard_is_rounded_up_to_one_that_needs_as_many_nodes() {
+        for hazard in (-40..30).map(|power| 1.3f64.powi(power)) {
+            let rounded = CycleBounds::new(2, hazard, 0.0).hazard;
+            assert!(rounded >= hazard && gauss::nodes(2, rounded) == gauss::nodes(2, hazard));
+        }
+    }
+}

@@ -109,3 +109,45 @@ fn table(order: usize, tolerance: f64, growth: f64, of_g: impl Fn(usize) -> f64)
         x
     }))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::moon::vector::gram::Gram;
+
+    fn mean(nodes: usize, f: impl Fn(f64) -> f64) -> f64 {
+        rule(nodes).iter().map(|&(t, weight)| weight * f(t)).sum()
+    }
+
+    #[test]
+    fn a_run_is_summed_within_its_tolerance_at_each_reach() {
+        for order in 1..=4 {
+            for nodes in FEWEST_NODES..=MOST_NODES {
+                let (hazard, rule) = (reaches_of_runs(order)[nodes], Gram::of(2 * nodes));
+                for count in [rule.least + 1.0, 1000.0] {
+                    // From the first cycle on, the vote's members fail one after another.
+                    let f = |cycle: f64| {
+                        (-(-hazard / order as f64 * cycle / count).exp_m1()).powi(order as i32)
+                    };
+                    let nodes = rule.for_count(count);
+                    let by_rule: f64 = nodes.map(|[x, w]| w * count * f(x * count - 0.5)).sum();
+                    let by_terms: f64 = (0..count as u32).map(f64::from).map(f).sum();
+                    assert!((by_rule / by_terms - 1.0).abs() < TOLERANCE_OF_RUNS);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_power_of_the_age_is_integrated_within_its_tolerance_at_each_reach() {
+        for (order, shape) in [(1, 0.1), (2, 0.5), (2, 1.5), (3, 4.3), (2, 20.0f64)] {
+            for nodes in FEWEST_NODES..=MOST_NODES {
+                let width = reaches_with_ageing(order)[nodes] / (shape - 1.0).max(1.0);
+                let f = |t: f64| (shape * (width * t).ln_1p()).exp_m1().powi(order as i32);
+                let tenth = |i: u32| mean(MOST_NODES, |t| f((f64::from(i) + t) / 10.0)) / 10.0;
+                let error = mean(nodes, f) / (0..10).map(tenth).sum::<f64>() - 1.0;
+                assert!(error.abs() < TOLERANCE_WITH_AGEING, "{shape}, {nodes}: {error:e}");
+            }
+        }
+    }
+}

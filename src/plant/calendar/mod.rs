@@ -12,3 +12,6 @@ mod runs;
 pub(crate) mod shocks;
 pub(crate) mod spans;
 pub(crate) mod timetable;
+
+#[cfg(test)]
+mod tests;

@@ -76,3 +76,31 @@ fn is_exact(rule: &[(f64, f64)], points: &[f64]) -> bool {
     }
     misses.iter().all(|miss| miss.abs() <= TOLERANCE * points.len() as f64)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_sums_the_powers_of_uneven_points() {
+        let points: Vec<f64> = (1..200).map(|i| (f64::from(i) * 0.618).fract().powi(2)).collect();
+        for nodes in 1..=8 {
+            let rule = point_rule(&points, nodes);
+            assert_eq!(rule.len(), nodes);
+            let power = 2 * nodes as i32 - 1;
+            let by_rule: f64 = rule.iter().map(|(x, weight)| weight * x.powi(power)).sum();
+            let by_terms: f64 = points.iter().map(|x| x.powi(power)).sum();
+            assert!((by_rule / by_terms - 1.0).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn too_few_different_points_are_their_own_rule() {
+        for points in [&[][..], &[3.0, 4.0], &[5.0; 9]] {
+            assert_eq!(point_rule(points, 3), points.iter().map(|&x| (x, 1.0)).collect::<Vec<_>>());
+        }
+        let rule = point_rule(&[1.0, 2.0].repeat(9), 3);
+        let sum: f64 = rule.iter().map(|(x, weight)| weight * x.powi(5)).sum();
+        assert!((sum / (9.0 * 33.0) - 1.0).abs() < 1e-11);
+    }
+}

@@ -82,3 +82,38 @@ fn by_bounds(program: &Program, designs: &[usize], goal: Goal) -> Vec<(Bounds, V
     }
     groups
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plant::compile::{cohort::Cohort, compiler::Side, pairing::Pairings};
+    use crate::plant::{Channel, Model, ProofTest, Vote};
+
+    /// A long run has no twin with listed instants, so it is compared with its whole calendar.
+    #[test]
+    fn a_long_run_that_drifts_has_the_figures_of_all_its_cycles() {
+        let (watch, goal) = (Watch::new(None), Goal { intensity: true, ..Goal::AVERAGE });
+        let cases = [(2e-6, 12_001.3, 24.0), (1e-4, 9_000.7, 8.0), (1e-5, 1_777.7, 0.0)];
+        for (rate, interval, mrt) in cases.into_iter().chain([(3e-6, 8_760.001, 24.0)]) {
+            let proof = ProofTest { duration: 4.0, ..ProofTest::every(interval, 1.0) };
+            let tests = vec![ProofTest::every(730.0, 0.6), proof];
+            let valve = Model::channel(Channel { tests, mrt, ..Channel::new(rate) }).unwrap();
+            let other = Channel { tests: vec![ProofTest::every(730.0, 1.0)], ..Channel::new(rate) };
+            let members = vec![valve, Model::channel(other).unwrap()];
+            let model = Model::vote(Vote { beta: 0.1, ..Vote::new(1.0, members) }).unwrap();
+            let (pairings, cohort) = (Pairings::default(), Cohort::default());
+            let program =
+                Program::new(&model, None, Side::Dangerous, &pairings, &cohort, &watch).unwrap();
+
+            let calendars =
+                [program.calendar(&bounds(&program, 0, goal)), program.whole_calendar()];
+            assert!(calendars[0].spans.len() * 4 < calendars[1].spans.len());
+            let mut integrator = Integrator::new(&program, &watch).unwrap();
+            let [short, whole] = calendars.map(|calendar| {
+                integrator.across_spans(0, &calendar, goal, &mut SpanRules::default()).unwrap()
+            });
+            assert!((short.average / whole.average - 1.0).abs() < 1e-11);
+            assert!((short.intensity / whole.intensity - 1.0).abs() < 1e-11);
+        }
+    }
+}
