@@ -67,6 +67,15 @@ def test_a_fault_anywhere_is_refused_with_its_path(name, wrong):
             model_from_dict(data)
 
 
+def test_a_member_that_only_looks_like_a_copy_is_read():
+    data = Vote(1, [Channel(1.0, [ProofTest(1.0)])] * 2).to_dict()
+    first, second = model_from_dict(data).members
+    assert first is second
+    data["model"]["members"][1]["rate"] = True
+    with pytest.raises(ValueError, match=r"members\[1\].rate: is True"):
+        model_from_dict(data)
+
+
 def test_limits():
     data = Series(Channel(1e-6)).to_dict()
     with pytest.raises(ValueError, match="newer"):

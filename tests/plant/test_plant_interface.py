@@ -112,14 +112,24 @@ def test_wrong_types(make):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
-def test_ctrl_c_stops_a_long_assessment():
-    code = """
+@pytest.mark.parametrize(
+    "call",
+    [
+        "assess([Vote(500, [Channel(0.5, [ProofTest(at=range(50_000))])] * 1000)] * 1000, 50_000)",
+        # Each hour has shocks of its own to follow, for as long as the repair lasts.
+        "assess(Vote(1, list(map(hourly, (0.3, 0.6))), beta=0.1, cross_check=False), 4e5)",
+    ],
+)
+def test_ctrl_c_stops_a_long_assessment(call):
+    code = f"""
         import os, signal, threading
         from moonpfd import *
+        def hourly(first):
+            return Channel(1e-6, [ProofTest(1, first=first)], mrt=3e5)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
         try:
-            assess([Vote(500, [Channel(0.5, [ProofTest(1, first=0.5)])] * 1000)] * 1000, 50_000)
+            {call}
         except KeyboardInterrupt:
             print("stopped")
     """
