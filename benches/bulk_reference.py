@@ -7,27 +7,40 @@ from functools import cache
 
 import numpy as np
 
-from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Vote
+from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Shared, Vote
 
 MISSION, REPAIR = 20 * YEAR, 24.0
 #: The designs at a time that NumPy is quickest with; `test_studies` tries them all.
 BATCHES = (8, 16, 32, 64, 128, 256)
 
 
-def bulk_function(detected=False):
+def bulk_function(
+    *, detected=False, stroke=MONTH, repair=REPAIR, shape=1.0, perfect=False, legs="alike"
+):
+    """The workload, or a variation. `legs` may be "staggered", "unchecked" or "sharing"."""
     interval = Parameter("interval", YEAR)
 
-    def device(rate, *tests):
+    def device(rate, *tests, **options):
         diagnostics = {"detected_rate": 3 * rate, "mttr": REPAIR} if detected else {}
-        return Channel(rate, tests, mrt=REPAIR, **diagnostics)
+        return Channel(rate, tests, mrt=repair, **diagnostics, **options)
 
-    transmitter = device(Parameter("transmitter", 3e-7), ProofTest(interval, 0.95))
-    valve = device(Parameter("valve", 2e-6), ProofTest(MONTH, 0.6), ProofTest(interval, 0.9))
+    def valve(first=None):
+        proof = ProofTest(interval, 1 if perfect else 0.9, first=first)
+        return device(Parameter("valve", 2e-6), ProofTest(stroke, 0.6), proof, shape=shape)
+
+    valves = [valve()] * 2
+    if legs == "sharing":
+        valves = [Series(valves[0], Shared(device(1e-7, ProofTest(interval))))] * 2
+    elif legs != "alike":
+        valves[1] = valve(interval / 2)
+    transmitter = device(
+        Parameter("transmitter", 3e-7), ProofTest(interval, 1 if perfect else 0.95)
+    )
     beta = Parameter("beta", 0.1)
     return Series(
         Vote(2, [transmitter] * 3, beta=0.05, beta_detected=0.02),
         device(1e-8, ProofTest(interval)),
-        Vote(1, [valve] * 2, beta=beta, beta_detected=beta / 2),
+        Vote(1, valves, beta=beta, beta_detected=beta / 2, cross_check=legs != "unchecked"),
     )
 
 

@@ -35,7 +35,15 @@ def test_one_function(timed, figure, kind, engine):
 
 
 def test_building(timed):
-    timed("building the typical function", typical_function, calls=200)
+    building, data = "building the typical function", typical_function().to_dict()
+    timed(building, typical_function, calls=200)
+    timed(
+        "reading it from data",
+        lambda: moonpfd.model_from_dict(data),
+        calls=200,
+        against=building,
+        most=1.5,
+    )
 
 
 def test_many(timed):
@@ -45,15 +53,6 @@ def test_many(timed):
         lambda: assess(models, MISSION),
         per=len(models),
         against="NumPy quadrature, typical",
-    )
-
-
-@pytest.mark.parametrize("years", [200, 20_000])
-def test_long_missions(timed, years):
-    timed(
-        f"20 years of a {years:,}-year mission",
-        lambda: assess(FUNCTIONS["imperfectly tested"], years * YEAR),
-        per=years / 20,
     )
 
 

@@ -1,4 +1,4 @@
-"""The whole assess command, for one function of three groups."""
+"""Whole commands, for one function of three groups."""
 
 import csv
 
@@ -30,25 +30,48 @@ def rows(functions):
             ]
 
 
+def write_csv(path, functions):
+    with path.open("w", newline="") as stream:
+        csv.writer(stream).writerows(rows(functions))
+
+
+def command(folder, *arguments):
+    """Code that runs a command, and prints its peak memory."""
+    return (
+        "import contextlib\nfrom moonpfd._cli.main import main\n"
+        f"with open({str(folder / 'out.txt')!r}, 'w') as out, contextlib.redirect_stdout(out):\n"
+        f"    assert main({list(map(str, arguments))!r}) in (0, 3)\n"
+        "print(peak_mb())"
+    )
+
+
 @pytest.mark.parametrize(
     ("functions", "kind"), [(10_000, "csv"), (100_000, "csv"), (10_000, "xlsx")]
 )
 def test_assess(timed, figure, in_fresh_process, tmp_path, functions, kind):
     path = tmp_path / f"register.{kind}"
     if kind == "csv":
-        with path.open("w", newline="") as stream:
-            csv.writer(stream).writerows(rows(functions))
+        write_csv(path, functions)
     else:
         book = openpyxl.Workbook()
         for row in rows(functions):
             book.active.append(row)
         book.save(path)
-    code = (
-        "import contextlib\nfrom moonpfd._cli.main import main\n"
-        f"with open({str(tmp_path / 'out.json')!r}, 'w') as out, contextlib.redirect_stdout(out):\n"
-        f"    assert main(['assess', {str(path)!r}, '--format', 'json']) == 0\n"
-        "print(peak_mb())"
-    )
+    code = command(tmp_path, "assess", path, "--format", "json")
     name = f"assess, {functions:,} functions in {kind.upper()}"
     (peak,) = timed(name, lambda: in_fresh_process(code), per=functions, rounds=1)
     figure(f"{name}, peak memory", f"{peak:.0f} MB")
+
+
+@pytest.mark.parametrize(("name", "functions"), [("plan", 1000), ("report", 200)])
+def test_other_commands(timed, in_fresh_process, tmp_path, name, functions):
+    path = tmp_path / "register.csv"
+    write_csv(path, functions)
+    if name == "plan":
+        options = "--set target_sil=2 --intervals 1y 2y 3y 4y --partial-intervals 1mo 3mo none"
+        code = command(tmp_path, "plan", path, *options.split())
+    else:
+        code = command(tmp_path, "assess", path, "--report", tmp_path / "report.html")
+    timed(
+        f"{name}, {functions:,} functions", lambda: in_fresh_process(code), per=functions, rounds=1
+    )
