@@ -46,6 +46,7 @@ impl Number {
         }
     }
 
+    #[inline]
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
         match self {
             Self::One(value) => Self::One(change(*value)),
@@ -53,6 +54,7 @@ impl Number {
         }
     }
 
+    #[inline]
     pub fn zip(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
         match (self, other) {
             (Self::One(a), _) => other.map(|b| join(*a, b)),
@@ -120,6 +122,7 @@ impl<'a> Cohort<'a> {
         self.decide(number, |value| value > 0.0)
     }
 
+    #[inline]
     pub fn compare(&self, a: &Number, b: &Number) -> Ordering {
         self.decide(&a.zip(b, |a, b| a - b), |gap| gap.partial_cmp(&0.0).unwrap_or(Ordering::Equal))
     }

@@ -36,6 +36,10 @@ impl Device {
     }
 
     pub(crate) fn tests_in(&self, cohort: &Cohort) -> Result<Few<CohortTest>> {
-        self.tests.iter().map(|test| test.in_cohort(cohort)).collect()
+        let mut tests = Few::new();
+        for test in &self.tests {
+            tests.push(test.in_cohort(cohort)?);
+        }
+        Ok(tests)
     }
 }

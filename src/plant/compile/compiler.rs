@@ -116,7 +116,7 @@ impl<'a> Compiler<'a> {
             let levels = Levels::new(&tests, cohort);
             let (rate, shape) = (cohort.number(&device.rate), cohort.shared(&device.shape));
             leaf = Leaf { rate, share, shape, modes: levels.modes(), ..leaf };
-            let regime = levels.regime(tests, cohort.shared(&device.mrt), true, cohort);
+            let regime = levels.regime(&tests, cohort.shared(&device.mrt), true, cohort);
             leaf.enter(self.leaves.len(), &[regime], &mut self.timetable, cohort);
         }
         Ok(self.leaf(leaf))
@@ -210,13 +210,15 @@ impl<'a> Compiler<'a> {
             place_in(&mut devices, device, |a, b| std::ptr::eq(*a, *b))
         };
         let device_of: Few<usize> = cause.parts.iter().map(place).collect();
-        let tests = devices.iter().map(|device| device.tests_in(cohort));
-        let tests = tests.collect::<Result<Few<_>>>()?;
+        let mut tests = Vec::with_capacity(devices.len());
+        for device in &devices {
+            tests.push(device.tests_in(cohort)?);
+        }
         let levels = Levels::new(tests.iter().flatten(), cohort);
         // Where all are mended at once, the failure lasts until the slowest is: the safe reading.
         let longest = devices.iter().map(|device| cohort.shared(&device.mrt)).fold(0.0, f64::max);
         let mut regimes = Few::new();
-        let regime_of: Few<usize> = (tests.into_iter())
+        let regime_of: Few<usize> = (tests.iter())
             .map(|tests| levels.regime(tests, longest, false, cohort))
             .map(|regime| place_in(&mut regimes, regime, |a, b| a == b))
             .collect();

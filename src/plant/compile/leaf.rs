@@ -91,18 +91,18 @@ impl Levels {
     /// A bypass takes out one member, not all, so a common cause is not `bypassed`.
     pub fn regime(
         &self,
-        tests: Few<CohortTest>,
+        tests: &[CohortTest],
         mrt: f64,
         bypassed: bool,
         cohort: &Cohort,
     ) -> Regime {
-        let of_regime = |test: CohortTest| RegimeTest {
-            modes: self.reach(&test, cohort),
+        let of_regime = |test: &CohortTest| RegimeTest {
+            modes: self.reach(test, cohort),
             renews: test.renews,
             duration: if bypassed { test.duration } else { 0.0 },
-            timing: test.timing,
+            timing: test.timing.clone(),
         };
-        Regime { tests: tests.into_iter().map(of_regime).collect(), mrt }
+        Regime { tests: tests.iter().map(of_regime).collect(), mrt }
     }
 }
 
