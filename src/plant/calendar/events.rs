@@ -1,56 +1,46 @@
 //! The events of a timetable, one after another.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
-
 use super::timetable::{Moment, Stream, with_rounding};
-use crate::plant::few::Few;
-
-/// The next event of a stream, as one number that sorts by time. Of two at one time the test comes
-/// first, so that nothing ends before it has begun.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Upcoming(u128);
-
-impl Upcoming {
-    fn new(moment: Moment, stream: usize) -> Self {
-        // Numbers that are not negative order as their bits do.
-        let (time, is_delayed) = (moment.time().to_bits(), moment.delay > 0.0);
-        Self(u128::from(time) << 64 | u128::from(is_delayed) << 63 | stream as u128)
-    }
-
-    fn time(self) -> f64 {
-        f64::from_bits((self.0 >> 64) as u64)
-    }
-
-    fn stream(self) -> usize {
-        self.0 as u32 as usize
-    }
-}
+use crate::plant::chance::Chance;
 
 /// Where a stream stands.
 #[derive(Clone, Copy, Default)]
 struct Progress {
     passed: u32,
     postponed: f64,
-    next: Moment,
+}
+
+/// A stream with the time of its next event.
+#[derive(Clone, Copy)]
+struct Entry {
+    time: f64,
+    stream: usize,
 }
 
 pub struct Events<'a> {
     streams: &'a [Stream],
     /// No test takes place after this.
     end: f64,
-    progress: Few<Progress>,
-    upcoming: BinaryHeap<Reverse<Upcoming>>,
+    progress: Vec<Progress>,
+    /// Each stream's next event. Past its last, that is at infinity.
+    next: Vec<Moment>,
+    /// A tournament for the earliest: each match is between the winners at twice its place and one
+    /// more, the streams themselves come last, and place 1 is the final. See Knuth, *The Art of
+    /// Computer Programming*, section 5.4.1.
+    winners: Vec<Entry>,
 }
 
 impl<'a> Events<'a> {
     pub fn new(streams: &'a [Stream], end: f64) -> Self {
-        let progress = Few::from_elem(Progress::default(), streams.len());
-        let upcoming = BinaryHeap::with_capacity(streams.len());
-        let mut events =
-            Self { streams, end: with_rounding(end).min(f64::MAX), progress, upcoming };
-        events.reorder();
+        let places = streams.len().max(1);
+        let mut events = Self {
+            streams,
+            end: with_rounding(end).min(f64::MAX),
+            progress: vec![Progress::default(); streams.len()],
+            next: vec![Moment::at(f64::INFINITY); places],
+            winners: vec![Entry { time: f64::INFINITY, stream: 0 }; 2 * places],
+        };
+        events.change(|_, _| {});
         events
     }
 
@@ -80,65 +70,80 @@ impl<'a> Events<'a> {
     }
 
     /// The next event of all.
-    pub fn next(&self) -> Option<Moment> {
-        self.upcoming.peek().map(|next| self.progress[next.0.stream()].next)
+    #[inline(always)]
+    pub fn next(&self) -> Moment {
+        self.next[self.winners[1].stream]
     }
 
     /// The time of the next event among the streams that do not recur within `longest`.
     pub fn next_slower(&self, longest: f64) -> f64 {
-        let all = self.upcoming.iter().map(|next| &next.0);
-        let slower = all.filter(|next| !self.streams[next.stream()].recurs_within(longest));
-        slower.min().map_or(f64::INFINITY, |next| next.time())
+        let all = self.next.iter().zip(self.streams);
+        let slower = all.filter(|(_, stream)| !stream.recurs_within(longest));
+        slower.fold(f64::INFINITY, |soonest, (next, _)| next.time().at_most(soonest))
     }
 
-    /// Passes the events up to `now`, and adds their streams to `passed`.
+    /// Passes the events up to `now`, and adds their streams to `passed`. The tests come first, so
+    /// that nothing ends before it has begun.
+    #[inline(always)]
     pub fn pass(&mut self, now: Moment, passed: &mut Vec<usize>) {
-        let now = with_rounding(now.time());
-        while let Some(&Reverse(next)) = self.upcoming.peek()
-            && next.time() <= now
-        {
-            let stream = next.stream();
+        let (now, first) = (with_rounding(now.time()).at_most(f64::MAX), passed.len());
+        while self.winners[1].time <= now {
+            let stream = self.winners[1].stream;
             passed.push(stream);
             self.progress[stream].passed += 1;
-            match (self.upcoming_of(stream), self.upcoming.peek_mut()) {
-                (Some(next), Some(mut first)) => *first = next,
-                (_, first) => drop(first.map(PeekMut::pop)),
+            let (mut winner, mut place) = (self.look_ahead(stream), self.next.len() + stream);
+            while place > 1 {
+                self.winners[place] = winner;
+                winner = earlier(winner, self.winners[place ^ 1]);
+                place /= 2;
             }
+            self.winners[1] = winner;
+        }
+        if passed.len() > first + 1 {
+            passed[first..].sort_by_key(|&stream| self.streams[stream].delay > 0.0);
         }
     }
 
     /// Leaves out the events of the streams that recur within `longest`, for a `time` that is a
     /// whole number of each one's periods.
     pub fn skip(&mut self, longest: f64, time: f64) {
-        for (progress, stream) in self.progress.iter_mut().zip(self.streams) {
+        self.change(|progress, stream| {
             if stream.recurs_within(longest) {
                 progress.passed += stream.events_in(time);
             }
-        }
-        self.reorder();
+        });
     }
 
     /// Puts off by `time` the streams that do not recur within `longest`.
     pub fn postpone_slower(&mut self, longest: f64, time: f64) {
-        for (progress, stream) in self.progress.iter_mut().zip(self.streams) {
+        self.change(|progress, stream| {
             if !stream.recurs_within(longest) {
                 progress.postponed += time;
             }
+        });
+    }
+
+    fn change(&mut self, change: impl Fn(&mut Progress, &Stream)) {
+        let places = self.next.len();
+        for (number, stream) in self.streams.iter().enumerate() {
+            change(&mut self.progress[number], stream);
+            self.winners[places + number] = self.look_ahead(number);
         }
-        self.reorder();
+        for place in (1..places).rev() {
+            self.winners[place] = earlier(self.winners[2 * place], self.winners[2 * place + 1]);
+        }
     }
 
     #[inline(always)]
-    fn upcoming_of(&mut self, stream: usize) -> Option<Reverse<Upcoming>> {
-        let moment = self.moment(stream, self.passed(stream));
-        self.progress[stream].next = moment;
-        (moment.instant <= self.end).then_some(Reverse(Upcoming::new(moment, stream)))
+    fn look_ahead(&mut self, stream: usize) -> Entry {
+        let next = self.moment(stream, self.passed(stream));
+        let next = if next.instant <= self.end { next } else { Moment::at(f64::INFINITY) };
+        self.next[stream] = next;
+        Entry { time: next.time(), stream }
     }
+}
 
-    fn reorder(&mut self) {
-        let mut upcoming = std::mem::take(&mut self.upcoming).into_vec();
-        upcoming.clear();
-        upcoming.extend((0..self.streams.len()).filter_map(|stream| self.upcoming_of(stream)));
-        self.upcoming = upcoming.into();
-    }
+#[inline(always)]
+fn earlier(one: Entry, other: Entry) -> Entry {
+    if other.time < one.time { other } else { one }
 }
