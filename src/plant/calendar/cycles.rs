@@ -49,11 +49,11 @@ struct Care {
     renews: bool,
 }
 
-/// Where a leaf's regimes stand in a table, and the fewest and most modes that they reveal.
+/// Where a leaf's regimes stand in a table, and how many of its modes the tests reveal.
 #[derive(Clone, Copy)]
 struct Revealed {
     first_regime: usize,
-    by_all: usize,
+    repeating: usize,
     by_any: usize,
 }
 
@@ -82,9 +82,9 @@ impl Cycle {
         self.revealed.get(leaf).map_or(0, |revealed| revealed.by_any)
     }
 
-    /// How many they reveal under every regime.
-    pub fn modes_of_all_regimes(&self, leaf: usize) -> usize {
-        self.revealed.get(leaf).map_or(0, |revealed| revealed.by_all)
+    /// How many do the same in every cycle. Without cross-checks, every regime must reveal those.
+    pub fn repeating(&self, leaf: usize) -> usize {
+        self.revealed.get(leaf).map_or(0, |revealed| revealed.repeating)
     }
 
     /// Whether they reveal this mode under this regime.
@@ -105,7 +105,7 @@ impl Cycle {
     ) -> Option<Self> {
         let (mut revealed, mut regimes) = (Vec::with_capacity(leaves.len()), 0);
         for leaf in leaves {
-            revealed.push(Revealed { first_regime: regimes, by_all: 0, by_any: 0 });
+            revealed.push(Revealed { first_regime: regimes, repeating: 0, by_any: 0 });
             regimes += leaf.regimes;
         }
         let mut cycle = Self {
@@ -125,10 +125,11 @@ impl Cycle {
         for (leaf, revealed) in leaves.iter().zip(&mut cycle.revealed) {
             let care = &cycle.care[revealed.first_regime..][..leaf.regimes];
             let modes = care.iter().map(|care| care.modes);
-            revealed.by_all = modes.clone().min().unwrap_or(0);
-            revealed.by_any = modes.max().unwrap_or(0);
+            revealed.by_any = modes.clone().max().unwrap_or(0);
+            revealed.repeating =
+                if leaf.has_shocks { modes.min().unwrap_or(0) } else { revealed.by_any };
             if leaf.ages {
-                let own = ageing(care, revealed.by_all == leaf.modes)?;
+                let own = ageing(care, revealed.repeating == leaf.modes)?;
                 if ![own, Ageing::None].contains(&std::mem::replace(&mut cycle.ageing, own)) {
                     return None;
                 }
@@ -139,7 +140,7 @@ impl Cycle {
         }
         // A mode forgets an age only at a test after the renewal. Shocks that wait for a slower
         // regime are told from the others only once a quicker one has been mended since.
-        let waits = (0..leaves.len()).any(|leaf| cycle.shocks_wait(leaves, leaf));
+        let waits = (0..leaves.len()).any(|leaf| cycle.shocks_wait(leaf));
         if waits || cycle.ageing == Ageing::Renewed {
             cycle.margin = 2.0 * longest;
         }
@@ -149,7 +150,7 @@ impl Cycle {
         };
         for (number, stream) in streams.iter().enumerate().filter(|(_, stream)| slower(stream)) {
             let renews = stream.effects.iter().any(renews);
-            if renews || cycle.is_unsettled_by(stream, streams, leaves) {
+            if renews || cycle.is_unsettled_by(stream, streams) {
                 cycle.unsettling.push(number);
             }
             cycle.renewing.extend(renews.then_some(number));
@@ -169,13 +170,13 @@ impl Cycle {
     }
 
     /// Whether some shocks are mended in each cycle for one member, and not for another.
-    fn shocks_wait(&self, leaves: &[Outline], leaf: usize) -> bool {
-        leaves[leaf].has_shocks && self.modes_of_all_regimes(leaf) < self.modes(leaf)
+    fn shocks_wait(&self, leaf: usize) -> bool {
+        self.repeating(leaf) < self.modes(leaf)
     }
 
     /// A slower test changes nothing for the cycle's modes where one of their own tests falls on
     /// each of its instants, and the repair is over before the next.
-    fn is_unsettled_by(&self, slower: &Stream, streams: &[Stream], leaves: &[Outline]) -> bool {
+    fn is_unsettled_by(&self, slower: &Stream, streams: &[Stream]) -> bool {
         let own = streams.iter().filter(|stream| stream.recurs_within(self.longest));
         let has_long_repair = |stream: &Stream| stream.recurs_within(stream.delay);
         if streams.len() > MOST_COMPARED || own.clone().any(has_long_repair) {
@@ -193,7 +194,7 @@ impl Cycle {
         slower.effects.iter().any(|&Effect { leaf, regime, change }| {
             let Change::Test { modes, .. } = change else { return false };
             let meanwhile = meanwhile[self.revealed[leaf].first_regime + regime];
-            modes.min(self.modes(leaf)) > meanwhile.modes || self.shocks_wait(leaves, leaf)
+            modes.min(self.modes(leaf)) > meanwhile.modes || self.shocks_wait(leaf)
         })
     }
 }

@@ -16,8 +16,8 @@ use crate::quadrature::gauss_node;
 pub const FEWEST_NODES: usize = 3;
 pub const MOST_NODES: usize = 16;
 const TOLERANCE: f64 = 1e-13;
-/// A node of a run costs a whole cycle.
-const TOLERANCE_OF_RUNS: f64 = 1e-12;
+/// A node of a run costs a whole cycle. Where runs have rules, the spans need be no more exact.
+const TOLERANCE_OF_RUNS: f64 = 1e-11;
 /// The bound with ageing is the more pessimistic, by far.
 const TOLERANCE_WITH_AGEING: f64 = 1e-11;
 const ORDERS: usize = 2 * MOST_NODES + 1;

@@ -121,7 +121,7 @@ impl Planner<'_, '_> {
         let wait = (phase - undisturbed).rem_euclid(phases.quick_period);
         self.listing.events.postpone_slower(self.cycles.nested[cycle].longest, wait);
         self.listing.times = 0.0;
-        self.listing.passage = Passage { settles: Some(cycle as u8), skips: None };
+        self.listing.passage = Passage::ALL.settling(cycle);
         self.cover(cycle + 1, start_in(self, 0));
         self.listing.passage = Passage::ALL;
         self.cover(cycle + 1, start_in(self, phases.lead_in));

@@ -13,7 +13,7 @@ use std::ops::Range;
 use super::bounds::Bounds;
 use super::cycles::{Ageing, Cycle, Cycles};
 use super::gauss::{self, MOST_NODES};
-use super::spans::{Listing, Passage, Span};
+use super::spans::{Listing, Span};
 use super::timetable::{Change, Moment, Stream, Timetable, Window, with_rounding};
 use crate::moon::vector::gram::Gram;
 
@@ -53,7 +53,13 @@ impl<'a, 'b> Planner<'a, 'b> {
         bounds: &'b Bounds,
     ) -> Self {
         let listing = Listing::new(timetable, cycles, window);
-        Self { listing, bounds, streams: &timetable.streams, cycles, passed: Vec::new() }
+        Self {
+            listing,
+            bounds,
+            streams: &timetable.streams,
+            cycles,
+            passed: Vec::with_capacity(cycles.nested.len() * timetable.streams.len()),
+        }
     }
 
     /// Goes on to `until`, and skips what it can of the first `depth` kinds of cycle.
@@ -192,7 +198,7 @@ impl<'a, 'b> Planner<'a, 'b> {
         let (mut nodes, lead_in) = ([Node::default(); MOST_NODES + 1], self.lead_in(position));
         let nodes = rule.nodes(f64::from(count), &mut nodes);
 
-        let skipping = Passage { skips: Some(position as u8), ..self.listing.passage };
+        let skipping = self.listing.passage.skipping(position);
         let spans = &mut self.listing.calendar.spans;
         let mut number = 0.0;
         for (i, &Node { gap, times }) in nodes.iter().enumerate() {
@@ -210,8 +216,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             for earlier in (1..=lead_in).rev() {
                 let later = (number - f64::from(earlier)) * cycle.period;
                 for span in repeat(spans, &listed, later, 0.0) {
-                    let settles = span.passage.settles.unwrap_or(u8::MAX);
-                    span.passage.settles = Some(settles.min(position as u8));
+                    span.passage = span.passage.settling(position);
                 }
             }
             if i + 1 < nodes.len() {
@@ -220,6 +225,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             }
         }
         spans.drain(listed);
+        self.listing.calendar.has_rules |= matches!(rule, Rule::Gauss(_));
         self.listing.events.skip(cycle.longest, f64::from(count - 1) * cycle.period);
         self.listing.now = end;
     }

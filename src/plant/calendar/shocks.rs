@@ -35,6 +35,7 @@ impl<C: Chance> Shocks<C> {
     }
 
     /// Follows an effect on the leaf whose `mode` this is.
+    #[inline(always)]
     pub fn apply(&mut self, mode: usize, Effect { regime, change, .. }: Effect) {
         match change {
             Change::Test { modes, takes_repair, .. } if mode < modes => {
@@ -51,6 +52,7 @@ impl<C: Chance> Shocks<C> {
         }
     }
 
+    #[inline(always)]
     fn mend(&mut self, regime: usize) {
         let Some(first) = self.mended[regime].1.pop_front() else { return };
         let unmarked = std::mem::replace(&mut self.mended[regime].0, first);
@@ -66,6 +68,7 @@ impl<C: Chance> Shocks<C> {
 
     /// Lets whole cycles with this `gain` pass, in each of which the `quick` regimes are mended.
     /// Their shocks hold down just the other regimes, as those before the quick ones' marks do.
+    #[inline(always)]
     pub fn skip(&mut self, gain: C, quick: impl Fn(usize) -> bool) {
         let marks = self.mended.iter().enumerate().filter(|(regime, _)| quick(*regime));
         let first_held = marks.map(|(_, regime)| regime.0).min().unwrap_or(usize::MAX);
@@ -75,6 +78,7 @@ impl<C: Chance> Shocks<C> {
     }
 
     /// Tells `visit` each period's regimes and chance, and then lets a span with this `gain` pass.
+    #[inline(always)]
     pub fn pass(&mut self, gain: C, mut visit: impl FnMut(u64, C)) {
         for period in self.periods.iter().filter(|period| period.has_length) {
             let held =

@@ -6,17 +6,26 @@ use super::cycles::{Cycle, Cycles};
 use super::events::Events;
 use super::timetable::{Change, Effect, Moment, Stream, Timetable, Window, with_rounding};
 
-/// For which modes a span's time passes. Cycles are named by their positions.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+/// For which modes a span's time passes: those that the first `settled` kinds of cycle reveal, but
+/// for those that the first `skipped` do.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Passage {
-    /// The span leaves out whole cycles of this kind, so their modes stand still.
-    pub skips: Option<u8>,
-    /// The span only brings this cycle's modes into step, so all others stand still.
-    pub settles: Option<u8>,
+    skipped: u8,
+    settled: u8,
 }
 
 impl Passage {
-    pub const ALL: Self = Self { skips: None, settles: None };
+    pub const ALL: Self = Self { skipped: 0, settled: u8::MAX };
+
+    /// The span also leaves out whole cycles of this kind, so their modes stand still.
+    pub fn skipping(self, cycle: usize) -> Self {
+        Self { skipped: cycle as u8 + 1, ..self }
+    }
+
+    /// The span only brings this cycle's modes into step, so all others stand still.
+    pub fn settling(self, cycle: usize) -> Self {
+        Self { settled: self.settled.min(cycle as u8 + 1), ..self }
+    }
 }
 
 /// The time from some events to the next.
@@ -43,6 +52,8 @@ impl Span {
 /// The last span has no width: it holds what happens at the very end.
 pub struct Calendar<'a> {
     pub spans: Vec<Span>,
+    /// Whether a Gauss rule stands for some cycles.
+    pub has_rules: bool,
     /// The stream of each event.
     events: Vec<usize>,
     streams: &'a [Stream],
@@ -64,10 +75,16 @@ impl<'a> Calendar<'a> {
         begins
     }
 
+    /// The streams of the events at the start of a span.
+    #[inline(always)]
+    pub fn events(&self, span: &Span) -> &[usize] {
+        &self.events[span.events.clone()]
+    }
+
     /// What happens at the start of a span.
     #[inline(always)]
     pub fn for_each_effect(&self, span: &Span, mut apply: impl FnMut(&Effect)) {
-        for &stream in &self.events[span.events.clone()] {
+        for &stream in self.events(span) {
             for effect in &self.streams[stream].effects {
                 apply(effect);
             }
@@ -77,26 +94,20 @@ impl<'a> Calendar<'a> {
     /// The cycle that a span leaves out, if it does.
     #[inline(always)]
     pub fn skipped(&self, passage: Passage) -> Option<&'a Cycle> {
-        self.cycle(passage.skips)
+        self.cycle(passage.skipped)
     }
 
     /// Those of a leaf's `modes` for which time passes.
     #[inline(always)]
     pub fn moving(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
-        let first = self.cycle(passage.skips).map_or(0, |cycle| cycle.modes(leaf));
-        first..self.cycle(passage.settles).map_or(modes, |cycle| cycle.modes(leaf))
+        let first = self.cycle(passage.skipped).map_or(0, |cycle| cycle.repeating(leaf));
+        first..self.cycle(passage.settled).map_or(modes, |cycle| cycle.modes(leaf))
     }
 
-    /// Those whose chances of failing are needed. Shocks go on while any regime leaves them.
+    /// The last of the first `count` kinds of cycle, if there are so many.
     #[inline(always)]
-    pub fn exposed(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
-        let first = self.skipped(passage).map_or(0, |cycle| cycle.modes_of_all_regimes(leaf));
-        first..self.moving(passage, leaf, modes).end
-    }
-
-    #[inline(always)]
-    fn cycle(&self, position: Option<u8>) -> Option<&'a Cycle> {
-        position.map(|position| &self.cycles.nested[usize::from(position)])
+    fn cycle(&self, count: u8) -> Option<&'a Cycle> {
+        self.cycles.nested.get(usize::from(count).wrapping_sub(1))
     }
 }
 
@@ -117,7 +128,7 @@ impl<'a> Listing<'a> {
         let room = if cycles.nested.is_empty() { 16 } else { 512 };
         let (spans, events) = (Vec::with_capacity(room), Vec::with_capacity(room));
         Self {
-            calendar: Calendar { spans, events, streams, cycles },
+            calendar: Calendar { spans, has_rules: false, events, streams, cycles },
             events: Events::new(streams, window.until),
             now: Moment::default(),
             times: 0.0,
@@ -134,8 +145,8 @@ impl<'a> Listing<'a> {
     pub fn list(&mut self, until: Moment) {
         while self.is_before(until) {
             let events = self.pass_events();
-            let next = self.events.next().filter(|next| next.time() < until.time());
-            self.add_span(next.unwrap_or(until), events);
+            let next = self.events.next();
+            self.add_span(if next.time() < until.time() { next } else { until }, events);
         }
     }
 
@@ -145,12 +156,14 @@ impl<'a> Listing<'a> {
         self.calendar
     }
 
+    #[inline(always)]
     fn pass_events(&mut self) -> Range<usize> {
         let first = self.calendar.events.len();
         self.events.pass(self.now, &mut self.calendar.events);
         first..self.calendar.events.len()
     }
 
+    #[inline(always)]
     fn add_span(&mut self, end: Moment, events: Range<usize>) {
         let (start, passage, width) = (self.now, self.passage, end.since(self.now));
         let (frequency, weight) = (self.times / self.length, self.times * (width / self.length));

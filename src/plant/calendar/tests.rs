@@ -169,6 +169,6 @@ fn nothing_is_skipped_before_the_last_cut() {
     let (timetable, window) = (timetable(&[every(24.0)], 0.0), mission(1.0));
     let cycles = cycles(&timetable, VALVE, window);
     let calendar = cover(&timetable, &cycles, window, &[10.0, 1000.0], &BOUNDS);
-    let first_skip = calendar.spans.iter().find(|span| span.passage.skips.is_some());
+    let first_skip = calendar.spans.iter().find(|span| calendar.skipped(span.passage).is_some());
     assert_eq!(first_skip.map(|span| span.start.time()), Some(1008.0));
 }

@@ -15,7 +15,7 @@ pub(crate) mod lowering;
 pub(crate) mod pairing;
 pub(crate) mod program;
 pub(crate) mod shock_sets;
-mod smoothness;
+pub(crate) mod smoothness;
 pub(crate) mod steps;
 pub(crate) mod weibull;
 pub(crate) mod window;

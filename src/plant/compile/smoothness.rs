@@ -17,8 +17,11 @@ struct CycleHazards {
 
 pub struct Smoothness {
     cycles: Few<CycleHazards>,
-    /// As in [`gauss::nodes_with_ageing`].
-    pub wear: Number,
+    /// The two terms of the wear in [`gauss::nodes_with_ageing`].
+    pub steepness: f64,
+    pub worn: Number,
+    /// Before this time, no more of `worn` has gathered than in proportion.
+    pub wearing_time: f64,
     /// Whether ages grow from some cycle to the next.
     ages_grow: bool,
     /// The most hazard that a change of phase moves about, if the tests drift.
@@ -31,6 +34,7 @@ impl Smoothness {
         let none = || CycleHazards { others: Number::ZERO, in_repair: Number::ZERO };
         let mut hazards: Few<_> = cycles.nested.iter().map(|_| none()).collect();
         let (mut wear, mut steepest, mut total_rate) = (Number::ZERO, 1.0f64, Number::ZERO);
+        let mut wearing_time = end;
         for (position, (leaf, &copies)) in leaves.iter().zip(copies).enumerate() {
             let (shape, life) = (leaf.shape, leaf.life.min(end));
             let hazard_until = |age: f64| {
@@ -44,6 +48,7 @@ impl Smoothness {
                 let whole = hazard_until(life);
                 wear = wear.zip(&whole, |sum, hazard| sum + copies * shape * hazard);
                 steepest = steepest.max(shape - 1.0);
+                wearing_time = wearing_time.min(if shape > 1.0 { life } else { 0.0 });
                 rate = Number::ZERO;
                 // The hazard rate is highest at the end of a life, or else at its start.
                 in_repair = match shape > 1.0 || leaf.mrt > life {
@@ -59,7 +64,7 @@ impl Smoothness {
                     let own = in_repair.zip(&sum(&leaf.modes[..cycle.modes(position)]), times);
                     hazards.in_repair = hazards.in_repair.zip(&own, highest);
                 }
-                let others = &leaf.modes[cycle.modes_of_all_regimes(position)..];
+                let others = &leaf.modes[cycle.repeating(position)..];
                 if !others.is_empty() {
                     let (own, time) = (rate.zip(&sum(others), times), copies * cycle.longest_run);
                     hazards.others = hazards.others.zip(&own, |sum, rate| sum + rate * time);
@@ -70,7 +75,9 @@ impl Smoothness {
         let period = cycles.drift.map(|drift| cycles.nested[drift.cycle].period);
         Self {
             cycles: hazards,
-            wear: wear.map(|wear| steepest + wear),
+            steepness: steepest,
+            worn: wear,
+            wearing_time,
             ages_grow: cycles.nested.iter().any(|cycle| cycle.ageing == Ageing::Continues),
             drift: period.map(|period| total_rate.map(|rate| 2.0 * rate * period)),
         }
@@ -83,7 +90,7 @@ impl Smoothness {
         for (bounds, own) in bounds.cycles.iter_mut().zip(&self.cycles) {
             *bounds = CycleBounds::new(order, own.others.of(design), own.in_repair.of(design));
         }
-        bounds.wear = self.ages_grow.then(|| rounded_up(self.wear.of(design)));
+        bounds.wear = self.ages_grow.then(|| rounded_up(self.steepness + self.worn.of(design)));
         // The phase also moves the ends of spans, which adds a power.
         let drift = self.drift.as_ref();
         bounds.phase_nodes = drift.and_then(|hazard| gauss::nodes(order + 1, hazard.of(design)));

@@ -41,6 +41,15 @@ impl Totals {
 
     #[inline(always)]
     fn add(&mut self, goal: Goal, span: &Span, found: &Measured) {
+        // With the usual goal known, the loop leaves the other sums alone.
+        match goal {
+            Goal::AVERAGE => self.add_each(Goal::AVERAGE, span, found),
+            _ => self.add_each(goal, span, found),
+        }
+    }
+
+    #[inline(always)]
+    fn add_each(&mut self, goal: Goal, span: &Span, found: &Measured) {
         for lane in 0..WIDTH {
             let mut sums = self.of(lane);
             sums.add(goal, span, found.of(lane));
@@ -82,7 +91,7 @@ impl<'a> Batch<'a> {
             calendar,
             kind_of: calendar.spans.iter().map(kind_of).collect(),
             kinds: (0..=known.len()).map(|_| Kind::default()).collect(),
-            history: History::new(&program.leaves),
+            history: History::new(program),
             mode_shares: Vec::new(),
         }
     }
@@ -119,7 +128,7 @@ impl<'a> Batch<'a> {
                 });
             }
             if is_new {
-                let wanted = |leaf, modes| calendar.exposed(span.passage, leaf, modes);
+                let wanted = |leaf, modes| calendar.moving(span.passage, leaf, modes);
                 tile.mode_gains(&self.mode_shares, &widths, wanted, &mut own.mode_gains);
                 own.has_gains = true;
             }
@@ -144,7 +153,7 @@ impl<'a> Batch<'a> {
     }
 
     fn start(&mut self, integrator: &mut Integrator<'_>, designs: &[usize]) {
-        integrator.load(designs);
+        integrator.load(designs, self.calendar);
         self.mode_shares.clear();
         vectorised!(integrator.arch, {
             self.history.restart();

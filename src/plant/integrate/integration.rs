@@ -26,8 +26,10 @@ pub fn integrate(
     let (mut integrator, mut rules) = (Integrator::new(program, watch)?, SpanRules::default());
     for (bounds, mut designs) in by_bounds(program, designs, goal) {
         let (calendar, mut batch) = (program.calendar(&bounds), None);
-        // Designs that need as many nodes share a tile.
-        designs.sort_by_cached_key(|&design| program.total_rate.of(design).to_bits() >> 50);
+        // Designs that need as many nodes share a tile. Those with the same rules are alike already.
+        if !calendar.has_rules || program.ages() {
+            designs.sort_by_cached_key(|&design| program.total_rate.of(design).to_bits() >> 50);
+        }
         for some in designs.chunks(WIDTH) {
             if some.len() < FEWEST_ACROSS_DESIGNS {
                 for &design in some {

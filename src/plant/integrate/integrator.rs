@@ -13,9 +13,11 @@ use super::span_rules::SpanRules;
 use super::tile::{Tile, spread};
 use crate::Result;
 use crate::parallel::Watch;
-use crate::plant::calendar::gauss;
+use crate::plant::calendar::gauss::{self, Reaches};
+use crate::plant::calendar::spans::Calendar;
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::{OCTAVE, Program};
+use crate::plant::compile::smoothness::Smoothness;
 use crate::quadrature::{self, FINE_NODES, NEGLIGIBLE};
 use crate::simd::vectorised;
 
@@ -79,9 +81,10 @@ pub struct Integrator<'a> {
     pub evaluator: Evaluator<'a>,
     /// Whether any detected failures are restored.
     restores: bool,
+    reaches: &'static Reaches,
     total_rate: Points,
     relaxation_rate: Points,
-    wear: Points,
+    worn: Points,
     one: Option<Tile<'a>>,
 }
 
@@ -96,20 +99,26 @@ impl<'a> Integrator<'a> {
             tile: Tile::new(program, arch),
             evaluator: Evaluator::new(&program.logic, arch),
             restores: program.leaves.iter().any(|leaf| leaf.detected.is_some()),
+            reaches: gauss::reaches(program.order),
             total_rate: Points::ZERO,
             relaxation_rate: Points::ZERO,
-            wear: Points::ZERO,
+            worn: Points::ZERO,
             one: None,
         })
     }
 
-    /// Gives each lane one of the `designs`.
-    pub(super) fn load(&mut self, designs: &[usize]) {
+    /// Gives each lane one of the `designs`, to go through this `calendar`.
+    pub(super) fn load(&mut self, designs: &[usize], calendar: &Calendar<'_>) {
+        self.reaches = match (self.program.ages(), calendar.has_rules) {
+            (true, _) => gauss::reaches_with_ageing(self.program.order),
+            (false, true) => gauss::reaches_of_runs(self.program.order),
+            (false, false) => gauss::reaches(self.program.order),
+        };
         vectorised!(self.arch, {
             self.tile.load(designs);
             self.total_rate = spread(&self.program.total_rate, designs);
             self.relaxation_rate = spread(&self.program.relaxation_rate, designs);
-            self.wear = spread(&self.program.smoothness.wear, designs);
+            self.worn = spread(&self.program.smoothness.worn, designs);
         });
     }
 
@@ -127,12 +136,13 @@ impl<'a> Integrator<'a> {
                     let is_settling = |lane: usize| tile.time[lane] < program.settled;
                     sizes = Points::from_fn(|i| if is_settling(i) { more[i] } else { sizes[i] });
                 }
-                let mut reaches = gauss::reaches(program.order);
                 if program.ages() {
-                    sizes = sizes + self.wear * *widths / tile.youngest();
-                    reaches = gauss::reaches_with_ageing(program.order);
+                    let Smoothness { steepness, wearing_time, .. } = program.smoothness;
+                    let so_far = ((tile.time + *widths) / Points::splat(wearing_time)).at_most(1.0);
+                    let wear = self.worn.fused(so_far, Points::splat(steepness));
+                    sizes = sizes + wear * *widths / tile.youngest();
                 }
-                rules.choose(reaches, &sizes, widths);
+                rules.choose(self.reaches, &sizes, widths);
             });
         }
         rules.gains.reserve((rules.offsets.len() + 1) * program.blocks.len());
@@ -229,7 +239,7 @@ impl<'a> Integrator<'a> {
         }
         // A power of the age is not smooth at 0. With the time as the fourth power of another
         // variable, it nearly is, and the integrand still rises.
-        let power = if self.program.ages() { 4 } else { 1 };
+        let power = if self.tile.youngest()[lane] < width / 2.0 { 4 } else { 1 };
         let watch = self.watch;
         let mut within = self.within(lane, width, means.integrand);
         let integrand = |nodes: &[f64; FINE_NODES]| {

@@ -9,6 +9,8 @@ mod history;
 pub(crate) mod integration;
 pub(crate) mod integrator;
 pub(crate) mod measure;
+mod mode_gains;
 pub(crate) mod points;
+mod repairs;
 mod span_rules;
 mod tile;

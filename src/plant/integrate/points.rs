@@ -14,6 +14,9 @@ use crate::simd::vectorised;
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
 pub const WIDTH: usize = 40;
 
+/// Up to this hazard, six terms of the series leave less than a rounding error.
+const SMALL: f64 = 1.0 / 128.0;
+
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Points(pub [f64; WIDTH]);
@@ -66,8 +69,6 @@ impl Points {
     /// Turns hazards `x` into `1 - exp(-x)`. Which series a lane gets depends on that lane alone.
     #[inline(always)]
     pub fn chance(self) -> Self {
-        /// Up to here, six terms leave less than a rounding error.
-        const SMALL: f64 = 1.0 / 128.0;
         if self.all(|x| x <= SMALL) {
             return self.taylor::<6>();
         }
@@ -78,6 +79,17 @@ impl Points {
         }
         let short = self.taylor::<6>();
         Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
+    }
+
+    /// As [`chance`](Self::chance), with only the short series in line.
+    #[inline(always)]
+    pub fn likely_small_chance(self, arch: Arch) -> Self {
+        if self.all(|x| x <= SMALL) {
+            return self.taylor::<6>();
+        }
+        let mut chances = [self];
+        to_chances(arch, &mut chances);
+        chances[0]
     }
 
     /// With x = k ln 2 + r, the chance is (1 - 2^-k) + 2^-k (1 - exp(-r)).

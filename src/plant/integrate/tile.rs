@@ -1,8 +1,10 @@
 //! The leaves at the start of a span in each lane, and their chances of failing within it.
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use pulp::Arch;
+use rustc_hash::FxHashMap;
 
 use super::points::{Points, WIDTH, to_chances};
 use crate::plant::chance::Chance;
@@ -11,6 +13,9 @@ use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
 use crate::plant::compile::weibull::Weibull;
 use crate::simd::vectorised;
+
+/// Over all leaves: about a megabyte.
+const MOST_EXPOSURES_KNOWN: usize = 1 << 15;
 
 /// The two-state Markov chain of a detected failure and its repair, from new.
 #[derive(Clone)]
@@ -21,6 +26,8 @@ struct Chain {
     steady: Points,
     /// `1 / mttr`
     restoration: Points,
+    /// Chains with one number here have the same `restoration`.
+    restored_as: usize,
     /// The chance of failure still to come from this span's start, if it works then.
     to_come: Points,
 }
@@ -29,24 +36,24 @@ struct Chain {
 /// beside it as to need only a short series.
 struct Settling<'a> {
     time: &'a Points,
-    /// A rate of restoration, and its chance within the time.
-    last: Option<(&'a Points, Points)>,
+    /// The chain whose chance of a restoration within the time is known.
+    known_for: Option<usize>,
+    restored: Points,
 }
 
 impl<'a> Settling<'a> {
     #[inline(always)]
-    fn of(&mut self, arch: Arch, chain: &'a Chain) -> Points {
-        let restored = match &mut self.last {
-            Some((last, known)) if last.equals(&chain.restoration) => known,
-            last => {
-                let new = &mut last.insert((&chain.restoration, chain.restoration * *self.time)).1;
-                to_chances(arch, std::slice::from_mut(new));
-                new
-            }
-        };
-        let mut failed = [chain.rate * *self.time];
-        to_chances(arch, &mut failed);
-        failed[0].or(*restored)
+    fn new(time: &'a Points) -> Self {
+        Self { time, known_for: None, restored: Points::ZERO }
+    }
+
+    #[inline(always)]
+    fn of(&mut self, arch: Arch, chain: &Chain) -> Points {
+        if self.known_for.replace(chain.restored_as) != Some(chain.restored_as) {
+            self.restored = chain.restoration * *self.time;
+            to_chances(arch, std::slice::from_mut(&mut self.restored));
+        }
+        (chain.rate * *self.time).likely_small_chance(arch).or(self.restored)
     }
 }
 
@@ -69,6 +76,10 @@ struct Hazards {
 struct Ageing {
     weibull: Weibull,
     age: Points,
+    /// In a batch, the exposures so far by the bits of their age and time, since the next designs
+    /// go through the same spans.
+    known: RefCell<FxHashMap<[u64; 2], f64>>,
+    most_known: usize,
 }
 
 impl Ageing {
@@ -76,13 +87,26 @@ impl Ageing {
     #[inline(always)]
     fn exposure(&self, time: &Points) -> Points {
         if self.age.all(|age| age == self.age[0]) && time.all(|own| own == time[0]) {
-            return Points::splat(self.weibull.exposure(self.age[0], time[0]));
+            return Points::splat(self.recall(self.age[0], time[0]));
         }
         let mut exposure = Points::ZERO;
         for i in 0..WIDTH {
             let repeats = i > 0 && (self.age[i], time[i]) == (self.age[i - 1], time[i - 1]);
-            exposure[i] =
-                if repeats { exposure[i - 1] } else { self.weibull.exposure(self.age[i], time[i]) };
+            exposure[i] = if repeats { exposure[i - 1] } else { self.recall(self.age[i], time[i]) };
+        }
+        exposure
+    }
+
+    fn recall(&self, age: f64, time: f64) -> f64 {
+        // Round times differ in their high bits, and the hash goes by the low ones.
+        let key = [age, time].map(|time| time.to_bits().swap_bytes());
+        let mut known = self.known.borrow_mut();
+        if let Some(&exposure) = known.get(&key) {
+            return exposure;
+        }
+        let exposure = self.weibull.exposure(age, time);
+        if known.len() < self.most_known {
+            known.insert(key, exposure);
         }
         exposure
     }
@@ -113,19 +137,26 @@ impl Hazards {
     fn new(leaf: &Leaf, weibull: Option<Weibull>) -> Self {
         let chain = || {
             let [rate, odds, steady, restoration, to_come] = [Points::ZERO; 5];
-            Box::new(Chain { rate, odds, steady, restoration, to_come })
+            Box::new(Chain { rate, odds, steady, restoration, restored_as: 0, to_come })
         };
         Self {
             rate: Points::ZERO,
             share: Points::ZERO,
-            ageing: weibull.map(|weibull| Box::new(Ageing { weibull, age: Points::ZERO })),
+            ageing: weibull.map(|weibull| {
+                Box::new(Ageing {
+                    weibull,
+                    age: Points::ZERO,
+                    known: RefCell::default(),
+                    most_known: 0,
+                })
+            }),
             chain: leaf.detected.is_some().then(chain),
         }
     }
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
         let chain = self.chain.iter_mut().flat_map(|chain| {
-            let Chain { rate, odds, steady, restoration, to_come } = &mut **chain;
+            let Chain { rate, odds, steady, restoration, to_come, .. } = &mut **chain;
             [rate, odds, steady, restoration, to_come]
         });
         let age = self.ageing.iter_mut().map(|ageing| &mut ageing.age);
@@ -168,15 +199,21 @@ impl<'a> Tile<'a> {
     /// Gives each lane one of the `designs`.
     #[inline(always)]
     pub fn load(&mut self, designs: &[usize]) {
+        let (mut number, mut last) = (0, Points::ZERO);
         for (position, (own, leaf)) in self.hazards.iter_mut().zip(&self.program.leaves).enumerate()
         {
             own.rate = spread(self.program.rate_of_exposure(position), designs);
             own.share = spread(&leaf.share, designs);
+            if let Some(ageing) = own.ageing.as_mut().filter(|_| designs.len() > 1) {
+                ageing.most_known = MOST_EXPOSURES_KNOWN / self.program.leaves.len();
+            }
             if let (Some(chain), Some(detected)) = (&mut own.chain, &leaf.detected) {
                 let (rate, mttr) =
                     (spread(&detected.rate, designs), spread(&detected.mttr, designs));
                 (chain.rate, chain.odds) = (rate, (rate * mttr).at_most(1e300));
                 chain.restoration = (Points::ONE / mttr).at_most(1e300);
+                number += usize::from(!chain.restoration.equals(&last));
+                (chain.restored_as, last) = (number, chain.restoration);
                 chain.steady = chain.odds / (Points::ONE + chain.odds);
             }
         }
@@ -217,6 +254,11 @@ impl<'a> Tile<'a> {
         for (own, other) in self.columns().zip(other.columns()) {
             own.0[to.clone()].fill(other[from]);
         }
+        for (own, other) in self.hazards.iter_mut().zip(&other.hazards) {
+            if let (Some(own), Some(other)) = (&mut own.chain, &other.chain) {
+                own.restored_as = other.restored_as;
+            }
+        }
         self.settling = self.time.0.iter().any(|&time| time < self.program.settled);
         if !other.settling {
             for chain in self.hazards.iter_mut().filter_map(|leaf| leaf.chain.as_mut()) {
@@ -232,7 +274,7 @@ impl<'a> Tile<'a> {
 
     /// How far a chain has settled from time 0, from 0 to 1.
     #[inline(always)]
-    fn progress<'c>(&self, chain: &'c Chain, from_new: &mut Settling<'c>) -> Points {
+    fn progress(&self, chain: &Chain, from_new: &mut Settling<'_>) -> Points {
         let (so_far, settled) = (from_new.of(self.arch, chain), self.program.settled);
         let is_over = |i: usize| (self.time[i] >= settled) | (chain.odds[i] == 0.0);
         Points::from_fn(|i| if is_over(i) { 1.0 } else { so_far[i] })
@@ -262,7 +304,7 @@ impl<'a> Tile<'a> {
     #[inline(never)]
     fn begin_settling(&mut self) {
         vectorised!(self.arch, {
-            let mut from_new = Settling { time: &self.time, last: None };
+            let mut from_new = Settling::new(&self.time);
             let mut progress = Vec::with_capacity(self.hazards.len());
             for chain in self.hazards.iter().map(|leaf| leaf.chain.as_deref()) {
                 progress.push(match chain {
@@ -330,7 +372,7 @@ impl<'a> Tile<'a> {
         if !self.settling {
             return;
         }
-        let mut settling = Settling { time: offsets, last: None };
+        let mut settling = Settling::new(offsets);
         vectorised!(self.arch, {
             for (gain, leaves) in out.iter_mut().zip(blocks) {
                 for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
@@ -351,7 +393,7 @@ impl<'a> Tile<'a> {
                 continue;
             }
             let time = self.time + *offsets;
-            let progress = self.progress(chain, &mut Settling { time: &time, last: None });
+            let progress = self.progress(chain, &mut Settling::new(&time));
             let rate =
                 chain.rate * progress / (Points::ONE + chain.odds * (Points::ONE - progress));
             *out = chance.fused(rate, *out);
