@@ -2,7 +2,9 @@
 
 mod across_designs;
 mod across_spans;
+mod ageing_leaf;
 mod ages;
+mod detected;
 mod evaluator;
 pub(crate) mod goal;
 mod history;

@@ -1,11 +1,11 @@
 //! The leaves at the start of a span in each lane, and their chances of failing within it.
 
-use std::cell::RefCell;
 use std::ops::Range;
 
 use pulp::Arch;
-use rustc_hash::FxHashMap;
 
+use super::ageing_leaf::AgeingLeaf;
+use super::detected::{Chain, Settling};
 use super::points::{Points, WIDTH, to_chances};
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
@@ -13,49 +13,6 @@ use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
 use crate::plant::compile::weibull::Weibull;
 use crate::simd::vectorised;
-
-/// Over all leaves: about a megabyte.
-const MOST_EXPOSURES_KNOWN: usize = 1 << 15;
-
-/// The two-state Markov chain of a detected failure and its repair, from new.
-#[derive(Clone)]
-struct Chain {
-    rate: Points,
-    /// `rate * mttr`
-    odds: Points,
-    steady: Points,
-    /// `1 / mttr`
-    restoration: Points,
-    /// Chains with one number here have the same `restoration`.
-    restored_as: usize,
-    /// The chance of failure still to come from this span's start, if it works then.
-    to_come: Points,
-}
-
-/// How far chains settle within one time. Most have the same `mttr`, and a rate that is so small
-/// beside it as to need only a short series.
-struct Settling<'a> {
-    time: &'a Points,
-    /// The chain whose chance of a restoration within the time is known.
-    known_for: Option<usize>,
-    restored: Points,
-}
-
-impl<'a> Settling<'a> {
-    #[inline(always)]
-    fn new(time: &'a Points) -> Self {
-        Self { time, known_for: None, restored: Points::ZERO }
-    }
-
-    #[inline(always)]
-    fn of(&mut self, arch: Arch, chain: &Chain) -> Points {
-        if self.known_for.replace(chain.restored_as) != Some(chain.restored_as) {
-            self.restored = chain.restoration * *self.time;
-            to_chances(arch, std::slice::from_mut(&mut self.restored));
-        }
-        (chain.rate * *self.time).likely_small_chance(arch).or(self.restored)
-    }
-}
 
 /// The hazard of hidden failures over an `exposure`, which is the time unless the leaf ages, added
 /// to `sum`. Its cap leaves room for any sum.
@@ -68,54 +25,14 @@ pub fn add_hazard<C: Chance>(rate: C, share: C, exposure: C, sum: C) -> C {
 struct Hazards {
     rate: Points,
     share: Points,
-    ageing: Option<Box<Ageing>>,
+    ageing: Option<Box<AgeingLeaf>>,
     chain: Option<Box<Chain>>,
-}
-
-#[derive(Clone)]
-struct Ageing {
-    weibull: Weibull,
-    age: Points,
-    /// In a batch, the exposures so far by the bits of their age and time, since the next designs
-    /// go through the same spans.
-    known: RefCell<FxHashMap<[u64; 2], f64>>,
-    most_known: usize,
-}
-
-impl Ageing {
-    /// Designs in one tile mostly share an age and a time, and then one lane's work serves all.
-    #[inline(always)]
-    fn exposure(&self, time: &Points) -> Points {
-        if self.age.all(|age| age == self.age[0]) && time.all(|own| own == time[0]) {
-            return Points::splat(self.recall(self.age[0], time[0]));
-        }
-        let mut exposure = Points::ZERO;
-        for i in 0..WIDTH {
-            let repeats = i > 0 && (self.age[i], time[i]) == (self.age[i - 1], time[i - 1]);
-            exposure[i] = if repeats { exposure[i - 1] } else { self.recall(self.age[i], time[i]) };
-        }
-        exposure
-    }
-
-    fn recall(&self, age: f64, time: f64) -> f64 {
-        // Round times differ in their high bits, and the hash goes by the low ones.
-        let key = [age, time].map(|time| time.to_bits().swap_bytes());
-        let mut known = self.known.borrow_mut();
-        if let Some(&exposure) = known.get(&key) {
-            return exposure;
-        }
-        let exposure = self.weibull.exposure(age, time);
-        if known.len() < self.most_known {
-            known.insert(key, exposure);
-        }
-        exposure
-    }
 }
 
 /// The exposures of leaves over one time. Those that age alike have the same.
 struct Exposures<'a> {
     time: &'a Points,
-    last: Option<(&'a Ageing, Points)>,
+    last: Option<(&'a AgeingLeaf, Points)>,
 }
 
 impl<'a> Exposures<'a> {
@@ -123,7 +40,8 @@ impl<'a> Exposures<'a> {
     fn add(&mut self, leaf: &'a Hazards, sum: &mut Points) {
         let mut exposure = self.time;
         if let Some(own) = leaf.ageing.as_deref() {
-            let is_alike = |last: &Ageing| last.weibull == own.weibull && last.age.equals(&own.age);
+            let is_alike =
+                |last: &AgeingLeaf| last.weibull == own.weibull && last.age.equals(&own.age);
             exposure = match &mut self.last {
                 Some((last, known)) if is_alike(last) => known,
                 last => &last.insert((own, own.exposure(self.time))).1,
@@ -142,14 +60,7 @@ impl Hazards {
         Self {
             rate: Points::ZERO,
             share: Points::ZERO,
-            ageing: weibull.map(|weibull| {
-                Box::new(Ageing {
-                    weibull,
-                    age: Points::ZERO,
-                    known: RefCell::default(),
-                    most_known: 0,
-                })
-            }),
+            ageing: weibull.map(|weibull| Box::new(AgeingLeaf::new(weibull))),
             chain: leaf.detected.is_some().then(chain),
         }
     }
@@ -205,7 +116,7 @@ impl<'a> Tile<'a> {
             own.rate = spread(self.program.rate_of_exposure(position), designs);
             own.share = spread(&leaf.share, designs);
             if let Some(ageing) = own.ageing.as_mut().filter(|_| designs.len() > 1) {
-                ageing.most_known = MOST_EXPOSURES_KNOWN / self.program.leaves.len();
+                ageing.remember(self.program.leaves.len());
             }
             if let (Some(chain), Some(detected)) = (&mut own.chain, &leaf.detected) {
                 let (rate, mttr) =
