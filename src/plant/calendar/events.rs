@@ -4,10 +4,27 @@ use super::timetable::{Moment, Stream, with_rounding};
 use crate::plant::chance::Chance;
 
 /// Where a stream stands.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Progress {
     passed: u32,
     postponed: f64,
+    /// Its next event. Past its last, that is at infinity.
+    next: Moment,
+}
+
+impl Progress {
+    #[inline(always)]
+    fn moment(&self, stream: &Stream, number: u32) -> Moment {
+        Moment { instant: stream.timing.instant(number) + self.postponed, delay: stream.delay }
+    }
+
+    /// Finds the next event of a stream whose tests stop at `end`, and gives its time.
+    #[inline(always)]
+    fn look_ahead(&mut self, stream: &Stream, end: f64) -> f64 {
+        let next = self.moment(stream, self.passed);
+        self.next = if next.instant <= end { next } else { Moment::NEVER };
+        self.next.time()
+    }
 }
 
 /// A stream with the time of its next event.
@@ -22,8 +39,6 @@ pub struct Events<'a> {
     /// No test takes place after this.
     end: f64,
     progress: Vec<Progress>,
-    /// Each stream's next event. Past its last, that is at infinity.
-    next: Vec<Moment>,
     /// A tournament for the earliest: each match is between the winners at twice its place and one
     /// more, the streams themselves come last, and place 1 is the final. See Knuth, *The Art of
     /// Computer Programming*, section 5.4.1.
@@ -36,8 +51,7 @@ impl<'a> Events<'a> {
         let mut events = Self {
             streams,
             end: with_rounding(end).min(f64::MAX),
-            progress: vec![Progress::default(); streams.len()],
-            next: vec![Moment::at(f64::INFINITY); places],
+            progress: vec![Progress { passed: 0, postponed: 0.0, next: Moment::NEVER }; places],
             winners: vec![Entry { time: f64::INFINITY, stream: 0 }; 2 * places],
         };
         events.change(|_, _| {});
@@ -52,8 +66,7 @@ impl<'a> Events<'a> {
     /// When a stream's event with this number takes place.
     #[inline(always)]
     pub fn moment(&self, stream: usize, number: u32) -> Moment {
-        let Stream { timing, delay, .. } = &self.streams[stream];
-        Moment { instant: timing.instant(number) + self.progress[stream].postponed, delay: *delay }
+        self.progress[stream].moment(&self.streams[stream], number)
     }
 
     /// The number of a periodic stream's first event that is not before `time`.
@@ -72,14 +85,14 @@ impl<'a> Events<'a> {
     /// The next event of all.
     #[inline(always)]
     pub fn next(&self) -> Moment {
-        self.next[self.winners[1].stream]
+        self.progress[self.winners[1].stream].next
     }
 
     /// The time of the next event among the streams that do not recur within `longest`.
     pub fn next_slower(&self, longest: f64) -> f64 {
-        let all = self.next.iter().zip(self.streams);
+        let all = self.progress.iter().zip(self.streams);
         let slower = all.filter(|(_, stream)| !stream.recurs_within(longest));
-        slower.fold(f64::INFINITY, |soonest, (next, _)| next.time().at_most(soonest))
+        slower.fold(f64::INFINITY, |soonest, (own, _)| own.next.time().at_most(soonest))
     }
 
     /// Passes the events up to `now`, and adds their streams to `passed`. The tests come first, so
@@ -87,18 +100,20 @@ impl<'a> Events<'a> {
     #[inline(always)]
     pub fn pass(&mut self, now: Moment, passed: &mut Vec<usize>) {
         let (now, first) = (with_rounding(now.time()).at_most(f64::MAX), passed.len());
-        while self.winners[1].time <= now {
-            let stream = self.winners[1].stream;
+        let (winners, progress) = (&mut self.winners[..], &mut self.progress[..]);
+        let mut winner = winners[1];
+        while winner.time <= now {
+            let (stream, mut place) = (winner.stream, progress.len() + winner.stream);
             passed.push(stream);
-            self.progress[stream].passed += 1;
-            let (mut winner, mut place) = (self.look_ahead(stream), self.next.len() + stream);
+            progress[stream].passed += 1;
+            winner.time = progress[stream].look_ahead(&self.streams[stream], self.end);
             while place > 1 {
-                self.winners[place] = winner;
-                winner = earlier(winner, self.winners[place ^ 1]);
+                winners[place] = winner;
+                winner = earlier(winner, winners[place ^ 1]);
                 place /= 2;
             }
-            self.winners[1] = winner;
         }
+        winners[1] = winner;
         if passed.len() > first + 1 {
             passed[first..].sort_by_key(|&stream| self.streams[stream].delay > 0.0);
         }
@@ -124,22 +139,15 @@ impl<'a> Events<'a> {
     }
 
     fn change(&mut self, change: impl Fn(&mut Progress, &Stream)) {
-        let places = self.next.len();
+        let places = self.progress.len();
         for (number, stream) in self.streams.iter().enumerate() {
             change(&mut self.progress[number], stream);
-            self.winners[places + number] = self.look_ahead(number);
+            let time = self.progress[number].look_ahead(stream, self.end);
+            self.winners[places + number] = Entry { time, stream: number };
         }
         for place in (1..places).rev() {
             self.winners[place] = earlier(self.winners[2 * place], self.winners[2 * place + 1]);
         }
-    }
-
-    #[inline(always)]
-    fn look_ahead(&mut self, stream: usize) -> Entry {
-        let next = self.moment(stream, self.passed(stream));
-        let next = if next.instant <= self.end { next } else { Moment::at(f64::INFINITY) };
-        self.next[stream] = next;
-        Entry { time: next.time(), stream }
     }
 }
 

@@ -18,6 +18,8 @@ pub struct Moment {
 }
 
 impl Moment {
+    pub const NEVER: Self = Self { instant: f64::INFINITY, delay: 0.0 };
+
     pub fn at(instant: f64) -> Self {
         Self { instant, delay: 0.0 }
     }

@@ -123,17 +123,18 @@ impl<'a, C: Chance> History<'a, C> {
     #[inline(always)]
     fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
         self.spans += 1;
+        let number = self.spans;
         for &stream in calendar.events(span) {
             let Actions { ref on_modes, has_exceptions } = self.streams[stream];
-            let modes = self.repairs.len();
+            let (modes, repairs) = (self.repairs.len(), &mut self.repairs[..]);
             let (hidden, sums) = (&mut self.hidden[..modes], &mut self.under_repair[..modes]);
             for &(mode, action) in &self.actions[on_modes.clone()] {
                 let (repairs, hidden, sum) =
-                    (&mut self.repairs[mode], &mut hidden[mode], &mut sums[mode]);
+                    (&mut repairs[mode], &mut hidden[mode], &mut sums[mode]);
                 match action {
                     Action::Reveal => *hidden = C::ZERO,
                     Action::RevealAndRepair => {
-                        repairs.begin(hidden, sum, self.spans);
+                        repairs.begin(hidden, sum, number);
                         *hidden = C::ZERO;
                     }
                     Action::EndRepair => repairs.end(sum),
@@ -146,7 +147,7 @@ impl<'a, C: Chance> History<'a, C> {
     }
 
     /// Follows the bypasses and the shocks through an event.
-    #[inline(always)]
+    #[inline(never)]
     fn pass_exceptional_event(&mut self, stream: usize) {
         for &effect in &self.program.timetable.streams[stream].effects {
             let Effect { leaf, change, .. } = effect;
