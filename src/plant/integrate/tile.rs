@@ -6,7 +6,7 @@ use pulp::Arch;
 
 use super::ageing_leaf::AgeingLeaf;
 use super::detected::{Chain, Settling};
-use super::points::{Points, WIDTH, to_chances};
+use super::points::{Points, to_chances};
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
 use crate::plant::compile::leaf::Leaf;
