@@ -35,13 +35,16 @@ def test_one_function(timed, figure, kind, engine):
 
 
 def test_building(timed):
-    building, data = "building the typical function", typical_function().to_dict()
-    timed(building, typical_function, calls=200)
+    timed("building the typical function", typical_function, calls=200)
+
+
+def test_reading(timed):
+    data = typical_function().to_dict()
     timed(
-        "reading it from data",
+        "model_from_dict of the typical function",
         lambda: moonpfd.model_from_dict(data),
         calls=200,
-        against=building,
+        against="building the typical function",
         most=1.5,
     )
 
