@@ -99,7 +99,8 @@ class Assessment:
         Parameters
         ----------
         t : array_like
-            Times from 0 to the mission. The long run repeats without end.
+            Times from 0 to the mission. A bypass that would begin at its very end is left out,
+            and the value there is the one just before. The long run repeats without end.
 
         Returns
         -------
