@@ -6,7 +6,7 @@ import pytest
 from calendars import listed, random_function
 from support import assert_close, assert_same_bits
 
-from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Study, Vote, assess
+from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Study, Vote, assess
 
 pytestmark = pytest.mark.filterwarnings("ignore::moonpfd.ModelWarning")
 
@@ -105,3 +105,10 @@ def test_a_bypass_at_the_last_instant_is_outside_the_mission(test):
     assert_close([found.unavailability(YEAR), found.pfd_max], [-np.expm1(-2e-6 * YEAR)] * 2, 1e-14)
     longer = assess(found.model, YEAR + 1)
     assert longer.unavailability(YEAR) == longer.pfd_max == 1
+
+
+def test_a_short_bypass_keeps_its_length_where_other_events_fall_on_its_test():
+    # Rounding puts each repair's end, and the other test, a little before or after the bypass.
+    bypassed = Channel(0, [ProofTest(0.1, duration=1e-9)], mrt=0.3)
+    other = Channel(0, [ProofTest(0.1, first=0.7)])
+    assert_close(assess(Series(bypassed, other), 500.05).pfd_avg, 5000e-9 / 500.05, 1e-12)

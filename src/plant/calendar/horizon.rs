@@ -1,6 +1,6 @@
 //! When tests come together again, and how many of them a mission may hold.
 
-use super::timetable::{Timetable, with_rounding};
+use super::timetable::{Timetable, coincide, with_rounding};
 use crate::error::number;
 use crate::{Error, Result};
 
@@ -20,8 +20,7 @@ pub fn common_period(periods: &[f64], most: u32) -> Option<f64> {
 
 /// Whether `time` is one of the instants from `first`, but for rounding.
 pub fn falls_on(time: f64, first: f64, every: f64) -> bool {
-    let nearest = first + ((time - first) / every).round().max(0.0) * every;
-    nearest <= with_rounding(time) && time <= with_rounding(nearest)
+    coincide(time, first + ((time - first) / every).round().max(0.0) * every)
 }
 
 pub fn periods(timetable: &Timetable) -> Vec<f64> {

@@ -165,7 +165,7 @@ impl<'a> Listing<'a> {
 
     #[inline(always)]
     fn add_span(&mut self, end: Moment, events: Range<usize>) {
-        let (start, passage, width) = (self.now, self.passage, end.since(self.now));
+        let (start, passage, width) = (self.now, self.passage, end.since_event(self.now));
         let (frequency, weight) = (self.times / self.length, self.times * (width / self.length));
         self.calendar.spans.push(Span { start, width, frequency, weight, passage, events });
         self.now = end;

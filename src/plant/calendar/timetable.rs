@@ -9,6 +9,12 @@ pub fn with_rounding(time: f64) -> f64 {
     time * (1.0 + 4.0 * f64::EPSILON)
 }
 
+/// Whether only rounding tells two times apart.
+#[inline(always)]
+pub fn coincide(one: f64, other: f64) -> bool {
+    one <= with_rounding(other) && other <= with_rounding(one)
+}
+
 /// A time as a test's instant and a delay after it, so that a short repair late in a long mission
 /// keeps all the digits of its length.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +37,17 @@ impl Moment {
     pub fn since(self, earlier: Self) -> f64 {
         let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
         if time > 0.0 { time } else { 0.0 }
+    }
+
+    /// As [`since`](Self::since), where events that only rounding tells apart are at one time.
+    /// A short bypass then keeps its length, whichever of them its span is taken to start at.
+    #[inline(always)]
+    pub fn since_event(self, earlier: Self) -> f64 {
+        let is_its_test = |time: f64| self.delay > 0.0 && coincide(self.instant, time);
+        if is_its_test(earlier.instant) {
+            return self.since(Self { instant: self.instant, ..earlier });
+        }
+        if is_its_test(earlier.time()) { self.delay } else { self.since(earlier) }
     }
 
     pub fn later_by(self, time: f64) -> Self {
