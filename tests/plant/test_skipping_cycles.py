@@ -112,3 +112,14 @@ def test_a_short_bypass_keeps_its_length_where_other_events_fall_on_its_test():
     bypassed = Channel(0, [ProofTest(0.1, duration=1e-9)], mrt=0.3)
     other = Channel(0, [ProofTest(0.1, first=0.7)])
     assert_close(assess(Series(bypassed, other), 500.05).pfd_avg, 5000e-9 / 500.05, 1e-12)
+
+
+def test_a_pfh_converges_where_the_function_has_all_but_surely_failed():
+    # One device fails at its own rate while it works, however much of the time that is.
+    tests = [ProofTest(3), ProofTest(0.25, 0.56, first=0)]
+
+    def pfh(**detected):
+        device = Channel(5.6, tests, mrt=0.5, shape=1.5, **detected)
+        return assess(Vote(1, [device], beta=0.1)).pfh
+
+    assert_close(pfh(detected_rate=4.77, mttr=1.25e-3), pfh() + 4.77, 1e-9)

@@ -23,6 +23,7 @@ use crate::simd::vectorised;
 
 /// Applied to a pessimistic error estimate; the true error is far smaller.
 const TOLERANCE: f64 = 1e-11;
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// What is integrated over a span.
 #[derive(Clone, Copy, PartialEq)]
@@ -226,7 +227,12 @@ impl<'a> Integrator<'a> {
             self.mend(&mut found.unavailability, lane, width, so_far.average)?;
         }
         if goal.intensity && self.restores {
-            self.mend(&mut found.restorations, lane, width, so_far.intensity)?;
+            // Restorations go by the chance of working, whose digits are lost beside a high one of
+            // having failed. No refinement gets under that rounding.
+            let failed = found.unavailability.values[lane];
+            let rounding = ROUNDING * failed * self.tile.detected_rate(lane);
+            let floor = so_far.intensity.max(rounding / TOLERANCE);
+            self.mend(&mut found.restorations, lane, width, floor)?;
         }
         Ok(())
     }

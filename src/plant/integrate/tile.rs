@@ -150,6 +150,12 @@ impl<'a> Tile<'a> {
         }
     }
 
+    /// The rates of all leaves' detected failures together.
+    pub fn detected_rate(&self, lane: usize) -> f64 {
+        let chains = self.hazards.iter().filter_map(|leaf| leaf.chain.as_ref());
+        chains.map(|chain| chain.rate[lane]).sum()
+    }
+
     /// The age of the youngest leaf that ages.
     #[inline(always)]
     pub fn youngest(&self) -> Points {
