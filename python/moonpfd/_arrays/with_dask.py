@@ -83,8 +83,8 @@ def _compute_block(
         found = located(error, [*shapes, *scalars])
         if found is None or found.subject in scalars:
             raise
-        # An error about a whole design or system names no argument, and has every axis.
-        shape = shapes.get(found.subject, broadcast_shape(shapes))
+        # An error about a whole design or system names no argument, and has the last axes.
+        shape = shapes.get(found.subject, broadcast_shape(shapes)[-len(found.index) :])
         index = list(found.index)
         for axis, (length, start) in enumerate(
             zip(shape[: len(index)], starts[len(starts) - len(shape) :], strict=False)
