@@ -213,10 +213,7 @@ class _Reader:
         signature = kind, frozenset((fields | identities if identities else fields).items())
         part = self._known.get(signature)
         if part is None:
-            try:
-                part = self._known[signature] = kind._of(fields)
-            except (ValueError, TypeError) as error:
-                raise _DataError(path, str(error)) from None
+            part = self._known[signature] = _made(path, kind._of, fields)
         return part
 
     def _parts(self, path: str, key: str, data: Any, depth: int) -> tuple[Any, ...]:
