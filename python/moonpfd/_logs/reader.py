@@ -16,11 +16,12 @@ from .._tables.dates import DATE_ORDERS, read_date
 from .._tables.headers import Vocabulary
 from .._tables.notes import refuse, spans
 from .._tables.numerals import likeness_key, tidy
+from .._tables.record_columns import COLUMNS
 from .._tables.source import FilePath, load
 from .._tables.table import Table, Values
 from .histories import Test, cycles, in_order, visits
 from .rows import as_test, date_parser, hours_of, is_remark
-from .shapes import COLUMNS, HARMLESS, PARSERS, shape_of
+from .shapes import HARMLESS, PARSERS, shape_of
 
 _START = "give the date when the devices were new or last fully tested (--start)"
 

@@ -9,9 +9,10 @@ from ..._tables.cells import Cell, label
 from ..._tables.headers import Vocabulary
 from ..._tables.notes import Notes
 from ..._tables.quantities import INTERVAL
+from ..._tables.register_columns import COLUMNS
 from ..._tables.source import Source
 from ..._tables.table import Table, Values
-from .columns import COLUMNS, PARSERS, as_cell
+from .columns import PARSERS, as_cell
 from .sorting import PFD_COLUMNS, RATE_COLUMNS, holds_devices, is_certified
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
