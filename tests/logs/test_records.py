@@ -65,7 +65,7 @@ def test_excel_dates(tmp_path):
 
 def test_a_day_and_month_that_could_be_swapped(tmp_path):
     rows = ["A,2023-01-13,full,pass", "A,02/04/2023,partial,fail", "A,2024-01-13,full,pass"]
-    with pytest.raises(InputError, match=r"row 3, column 'Test date'.*swapped.*--date-order"):
+    with pytest.raises(InputError, match=r"row 3, column 'Test date'.*swapped.*date_order="):
         read(tmp_path, LOG, *rows)
     assert read(tmp_path, LOG, *rows, date_order="dmy") == EXPECTED
     with pytest.raises(InputError, match="swapped"):
@@ -74,7 +74,7 @@ def test_a_day_and_month_that_could_be_swapped(tmp_path):
 
 def test_the_clock_needs_a_start(tmp_path):
     rows = ["A,2023-04-02,partial,fail", "A,2024-01-13,full,pass"]
-    with pytest.raises(InputError, match="--start"):
+    with pytest.raises(InputError, match="start="):
         read(tmp_path, LOG, *rows)
     assert read(tmp_path, LOG, *rows, start="13 Jan 2023") == EXPECTED
     assert read(tmp_path, LOG, *rows, "a,2023-01-13,installed,pass") == EXPECTED

@@ -298,7 +298,7 @@ def test_sheets(tmp_path):
         save_xlsx(tmp_path, CLEAN, edit=lambda sheet: sheet.parent.create_sheet("Cover", 0))
     )
     path = save_xlsx(tmp_path, CLEAN, edit=lambda sheet: sheet.parent.copy_worksheet(sheet))
-    assert "--sheet" in problems(path)[0].message
+    assert "sheet=" in problems(path)[0].message
     assert_clean(path, sheet="sheet copy")
 
 

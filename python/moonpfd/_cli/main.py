@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import moonpfd
 
+from .._tables.caller import as_command
 from . import (
     assess_command,
     estimate_command,
@@ -71,7 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return BAD_INPUT
     try:
-        with warnings.catch_warnings():
+        with as_command(), warnings.catch_warnings():
             warnings.simplefilter("default", moonpfd.ApproximationWarning)
             warnings.simplefilter("default", moonpfd.ModelWarning)
             warnings.showwarning = lambda message, *_, **__: print(

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from .._arrays.convert import choose
 from .._naming import public
+from .._tables.caller import option
 from .._tables.cells import cell_at, label
 from .._tables.dates import DATE_ORDERS, read_date
 from .._tables.headers import Vocabulary
@@ -23,7 +24,7 @@ from .histories import Test, cycles, in_order, visits
 from .rows import as_test, date_parser, hours_of, is_remark
 from .shapes import HARMLESS, PARSERS, shape_of
 
-_START = "give the date when the devices were new or last fully tested (--start)"
+_START = "give the date when the devices were new or last fully tested"
 
 
 @public
@@ -183,7 +184,8 @@ def _read(
         elif by is not None:
             table.notes.add("left out, having no test after a known starting point", about=kind)
     if not found and not table.problems:
-        table.complain(None, None, f"no test comes after a known starting point; {_START}")
+        advice = f"{_START} ({option('start')})"
+        table.complain(None, None, f"no test comes after a known starting point; {advice}")
     table.raise_problems()
     if by is None:
         _note_pooling(table, kinds[""])
@@ -259,7 +261,7 @@ def _tests(table: Table, rows: list[Values], is_log: bool, origin: float | None)
         f"{len(unused)} rows, with {sum(test.failures for test in unused)} failures, come at or "
         f"before a first full test and only start the clock "
         f"({spans(test.row for test in unused)}). "
-        f"To count them, {_START}.",
+        f"To count them, {_START} ({option('start')}).",
     ) * bool(unused)
     failures, tested = (tuple(tuple(totals[i]) for totals in campaigns.values()) for i in (0, 1))
     return Records(tuple(campaigns), failures, tested, notes)
@@ -267,7 +269,7 @@ def _tests(table: Table, rows: list[Values], is_log: bool, origin: float | None)
 
 def _note_pooling(table: Table, rows: list[Values]) -> None:
     """Say that all devices share one rate, where the file gives a reason to doubt it."""
-    text = "all devices are pooled as alike (see --by), although they differ in"
+    text = f"all devices are pooled as alike (see {option('by')}), although they differ in"
     letters = {
         re.sub(r"^[\W\d]*([^\W\d]*).*", r"\1", tidy(row.values.get("tag", ""))) for row in rows
     }

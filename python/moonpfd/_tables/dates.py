@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
+from .caller import option
 from .cells import Cell, Formatted, as_text
 from .numerals import tidy
 
@@ -80,7 +81,7 @@ def _fields(text: str, order: str | None) -> tuple[int, int, int] | None:
         if order is None and first != second and max(first, second) <= 12:
             raise ValueError(
                 "has a day and month that could be swapped; write it like 2024-03-31, or give the "
-                "date order (--date-order dmy or mdy)"
+                f"date order ({option('date_order')})"
             )
         day_first = first > 12 if order is None else order == "dmy"
         return (_year(match[3] or match[4]), *((second, first) if day_first else (first, second)))

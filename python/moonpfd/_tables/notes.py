@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from .._text import printable
+from .caller import option
 from .problems import InputError, Problem
 
 _MOST_LISTED = 12
@@ -56,5 +57,6 @@ class Notes:
 
 def refuse(file: str, notes: Iterable[str]) -> None:
     """Turn notes into refusals, for a strict reading."""
-    if problems := [Problem(file, None, None, f"{note} (refused by --strict)") for note in notes]:
+    cause = f"refused by {option('strict')}"
+    if problems := [Problem(file, None, None, f"{note} ({cause})") for note in notes]:
         raise InputError(*problems)

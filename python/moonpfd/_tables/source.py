@@ -12,6 +12,7 @@ from typing import TypeAlias, TypeVar
 
 from .._naming import stored
 from . import delimited, limits
+from .caller import column_option, option
 from .cells import Row, is_blank
 from .headers import Column, Vocabulary
 from .layout import HEADER_WITHIN, Layout, find_header, is_empty
@@ -132,7 +133,7 @@ def _no_header(vocabulary: Vocabulary) -> str:
     names = ", ".join(column.name for column in vocabulary.columns if column.required)
     return (
         f"has no header in its first {HEADER_WITHIN} rows; expected columns such as {names}. "
-        'Name your own headers with --column "HEADER=COLUMN"'
+        f"Name your own headers with {column_option('HEADER', 'COLUMN')}"
     )
 
 
@@ -157,11 +158,12 @@ def _find_sheet(
         if found[name][1] and needed(found[name][0]) >= max(most - 1, min(most, 3))
     ]
     if not tables:
-        hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name (--sheet)"
+        hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
+        hidden += f"({option('sheet')})"
         raise unreadable(file, _no_header(vocabulary) + hidden * bool(book.hidden))
     if len(tables) > 1:
         raise unreadable(
-            file, f"has such a table on each of the sheets {tables}; choose one (--sheet)"
+            file, f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
         )
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
+from .caller import column_option, option
 from .cells import Cell, Row, Uncomputed, as_text, cell_at, is_blank, label
 from .headers import Column, Heading, Vocabulary, resembled, squash
 from .notes import Notes
@@ -127,7 +128,7 @@ class Table:
             self._header_problem(
                 header[position],
                 f"means {column.name}, and so does {header[first]!r}; rename one, "
-                "or ignore it (--ignore-column)",
+                f"or ignore it ({option('ignore')})",
             )
 
     def require(self, names: Collection[str], harmless: Collection[str] = ()) -> None:
@@ -139,13 +140,15 @@ class Table:
                 suspected.add(meant.name)
                 self._header_problem(
                     header,
-                    f"is unknown, but looks like {meant.name}; if it is, say so (--column "
-                    f'"{header}='
-                    f'{meant.name}"), and otherwise ignore it (--ignore-column)',
+                    f"is unknown, but looks like {meant.name}; if it is, say so "
+                    f"({column_option(header, meant.name)}), and otherwise ignore it "
+                    f"({option('ignore')})",
                 )
         for name in names:
             if name not in self.positions and name not in suspected:
-                advice = f'add it, or name the header that holds it (--column "HEADER={name}")'
+                advice = (
+                    f"add it, or name the header that holds it ({column_option('HEADER', name)})"
+                )
                 self._header_problem(name, f"is missing; {advice}")
         self.raise_problems()
 
