@@ -136,6 +136,7 @@ _HOMES |= {
     "_Percent": "_tables.cells",
     "_Formatted": "_tables.cells",
     "_Uncomputed": "_tables.cells",
+    "_PartlyStruck": "_tables.cells",
     "_Source": "_tables.source",
 }
 

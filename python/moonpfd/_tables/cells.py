@@ -54,6 +54,17 @@ class Uncomputed:
         return self.formula
 
 
+@stored
+@dataclass(frozen=True)
+class PartlyStruck:
+    """Text in which some characters are struck through. They stand between pairs of tildes."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 Cell: TypeAlias = (
     str
     | float
@@ -63,6 +74,7 @@ Cell: TypeAlias = (
     | Percent
     | Formatted
     | Uncomputed
+    | PartlyStruck
     | None
 )
 #: A row's number as a spreadsheet shows it, and its cells.

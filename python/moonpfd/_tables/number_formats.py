@@ -43,6 +43,10 @@ def _sections(code: str) -> tuple[_Section, ...]:
         if sign == ";":
             sections.append(_Section(condition, signs, tuple(texts)))
             condition, signs, texts = None, "", []
+        elif bracketed is not None and (symbol := re.match(r"\$([^-]+)", bracketed)):
+            # A currency's sign may be any text, and a locale may follow it.
+            signs += _TEXT
+            texts.append(symbol[1])
         elif bracketed is not None:
             if match := _CONDITION.fullmatch(bracketed):
                 condition = match[1], float(match[2])

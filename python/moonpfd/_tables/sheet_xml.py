@@ -22,6 +22,12 @@ _ROW_START = re.compile(rb"<(?:\w+:)?row[ >]")
 _VALUE_END = re.compile(rb"[/:](?:v|is)>")
 
 
+class RichText(str):
+    """Text in runs, each struck through or not, or with None if that is as its cell's font."""
+
+    runs: list[tuple[str, bool | None]]
+
+
 class RawCell(NamedTuple):
     """A cell as the file has it. `text` is None without a saved value."""
 
@@ -88,6 +94,8 @@ class Reader:
         self._text: str | None = None
         self._formula: str | None = None
         self._raised = self._phonetic = False
+        self._runs: list[tuple[str, bool | None]] = []
+        self._struck: bool | None = None
 
     def read(self, xml: IO[bytes]) -> Iterator[RawRow]:
         """Give each row that holds something."""
@@ -123,6 +131,10 @@ class Reader:
             self._text = ""
         elif tag == "vertAlign":
             self._raised = attributes.get("val") == "superscript"
+        elif tag == "rPr":
+            self._struck = False
+        elif tag == "strike":
+            self._struck = attributes.get("val", "1") in ("1", "true")
         elif tag == "rPh":
             self._phonetic = True
         elif tag == "col" and _is_hidden(attributes):
@@ -137,19 +149,32 @@ class Reader:
             if self._text is not None or self._formula is not None:
                 kind, style = self._attributes.get("t", "n"), int(self._attributes.get("s", 0))
                 self._row.cells.append(
-                    RawCell(self._column, kind, style, self._text, self._formula)
+                    RawCell(self._column, kind, style, self._with_runs(self._text), self._formula)
                 )
         elif tag == "t" and not self._phonetic:
             run = "".join(self._characters)
-            self._text = (self._text or "") + (run.translate(_RAISED) if self._raised else run)
+            run = run.translate(_RAISED) if self._raised else run
+            self._text = (self._text or "") + run
+            self._runs.append((run, self._struck))
         elif tag == "row" and self._row.cells:
             self._rows.append(self._row)
         elif tag == "si":
-            self.strings.append(unescaped(self._text or ""))
+            self.strings.append(self._with_runs(unescaped(self._text or "")) or "")
         elif tag == "f":
             self._formula = "".join(self._characters)
         elif tag in ("r", "rPh"):
             self._raised = self._phonetic = False
+            self._struck = None
+
+    def _with_runs(self, text: str | None) -> str | None:
+        if not self._runs:
+            return text
+        runs, self._runs = self._runs, []
+        if all(struck is None for _, struck in runs):
+            return text
+        rich = RichText(text)
+        rich.runs = runs
+        return rich
 
 
 def _is_hidden(attributes: dict[str, str]) -> bool:

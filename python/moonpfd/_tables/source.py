@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 from .._naming import stored
 from . import delimited, limits
 from .caller import column_option, option
-from .cells import Row, is_blank
+from .cells import PartlyStruck, Row, is_blank
 from .headers import Column, Vocabulary
 from .layout import HEADER_WITHIN, Layout, find_header, is_empty
 from .notes import Notes
@@ -31,6 +31,7 @@ NOTES_HEADER = "What moonpfd passed over or assumed"
 _MARKS = {
     "hidden": "hidden, but read like any other",
     "struck": "struck through, but read like any other",
+    "stale": "formulas were saved without being calculated, so their values may be out of date",
 }
 
 
@@ -95,6 +96,9 @@ def load(
                 notes.add(_MARKS[mark], *below)
         headers = next(cells for number, cells in rows if number == header_row)
         for i, header in enumerate(headers):
+            if isinstance(header, PartlyStruck):
+                message = f"the header {header.text!r} has struck characters; delete them"
+                raise unreadable(where, message, header_row)
             if i in book.hidden_columns and vocabulary.found_in([header]):
                 notes.add("columns that are hidden, but read", about=str(header))
     else:

@@ -11,7 +11,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 from .caller import column_option, option
-from .cells import Cell, Row, Uncomputed, as_text, cell_at, is_blank, label
+from .cells import Cell, PartlyStruck, Row, Uncomputed, as_text, cell_at, is_blank, label
 from .headers import Column, Heading, Vocabulary, resembled, squash
 from .notes import Notes
 from .numerals import decimal_marks, tidy
@@ -294,6 +294,8 @@ class Table:
             if isinstance(cell, Uncomputed):
                 advice = "open the file in a spreadsheet, and save it again"
                 return None, f"the formula {text!r} has no saved value; {advice}"
+            if isinstance(cell, PartlyStruck):
+                return None, f"{text[:60]!r} has struck characters; delete them, or type it again"
             if not text[:1].isdigit():
                 if _SPREADSHEET_ERROR.fullmatch(text):
                     return None, f"holds the error {text}; mend its formula, or type the value"

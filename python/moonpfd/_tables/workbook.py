@@ -14,7 +14,7 @@ from typing import Any
 
 from .._extras import import_extra
 from . import limits, number_formats, sheet_xml
-from .cells import Cell, Formatted, Row, Uncomputed, cell_at
+from .cells import Cell, Formatted, PartlyStruck, Row, Uncomputed, cell_at
 from .escapes import unescaped
 from .problems import InputError, unreadable
 
@@ -36,6 +36,25 @@ def faults_named(file: str) -> Iterator[None]:
 
 def _is_on(value: str | None) -> bool:
     return value in ("1", "true")
+
+
+def _listed(styles: Any, name: str) -> Iterator[Any]:
+    """Give the entries of a list of styles. Cells name them by position, so none may be lost."""
+    for entry in styles.iterfind(f"{{*}}{name}/*"):
+        if entry.tag.endswith("AlternateContent"):
+            yield from entry.findall("{*}Fallback/*") or entry.findall("{*}Choice[1]/*")
+        else:
+            yield entry
+
+
+def _strikes(rich: sheet_xml.RichText, font_is_struck: bool) -> tuple[Cell, bool]:
+    """Give a cell of rich text, and whether all of it is struck through."""
+    runs = [(text, font_is_struck if struck is None else struck) for text, struck in rich.runs]
+    kinds = {struck for text, struck in runs if text.strip()}
+    if len(kinds) < 2:
+        return unescaped("".join(text for text, _ in runs)), any(kinds)
+    marked = "".join(f"~~{text}~~" if struck else text for text, struck in runs)
+    return PartlyStruck(unescaped(marked)), False
 
 
 class Workbook:
@@ -71,6 +90,11 @@ class Workbook:
         # Libraries that write formulas save 0 for each, and ask Excel to calculate on opening.
         self._never_calculated = any(
             _is_on(each.get("fullCalcOnLoad")) for each in book.iterfind("{*}calcPr")
+        )
+        self._may_be_stale = self._never_calculated or any(
+            each.get("calcCompleted") in ("0", "false")
+            or (each.get("calcMode") == "manual" and not _is_on(each.get("calcOnSave", "1")))
+            for each in book.iterfind("{*}calcPr")
         )
         self._surveys = {name: self._survey(name) for name in self.sheets}
         #: What the last pass over a sheet found.
@@ -116,22 +140,23 @@ class Workbook:
         # The gaps in the built-in formats are the dates of East Asian locales.
         codes: dict[int, Any] = dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd")
         codes |= import_extra("openpyxl.styles.numbers", "excel").BUILTIN_FORMATS
-        for each in styles.iterfind("{*}numFmts/{*}numFmt"):
+        for each in _listed(styles, "numFmts"):
             codes[int(each.get("numFmtId"))] = each.get("formatCode")
         struck = {
             str(i)
-            for i, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+            for i, font in enumerate(_listed(styles, "fonts"))
             if any(_is_on(strike.get("val", "1")) for strike in font.iterfind("{*}strike"))
         }
         return [
             (codes.get(int(each.get("numFmtId", 0)), "General"), each.get("fontId") in struck)
-            for each in styles.iterfind("{*}cellXfs/{*}xf")
+            for each in _listed(styles, "cellXfs")
         ]
 
     def rows(self, name: str) -> Iterator[Row]:
         """Give the numbered rows that hold something. A merged cell fills all that it covers."""
         reader, styles = sheet_xml.Reader(), self._styles
-        self.marks, self.hidden_columns = {"hidden": [], "struck": []}, reader.hidden_columns
+        self.marks = {"hidden": [], "struck": [], "stale": []}
+        self.hidden_columns = reader.hidden_columns
         waiting = sorted(self._surveys[name][1], key=lambda merge: -merge[2])
         carried: list[tuple[int, int, int, Cell]] = []
         spread = 0
@@ -143,6 +168,8 @@ class Workbook:
                     code, struck = styles[cell.style] if cell.style < len(styles) else ("", False)
                     if (value := self._value(cell, code)) is None:
                         continue
+                    if isinstance(value, sheet_xml.RichText):
+                        value, struck = _strikes(value, struck)
                     # One cell past the limit is enough for the file to be refused.
                     column = min(cell.column, limits.MAX_COLUMNS)
                     cells += [None] * (column + 1 - len(cells))
@@ -160,12 +187,15 @@ class Workbook:
                     raise unreadable(self._file, "has too many merged cells; unmerge them")
                 self.marks["hidden"] += [number] * is_hidden
                 self.marks["struck"] += [number] * is_struck
+                if self._may_be_stale and any(None not in (c.formula, c.text) for c in raw):
+                    self.marks["stale"].append(number)
                 yield number, cells
 
     def _value(self, cell: sheet_xml.RawCell, code: str) -> Cell:
         _, kind, _, text, formula = cell
         if text is None:
-            return None if kind == "str" else Uncomputed(f"={formula}")
+            is_empty_text = kind == "str" and not self._never_calculated
+            return None if is_empty_text else Uncomputed(f"={formula}")
         if kind == "s":
             return self._strings[int(text)]
         if kind == "b":
@@ -175,7 +205,7 @@ class Workbook:
                 datetime.datetime.fromisoformat(text).replace(tzinfo=None) if "-" in text else text
             )
         if kind != "n":
-            return unescaped(text)
+            return text if isinstance(text, sheet_xml.RichText) else unescaped(text)
         number = float(text)
         if formula is not None and number == 0 and self._never_calculated:
             return Uncomputed(f"={formula}")

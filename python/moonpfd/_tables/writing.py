@@ -19,7 +19,7 @@ from typing import Any, TextIO
 
 from .._extras import import_extra
 from .._text import width
-from .cells import Cell, Formatted, Percent, Uncomputed, as_text
+from .cells import Cell, Formatted, PartlyStruck, Percent, Uncomputed, as_text
 from .escapes import escaped, unescaped
 from .numerals import unmistakable
 from .source import NOTES_HEADER, FilePath
@@ -161,7 +161,7 @@ def _for_workbook(value: Cell) -> tuple[Any, str | None, str | None]:
         value, code = value.fraction, "0.0#%"
     elif isinstance(value, Formatted):
         code, value = value.code, value.value
-    if isinstance(value, str | Uncomputed) or value == math.inf:
+    if isinstance(value, str | Uncomputed | PartlyStruck) or value == math.inf:
         text = escaped(as_text(value))
         return text or None, None, "s" if text.startswith(("=", "#")) else None
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
