@@ -22,11 +22,11 @@ from .cells import Cell, Formatted, Percent, as_text
 from .numerals import split_number, tidy
 
 _SPELLINGS = {
-    "h hr hrs hour hours hourly": HOUR,
-    "d day days daily": DAY,
-    "w wk wks week weeks weekly": WEEK,
-    "mo mos mon mth mths month months monthly": MONTH,
-    "y yr yrs a year years annum yearly": YEAR,
+    "h hr hrs hour hours hourly std stunde stunden heures horas": HOUR,
+    "d day days daily tag tage tagen jour jours días dias": DAY,
+    "w wk wks week weeks weekly woche wochen semaines semanas": WEEK,
+    "mo mos mon mth mths month months monthly monat monate monaten mois mes meses": MONTH,
+    "y yr yrs a year years annum yearly jahr jahre jahren an ans año años": YEAR,
 }
 _HOURS = {name: Fraction(hours) for names, hours in _SPELLINGS.items() for name in names.split()}
 _HOURS |= dict.fromkeys(("min", "mins", "minute", "minutes"), Fraction(1, 60))
@@ -39,11 +39,19 @@ _PERIODS = {
     "half yearly": "6 mo",
     "semi-annual": "6 mo",
     "semi-annually": "6 mo",
-} | dict.fromkeys(("yearly", "annual", "annually"), "1 y")
+    "monatlich": "1 mo",
+    "vierteljährlich": "3 mo",
+    "halbjährlich": "6 mo",
+} | dict.fromkeys(("yearly", "annual", "annually", "jährlich"), "1 y")
+_CURRENCY = re.compile(
+    r"(?:us|[acr])?\$|[€£¥₹]|\b(?:eur|usd|gbp|chf|nok|sek|dkk|aud|cad|kr)(?![a-z])"
+)
 _NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
 _MILLI = Decimal("1e-3")
 _POWER = r"(?:(?:1?e|10\^|10(?=-))([-+]?[0-9]{1,2}))?"
-_PER_TIME = re.compile(rf"(?:[x×*] ?)?{_POWER} ?(?:1|f|failures?)? ?(?:/|per) ?{_POWER} ?([a-z]+)")
+_PER_TIME = re.compile(
+    rf"(?:[x×*] ?)?{_POWER} ?(?:1|f|failures?)? ?(?:/|per|pro) ?{_POWER} ?([a-z]+)"
+)
 
 
 def _time_unit(text: str) -> Fraction | None:
@@ -66,11 +74,13 @@ def _share_unit(text: str) -> Fraction | None:
 
 
 def _currency(text: str) -> Fraction | None:
-    return (
-        Fraction(1)
-        if text in ("€", "$", "£", "¥", "eur", "usd", "gbp", "chf", "nok", "aud", "cad")
-        else None
-    )
+    return Fraction(1) if _CURRENCY.fullmatch(text) else None
+
+
+def currency_in(text: str) -> str | None:
+    """Give the currency that a cell or a header names, under one name for its sign and its code."""
+    found = _CURRENCY.search(tidy(text))
+    return found and {"€": "eur", "£": "gbp", "usd": "$", "us$": "$"}.get(found[0], found[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +122,8 @@ class Quantity:
     def _split(self, cell: Cell, mark: str | None) -> tuple[Decimal, str]:
         if isinstance(cell, str):
             text = tidy(cell).removeprefix("every ")
+            if sign := self.unit is _currency and _CURRENCY.match(text):
+                text = f"{text[sign.end() :].lstrip()} {sign[0]}"
             number, unit = split_number(_PERIODS.get(text, text), mark)
             # A capital M counts months in test plans. A small one could as well be minutes.
             is_months = self.in_months and unit == "m" and cell.rstrip().endswith("M")
