@@ -15,10 +15,11 @@ from .._tables.caller import option
 from .._tables.cells import cell_at, label
 from .._tables.dates import DATE_ORDERS, read_date
 from .._tables.headers import Vocabulary
-from .._tables.notes import refuse, spans
+from .._tables.notes import refuse
 from .._tables.numerals import likeness_key, tidy
 from .._tables.record_columns import COLUMNS
 from .._tables.source import FilePath, load
+from .._tables.spans import spans
 from .._tables.table import Table, Values
 from .histories import Test, cycles, in_order, visits
 from .rows import as_test, date_parser, hours_of, is_remark
