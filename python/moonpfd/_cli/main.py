@@ -17,6 +17,7 @@ from . import (
     estimate_command,
     examples_command,
     optimize_command,
+    output,
     pfd_command,
     plan_command,
 )
@@ -96,6 +97,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             if isinstance(error, OSError) and named
             else str(error)
         )
-        print(*(f"error: {line}" for line in message.splitlines()), sep="\n", file=sys.stderr)
+        output.print_error(message)
         return BAD_INPUT
     return status

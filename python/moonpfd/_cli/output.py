@@ -51,6 +51,12 @@ def print_notes(notes: Iterable[str]) -> None:
         print(f"note: {printable(note)}", file=sys.stderr)
 
 
+def print_error(message: str) -> None:
+    """Say what is wrong. Indented lines are there to be copied, so they stay as they are."""
+    for line in message.splitlines():
+        print(line if line.startswith("    ") else f"error: {line}", file=sys.stderr)
+
+
 def show(style: str, record: dict[str, Any], table: str) -> None:
     """Print one flat record in the chosen format."""
     if style == "json":

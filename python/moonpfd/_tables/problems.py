@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 
 from .._naming import public
 from .._text import printable
+from .caller import option
+from .settling import merged
+from .spans import listed, spans
 
 _MOST_SHOWN = 500
+#: What differs between faults of one kind.
+_PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|[0-9]+""")
+_CELL = re.compile(r"""(?:'[^']*'|"[^"]*")(?= )""")
 
 
 @public
@@ -25,12 +33,15 @@ class Problem:
         The column's header.
     message : str
         What is wrong, and how to mend it.
+    mapping : str
+        Lines for a mapping file that would settle it without a change to this file, if any would.
     """
 
     file: str
     row: int | None
     column: str | None
     message: str
+    mapping: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         row = "" if self.row is None else f", row {self.row}"
@@ -45,20 +56,42 @@ class InputError(ValueError):
     Attributes
     ----------
     problems : tuple of Problem
-        Every fault that was found. The message shows the first 500.
+        Every fault that was found. The message gives like faults in one line.
     """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
         self.problems = problems
+        self._option = option("mapping")
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:_MOST_SHOWN]]
-        if len(self.problems) > _MOST_SHOWN:
-            lines.append(f"and {len(self.problems) - _MOST_SHOWN} more problems")
+        lines = list(gathered(self.problems))
+        if len(lines) > _MOST_SHOWN:
+            lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more kinds of problem"]
+        if settling := merged(problem.mapping for problem in self.problems):
+            lines.append(
+                f"These lines of a mapping ({self._option}) would settle it, if they are true:"
+            )
+            lines += (f"    {printable(line)}" for line in settling)
         return "\n".join(lines)
 
 
-def unreadable(file: str, message: str, row: int | None = None) -> InputError:
+def gathered(problems: Iterable[Problem]) -> Iterator[str]:
+    """Write the first problem of each kind in full, with the rows and cells of the others."""
+    kinds: dict[object, list[Problem]] = {}
+    for problem in problems:
+        kind = problem.row and _PARTICULARS.sub("", problem.message)
+        kinds.setdefault((problem.file, problem.column, kind or problem), []).append(problem)
+    for first, *others in kinds.values():
+        if not others:
+            yield str(first)
+            continue
+        rows = spans({problem.row or 0 for problem in others})
+        cells = (_CELL.match(each.message) for each in others if each.message != first.message)
+        named = listed(dict.fromkeys(cell[0] for cell in cells if cell))
+        yield printable(f"{first}. Likewise in {rows}" + f": {named}" * bool(named))
+
+
+def unreadable(file: str, message: str, row: int | None = None, mapping: str = "") -> InputError:
     """Make the error for a fault that stops the reading."""
-    return InputError(Problem(file, row, None, message))
+    return InputError(Problem(file, row, None, message, mapping))

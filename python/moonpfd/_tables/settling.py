@@ -1,0 +1,61 @@
+"""The lines of a mapping that settle each kind of doubt, as TOML."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+
+#: Stands where only the user knows the answer. A mapping that still holds it is refused.
+UNKNOWN = "?"
+_MOST_OF_A_KIND = 20
+
+
+def quoted(text: str) -> str:
+    """Write a TOML string, whose escapes are those of JSON."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _entry(table: str, key: str, value: str, remark: str) -> str:
+    return f"[{table}]\n{quoted(key)} = {value}" + f"  # {remark}" * bool(remark)
+
+
+def as_column(header: str, name: str, remark: str = "", **more: str) -> str:
+    """Read a header as a column, or as ``"ignore"``."""
+    pairs = ", ".join(f"{key} = {quoted(value)}" for key, value in {"column": name, **more}.items())
+    return _entry("columns", header, f"{{ {pairs} }}" if more else quoted(name), remark)
+
+
+def as_word(text: str, meaning: str, remark: str = "") -> str:
+    """Read a cell's text as another."""
+    return _entry("words", text, quoted(meaning), remark)
+
+
+def row_ignored(text: str) -> str:
+    """Pass over the row that has this text in a cell."""
+    return _entry("rows", text, quoted("ignore"), "")
+
+
+def filled(name: str, value: str = UNKNOWN, **where: str) -> str:
+    """Fill the blank cells of a column."""
+    pairs = ", ".join(f"{key} = {quoted(text)}" for key, text in where.items())
+    return "[[fill]]\n" + f"where = {{ {pairs} }}\n" * bool(where) + f"{name} = {quoted(value)}"
+
+
+def merged(pieces: Iterable[str]) -> list[str]:
+    """Join pieces into the lines of one file, in which no table and no key comes twice."""
+    tables: dict[str, dict[str, list[str]]] = {}
+    for piece in dict.fromkeys(pieces):
+        for entry in f"\n{piece}".split("\n[")[1:]:
+            first, *lines = f"[{entry}".split("\n")
+            if first == "[[fill]]":
+                tables.setdefault("", {}).setdefault(entry, [first, *lines])
+            else:
+                key = json.JSONDecoder().raw_decode(lines[0])[0]
+                tables.setdefault(first, {}).setdefault(key, lines)
+    merged: list[str] = []
+    for title, entries in sorted(tables.items(), key=lambda table: not table[0]):
+        merged += [title] * bool(title)
+        merged += (line for lines in list(entries.values())[:_MOST_OF_A_KIND] for line in lines)
+        if len(entries) > _MOST_OF_A_KIND:
+            merged.append(f"# and {len(entries) - _MOST_OF_A_KIND:,} more like these")
+    return merged
