@@ -71,7 +71,7 @@ build: $(VENV)/.pip
 	$(BIN)/maturin develop --release --quiet
 
 build-dev: $(VENV)/.group-check
-	$(BIN)/maturin develop --release --quiet --extras xarray,dask,excel,plot,report
+	$(BIN)/maturin develop --release --quiet --extras xarray,dask,excel,plot,report,tables
 
 $(VENV)/.pip:
 	@echo "Making .venv, with pip and maturin."

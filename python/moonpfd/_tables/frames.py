@@ -1,0 +1,162 @@
+"""Tables in memory and Parquet files, as cells and from them. Narwhals stands for each library."""
+
+from __future__ import annotations
+
+import datetime
+import io
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._extras import import_extra
+from .._text import encodable
+from . import limits
+from .cells import Cell, Formatted, Percent, Row, as_text
+from .numerals import unmistakable
+from .problems import InputError, unreadable
+
+#: What messages call a table in memory. Its rows are numbered as in a file, with the header as 1.
+NAME = "table"
+#: Up to here, a float holds every whole number.
+_EXACT = 2**53
+_IN_PIECES = (
+    "is lazy, or in partitions; collect it, or call this on each partition after "
+    'shuffle(on="sif"), since a part of a function would look safer than the whole'
+)
+
+
+def as_frame(table: Any) -> Any:
+    """Give a table of any library as Narwhals' own."""
+    if not any(hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__")):
+        raise TypeError(
+            f"source is of type {type(table).__name__}; it must be a path, a binary file, or a "
+            "pandas, Polars or Arrow table"
+        )
+    narwhals = import_extra("narwhals", "tables")
+    try:
+        frame = narwhals.from_native(table, pass_through=True)
+    except narwhals.exceptions.DuplicateError:
+        raise unreadable(NAME, "has two columns of one name; rename one") from None
+    if isinstance(frame, narwhals.DataFrame):
+        return _with_named_index(narwhals, frame)
+    if hasattr(table, "__arrow_c_stream__"):
+        return narwhals.from_native(import_extra("pyarrow", "tables").table(table))
+    raise TypeError(f"the {type(table).__name__} {_IN_PIECES}")
+
+
+def _with_named_index(narwhals: Any, frame: Any) -> Any:
+    """Make a column of an index that has a name, as one of a function's names would."""
+    index = narwhals.maybe_get_index(frame)
+    levels = [] if index is None else [n for n in index.names if n not in (None, *frame.columns)]
+    return narwhals.from_native(frame.to_native().reset_index(levels)) if levels else frame
+
+
+def read_parquet(file: str, content: bytes) -> Any:
+    """Give the table in a Parquet file, unless it is too large."""
+    parquet = import_extra("pyarrow.parquet", "tables")
+    try:
+        stored = parquet.ParquetFile(io.BytesIO(content))
+        about = stored.metadata
+        limits.check_size(file, about.num_rows, about.num_rows * about.num_columns)
+        return as_frame(stored.read())
+    except (InputError, ImportError, MemoryError):
+        raise
+    except Exception as error:  # A damaged file fails in many ways.
+        raise unreadable(file, f"is not a readable Parquet file ({error})") from error
+
+
+def rows_of(file: str, frame: Any) -> list[Row]:
+    """Give the header and the rows, with None for a null."""
+    limits.check_size(file, len(frame), len(frame) * len(frame.columns))
+    if len(frame.columns) > limits.MAX_COLUMNS:
+        raise unreadable(file, f"has more than {limits.MAX_COLUMNS} columns; remove some")
+    columns = [_cells(series) for series in frame.iter_columns()]
+    header = [_cell(name) for name in frame.columns]
+    return [(1, header), *enumerate(map(list, zip(*columns, strict=True)), 2)]
+
+
+def _cells(series: Any) -> list[Cell]:
+    is_given = ~series.is_null().to_numpy().astype(bool)
+    cells = np.full(len(series), None, object)
+    given = series.drop_nulls()
+    if series.dtype.is_float():
+        numbers = given.to_numpy()
+        # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
+        numbers = (numbers if numbers.itemsize == 8 else numbers.astype(str)).astype(float)
+        cells[is_given] = numbers
+        cells[np.flatnonzero(is_given)[np.isnan(numbers)]] = "NaN"
+    else:
+        values = given.to_list()
+        cells[is_given] = values if set(map(type, values)) <= {str} else list(map(_cell, values))
+    listed: list[Cell] = cells.tolist()
+    return listed
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, int | np.integer):
+        return float(value) if abs(int(value)) <= _EXACT else str(value)
+    if isinstance(value, float | np.floating | Decimal):
+        return float(str(value))
+    if isinstance(value, datetime.timedelta):
+        return datetime.timedelta(seconds=value.total_seconds())
+    if isinstance(value, datetime.datetime):
+        return datetime.datetime.combine(value.date(), value.time()) - (
+            value.utcoffset() or datetime.timedelta()
+        )
+    if value is None or isinstance(value, datetime.date | datetime.time):
+        return value
+    return str(value)
+
+
+def table_like(frame: Any, columns: Mapping[str, tuple[type, Sequence[Any]]]) -> Any:
+    """Make a table of the library that `frame` is from, or else of Arrow. None is a null."""
+    narwhals = import_extra("narwhals", "tables")
+    library = narwhals.get_native_namespace(frame) if frame is not None else _arrow()
+    if frame is not None and frame.implementation.is_pandas_like():
+        # NumPy's integers and truth values have no null, and a null verdict must not become True.
+        kinds = {str: "string", float: "float64", int: "Int64", bool: "boolean"}
+        return library.DataFrame(
+            {name: library.array(own, kinds[kind]) for name, (kind, own) in columns.items()}
+        )
+    types = {str: "String", float: "Float64", int: "Int64", bool: "Boolean"}
+    series = {
+        name: narwhals.new_series(name, own, getattr(narwhals, types[kind]), backend=library)
+        for name, (kind, own) in columns.items()
+    }
+    return narwhals.from_dict(series, backend=library).to_native()
+
+
+def _arrow() -> Any:
+    return import_extra("pyarrow", "tables")
+
+
+def save_parquet(
+    path: Path, header: Sequence[str], columns: Sequence[Sequence[Cell]], notes: Sequence[str]
+) -> None:
+    """Save columns, each as one type, with the notes in the file's metadata."""
+    arrow = _arrow()
+    arrays = [arrow.array(*_of_one_type(arrow, column)) for column in columns]
+    table = arrow.table(arrays, names=list(header), metadata={"moonpfd notes": "\n".join(notes)})
+    import_extra("pyarrow.parquet", "tables").write_table(table, path)
+
+
+def _of_one_type(arrow: Any, cells: Sequence[Cell]) -> tuple[Sequence[Any], Any]:
+    cells = [None if cell == "" else cell for cell in cells]
+    kinds = set(map(type, cells)) - {type(None)}
+    if len(kinds) == 1 and kinds <= {float, int, datetime.timedelta, datetime.datetime}:
+        return cells, None
+
+    def text(cell: Cell) -> str | None:
+        if isinstance(cell, datetime.timedelta):
+            cell = f"{cell.total_seconds() / 3600!r} h"
+        shown = as_text(cell)
+        if isinstance(cell, float | Percent | Formatted):
+            shown = unmistakable(shown, ".")
+        return None if cell is None else encodable(shown)
+
+    return list(map(text, cells)), arrow.string()
