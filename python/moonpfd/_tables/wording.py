@@ -1,0 +1,78 @@
+"""Words that hint at what a row is. A word may raise a doubt; only figures pass a device over."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from .headers import words_in
+
+
+def _set_of(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+DITTO_MARKS = frozenset(('"', '""', "''", "〃", "„", "”", "“", "″", '-"-', "-„-", "↑"))
+DITTO_WORDS = frozenset(
+    {"ditto", "do.", "dto", "dto.", "idem", "ibid", "ibid.", "same", "as above", "see above"}
+    | {"same as above", "as before", "wie oben", "s.o."}
+)
+TOTALS = _set_of(
+    "total totals subtotal subtotals sum sums overall summary result results achieved calculated "
+    "combined gesamt summe zwischensumme σ ∑"
+)
+#: What may stand beside such a word without making a device's name of it.
+_OF_TOTALS = _set_of(
+    "grand sub of for the all and in sif sifs function loop system subsystem subsystems safety "
+    "pfd pfdavg avg average pfh rate rates λ lambda du hours failures element elements part"
+)
+#: The words for the parts of a function, in the order in which registers list them.
+_STAGES = (
+    _set_of(
+        "sensor sensors transmitter transmitters switch switches detector detectors initiator "
+        "initiators analyser analysers analyzer analyzers input inputs"
+    ),
+    _set_of("logic solver solvers plc cpu relay relays controller"),
+    _set_of(
+        "final valve valves actuator actuators solenoid solenoids contactor contactors breaker "
+        "damper output outputs"
+    ),
+)
+ROLES = _set_of("element elements subsystem").union(*_STAGES)
+#: Headers of columns that say which part of a company a row is from.
+PLANTS = _set_of("unit site plant facility platform installation train anlage werk standort")
+_CLOSING = re.compile(
+    r"(?i)[*†¹²³]|\(?\d\)|.{1,40}:$|(prepared|checked|approved|reviewed|verified|issued|signed|"
+    r"signature|authori[sz]ed|author|originator|date|rev|revision|version|notes?|remarks?|legend|"
+    r"comments?|assumptions?|references?|name|role|erstellt|geprüft|freigegeben)\b"
+)
+
+
+def has_total_word(text: str) -> bool:
+    """Tell whether a text has a word that totals have."""
+    return not TOTALS.isdisjoint(words_in(text))
+
+
+def names_a_total(text: str, summed: Iterable[str] = ()) -> bool:
+    """Tell "Subtotal sensors" from "Total flooding valve". `summed` names what it may add up."""
+    own = words_in(text)
+    if TOTALS.isdisjoint(own):
+        return False
+    others = own.difference(TOTALS, _OF_TOTALS, ROLES, *map(words_in, summed))
+    return not others or bool(own & {"subtotal", "subtotals", "grand", "zwischensumme"})
+
+
+def is_of_whole(text: str) -> bool:
+    """Tell whether a name, such as "Results" or "Loop", is of a whole function and not a part."""
+    return has_total_word(text) or words_in(text) <= _OF_TOTALS
+
+
+def stage_of(text: str) -> int | None:
+    """Tell sensors (0) from logic (1) and final elements (2), where a name says which."""
+    words = words_in(text)
+    return max((i for i, stage in enumerate(_STAGES) if words & stage), default=None)
+
+
+def begins_closing(text: str) -> bool:
+    """Tell whether a text begins the notes or the sign-offs under a table."""
+    return bool(_CLOSING.match(text))
