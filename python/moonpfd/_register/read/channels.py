@@ -1,0 +1,139 @@
+"""A vote that has one row for each of its channels, such as PT-101A, PT-101B and PT-101C.
+
+Without legs, the rows of one vote are devices in series in each of its channels. But a tag that
+names one device cannot be in each.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._tables.coded import Coded, Mask, Places
+from ..._tables.numerals import tidy
+from ..._tables.table import Table
+from .sorting import Sorting
+
+_LETTERED = re.compile(r"(.*\d)[ _.-]?([a-z])|(.*[^\W\d_]{2})[ _-]+([a-z])")
+_NUMBERED = re.compile(r"(.*?[^\W\d_].*?)(\d+)")
+_SEVERAL = re.compile(r"[,;/&+]|\b(and|to)\b|\d[a-z] ?(-|\.\.) ?[a-z]$|\d ?x\b")
+_ADVICE = "give each row its leg or, if each is in every channel, set name_confirmed to yes"
+
+
+class _Channel(NamedTuple):
+    """A name as that of one channel: what it shares with the others, and what tells it apart."""
+
+    family: str
+    mark: str | int
+    #: Whether it is a plant's tag, and not words such as "Relay 1".
+    is_tag: bool
+
+
+def _as_channel(name: str | None) -> _Channel | None:
+    if name is None or _SEVERAL.search(text := tidy(name)):
+        return None
+    is_tag = bool(re.search(r"\d\d|-\d", text)) and not re.search(r"[^\W\d_]{5}", text)
+    if found := _LETTERED.fullmatch(text):
+        return _Channel(found[1] or found[3], found[2] or found[4], is_tag)
+    if found := _NUMBERED.fullmatch(text):
+        return _Channel(found[1], int(found[2][-18:]), is_tag)
+    return None
+
+
+def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
+    """Give each channel's row its leg, and complain where rows may or may not be channels."""
+    votes = table["architecture"].coded
+    rows = sound & votes.where(lambda vote: vote and vote[1] > 1) & table["lambda_du"].given
+    rows &= ~table["leg"].given & ~table["shared"].values.astype(bool)
+    rows &= ~table["name_confirmed"].values.astype(bool)
+    if not rows.any():
+        return
+    of_vote = sorting.owners * len(votes.distinct) + votes.codes
+    _move_tags_from_groups(table, rows & ~table["tag"].given, of_vote)
+
+    groups = table["group"].coded.classes(lambda name: name and tidy(name))
+    keys = of_vote * (groups.max() + 1) + groups
+    channels = table["tag"].coded.map(_as_channel)
+    # Where some rows of a vote have legs, the others are in every leg.
+    rows &= ~np.isin(keys, keys[sound & table["leg"].given])
+    for places in _sharing(keys, rows & np.isin(keys, keys[rows & channels.astype(bool)])):
+        size, row = votes[places[0]][1], int(table.numbers[places[0]])
+        own = channels[places].tolist()
+        if legs := _legs(own, size):
+            table["leg"].set(places, legs)
+            text = "one row for each channel, so they are read as the legs of one vote"
+            table.notes.add(text, *table.numbers[places].tolist())
+        elif _has_kin(own):
+            message = f"is empty, but rows of this vote may each be one of its {size} channels"
+            table.complain(row, "leg", f"{message}; {_ADVICE}")
+
+
+def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
+    """Give the places of each two or more rows that have one key."""
+    places = np.flatnonzero(rows)
+    _, inverse, counts = np.unique(keys[places], return_inverse=True, return_counts=True)
+    places = places[counts[inverse] > 1]
+    places = places[np.argsort(keys[places], kind="stable")]
+    if len(places):
+        yield from np.split(places, np.flatnonzero(np.diff(keys[places])) + 1)
+
+
+def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
+    """Find the channels whose tags stand in the column of groups."""
+    groups = table["group"].coded
+    channels = groups.map(_as_channel)
+    if not (rows := rows & channels.astype(bool)).any():
+        return
+    families = Coded([each and each.family for each in channels.tolist()]).codes
+    for places in _sharing(of_vote * (families.max() + 1) + families, rows):
+        own, size = channels[places].tolist(), table["architecture"].values[places[0]][1]
+        if len({each.mark for each in own}) != size or len(own) != size:
+            continue
+        is_lettered = isinstance(own[0].mark, str)
+        if is_lettered and own[0].is_tag:
+            names = table["group"].values[places]
+            table["tag"].set(places, names)
+            table["group"].set(places, "/".join(names))
+        elif own[0].is_tag or (is_lettered and _are_alike(table, places, size)):
+            message = f"may be one of {size} channels with a row each; give them one group and"
+            advice = "a leg each or, if each is a vote of its own, set name_confirmed to yes"
+            table.complain(int(table.numbers[places[0]]), "group", f"{message} {advice}")
+
+
+def _legs(channels: list[_Channel | None], size: int) -> list[str] | None:
+    """Give each row's leg, if all are channels, and each leg has as many as the others."""
+    known = [each for each in channels if each]
+    if len(known) < len(channels):
+        return None
+    if all(isinstance(each.mark, str) for each in known):
+        legs = [str(each.mark).upper() for each in known]
+    else:
+        marks = _marks_by_family(known)
+        if any(len(own) != size for own in marks.values()):
+            return None
+        legs = [str(marks[each.family].index(each.mark) + 1) for each in known]
+    counts = Counter(legs)
+    return legs if len(counts) == size and len(set(counts.values())) == 1 else None
+
+
+def _marks_by_family(channels: list[_Channel]) -> dict[str, list[str | int]]:
+    marks = defaultdict(set)
+    for each in channels:
+        marks[each.family].add(each.mark)
+    return {
+        family: sorted(own, key=lambda mark: str(mark).zfill(18)) for family, own in marks.items()
+    }
+
+
+def _has_kin(channels: list[_Channel | None]) -> bool:
+    """Tell whether two tags differ only as those of two channels do."""
+    tags = [each for each in channels if each and (each.is_tag or isinstance(each.mark, str))]
+    return any(len(own) > 1 for own in _marks_by_family(tags).values())
+
+
+def _are_alike(table: Table, places: Places, size: int) -> bool:
+    return len(places) == size and len(set(table["lambda_du"].values[places])) == 1
