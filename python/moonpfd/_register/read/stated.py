@@ -1,0 +1,159 @@
+"""Targets, demand modes and figures that stand where the reader would pass them over."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._tables import settling
+from ..._tables.cells import Cell, as_text, label
+from ..._tables.coded import Coded, Mask
+from ..._tables.headers import words_in
+from ..._tables.numerals import is_bare_number, tidy
+from ..._tables.quantities import NUMBER, RATE
+from ..._tables.statements import (
+    Remark,
+    refuse_column,
+    refuse_remark,
+    refuse_stated_units,
+    remarks_of,
+)
+from ..._tables.table import Table
+from ..._units import YEAR
+from .sorting import Sorting
+
+_TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
+_HIGH_DEMAND = re.compile(
+    r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand|operation)|"
+    r"(demand|operating) mode\W+(is )?(high|continuous)|hohe anforderung)"
+)
+_SIL = re.compile(r"\bsil[ :=-]*([1-4])\b")
+_ASKED = (
+    r"(target|required|requirement|allocated|assigned|needed|shall|must|lopa|ziel|soll|gefordert)"
+)
+_ASKS = re.compile(rf"\b{_ASKED}")
+_LIMIT = re.compile(rf"\b{_ASKED}\W+(rrf|pfd|pfh|risk reduction)\D{{0,12}}\d|\brrf\W{{0,4}}\d")
+_ACHIEVED = re.compile(
+    r"capab|certif|achiev|calculat|result|claim|rated|suitable|actual|verified|erreicht"
+)
+_MEASURES = frozenset(("sil", "rrf", "pfd", "pfdavg", "pfh", "risk", "integrity"))
+#: Figures that a title may give for all rows, and whose defaults are in the plant's favour.
+_FOR_ALL_ROWS = ("mission", "lifetime", "beta", "beta_d", "test_coverage", "mrt", "test_duration")
+
+
+def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
+    """Complain of all that is passed over, but would change a figure or a verdict."""
+    is_real = sorting.count(sorting.devices) > 0
+    without_target = is_real & ~sorting.states(*_TARGETS)
+    without_demand = is_real & ~sorting.states("demand", "target_pfh")
+    remarks = remarks_of(table, ~sorting.kinds.devices & ~sorting.kinds.totals)
+    refuse_stated_units(table, remarks, sorting.devices)
+    levels = set(sorting.given["target_sil"].tolist())
+    for remark in (*remarks, *_headers(table)):
+        if without_demand.any() and _HIGH_DEMAND.search(remark.text):
+            _refuse(table, remark, "a demand mode", "demand", "high")
+        level = _level_in(remark.text)
+        if without_target.any() and (level or _LIMIT.search(remark.text)):
+            _refuse(table, remark, "a target", "target_sil", str(level or settling.UNKNOWN))
+        elif level and _ASKS.search(remark.text) and level not in levels and levels != {None}:
+            refuse_remark(table, remark, "another target than the rows", "make them agree", "")
+    for remark in remarks:
+        for name in _figures_in(table, remark.text):
+            _refuse(table, remark, f"a {name}", name, settling.UNKNOWN)
+    for header, cells in table.passed_over():
+        high = sorting.of_rows(without_demand) & _says_high_demand(header, cells)
+        lines = settling.as_column(header, "demand", 'or "ignore"')
+        refuse_column(table, header, high, "a demand mode", lines)
+        lines = settling.as_column(header, _target_named(header), 'or "ignore"')
+        refuse_column(table, header, _gives_target(header, cells, sorting), "a target", lines)
+
+
+def _refuse(table: Table, remark: Remark, what: str, name: str, value: str) -> None:
+    lines = settling.filled(name, value)
+    refuse_remark(table, remark, what, f"put that in a column {name}", lines)
+
+
+def _headers(table: Table) -> Iterator[Remark]:
+    """Give the headers that may say more than which column theirs is."""
+    for header in table.source.header:
+        heading = table.vocabulary.recognise(header)
+        # "Demand (high demand or low)" only explains its cells.
+        is_its_own = heading and heading.column.name in ("demand", "capability", *_TARGETS)
+        if not (is_its_own or table.vocabulary.ignores(header) or "low" in words_in(header)):
+            yield Remark(table.source.header_row, header, header)
+
+
+def _level_in(text: str) -> int | None:
+    """Give the SIL that a text names, unless it is one that is reached, and not asked for."""
+    found = _SIL.search(text)
+    is_reached = _ACHIEVED.search(text) and not _ASKS.search(text)
+    return int(found[1]) if found and not is_reached else None
+
+
+def _figures_in(table: Table, text: str) -> set[str]:
+    """Give the absent columns for which a text has a name and a number: "Mission time 20 years"."""
+    names = set()
+    for before in re.findall(r"([^\d]+?)(?:\W+(?:is|of))?[\s:=]*\d", text):
+        words = before.split()
+        for start in range(max(len(words) - 4, 0), len(words)):
+            heading = table.vocabulary.recognise(" ".join(words[start:]))
+            if heading and heading.column.name in _FOR_ALL_ROWS:
+                names.add(heading.column.name)
+    return {name for name in names if not table[name].given.any()}
+
+
+def _says_high_demand(header: str, cells: Coded) -> Mask:
+    words = words_in(header)
+    is_of_demands = bool(words & {"demand", "demands", "anforderung", "betriebsart"})
+    is_rate = bool(words & {"rate", "frequency", "per"})
+
+    def says(cell: Cell) -> bool:
+        text = tidy(as_text(cell))
+        if is_of_demands and is_rate:
+            with contextlib.suppress(ValueError):
+                return (NUMBER.read(cell) if is_bare_number(text) else RATE.read(cell) * YEAR) > 1
+        if is_of_demands or words & {"mode", "operation"}:
+            own = words_in(text)
+            is_high = own & {"high", "hd", "hoch"} and (is_of_demands or "pfh" in own)
+            if is_high or own & {"continuous", "pfh"}:
+                return True
+        return bool(_HIGH_DEMAND.search(text))
+
+    return cells.where(lambda cell: (isinstance(cell, str) or is_of_demands) and says(cell))
+
+
+def _target_named(header: str) -> str:
+    words = words_in(header.replace("avg", ""))
+    return next((name for name in _TARGETS if name.removeprefix("target_") in words), "target_sil")
+
+
+def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
+    """Find the cells that seem to ask more of a function than it has been asked so far."""
+    text, words = tidy(header), words_in(header)
+    asks = bool(_ASKS.search(text) and words & _MEASURES)
+    if _ACHIEVED.search(text) and not asks:
+        return cells.where(lambda _: False)
+
+    def level(cell: Cell) -> int:
+        shown = tidy(label(cell)) if isinstance(cell, str) or "sil" in words else ""
+        return _level_in(f"sil {shown}" if "sil" in words and shown[:1].isdigit() else shown) or 0
+
+    def is_asking(cell: Cell) -> bool:
+        return isinstance(cell, str) and bool(_ASKS.search(tidy(cell)))
+
+    levels = cells.map(level).astype(int)
+    is_plain = (
+        asks or "sil" in words or cells.where(lambda cell: _SIL.fullmatch(tidy(as_text(cell))))
+    )
+    is_asked = asks | cells.where(is_asking)
+    is_limit = cells.where(lambda cell: isinstance(cell, str) and _LIMIT.search(tidy(cell)))
+    if asks and (name := _target_named(header)) != "target_sil":
+        has_figure = cells.where(lambda cell: any(map(str.isdigit, as_text(cell))))
+        return has_figure & sorting.of_rows(~sorting.states(name))
+    targets = sorting.given["target_sil"]
+    present = np.append(np.where(targets.astype(bool), targets, 0), 4).astype(int)[sorting.owners]
+    is_new = ((levels > 0) & is_plain) | (is_limit & is_asked)
+    return (is_new & sorting.of_rows(~sorting.states(*_TARGETS))) | (is_asked & (levels > present))
