@@ -1,0 +1,91 @@
+"""The rows of test records, apart from titles, notes and totals.
+
+A row that holds a result or a count is never passed over for a word in it.
+"""
+
+from __future__ import annotations
+
+import math
+
+from .._tables import settling
+from .._tables.table import Table, Values
+from .._tables.wording import begins_closing, names_a_total
+from .shapes import OUTCOMES, Shape
+
+_PASSED_OVER = "passed over as a title, a total or a note"
+_COUNTS = ("failures", "tested", "operating_hours")
+_WHEN = ("date", "time")
+_NAMES = ("tag", "campaign", "failure_mode", "name_prefix", "name_confirmed")
+#: Hours may have been rounded before they were added up.
+_ROUNDING = 1e-3
+
+
+def sift(table: Table, shape: Shape) -> list[Values]:
+    """Give the rows that are records, or that would be but for a fault."""
+    rows = table.rows(table.legible)
+    last = max((row.place for row in rows if _holds_a_record(row)), default=-1)
+    kept: list[Values] = []
+    is_closing = False
+    for row in rows:
+        if row.place > last and not is_closing:
+            is_closing = begins_closing(table.all_texts(row.place)[0])
+        is_test = "type" in row.values or ("tag" in row.values and _is_like(row, kept))
+        if (is_closing and not is_test) or _is_remark(table, row):
+            table.notes.add(_PASSED_OVER, row.row)
+        elif shape == "log" or not _is_total(table, row, kept, row.place == last):
+            kept.append(row)
+    return kept
+
+
+def _holds_a_record(row: Values) -> bool:
+    return not row.values.keys().isdisjoint((*OUTCOMES, *_COUNTS))
+
+
+def _is_like(row: Values, kept: list[Values]) -> bool:
+    """Tell whether a row's tag begins as that of the record before it does."""
+    return bool(kept) and row.values["tag"][:2] == kept[-1].values.get("tag", "")[:2]
+
+
+def _is_remark(table: Table, row: Values) -> bool:
+    if not row.values.keys() <= {*_NAMES}:
+        return False
+    texts = table.texts(row.place)
+    is_figure = any(text[0].isdigit() for text in texts) and row.faults.keys() & _COUNTS
+    is_labelled = names_a_total(table.all_texts(row.place)[0])
+    return not is_figure and (len(texts) == 1 or is_labelled)
+
+
+def _is_total(table: Table, row: Values, above: list[Values], is_last: bool) -> bool:
+    """Tell whether a row of counts is no record. It is then passed over, or else refused."""
+    texts = table.all_texts(row.place)
+    label = next(filter(names_a_total, texts), None)
+    is_undated = bool(table.positions.keys() & _WHEN) and not row.values.keys() & _WHEN
+    if not (label or is_undated or is_last):
+        return False
+    summed = _rows_summed(row, above)
+    if summed and (label or is_undated):
+        table.notes.add(_PASSED_OVER, row.row)
+        return True
+    if label == texts[0]:
+        message = f"{label!r} has the form of a total, but is not the sum of the rows above"
+    elif summed > 1 and summed == len(above) and "operating_hours" in row.values:
+        message = "has the sum of the rows above, so it may be their total"
+    else:
+        return False
+    advice = "correct it, remove it, or split it into two rows if it is a record"
+    table.complain(row.row, None, f"{message}; {advice}", settling.row_ignored(label or texts[0]))
+    return True
+
+
+def _rows_summed(row: Values, above: list[Values]) -> int:
+    """Count the rows just above of which a row is the sum in all its figures, or give 0."""
+    sums = dict.fromkeys(row.values.keys() & _COUNTS, 0.0)
+    for count, other in enumerate(reversed(above) if sums else (), 1):
+        for name in sums:
+            sums[name] += other.values.get(name, 0.0)
+        tolerances = {name: _ROUNDING * (name == "operating_hours") for name in sums}
+        if all(math.isclose(sums[n], row.values[n], rel_tol=tolerances[n]) for n in sums):
+            return count
+        if any(sums[name] > row.values[name] * (1 + _ROUNDING) for name in sums):
+            break
+    return 0
