@@ -43,6 +43,26 @@ pub struct Caveats {
     pub no_period: bool,
 }
 
+impl Caveats {
+    /// Those of a program for a mission that has an end, or else for the long run.
+    pub(crate) fn of(program: &Program, has_end: bool) -> Self {
+        let length = program.window.length();
+        let mut downtime_left_out = 0.0f64;
+        for stream in program.timetable.streams.iter().filter(|_| has_end) {
+            let lasts = stream.effects.iter().any(|effect| match effect.change {
+                Change::Repaired { modes } => modes > 0,
+                change => matches!(change, Change::Bypass(-1)),
+            });
+            if let (true, Timing::Periodic { every, .. }) = (lasts, &stream.timing) {
+                let inside = stream.timing.until(length).map(|t| (length - t).min(stream.delay));
+                let share = inside.sum::<f64>() / (length / every * stream.delay);
+                downtime_left_out = downtime_left_out.max(1.0 - share);
+            }
+        }
+        Self { cross_checks: program.cross_checks, downtime_left_out, no_period: !program.is_exact }
+    }
+}
+
 /// A model from new until the end of its mission, or over one period of its long run.
 /// See [`Model::mission`] and [`Model::long_run`].
 pub struct Mission<'a> {
@@ -80,6 +100,12 @@ pub fn assess_all_over(
 }
 
 impl Model {
+    /// The sum of the PFHs that its certificates give.
+    pub(crate) fn certified_pfh(&self) -> f64 {
+        let given = self.certificates().filter_map(|certificate| certificate.pfh.as_ref());
+        given.fold(0.0, |sum, pfh| sum + pfh.get())
+    }
+
     /// Prepares the model for a mission from time 0 to `length`.
     ///
     /// # Errors
@@ -176,9 +202,7 @@ impl<'a> Mission<'a> {
         let program = paired_anew.as_ref().map_or(&self.program, |compiled| &compiled.0);
         let mut own = 0.0;
         measure::pfh(program, &[0], &self.watch, |_, pfh| own = pfh)?;
-        let certified =
-            self.model.certificates().filter_map(|certificate| certificate.pfh.as_ref());
-        Ok(own + certified.fold(0.0, |sum, pfh| sum + pfh.get()))
+        Ok(own + self.model.certified_pfh())
     }
 
     pub(crate) fn compiled_for(&self, what: Measure) -> Result<(Program, Pairings)> {
@@ -208,24 +232,7 @@ impl<'a> Mission<'a> {
 
     /// What the figures rest on.
     pub fn caveats(&self) -> Caveats {
-        let (program, length) = (&self.program, self.length());
-        let mut downtime_left_out = 0.0f64;
-        for stream in program.timetable.streams.iter().filter(|_| self.length.is_some()) {
-            let lasts = stream.effects.iter().any(|effect| match effect.change {
-                Change::Repaired { modes } => modes > 0,
-                change => matches!(change, Change::Bypass(-1)),
-            });
-            if let (true, Timing::Periodic { every, .. }) = (lasts, &stream.timing) {
-                let inside = stream.timing.until(length).map(|t| (length - t).min(stream.delay));
-                let share = inside.sum::<f64>() / (length / every * stream.delay);
-                downtime_left_out = downtime_left_out.max(1.0 - share);
-            }
-        }
-        Caveats {
-            cross_checks: program.cross_checks,
-            downtime_left_out,
-            no_period: !program.is_exact,
-        }
+        Caveats::of(&self.program, self.length.is_some())
     }
 
     /// The share of the mission that the unavailability spends in the band of SIL 0 to 4.

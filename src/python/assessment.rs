@@ -63,7 +63,7 @@ impl Mission {
     fn verdict(&self, py: Python<'_>, targets: Targets, route: Route) -> PyResult<Verdict> {
         self.ask(py, |mission| {
             let mut verdict = mission.verdict(&targets, Some(route))?;
-            verdict.name_largest_term(mission, None)?;
+            verdict.compute_largest_term(mission)?;
             Ok(Verdict::new(verdict, &targets))
         })
     }

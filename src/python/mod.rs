@@ -7,6 +7,7 @@ mod model;
 mod planning;
 mod register;
 mod study;
+mod summary;
 mod verdict;
 mod votes;
 
@@ -70,6 +71,8 @@ mod _core {
     use super::register::{Assessed, Functions, names_a_device};
     #[pymodule_export]
     use super::study::{Measure, Study};
+    #[pymodule_export]
+    use super::summary::Summary;
     #[pymodule_export]
     use super::verdict::{Verdict, meets, requirements};
     #[pymodule_export]

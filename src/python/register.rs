@@ -7,15 +7,16 @@ use pyo3::types::PyDict;
 
 use super::detached;
 use super::model::Node;
+use super::summary::{Brief, FaultTuple, Summary, faults_of};
 use super::verdict::{Verdict, demand_name};
-use crate::parallel;
 use crate::plant::register::assessment::{self, Options};
+use crate::plant::register::examination::{Examined, examine};
 use crate::plant::register::function::{Built, Function, Line};
 use crate::plant::register::row::{self, Name, Row};
 use crate::plant::{Multiplier, Route, Targets};
 
-/// Columns by name: arrays of floats with NaN for a blank, or sequences with `None` for one. A
-/// column that is absent is blank throughout.
+/// Columns by name: arrays of floats with NaN for a blank, or else the different cells, with `None`
+/// for a blank, and the position of each row's among them. A column that is absent is blank throughout.
 struct Columns<'a, 'py> {
     columns: &'a Bound<'py, PyDict>,
     rows: Vec<Row>,
@@ -38,10 +39,12 @@ impl Columns<'_, '_> {
 
     fn objects<T>(&mut self, name: &str, set: impl Fn(&mut Row, Option<T>)) -> PyResult<()>
     where
-        T: for<'a, 'py> FromPyObject<'a, 'py>,
+        T: Clone + for<'a, 'py> FromPyObject<'a, 'py>,
     {
         let Some(column) = self.columns.get_item(name)? else { return Ok(()) };
-        self.fill(name, column.extract()?, set)
+        let (distinct, codes): (Vec<Option<T>>, PyReadonlyArray1<'_, isize>) = column.extract()?;
+        let cell = |code: isize| distinct.get(code as usize).cloned().flatten();
+        self.fill(name, codes.as_array().to_vec(), |row, code| set(row, cell(code)))
     }
 
     fn into_rows(mut self) -> PyResult<Vec<Row>> {
@@ -85,15 +88,14 @@ type Heading = (String, usize, Option<f64>, Targets, Option<Node>);
 /// A line as its member, its leg, its part, and whether it is the whole member.
 type LineTuple = (usize, usize, usize, bool);
 type ModelTuple = (Node, Option<f64>, Vec<LineTuple>);
-/// A note's text, rows and name, and a fault's row, column and message.
+/// A note's text, rows and name.
 type NoteTuple = (&'static str, Vec<usize>, Option<String>);
-type FaultTuple = (usize, &'static str, String);
 /// A function's mission and demand, its notes and its faults.
 type Review = (Option<f64>, &'static str, Vec<NoteTuple>, Vec<FaultTuple>);
 
 /// Some functions of a register.
 #[pyclass(frozen, module = "moonpfd._core")]
-pub struct Functions(Vec<(Function, Option<Node>)>);
+pub struct Functions(Vec<Function>);
 
 #[pyclass(frozen, get_all, module = "moonpfd._core")]
 pub struct Assessed {
@@ -113,13 +115,6 @@ enum Outcome {
     Refused(String),
 }
 
-fn built((function, model): &(Function, Option<Node>)) -> crate::Result<Built> {
-    match model {
-        Some(node) => Ok(Built::from_model(node.0.clone(), function.mission)),
-        None => function.built(),
-    }
-}
-
 #[pymethods]
 impl Functions {
     /// The rows of each function follow those of the one before.
@@ -129,19 +124,18 @@ impl Functions {
         let rows = vec![blank; headings.iter().map(|heading| heading.1).sum()];
         let mut rows = Columns { columns, rows }.into_rows()?.into_iter();
         let function = |(name, count, mission, targets, model): Heading| {
-            (Function { name, rows: rows.by_ref().take(count).collect(), mission, targets }, model)
+            let (rows, model) = (rows.by_ref().take(count).collect(), model.map(|node| node.0));
+            Function { name, rows, mission, targets, model }
         };
         Ok(Self(headings.into_iter().map(function).collect()))
     }
 
-    fn review(&self, py: Python<'_>) -> PyResult<Vec<Review>> {
-        detached(py, None, |control| {
-            parallel::map(&self.0, control, |(function, _), watch| {
-                let found = function.review(watch);
-                let notes = found.notes.into_iter().map(|note| (note.text, note.rows, note.about));
-                let faults = found.faults.into_iter().map(|it| (it.row, it.column, it.message));
-                let demand = demand_name(function.targets.demand());
-                (function.mission(), demand, notes.collect(), faults.collect())
+    fn review(&self, py: Python<'_>, threads: Option<usize>) -> PyResult<Vec<Review>> {
+        detached(py, threads, |control| {
+            examine(&self.0, None, control, |function, Examined { mut findings, .. }| {
+                let notes = findings.notes.drain(..).map(|note| (note.text, note.rows, note.about));
+                let (notes, demand) = (notes.collect(), demand_name(function.targets.demand()));
+                (function.mission(), demand, notes, faults_of(findings))
             })
         })
     }
@@ -152,7 +146,7 @@ impl Functions {
         let model = |found: Built| {
             (Node(found.model), found.mission, found.lines.iter().map(line).collect())
         };
-        self.0.iter().map(|function| Ok(model(built(function)?))).collect()
+        self.0.iter().map(|function| Ok(model(function.built()?))).collect()
     }
 
     fn assess(
@@ -161,17 +155,29 @@ impl Functions {
         route: Option<Route>,
         iec: bool,
         threads: Option<usize>,
-    ) -> PyResult<Vec<Outcome>> {
+    ) -> PyResult<Vec<Option<Outcome>>> {
+        let options = Some(Options { route, iec, rows: true });
         detached(py, threads, |control| {
-            parallel::map(&self.0, control, |entry, watch| {
-                let found = built(entry)
-                    .and_then(|model| entry.0.assess(&model, Options { route, iec }, watch));
-                match found {
-                    Ok(found) => Outcome::Assessed(Assessed::new(found, &entry.0.targets)),
+            examine(&self.0, options, control, |function, found| {
+                found.assessed.map(|assessed| match assessed {
+                    Ok(found) => Outcome::Assessed(Assessed::new(found, &function.targets)),
                     Err(error) => Outcome::Refused(error.to_string()),
-                }
+                })
             })
         })
+    }
+
+    /// Reviews and assesses in one pass, without the figures of the rows.
+    fn summarize(
+        &self,
+        py: Python<'_>,
+        route: Option<Route>,
+        threads: Option<usize>,
+    ) -> PyResult<Summary> {
+        let options = Some(Options { route, iec: false, rows: false });
+        let briefs =
+            detached(py, threads, |control| examine(&self.0, options, control, Brief::new))?;
+        Ok(briefs.into_iter().collect())
     }
 }
 

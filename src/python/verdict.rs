@@ -98,16 +98,20 @@ pub struct Verdict {
     assumptions: Vec<Assumption>,
 }
 
+pub fn outcome_name(outcome: Outcome) -> &'static str {
+    match outcome {
+        Outcome::NoTarget => "no target",
+        Outcome::Missed => "missed",
+        Outcome::Open => "open",
+        Outcome::Met => "met",
+    }
+}
+
 impl Verdict {
     pub fn new(verdict: plant::Verdict, targets: &Targets) -> Self {
         let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
         Self {
-            outcome: match verdict.outcome {
-                Outcome::NoTarget => "no target",
-                Outcome::Missed => "missed",
-                Outcome::Open => "open",
-                Outcome::Met => "met",
-            },
+            outcome: outcome_name(verdict.outcome),
             sil: verdict.sil,
             pfd_avg: verdict.pfd_avg,
             barriers: barriers.map(plant::Barrier::sil),

@@ -1,14 +1,11 @@
-//! The figures and the verdict of one function of a register, and the figures of its rows.
+//! The verdict on one function of a register, and the figures of its rows.
 
-use super::findings::Findings;
+use super::figures::{Figures, Wanted};
 use super::function::{Built, Function, Line};
 use super::parts;
-use crate::parallel::Watch;
-use crate::plant::compile::cohort::Cohort;
-use crate::plant::model::device::Failure;
-use crate::plant::model::tree::{Kind, Model};
 use crate::plant::verdict::architecture::Route;
-use crate::plant::verdict::judge::Verdict;
+use crate::plant::verdict::assumptions::Assumption;
+use crate::plant::verdict::judge::{Evidence, Verdict};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,6 +13,8 @@ pub struct Options {
     pub route: Option<Route>,
     /// Whether to add the figures of the IEC 61508-6 equations.
     pub iec: bool,
+    /// Whether to add the figures of each row.
+    pub rows: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -38,64 +37,63 @@ pub struct RowFigures {
     pub joined_pfd_avg: Option<f64>,
 }
 
-impl Built {
-    /// A model that no rows describe. Each of its terms in series stands for one.
-    pub fn from_model(model: Model, mission: Option<f64>) -> Self {
-        let line = |member| Line { member, is_whole: true, ..Line::default() };
-        Self { lines: (0..model.terms().len()).map(line).collect(), model, mission }
+impl Options {
+    pub fn wanted(self) -> Wanted {
+        Wanted { pfd: true, frequencies: self.route.is_some(), parts: self.rows }
     }
 }
 
 impl Function {
-    /// Builds the model, where a review has found no fault.
-    pub fn built(&self) -> Result<Built> {
-        let mut findings = Findings::default();
-        self.build(&mut findings).ok_or_else(|| {
-            let faults =
-                findings.faults.iter().map(|fault| format!("{} {}", fault.column, fault.message));
-            Error::Model(faults.collect::<Vec<_>>().join("; "))
-        })
-    }
-
-    pub fn assess(&self, built: &Built, options: Options, watch: &Watch<'_>) -> Result<Assessed> {
-        let Built { model, mission, lines } = built;
-        let whole = model.watched_over(*mission, watch.fork())?;
-        let mut verdict = whole.verdict(&self.targets, options.route)?;
+    /// Judges the function by its figures, and by what the `timing` of its tests takes for granted.
+    pub fn assess(
+        &self,
+        built: &Built,
+        figures: &Figures,
+        timing: Vec<Assumption>,
+        options: Options,
+    ) -> Result<Assessed> {
+        let (model, required) = (&built.model, self.targets.requirements()?);
+        let least_pfh = figures.pfh.map(|own| own + model.certified_pfh());
+        let evidence = Evidence {
+            pfd_avg: figures.pfd_avg,
+            pfh: least_pfh.filter(|_| required.needs_pfh()),
+            assumptions: model.all_assumptions(timing),
+        };
+        let mut verdict = model.judge(evidence, required, options.route)?;
         // A register goes by what can be checked, which cannot be without its figure.
         if let Some(lack) = verdict.by_probability.unknown.first() {
             return Err(Error::Model(format!("{lack}, which the function goes by")));
         }
-
-        let pfd_of = |part: &Model| part.watched_over(*mission, watch.fork())?.pfd_avg();
-        let iec_of = |part: &Model| options.iec.then(|| part.iec_pfd_over(*mission).ok()).flatten();
-        let of_members = model.terms().iter().map(pfd_of).collect::<Result<Vec<_>>>()?;
-        let mut rows = Vec::with_capacity(lines.len());
-        for (place, &line) in lines.iter().enumerate() {
-            let of_member = of_members[line.member];
-            rows.push(if line.is_whole {
-                let pfd_iec = iec_of(&model.terms()[line.member]);
-                RowFigures { line, pfd_avg: of_member, pfd_iec, joined_pfd_avg: None }
-            } else {
-                let alone = parts::alone(&self.rows[place], *mission)?;
-                let (pfd_avg, pfd_iec) = (pfd_of(&alone)?, iec_of(&alone));
-                RowFigures { line, pfd_avg, pfd_iec, joined_pfd_avg: Some(of_member) }
-            });
+        if options.route.is_some() && options.rows {
+            verdict.name_largest_term(model, |i, term| {
+                let pfh = figures.pfh_of_terms.get(i).map(|own| own + term.certified_pfh());
+                Ok(pfh.unwrap_or(figures.pfd_of_terms[i]))
+            })?;
         }
 
-        let (mut pfh, mut trip_rate) = (verdict.pfh, None);
-        if options.route.is_some() {
-            verdict.name_largest_term(&whole, Some(&of_members))?;
-            pfh = if pfh.is_some() { pfh } else { whole.pfh()? };
-            trip_rate = can_trip(model).then(|| whole.trip_rate()).transpose()?;
-        }
-        let pfh_iec = pfh.filter(|_| options.iec).and_then(|_| model.iec_pfh(*mission).ok()?);
-        Ok(Assessed { verdict, pfd_iec: iec_of(model), pfh, pfh_iec, trip_rate, rows })
+        let pfd_iec = options.iec.then(|| model.iec_pfd_over(built.mission).ok()).flatten();
+        let rows =
+            if options.rows { self.rows_of(built, figures, options.iec) } else { Vec::new() };
+        let pfh = least_pfh.filter(|_| model.certificates().all(|each| each.pfh.is_some()));
+        let pfh_iec =
+            pfh.filter(|_| options.iec).and_then(|_| model.iec_pfh(built.mission).ok()?);
+        let trip_rate = figures.trip_rate;
+        Ok(Assessed { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows })
     }
-}
 
-fn can_trip(model: &Model) -> bool {
-    let cohort = Cohort::default();
-    model.distinct_parts().iter().any(|part| {
-        matches!(&part.0.kind, Kind::Device(device) if cohort.is_positive(&device.rate_of(Failure::Safe, &cohort)))
-    })
+    fn rows_of(&self, built: &Built, figures: &Figures, iec: bool) -> Vec<RowFigures> {
+        let mut alone = figures.pfd_of_rows.iter().copied();
+        let row = |(place, &line): (usize, &Line)| {
+            let of_term = figures.pfd_of_terms[line.member];
+            let own = if line.is_whole { None } else { alone.next() };
+            let model = || match own {
+                Some(_) => parts::alone(&self.rows[place], built.mission).ok(),
+                None => Some(built.model.terms()[line.member].clone()),
+            };
+            let pfd_iec = iec.then(|| model()?.iec_pfd_over(built.mission).ok()).flatten();
+            let joined_pfd_avg = own.and(Some(of_term));
+            RowFigures { line, pfd_avg: own.unwrap_or(of_term), pfd_iec, joined_pfd_avg }
+        };
+        built.lines.iter().enumerate().map(row).collect()
+    }
 }

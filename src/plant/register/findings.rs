@@ -1,5 +1,7 @@
 //! What is wrong with a function's rows, and what they are taken to mean.
 
+use crate::Error;
+
 /// Rows are counted from the function's first.
 #[derive(Debug, Default)]
 pub struct Findings {
@@ -24,6 +26,30 @@ pub struct Fault {
 }
 
 impl Findings {
+    /// All its faults in one.
+    pub fn as_error(&self) -> Error {
+        let faults = self.faults.iter().map(|fault| format!("{} {}", fault.column, fault.message));
+        Error::Model(faults.collect::<Vec<_>>().join("; "))
+    }
+
+    /// Each kind of note once, with the names that it is about, and without its rows.
+    pub fn in_sentences(&self) -> Vec<String> {
+        let mut kinds: Vec<(&str, Vec<&str>)> = Vec::new();
+        for note in &self.notes {
+            let place = kinds.iter().position(|kind| kind.0 == note.text).unwrap_or(kinds.len());
+            if place == kinds.len() {
+                kinds.push((note.text, Vec::new()));
+            }
+            let names = &mut kinds[place].1;
+            names.extend(note.about.as_deref().filter(|name| !names.contains(name)));
+        }
+        let sentence = |(text, names): (&str, Vec<&str>)| match names[..] {
+            [] => text.to_string(),
+            _ => [text, ": '", &names.join("', '"), "'"].concat(),
+        };
+        kinds.into_iter().map(sentence).collect()
+    }
+
     pub fn note(&mut self, text: &'static str, rows: &[usize]) {
         self.notes.push(Note { text, rows: rows.to_vec(), about: None });
     }

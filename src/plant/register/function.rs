@@ -4,6 +4,7 @@ use super::checks::{check_certificate, check_device, note_blanks};
 use super::findings::Findings;
 use super::group::{Position, groups};
 use super::row::Row;
+use crate::Result;
 use crate::plant::model::tree::Model;
 use crate::plant::verdict::targets::Targets;
 
@@ -15,6 +16,8 @@ pub struct Function {
     /// The mission, if a row gives one.
     pub mission: Option<f64>,
     pub targets: Targets,
+    /// What stands in place of rows, in a function that none describe.
+    pub model: Option<Model>,
 }
 
 /// Where one row stands in its function's model.
@@ -46,8 +49,20 @@ impl Function {
         self.mission.or(longest.filter(|_| all_have_one))
     }
 
+    /// Builds the model, where a review has found no fault.
+    pub fn built(&self) -> Result<Built> {
+        let mut findings = Findings::default();
+        self.build(&mut findings).ok_or_else(|| findings.as_error())
+    }
+
     /// `None` if the rows have faults, which `findings` then holds.
     pub fn build(&self, findings: &mut Findings) -> Option<Built> {
+        if let Some(model) = self.model.clone() {
+            // Each of its terms in series stands for a row.
+            let line = |member| Line { member, is_whole: true, ..Line::default() };
+            let lines = (0..model.terms().len()).map(line).collect();
+            return Some(Built { model, mission: self.mission, lines });
+        }
         let (mission, groups) = (self.mission(), groups(&self.rows));
         for (place, row) in self.rows.iter().enumerate() {
             if row.is_certificate() {

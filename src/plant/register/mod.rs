@@ -5,11 +5,14 @@
 
 pub(crate) mod assessment;
 mod checks;
+pub(crate) mod examination;
+mod family;
+mod figures;
 pub(crate) mod findings;
 pub(crate) mod function;
 pub(crate) mod group;
 mod parts;
-pub(crate) mod review;
+mod review;
 pub(crate) mod row;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! The model of one row on its own.
 
-use super::row::Row;
+use super::row::{Rate, Row};
 use crate::Result;
 use crate::plant::model::beta::Beta;
 use crate::plant::model::channel::{Channel, ProofTest, Timing};
@@ -30,8 +30,9 @@ pub fn device(row: &Row, mission: Option<f64>) -> Device {
     let or_zero = |cell: Option<f64>| cell.unwrap_or(0.0).into();
     Device {
         tests,
-        detected_rate: or_zero(row.lambda_dd),
-        safe_rate: or_zero(row.lambda_s),
+        rate: row.value(Rate::Undetected).unwrap_or(f64::NAN.into()),
+        detected_rate: row.value(Rate::Detected).unwrap_or(0.0.into()),
+        safe_rate: row.value(Rate::Safe).unwrap_or(0.0.into()),
         mttr: or_zero(row.mttr),
         mrt: or_zero(row.mrt),
         trips_on_detection: row.trips_on_detection,
@@ -40,7 +41,7 @@ pub fn device(row: &Row, mission: Option<f64>) -> Device {
         name: row.tag.as_ref().map(|tag| tag.text.clone()),
         kind: row.kind.clone(),
         source: row.source.clone(),
-        ..Channel::new(row.lambda_du.unwrap_or(f64::NAN)).into()
+        ..Channel::new(0.0).into()
     }
 }
 
@@ -55,8 +56,8 @@ pub fn certificate(row: &Row) -> Result<Model> {
     let name = Some(row.group.text.clone());
     let stands_on_its_vote = row.certified_sil.is_none();
     let one = Model::certificate(Certificate {
-        pfd: row.fixed_pfd.unwrap_or(0.0).into(),
-        pfh: row.fixed_pfh.map(Into::into),
+        pfd: row.value(Rate::CertifiedPfd).unwrap_or(0.0.into()),
+        pfh: row.value(Rate::CertifiedPfh),
         sil: row.certified_sil,
         capability: row.capability,
         fault_tolerance: stands_on_its_vote.then_some(row.n.saturating_sub(row.m)),

@@ -3,18 +3,13 @@
 use super::findings::Findings;
 use super::function::{Built, Function};
 use super::row::{Row, is_positive};
-use crate::parallel::Watch;
 use crate::plant::verdict::assumptions::Assumption;
 
 impl Function {
-    /// Builds the model, to find every fault and everything that is taken for granted.
-    pub fn review(&self, watch: &Watch<'_>) -> Findings {
-        let mut findings = Findings::default();
-        if let Some(built) = self.build(&mut findings) {
-            self.note_rows(&built, &mut findings);
-            self.note_timing(&built, watch, &mut findings);
-        }
-        findings
+    /// Adds all that is taken for granted, of which `timing` depends on when the tests fall.
+    pub fn review(&self, built: &Built, timing: &[Assumption], findings: &mut Findings) {
+        self.note_rows(built, findings);
+        self.note_timing(built, timing, findings);
     }
 
     fn note_rows(&self, built: &Built, findings: &mut Findings) {
@@ -54,16 +49,12 @@ impl Function {
         }
     }
 
-    fn note_timing(&self, built: &Built, watch: &Watch<'_>, findings: &mut Findings) {
-        // A function past the engine's limits is named when it is assessed.
-        let mission = built.model.watched_over(built.mission, watch.fork());
-        let assumptions =
-            mission.and_then(|mission| mission.timing_assumptions(self.targets.demand()));
+    fn note_timing(&self, built: &Built, timing: &[Assumption], findings: &mut Findings) {
         let places = |holds: &dyn Fn(&Row) -> bool| -> Vec<usize> {
             (0..self.rows.len()).filter(|&place| holds(&self.rows[place])).collect()
         };
         let all = places(&|_| true);
-        for assumption in assumptions.unwrap_or_default() {
+        for assumption in timing {
             match assumption {
                 Assumption::CrossChecks => findings.note(
                     "legs are tested apart, and a common failure found in one is taken to be mended \
@@ -90,7 +81,7 @@ impl Function {
                 Assumption::Paired(vote, causes) => {
                     let text = "nothing says which devices of the legs share a common cause (kind \
                                 would), so the least favourable are paired";
-                    let rows = places(&|row| row.group.text == vote);
+                    let rows = places(&|row| row.group.text == *vote);
                     causes.iter().for_each(|parts| findings.note_about(text, &rows, parts.join(" with ")));
                 }
                 _ => {}

@@ -2,6 +2,7 @@
 
 use crate::plant::model::beta::Multiplier;
 use crate::plant::model::device::DeviceType;
+use crate::plant::model::value::Value;
 
 /// A name as it was typed, and what all its spellings have in common.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -48,9 +49,49 @@ pub struct Row {
     pub certified_sil: Option<u8>,
     pub fixed_pfd: Option<f64>,
     pub fixed_pfh: Option<f64>,
+    /// In a row that stands for those of a whole family, its place. Its rates are then parameters.
+    pub template_place: Option<usize>,
+}
+
+/// The cells in which the rows of a family differ.
+#[derive(Debug, Clone, Copy)]
+pub enum Rate {
+    Undetected,
+    Detected,
+    Safe,
+    CertifiedPfd,
+    CertifiedPfh,
+}
+
+impl Rate {
+    pub const ALL: [Self; 5] =
+        [Self::Undetected, Self::Detected, Self::Safe, Self::CertifiedPfd, Self::CertifiedPfh];
+
+    /// The name of the parameter that stands for it in the row at `place`.
+    pub fn parameter(self, place: usize) -> String {
+        format!("{self:?} {place}")
+    }
 }
 
 impl Row {
+    pub fn cell(&self, rate: Rate) -> Option<f64> {
+        match rate {
+            Rate::Undetected => self.lambda_du,
+            Rate::Detected => self.lambda_dd,
+            Rate::Safe => self.lambda_s,
+            Rate::CertifiedPfd => self.fixed_pfd,
+            Rate::CertifiedPfh => self.fixed_pfh,
+        }
+    }
+
+    /// A cell as a number of a model.
+    pub fn value(&self, rate: Rate) -> Option<Value> {
+        self.cell(rate).map(|own| match self.template_place {
+            Some(place) => Value::parameter(&rate.parameter(place), own, 1.0, 1.0),
+            None => own.into(),
+        })
+    }
+
     pub fn is_certificate(&self) -> bool {
         self.lambda_du.is_none()
     }

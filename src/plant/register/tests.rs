@@ -1,10 +1,11 @@
 //! Rows against closed forms, and against the models that an engineer would build by hand.
 
 use super::assessment::{Assessed, Options};
-use super::function::{Built, Function};
+use super::examination::{Examined, examine};
+use super::function::Function;
 use super::group::Position;
 use super::row::{Name, Row};
-use crate::parallel::Watch;
+use crate::Control;
 use crate::plant::model::tree::{Kind, Voting};
 use crate::plant::{Demand, DeviceType, Multiplier, Outcome, Route, Targets};
 
@@ -48,8 +49,12 @@ fn high() -> Targets {
 }
 
 fn assessed(function: &Function, route: Option<Route>) -> Assessed {
-    let built = function.built().unwrap();
-    function.assess(&built, Options { route, iec: true }, &Watch::new(None)).unwrap()
+    examined(function, Some(Options { route, iec: true, rows: true })).assessed.unwrap().unwrap()
+}
+
+fn examined(function: &Function, options: Option<Options>) -> Examined {
+    let functions = std::slice::from_ref(function);
+    examine(functions, options, Control::default(), |_, found| found).unwrap().remove(0)
 }
 
 #[track_caller]
@@ -65,7 +70,7 @@ fn assert_pfd(function: &Function, units: f64) {
 /// Each note must hold one of the `phrases`, and each phrase must be said, but for that on joining.
 #[track_caller]
 fn assert_notes(function: &Function, phrases: &[&str]) {
-    let findings = function.review(&Watch::new(None));
+    let findings = examined(function, None).findings;
     assert!(findings.faults.is_empty(), "{:?}", findings.faults);
     let notes: Vec<_> = findings.notes.iter().map(|note| note.text).collect();
     let is_expected =
@@ -76,7 +81,7 @@ fn assert_notes(function: &Function, phrases: &[&str]) {
 }
 
 fn faults(function: &Function) -> Vec<&'static str> {
-    function.review(&Watch::new(None)).faults.iter().map(|fault| fault.column).collect()
+    examined(function, None).findings.faults.iter().map(|fault| fault.column).collect()
 }
 
 fn first_vote(rows: &[Row]) -> Voting {
@@ -349,8 +354,9 @@ fn cells_that_make_no_sense_together() {
         assert_eq!(faults(&aiming(targets, &with_pfh)), ["fixed_pfd"]);
     }
     // A model that was edited has had no review.
-    let edited = Built::from_model(function(&with_pfd).built().unwrap().model, None);
-    assert!(aiming(high(), &[]).assess(&edited, Options::default(), &Watch::new(None)).is_err());
+    let model = Some(function(&with_pfd).built().unwrap().model);
+    let edited = Function { model, ..aiming(high(), &[]) };
+    assert!(examined(&edited, Some(Options::default())).assessed.unwrap().is_err());
 }
 
 #[test]
@@ -434,7 +440,6 @@ fn a_device_keeps_what_its_row_says_of_it() {
 #[test]
 fn each_term_of_a_model_without_rows_stands_for_one() {
     let model = function(&[row(1, 1), row(2, 2)]).built().unwrap().model;
-    let built = Built::from_model(model, None);
-    let found = function(&[]).assess(&built, Options::default(), &Watch::new(None)).unwrap();
+    let found = assessed(&Function { model: Some(model), ..function(&[]) }, None);
     assert_close(found.rows[1].pfd_avg, 2.0 * UNIT);
 }

@@ -136,6 +136,42 @@ pub(crate) fn percent(fraction: f64) -> f64 {
     (1000.0 * fraction + 1e-9).floor() / 10.0
 }
 
+pub(super) fn by_architecture(
+    inventory: &Inventory<'_>,
+    route: Route,
+    demand: Demand,
+) -> Result<Barrier> {
+    let mut barrier = Barrier::open();
+    let mut elements: Vec<_> = inventory.devices.iter().map(Element::of_device).collect();
+    for (certificate, name) in &inventory.certificates {
+        let element = Element::of_certificate(certificate, name);
+        match (certificate.sil, certificate.fault_tolerance) {
+            (Some(sil), _) => barrier.limit(sil, || format!("{name} is certified for SIL {sil}")),
+            (None, None) => barrier.lacks(name, "certified SIL"),
+            (None, Some(tolerance)) if route == Route::OneH => {
+                element.by_fraction(tolerance, &mut barrier);
+            }
+            (None, Some(tolerance)) => {
+                by_tolerance(tolerance, demand, name, &mut barrier);
+                elements.push(element);
+            }
+        }
+    }
+    if route == Route::OneH {
+        for (element, tolerance) in elements.iter().zip(tolerances_of_devices(inventory)?) {
+            element.by_fraction(tolerance, &mut barrier);
+        }
+    } else if let Some((count, devices)) = inventory.smallest_cut()? {
+        let mut names: Vec<_> = devices.iter().map(|&device| elements[device].name).collect();
+        names.dedup();
+        by_tolerance(count - 1, demand, &names.join(" and "), &mut barrier);
+    }
+    if route == Route::TwoH {
+        elements.iter().for_each(|element| element.by_diagnostics(&mut barrier));
+    }
+    Ok(barrier)
+}
+
 impl Model {
     /// The SIL that the architectural constraints allow. A certificate brings the SIL that it is
     /// certified for, or else has the architecture of its own vote.
@@ -144,37 +180,7 @@ impl Model {
     ///
     /// The shared devices are too entangled.
     pub fn architecture(&self, route: Route, demand: Demand) -> Result<Barrier> {
-        let (inventory, mut barrier) = (Inventory::new(self), Barrier::open());
-        let mut elements: Vec<_> = inventory.devices.iter().map(Element::of_device).collect();
-        for (certificate, name) in &inventory.certificates {
-            let element = Element::of_certificate(certificate, name);
-            match (certificate.sil, certificate.fault_tolerance) {
-                (Some(sil), _) => {
-                    barrier.limit(sil, || format!("{name} is certified for SIL {sil}"))
-                }
-                (None, None) => barrier.lacks(name, "certified SIL"),
-                (None, Some(tolerance)) if route == Route::OneH => {
-                    element.by_fraction(tolerance, &mut barrier);
-                }
-                (None, Some(tolerance)) => {
-                    by_tolerance(tolerance, demand, name, &mut barrier);
-                    elements.push(element);
-                }
-            }
-        }
-        if route == Route::OneH {
-            for (element, tolerance) in elements.iter().zip(tolerances_of_devices(&inventory)?) {
-                element.by_fraction(tolerance, &mut barrier);
-            }
-        } else if let Some((count, devices)) = inventory.smallest_cut()? {
-            let mut names: Vec<_> = devices.iter().map(|&device| elements[device].name).collect();
-            names.dedup();
-            by_tolerance(count - 1, demand, &names.join(" and "), &mut barrier);
-        }
-        if route == Route::TwoH {
-            elements.iter().for_each(|element| element.by_diagnostics(&mut barrier));
-        }
-        Ok(barrier)
+        by_architecture(&Inventory::new(self), route, demand)
     }
 
     pub(crate) fn architecture_figures(&self) -> Result<ArchitectureFigures> {

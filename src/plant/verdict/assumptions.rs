@@ -8,7 +8,7 @@ use crate::plant::compile::cohort::Cohort;
 use crate::plant::compile::common_cause::CommonCauses;
 use crate::plant::compile::leg::Leg;
 use crate::plant::integrate::measure::Measure;
-use crate::plant::mission::Mission;
+use crate::plant::mission::{Caveats, Mission};
 use crate::plant::model::device::{Device, Failure, Test, When};
 use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Voting};
@@ -73,6 +73,48 @@ impl Model {
         }
         found.extend(self.shared_once().map(|part| Assumption::SharedOnce(part.label())));
         found.extend(parts.iter().flat_map(|part| part.common_cause_assumptions()));
+        found
+    }
+
+    /// Those of an exact assessment, after the ones that depend on the `timing` of its tests.
+    pub(crate) fn all_assumptions(&self, mut timing: Vec<Assumption>) -> Vec<Assumption> {
+        timing.extend(self.0.has_certificate.then_some(Assumption::ConstantCertificate));
+        timing.extend(self.assumptions());
+        timing
+    }
+
+    /// Those that depend on when the tests fall, in a mission of this `length`.
+    pub(crate) fn timing_assumptions(
+        &self,
+        length: Option<f64>,
+        caveats: Caveats,
+        paired: Vec<PairedParts>,
+        demand: Demand,
+    ) -> Vec<Assumption> {
+        let mut found = Vec::from_iter(caveats.cross_checks.then_some(Assumption::CrossChecks));
+        if caveats.downtime_left_out > NOTABLE_SHARE {
+            found.push(Assumption::DowntimeLeftOut(caveats.downtime_left_out));
+        }
+        found.extend(caveats.no_period.then_some(Assumption::NoPeriod));
+        let assumed = paired.into_iter().filter(|vote| vote.is_assumed);
+        found.extend(assumed.map(|vote| Assumption::Paired(vote.vote, vote.causes)));
+        for part in self.distinct_parts() {
+            for test in part.as_device().iter().flat_map(|device| &device.tests) {
+                if demand == Demand::High && test.duration.get() > 0.0 {
+                    found.push(Assumption::BypassInHighDemand(part.label()));
+                }
+                let When::Periodic { first, every } = &test.when else { continue };
+                match length {
+                    Some(length) if every.get() > length => {
+                        found.push(Assumption::IntervalBeyondMission(part.label()));
+                    }
+                    None if first.get() > every.get() => {
+                        found.push(Assumption::LateFirstTest(part.label()));
+                    }
+                    _ => {}
+                }
+            }
+        }
         found
     }
 
@@ -146,42 +188,13 @@ impl Mission<'_> {
     ///
     /// The calculation was interrupted.
     pub fn assumptions(&self, demand: Demand) -> Result<Vec<Assumption>> {
-        let mut found = self.timing_assumptions(demand)?;
-        found.extend(self.model.0.has_certificate.then_some(Assumption::ConstantCertificate));
-        found.extend(self.model.assumptions());
-        Ok(found)
+        Ok(self.model.all_assumptions(self.timing_assumptions(demand)?))
     }
 
     /// Those that depend on when the tests fall.
     pub(crate) fn timing_assumptions(&self, demand: Demand) -> Result<Vec<Assumption>> {
-        let (caveats, mut found) = (self.caveats(), Vec::new());
-        found.extend(caveats.cross_checks.then_some(Assumption::CrossChecks));
-        if caveats.downtime_left_out > NOTABLE_SHARE {
-            found.push(Assumption::DowntimeLeftOut(caveats.downtime_left_out));
-        }
-        found.extend(caveats.no_period.then_some(Assumption::NoPeriod));
-        if !self.pairings.is_empty() {
-            let assumed = self.paired_parts(demand)?.into_iter().filter(|vote| vote.is_assumed);
-            found.extend(assumed.map(|vote| Assumption::Paired(vote.vote, vote.causes)));
-        }
-        for part in self.model.distinct_parts() {
-            for test in part.as_device().iter().flat_map(|device| &device.tests) {
-                if demand == Demand::High && test.duration.get() > 0.0 {
-                    found.push(Assumption::BypassInHighDemand(part.label()));
-                }
-                let When::Periodic { first, every } = &test.when else { continue };
-                match self.length {
-                    Some(length) if every.get() > length => {
-                        found.push(Assumption::IntervalBeyondMission(part.label()));
-                    }
-                    None if first.get() > every.get() => {
-                        found.push(Assumption::LateFirstTest(part.label()));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Ok(found)
+        let paired = if self.pairings.is_empty() { Vec::new() } else { self.paired_parts(demand)? };
+        Ok(self.model.timing_assumptions(self.length, self.caveats(), paired, demand))
     }
 
     /// For each vote with diverse legs, the parts that pair for the figure of this `demand`.

@@ -33,7 +33,7 @@ impl<'a> Inventory<'a> {
 
     fn add(&mut self, model: &'a Model, within: Option<&'a String>) -> usize {
         let label = |own: &Option<String>, kind: &str| match (own.as_ref(), within) {
-            (Some(name), _) | (None, Some(name)) => format!("'{name}'"),
+            (Some(name), _) | (None, Some(name)) => ["'", name, "'"].concat(),
             (None, None) => format!("an unnamed {kind}"),
         };
         let gate = match &model.0.kind {

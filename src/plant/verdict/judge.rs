@@ -1,9 +1,11 @@
 //! The one verdict on a safety function.
 
-use super::architecture::Route;
+use super::architecture::{Route, by_architecture};
 use super::assumptions::Assumption;
 use super::bands::Demand;
 use super::barrier::Barrier;
+use super::capability::by_capability;
+use super::inventory::Inventory;
 use super::targets::{Requirements, Targets, meets};
 use crate::Result;
 use crate::error::significant;
@@ -88,13 +90,39 @@ impl Mission<'_> {
     /// A target is out of range, or the calculation was interrupted.
     pub fn verdict(&self, targets: &Targets, route: Option<Route>) -> Result<Verdict> {
         let required = targets.requirements()?;
-        let demand = required.demand;
-        let pfd_avg = self.pfd_avg()?;
-        let needs_pfh = demand == Demand::High || required.pfh.is_some();
-        let pfh = needs_pfh.then(|| self.least_pfh()).transpose()?;
+        let evidence = Evidence {
+            pfd_avg: self.pfd_avg()?,
+            pfh: required.needs_pfh().then(|| self.least_pfh()).transpose()?,
+            assumptions: self.assumptions(required.demand)?,
+        };
+        self.model.judge(evidence, required, route)
+    }
+}
 
+impl Requirements {
+    pub(crate) fn needs_pfh(&self) -> bool {
+        self.demand == Demand::High || self.pfh.is_some()
+    }
+}
+
+/// What has been computed of a function, whether on its own or together with others like it.
+pub(crate) struct Evidence {
+    pub pfd_avg: f64,
+    /// Just where the requirements need it.
+    pub pfh: Option<f64>,
+    pub assumptions: Vec<Assumption>,
+}
+
+impl Model {
+    pub(crate) fn judge(
+        &self,
+        evidence: Evidence,
+        required: Requirements,
+        route: Option<Route>,
+    ) -> Result<Verdict> {
+        let (Evidence { pfd_avg, pfh, assumptions }, demand) = (evidence, required.demand);
         let mut by_probability = Barrier::open();
-        for part in self.model.equipment().into_iter().filter(|_| needs_pfh) {
+        for part in pfh.iter().flat_map(|_| self.equipment()) {
             if matches!(&part.0.kind, Kind::Certificate(certificate) if certificate.pfh.is_none()) {
                 by_probability.lacks(&format!("'{}'", part.label()), "PFH");
             }
@@ -109,7 +137,10 @@ impl Mission<'_> {
             Demand::High => format!("the PFH is at least {}/h", significant(figure, 3)),
         };
         let (by_architecture, by_capability) = match route {
-            Some(route) => (self.model.architecture(route, demand)?, self.model.capability()),
+            Some(route) => {
+                let inventory = Inventory::new(self);
+                (by_architecture(&inventory, route, demand)?, by_capability(&inventory))
+            }
             None => (Barrier::unchecked(), Barrier::unchecked()),
         };
 
@@ -133,7 +164,7 @@ impl Mission<'_> {
             by_probability,
             by_architecture,
             by_capability,
-            assumptions: self.assumptions(demand)?,
+            assumptions,
         })
     }
 }

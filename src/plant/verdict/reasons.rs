@@ -8,6 +8,7 @@ use super::targets::Targets;
 use crate::Result;
 use crate::error::significant;
 use crate::plant::mission::Mission;
+use crate::plant::model::tree::Model;
 
 /// Of what a barrier lacks, so many are named.
 const MOST_NAMED: usize = 3;
@@ -71,31 +72,35 @@ impl Verdict {
         }
     }
 
-    /// Where the probability limits the SIL, says which term in series adds most to it. The terms'
-    /// average PFDs are computed unless they are `known`.
+    /// Where the probability limits the SIL, says which term in series adds most to it.
+    /// `figure_of` gives the figure that the demand goes by, of the term at a position.
     pub(crate) fn name_largest_term(
         &mut self,
-        mission: &Mission<'_>,
-        known: Option<&[f64]>,
+        model: &Model,
+        mut figure_of: impl FnMut(usize, &Model) -> Result<f64>,
     ) -> Result<()> {
         if self.by_probability.at_most > self.sil {
             return Ok(());
         }
-        let terms = mission.model.terms();
+        let terms = model.terms();
         let (mut largest, mut highest) = (&terms[0], 0.0);
         for (i, term) in terms.iter().enumerate().filter(|_| terms.len() > 1) {
-            let alone = || term.watched_over(mission.length, mission.watch.fork());
-            let figure = match (self.required.demand, known) {
-                (Demand::High, _) => alone()?.least_pfh()?,
-                (Demand::Low, Some(known)) => known[i],
-                (Demand::Low, None) => alone()?.pfd_avg()?,
-            };
+            let figure = figure_of(i, term)?;
             if figure > highest {
                 (largest, highest) = (term, figure);
             }
         }
         self.by_probability.reason += &format!(", to which '{}' adds most", largest.label());
         Ok(())
+    }
+
+    /// The same, where the terms' figures are still to be computed.
+    pub(crate) fn compute_largest_term(&mut self, mission: &Mission<'_>) -> Result<()> {
+        let demand = self.required.demand;
+        self.name_largest_term(mission.model, |_, term| {
+            let alone = term.watched_over(mission.length, mission.watch.fork())?;
+            if demand == Demand::High { alone.least_pfh() } else { alone.pfd_avg() }
+        })
     }
 }
 

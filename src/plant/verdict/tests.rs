@@ -282,7 +282,7 @@ fn the_reasons_name_what_limits_and_what_is_open() {
     let said = |model: &Model, targets: Targets, route| {
         let mission = model.long_run().unwrap();
         let mut verdict = mission.verdict(&targets, Some(route)).unwrap();
-        verdict.name_largest_term(&mission, None).unwrap();
+        verdict.compute_largest_term(&mission).unwrap();
         verdict.reasons(&targets)
     };
     let relay = certificate(1e-3, |own| {

@@ -1,0 +1,101 @@
+//! The functions of a register, built, reviewed and judged, family by family on all threads.
+
+use super::assessment::{Assessed, Options};
+use super::family::{families, template};
+use super::figures::{Designs, Figures, Wanted};
+use super::findings::Findings;
+use super::function::{Built, Function};
+use crate::parallel::{self, Watch};
+use crate::plant::verdict::assumptions::Assumption;
+use crate::{Control, Result};
+
+/// What came of one function.
+#[derive(Debug)]
+pub struct Examined {
+    pub findings: Findings,
+    /// `None` where only a review was asked for.
+    pub assessed: Option<Result<Assessed>>,
+}
+
+/// Reviews every function and, with `options`, assesses it. `keep` takes what is wanted of each.
+pub fn examine<T: Send>(
+    functions: &[Function],
+    options: Option<Options>,
+    control: Control<'_>,
+    keep: impl Fn(&Function, Examined) -> T + Sync,
+) -> Result<Vec<T>> {
+    let families = families(functions);
+    let found = parallel::map(&families, control, |positions, watch| {
+        let family: Vec<_> = positions.iter().map(|&position| &functions[position]).collect();
+        let mut together = figures_together(&family, options, watch).into_iter().flatten();
+        let kept =
+            |function| keep(function, examine_one(function, together.next(), options, watch));
+        family.iter().copied().map(kept).collect::<Vec<_>>()
+    })?;
+    let mut in_order: Vec<_> = functions.iter().map(|_| None).collect();
+    for (&position, kept) in families.iter().flatten().zip(found.into_iter().flatten()) {
+        in_order[position] = Some(kept);
+    }
+    Ok(in_order.into_iter().flatten().collect())
+}
+
+fn wanted(options: Option<Options>) -> Wanted {
+    options.map(Options::wanted).unwrap_or_default()
+}
+
+/// `None` leaves each function to be computed on its own, and so to name its own fault.
+fn figures_together(
+    family: &[&Function],
+    options: Option<Options>,
+    watch: &Watch<'_>,
+) -> Option<Vec<Figures>> {
+    if family.len() == 1 {
+        return None;
+    }
+    let (template, values) = template(family);
+    // Whether two rows describe one shared device depends on their rates.
+    let built = template.built().ok().filter(|built| !built.model.0.has_shared)?;
+    let columns: Vec<_> = values.iter().map(|(name, own)| (name.as_str(), &own[..])).collect();
+    let designs = Designs { columns: &columns, count: family.len(), watch: &watch.fork() };
+    designs.figures(&template, &built, wanted(options)).ok()
+}
+
+fn examine_one(
+    function: &Function,
+    known: Option<Figures>,
+    options: Option<Options>,
+    watch: &Watch<'_>,
+) -> Examined {
+    let mut findings = Findings::default();
+    let Some(built) = function.build(&mut findings) else {
+        return Examined { assessed: options.map(|_| Err(findings.as_error())), findings };
+    };
+    let alone = || {
+        let designs = Designs { columns: &[], count: 1, watch: &watch.fork() };
+        designs.figures(function, &built, wanted(options)).map(|mut all| all.remove(0))
+    };
+    let computed = known
+        .map_or_else(alone, Ok)
+        .and_then(|figures| Ok((timing_assumptions(function, &built, &figures, watch)?, figures)));
+    // A function past the engine's limits is named when it is assessed.
+    let timing = computed.as_ref().map_or(&[][..], |(timing, _)| timing);
+    function.review(&built, timing, &mut findings);
+    let assessed = options.map(|options| {
+        computed.and_then(|(timing, figures)| function.assess(&built, &figures, timing, options))
+    });
+    Examined { findings, assessed }
+}
+
+fn timing_assumptions(
+    function: &Function,
+    Built { model, mission, .. }: &Built,
+    figures: &Figures,
+    watch: &Watch<'_>,
+) -> Result<Vec<Assumption>> {
+    let demand = function.targets.demand();
+    if figures.has_open_pairing {
+        // The pairs are given by the function's own names.
+        return model.watched_over(*mission, watch.fork())?.timing_assumptions(demand);
+    }
+    Ok(model.timing_assumptions(*mission, figures.caveats, Vec::new(), demand))
+}

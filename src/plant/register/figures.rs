@@ -1,0 +1,172 @@
+//! All that is computed of the functions of one family.
+
+use super::function::{Built, Function};
+use super::parts;
+use crate::parallel::Watch;
+use crate::plant::compile::cohort::Cohort;
+use crate::plant::compile::program::Program;
+use crate::plant::integrate::measure::{self, Measure};
+use crate::plant::mission::Caveats;
+use crate::plant::model::device::Failure;
+use crate::plant::model::tree::{Kind, Model};
+use crate::plant::model::value::Value;
+use crate::plant::pairing_search;
+use crate::plant::verdict::bands::Demand;
+use crate::{Result, check};
+
+/// Which figures are asked for. With none, the functions are only compiled, for their caveats.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    pub pfd: bool,
+    /// The PFH and the trip rate, whatever the targets need.
+    pub frequencies: bool,
+    /// Those of each term in series and of each row.
+    pub parts: bool,
+}
+
+/// One function's figures. A PFH is without that of the certificates.
+#[derive(Debug, Clone, Default)]
+pub struct Figures {
+    pub caveats: Caveats,
+    /// Whether the parts of some legs could pair in several ways.
+    pub has_open_pairing: bool,
+    pub pfd_avg: f64,
+    pub pfh: Option<f64>,
+    pub trip_rate: Option<f64>,
+    pub pfd_of_terms: Vec<f64>,
+    /// Only in high demand.
+    pub pfh_of_terms: Vec<f64>,
+    /// The PFD of each row that is not a whole term, in their order.
+    pub pfd_of_rows: Vec<f64>,
+}
+
+/// The values of a template's parameters for so many functions.
+pub struct Designs<'a> {
+    pub columns: &'a [(&'a str, &'a [f64])],
+    pub count: usize,
+    pub watch: &'a Watch<'a>,
+}
+
+impl Designs<'_> {
+    pub fn figures(
+        &self,
+        template: &Function,
+        built: &Built,
+        wanted: Wanted,
+    ) -> Result<Vec<Figures>> {
+        let mut all = vec![Figures::default(); self.count];
+        let (model, mission) = (&built.model, built.mission);
+        self.for_each_program(model, mission, Measure::Average, |compiled| {
+            let caveats = Caveats::of(compiled.program, mission.is_some());
+            for &own in compiled.own {
+                let figures = &mut all[compiled.designs[own]];
+                (figures.caveats, figures.has_open_pairing) = (caveats, compiled.has_open_pairing);
+            }
+            let store = |design: usize, pfd| all[design].pfd_avg = pfd;
+            if wanted.pfd { compiled.measure(Measure::Average, self.watch, store) } else { Ok(()) }
+        })?;
+        if wanted.pfd && (wanted.frequencies || template.targets.requirements()?.needs_pfh()) {
+            self.measure(model, mission, Measure::Frequency, |i, pfh| all[i].pfh = Some(pfh))?;
+        }
+        if wanted.frequencies && can_trip(model) {
+            self.measure(model, mission, Measure::TripRate, |i, rate| {
+                all[i].trip_rate = Some(rate)
+            })?;
+        }
+        if wanted.parts {
+            self.add_parts(template, built, wanted, &mut all)?;
+        }
+        Ok(all)
+    }
+
+    fn add_parts(
+        &self,
+        template: &Function,
+        Built { model, mission, lines }: &Built,
+        wanted: Wanted,
+        all: &mut [Figures],
+    ) -> Result<()> {
+        let is_high = template.targets.demand() == Demand::High;
+        for term in model.terms() {
+            self.measure(term, *mission, Measure::Average, |i, pfd| all[i].pfd_of_terms.push(pfd))?;
+            if is_high && wanted.frequencies {
+                self.measure(term, *mission, Measure::Frequency, |i, pfh| {
+                    all[i].pfh_of_terms.push(pfh)
+                })?;
+            }
+        }
+        for (row, _) in template.rows.iter().zip(lines).filter(|(_, line)| !line.is_whole) {
+            let alone = parts::alone(row, *mission)?;
+            self.measure(&alone, *mission, Measure::Average, |i, pfd| {
+                all[i].pfd_of_rows.push(pfd)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn measure(
+        &self,
+        model: &Model,
+        mission: Option<f64>,
+        what: Measure,
+        mut store: impl FnMut(usize, f64),
+    ) -> Result<()> {
+        self.for_each_program(model, mission, what, |compiled| {
+            compiled.measure(what, self.watch, &mut store)
+        })
+    }
+
+    /// Compiles for the first design and all that go its way, and then for the rest.
+    fn for_each_program(
+        &self,
+        model: &Model,
+        mission: Option<f64>,
+        what: Measure,
+        mut visit: impl FnMut(&Compiled<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mission = mission.map(|length| check::positive("mission", length)).transpose()?;
+        let (mission, mut designs) = (mission.map(Value::from), Vec::from_iter(0..self.count));
+        while !designs.is_empty() {
+            self.watch.check()?;
+            let cohort = Cohort::new(self.columns, &designs);
+            let (program, pairings) =
+                pairing_search::compile(model, mission.as_ref(), what, &cohort, self.watch)?;
+            let (own, has_open_pairing) = (&cohort.remaining(), !pairings.is_empty());
+            visit(&Compiled { program: &program, has_open_pairing, designs: &designs, own })?;
+            let mut apart = cohort.into_apart().into_iter();
+            designs.retain(|_| apart.next() == Some(true));
+        }
+        Ok(())
+    }
+}
+
+/// A program, and which of some designs it holds for.
+struct Compiled<'a> {
+    program: &'a Program,
+    has_open_pairing: bool,
+    designs: &'a [usize],
+    /// Positions among `designs`.
+    own: &'a [usize],
+}
+
+impl Compiled<'_> {
+    fn measure(
+        &self,
+        what: Measure,
+        watch: &Watch<'_>,
+        mut store: impl FnMut(usize, f64),
+    ) -> Result<()> {
+        let store = |own: usize, figure| store(self.designs[own], figure);
+        match what {
+            Measure::Frequency => measure::pfh(self.program, self.own, watch, store),
+            _ => measure::measure(self.program, self.own, what, watch, store),
+        }
+    }
+}
+
+fn can_trip(model: &Model) -> bool {
+    let cohort = Cohort::default();
+    model.distinct_parts().iter().any(|part| {
+        matches!(&part.0.kind, Kind::Device(device) if cohort.is_positive(&device.rate_of(Failure::Safe, &cohort)))
+    })
+}

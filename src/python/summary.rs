@@ -1,0 +1,92 @@
+//! The verdicts on a register's functions, as the columns of a table.
+
+use pyo3::prelude::*;
+
+use super::verdict::outcome_name;
+use crate::plant::register::examination::Examined;
+use crate::plant::register::findings::Findings;
+use crate::plant::register::function::Function;
+use crate::plant::{self, Barrier};
+
+/// A fault's row, column and message.
+pub type FaultTuple = (usize, &'static str, String);
+
+/// The short form of what came of some functions. Python makes no object for each of them.
+#[pyclass(frozen, get_all, module = "moonpfd._core")]
+#[derive(Default)]
+pub struct Summary {
+    pfd_avg: Vec<Option<f64>>,
+    pfh: Vec<Option<f64>>,
+    trip_rate: Vec<Option<f64>>,
+    sil: Vec<Option<u8>>,
+    by_probability: Vec<Option<u8>>,
+    by_architecture: Vec<Option<u8>>,
+    by_capability: Vec<Option<u8>>,
+    outcome: Vec<Option<&'static str>>,
+    /// A line for each note.
+    notes: Vec<String>,
+    /// The functions that have no result, each by its position, with its faults or else why.
+    refused: Vec<(usize, Vec<FaultTuple>, String)>,
+}
+
+/// One function's part of a [`Summary`].
+#[derive(Default)]
+pub struct Brief {
+    frequencies: [Option<f64>; 2],
+    verdict: Option<(f64, u8, &'static str)>,
+    barriers: [Option<u8>; 3],
+    notes: String,
+    refusal: Option<(Vec<FaultTuple>, String)>,
+}
+
+impl Brief {
+    pub fn new(function: &Function, Examined { findings, assessed }: Examined) -> Self {
+        let found = match assessed {
+            Some(Ok(found)) => found,
+            other => {
+                let cause = other.and_then(Result::err).map(|error| error.to_string());
+                let refusal = Some((faults_of(findings), cause.unwrap_or_default()));
+                return Self { refusal, ..Self::default() };
+            }
+        };
+        let (verdict, mut notes) = (&found.verdict, findings.in_sentences());
+        let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
+        let barriers = barriers.map(Barrier::sil);
+        if verdict.route.is_none() {
+            notes
+                .push("the SIL is by probability alone, without architecture or capability".into());
+        } else if verdict.outcome == plant::Outcome::Missed || barriers.contains(&None) {
+            notes.extend(verdict.reasons(&function.targets));
+        }
+        Self {
+            frequencies: [found.pfh, found.trip_rate],
+            verdict: Some((verdict.pfd_avg, verdict.sil, outcome_name(verdict.outcome))),
+            barriers,
+            notes: notes.join("\n"),
+            refusal: None,
+        }
+    }
+}
+
+impl FromIterator<Brief> for Summary {
+    fn from_iter<I: IntoIterator<Item = Brief>>(briefs: I) -> Self {
+        let mut all = Self::default();
+        for (position, brief) in briefs.into_iter().enumerate() {
+            all.pfd_avg.push(brief.verdict.map(|verdict| verdict.0));
+            all.sil.push(brief.verdict.map(|verdict| verdict.1));
+            all.outcome.push(brief.verdict.map(|verdict| verdict.2));
+            all.pfh.push(brief.frequencies[0]);
+            all.trip_rate.push(brief.frequencies[1]);
+            all.by_probability.push(brief.barriers[0]);
+            all.by_architecture.push(brief.barriers[1]);
+            all.by_capability.push(brief.barriers[2]);
+            all.notes.push(brief.notes);
+            all.refused.extend(brief.refusal.map(|(faults, cause)| (position, faults, cause)));
+        }
+        all
+    }
+}
+
+pub fn faults_of(findings: Findings) -> Vec<FaultTuple> {
+    findings.faults.into_iter().map(|fault| (fault.row, fault.column, fault.message)).collect()
+}
