@@ -16,7 +16,7 @@ with atheris.instrument_imports(include=["moonpfd"]):
     from moonpfd._tables import cells, dates, escapes, headers, numerals, quantities
 
 QUANTITIES = [each for each in vars(quantities).values() if isinstance(each, quantities.Quantity)]
-VOCABULARIES = [columns.vocabulary(), headers.Vocabulary(shapes.COLUMNS)]
+VOCABULARIES = [columns.VOCABULARY, shapes.VOCABULARY]
 #: Regular expressions give the fuzzer no guidance, so half of the bytes stand for whole words.
 WORDS = [
     "0",
@@ -110,7 +110,7 @@ def may_refuse():
         yield
     except ValueError as error:
         if (
-            type(error) is not ValueError
+            isinstance(error, UnicodeError)
             or "invalid literal" in str(error)
             or "Exceeds" in str(error)
         ):

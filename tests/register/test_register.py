@@ -311,7 +311,7 @@ def test_files_of_other_kinds(tmp_path, content):
 def test_size_limits(tmp_path, monkeypatch):
     with (tmp_path / "big.csv").open("wb") as stream:
         stream.truncate(limits.MAX_BYTES + 1)
-    assert "larger than 100 MB" in problems(tmp_path / "big.csv")[0].message
+    assert "larger than 200 MB" in problems(tmp_path / "big.csv")[0].message
     monkeypatch.setattr(limits, "MAX_ROWS", 2)
     assert "more than 2 rows" in problems(save_csv(tmp_path, *[CLEAN] * 4))[0].message
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)

@@ -7,6 +7,7 @@ from enum import IntEnum
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from .._tables import settling
 from .._tables.table import Table
 from .._units import DAY
 
@@ -32,6 +33,8 @@ class Test(NamedTuple):
     failures: int
     tested: int
     row: int
+    #: The kind of device that it was of, where kinds are told apart.
+    of: str = ""
 
 
 def visits(table: Table, history: list[Test], origin: float | None) -> list[Test]:
@@ -105,7 +108,12 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
             if test.hour < before.hour or (test.hour == before.hour and test.kind == before.kind):
                 advice = "sort the tests, or name each cycle in a campaign column"
                 table.complain(test.row, "time", f"is not after row {before.row}; {advice}")
+    firsts: dict[tuple[float, Kind], Test] = {}
     for test in history:
+        if (first := firsts.setdefault(test[:2], test)) is not test and "date" in table.positions:
+            advice = "add them up, or name each group of devices in a campaign column"
+            lines = settling.as_column("HEADER OF THE GROUPS", "campaign")
+            table.complain(test.row, "date", f"is that of row {first.row} too; {advice}", lines)
         if test.kind > Kind.FULL:
             table.complain(
                 test.row, "type", "has no meaning for counts; write partial, full or installed"
@@ -124,7 +132,10 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
 def cycles(
     table: Table, history: list[Test], origin: float | None, unused: list[Test]
 ) -> Iterator[tuple[tuple[float, ...], list[Test]]]:
-    """Cut a history at its full tests into instants since the last one, and the tests at them."""
+    """Cut a history at its full tests into instants since the last one, and the tests at them.
+
+    Each gap goes to the kind of device of the test that ends it.
+    """
     when = "date" if "date" in table.positions else "time"
     cycle: list[Test] = []
 
@@ -162,6 +173,10 @@ def cycles(
             elif cycle:
                 table.notes.add("a retest is not counted", test.row)
         else:
+            if cycle and cycle[-1].of != test.of:
+                # What stayed hidden before is left out of the new kind's time, which is cautious.
+                yield from closed()
+                origin, cycle = cycle[-1].hour, []
             cycle.append(test)
             if test.kind == Kind.FULL:
                 yield from closed()

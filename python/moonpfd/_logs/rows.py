@@ -7,8 +7,10 @@ from typing import Any
 
 from .._tables.cells import Cell, is_blank
 from .._tables.dates import could_be_swapped, evident_order, read_date, serial_days
-from .._tables.table import Parser, Table, Values
+from .._tables.parsing import Parser
+from .._tables.table import Table, Values
 from .histories import Kind, Test
+from .shapes import OUTCOMES
 
 
 def hours_of(moment: datetime) -> float:
@@ -18,20 +20,16 @@ def hours_of(moment: datetime) -> float:
 
 def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
     """Give what reads the column of dates, and the order of their days and months."""
-    cells = list(zip((row for row, _ in table.source.rows), table.cells("date"), strict=True))
-    order = order or evident_order({cell for _, cell in cells})
-    if serial := [row for row, cell in cells if serial_days(cell)]:
-        table.notes.add("numbers are read as a spreadsheet's serial dates", *serial)
-    stored = [cell for _, cell in cells if isinstance(cell, date)]
+    cells = table.cells("date")
+    order = order or evident_order(cells.distinct)
+    is_serial = cells.where(serial_days)
+    table.note(is_serial, "numbers are read as a spreadsheet's serial dates")
+    stored = [cell for cell in cells.distinct if isinstance(cell, date)]
     stored += [
-        table.source.epoch + timedelta(days) for _, cell in cells if (days := serial_days(cell))
+        table.source.epoch + timedelta(days) for days in map(serial_days, cells.distinct) if days
     ]
-    typed = [
-        (row, cell)
-        for row, cell in cells
-        if isinstance(cell, str) and not is_blank(cell) and not serial_days(cell)
-    ]
-    doubtful = [row for row, cell in typed if could_be_swapped(cell)]
+    is_typed = cells.where(lambda cell: isinstance(cell, str) and not is_blank(cell)) & ~is_serial
+    doubtful = table.numbers[is_typed & cells.where(could_be_swapped)].tolist()
     # A spreadsheet of another country converts what fits its own order, and leaves the rest as
     # text.
     if (
@@ -45,8 +43,8 @@ def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
             "is text among real dates, of which none is past the 12th, so the spreadsheet may have "
             "swapped their days and months; import the column again, or write all like 2024-03-31",
         )
-    elif stored and typed:
-        table.notes.add("dates as text stand among real ones", *(row for row, _ in typed))
+    elif stored:
+        table.note(is_typed, "dates as text stand among real ones")
 
     def parse(cell: Cell) -> float:
         days = serial_days(cell)
@@ -55,24 +53,13 @@ def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
     return parse, order
 
 
-def is_remark(table: Table, row: Values) -> bool:
-    """Tell a title, a total or a note, which has no figure and at most one text."""
-    figures = row.values.keys() - {"tag", "campaign", "failure_mode"}
-    texts = table.texts(row)
-    is_total = any(
-        isinstance(cell, str) and cell.strip().casefold().rstrip(":s") in ("total", "sum")
-        for cell in table.source.rows[row.place][1]
-    )
-    if is_total or (not figures and len(texts) == 1):
-        table.notes.add("passed over as a title, a total or a note", row.row)
-        return True
-    return False
-
-
 def as_test(table: Table, row: Values, is_log: bool) -> Test | None:
     """Give a row's test, unless it has a fault or is only planned."""
     values, present = row.values, table.positions.keys()
-    outcomes = [name for name in ("as_found", "result") if name in present]
+    outcomes = [name for name in OUTCOMES if name in present]
+    if {values[name] for name in outcomes if name in values} == {"not done"}:
+        table.notes.add("a test that was not done is not counted", row.row)
+        return None
     # A day's grace, for a plant in another time zone.
     if values.get("date", 0.0) > hours_of(datetime.now() + timedelta(days=1)):
         if not values.keys() & {*outcomes, "failures"}:
@@ -87,14 +74,14 @@ def as_test(table: Table, row: Values, is_log: bool) -> Test | None:
     required = [*(present & {"tag", "date", "time", "type", "campaign", "failures", "tested"})]
     if is_log and values.get("type") != Kind.NEW and not values.keys() & outcomes:
         required.append(outcomes[0])
-    if not table.is_sound(row, required, ["result"] * ("as_found" in values)):
+    if not table.is_sound(row, required, outcomes[1:] * ("as_found" in values)):
         return None
     hour = values.get("date", values.get("time", 0.0))
     if is_log:
         return Test(
             hour, values.get("type", Kind.FULL), _has_failed(table, row.row, values), 1, row.row
         )
-    failures, tested = values["failures"], values["tested"]
+    failures, tested = int(values["failures"]), int(values["tested"])
     if failures > tested:
         table.complain(
             row.row, "failures", f"{failures} is more than the {tested} tested; check both"
@@ -102,14 +89,28 @@ def as_test(table: Table, row: Values, is_log: bool) -> Test | None:
     return Test(hour, values.get("type", Kind.PARTIAL), failures, tested, row.row)
 
 
+def _outcome(table: Table, row: int, values: dict[str, Any]) -> str | None:
+    """Give the result as the device was found, or else the one that the row's others agree on."""
+    given = {name: values[name] for name in OUTCOMES if name in values}
+    if not given:
+        return None
+    first, *others = given
+    header = table.header_of(first)
+    if first != "as_found" and "as_found" in table.positions:
+        table.notes.add(f"{table.header_of('as_found')!r} is empty, so {header!r} is used", row)
+    for other in (name for name in others if given[name] != given[first]):
+        if first == "as_found" and "not done" not in given.values():
+            table.notes.add(f"{header!r} is the result, and not {table.header_of(other)!r}", row)
+        elif (given[first], other) == ("pass", "failed"):
+            table.notes.add(f"{table.header_of(other)!r} is the result, and not {header!r}", row)
+            return str(given[other])
+        elif given[first] != "safe":
+            table.complain(row, other, f"differs from {header!r}; make them agree, or ignore one")
+    return str(given[first])
+
+
 def _has_failed(table: Table, row: int, values: dict[str, Any]) -> int:
-    outcome, mode = values.get("as_found", values.get("result")), values.get("failure_mode")
-    if "as_found" in table.positions and "result" in values:
-        found, result = table.header_of("as_found"), table.header_of("result")
-        if "as_found" not in values:
-            table.notes.add(f"{found!r} is empty, so {result!r} is used", row)
-        elif values["result"] != outcome:
-            table.notes.add(f"{found!r} is the result, and not {result!r}", row)
+    outcome, mode = _outcome(table, row, values), values.get("failure_mode")
     if mode == "dangerous":
         if outcome != "fail":
             table.notes.add(

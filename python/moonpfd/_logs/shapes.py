@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import contextlib
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
 from .._tables.cells import Cell, as_text, cell_at, label
-from .._tables.headers import Vocabulary, squash
+from .._tables.headers import Column, ReadAs, Shapes, Vocabulary, squash
+from .._tables.numerals import tidy
+from .._tables.parsing import Parser, words, yes_or_no
 from .._tables.record_columns import (
     AS_FOUND,
     CAMPAIGN,
     COLUMNS,
+    CONFIRMED,
     DATE,
+    FAILED,
     FAILURES,
     HOURS,
     KIND,
     MODE,
+    PASSED,
+    PREFIX,
     RESULT,
     TAG,
     TESTED,
     TIME,
 )
 from .._tables.source import Source
-from .._tables.table import Parser, words
 from .histories import Kind
 
 Shape: TypeAlias = Literal["log", "counts", "hours"]
 
+VOCABULARY = Vocabulary((FAILED, *COLUMNS), shapes=Shapes(dated=("date", "result")))
+#: The columns that may hold a test's outcome, in the order in which they count.
+OUTCOMES = ("as_found", "result", "passed", "failed")
 #: Columns that records often have, and that look like known ones without being them.
 HARMLESS = ("test", "tester", "tested by", "name", "site", "found by", "model", "as left")
 
@@ -35,9 +43,11 @@ _KINDS = {
     Kind.NEW: "new, installed, install, installation, commissioned, commissioning, replaced, "
     "replacement, renewed",
     Kind.PARTIAL: "partial, partial test, partial stroke, partial stroke test, partial proof test, "
-    "pst, pvst, p",
+    "pst, pvst, p, partial valve stroke test, partial function test, teilhub, teilhubtest",
     Kind.FULL: "full, full test, full stroke, full stroke test, full proof test, proof, "
-    "proof test, fst, f",
+    "proof test, fst, f, function test, functional test, full function test, "
+    "full functional test, periodic, periodic test, periodic proof test, complete, complete test, "
+    "full proof, vollprüfung, wiederholungsprüfung",
     Kind.DEMAND: "demand, on demand, real demand, actual demand, process demand, trip, real trip, "
     "failed on demand, failure on demand",
     Kind.RETEST: "retest, repair, repaired, as left",
@@ -50,11 +60,19 @@ _DANGEROUS = (
     "dangerous, du, dangerous undetected, dangerous failure, fail dangerous, failed dangerous"
 )
 _OUTCOMES = {
-    "pass": "pass, passed, ok, good, p",
+    "pass": "pass, passed, ok, okay, good, p, satisfactory, sat, acceptable, accepted, success, "
+    "successful, healthy, working, functional, test ok, test passed, no fault, no fault found, "
+    "no failure, within tolerance, in tolerance, bestanden, ✓, ✔",
     "fail": (
-        f"fail, failed, failure, nok, not ok, f, fail on demand, failed on demand, {_DANGEROUS}"
+        f"fail, failed, failure, nok, not ok, f, fail on demand, failed on demand, {_DANGEROUS}, "
+        "unsatisfactory, unsat, not satisfactory, unacceptable, not acceptable, rejected, "
+        "unsuccessful, not passed, not okay, bad, faulty, defective, test failed, not working, "
+        "out of tolerance, nicht bestanden, ✗, ✘"
     ),
     "safe": _SAFE,
+    "not done": "not tested, untested, not done, not performed, not carried out, no test, "
+    "deferred, postponed, skipped, cancelled, canceled, missed, overdue, not due, planned, "
+    "scheduled",
 }
 _known_mode = words(
     {"safe": f"s, {_SAFE}", "detected": "dd, dangerous detected", "dangerous": f"d, {_DANGEROUS}"},
@@ -69,6 +87,16 @@ def _mode(cell: Cell) -> str:
         return "other"
 
 
+outcome = words(_OUTCOMES, "pass or fail")
+
+
+def _answer(cell: Cell, yes: str, no: str) -> str:
+    """Read a cell under a header that is a question, such as "Passed"."""
+    with contextlib.suppress(ValueError):
+        return str(outcome(cell))
+    return yes if yes_or_no(cell) else no
+
+
 def _count(value: Any) -> int:
     if not value.is_integer():
         raise ValueError("is not a whole number; count the channels")
@@ -78,35 +106,49 @@ def _count(value: Any) -> int:
 PARSERS: dict[str, Parser] = {
     "tag": label,
     "type": words(_KINDS, "partial, full, installed, retest or demand"),
-    "result": words(_OUTCOMES, "pass or fail"),
-    "as_found": words(_OUTCOMES, "pass or fail"),
+    "result": outcome,
+    "as_found": outcome,
+    "passed": lambda cell: _answer(cell, "pass", "fail"),
+    "failed": lambda cell: _answer(cell, "fail", "pass"),
+    "name_confirmed": yes_or_no,
     "failure_mode": _mode,
     "failures": _count,
     "tested": _count,
 }
 
 
-def shape_of(
-    source: Source, own: Mapping[str, str] | None, ignore: Collection[str]
-) -> tuple[Shape, Vocabulary]:
+def shape_of(source: Source, read_as: ReadAs) -> tuple[Shape, Vocabulary]:
     """Tell a log from a table of counts or of operating hours, and give its columns."""
-    every = Vocabulary(COLUMNS, own, ignore)
-    found = every.found_in(source.header)
+    found = VOCABULARY.reading(read_as, source.header).found_in(source.header)
     # "Test" heads the kind of test in some files, and its number in others.
     named = [i for i, header in enumerate(source.header) if squash(header) == "test"]
-    under = {squash(as_text(cell_at(cells, i))) for _, cells in source.rows for i in named}
+    under = {squash(as_text(cell_at(cells, i))) for i in named for _, cells in source.rows}
     is_kind = KIND not in found and any(word and not word[-1].isdigit() for word in under)
     kind = replace(KIND, spellings=KIND.spellings + ", test" * is_kind)
+    has_outcome = bool(found & {RESULT, AS_FOUND, PASSED})
     shape: Shape
-    if (TAG in found) + bool(found & {RESULT, AS_FOUND}) > len(found & {FAILURES, TESTED}) and not {
+    if (TAG in found) + has_outcome > len(found & {FAILURES, TESTED}) and not {
         HOURS,
         FAILURES,
     } <= found:
-        shape, columns = "log", [TAG, DATE, kind, RESULT, AS_FOUND, MODE]
+        shape, columns = "log", [TAG, DATE, kind, RESULT, AS_FOUND, PASSED, MODE, PREFIX, CONFIRMED]
+        columns += [FAILED] * (not has_outcome or "failed" in read_as.values())
+    elif {TAG, DATE} <= found and not found & {TESTED, HOURS}:
+        shape, columns = "log", [TAG, DATE, kind, RESULT, FAILED, MODE, PREFIX, CONFIRMED]
     elif HOURS in found and not (TESTED in found and found & {TIME, DATE}):
         shape, columns = "hours", [HOURS, FAILURES]
     else:
         when = DATE if DATE in found and TIME not in found else TIME
         is_kind = any("partial" in word or "full" in word for word in under)
         shape, columns = "counts", [when, FAILURES, TESTED, CAMPAIGN, kind if is_kind else KIND]
-    return shape, Vocabulary(columns, own, ignore)
+    return shape, Vocabulary(columns, _of_these(read_as, columns, source), VOCABULARY.shapes)
+
+
+def _of_these(read_as: ReadAs, columns: list[Column], source: Source) -> ReadAs:
+    """Leave out the names that are for another kind of table. Their columns get a note."""
+    every, names = VOCABULARY.reading(read_as, source.header), {column.name for column in columns}
+    return {
+        header: name
+        for header, name in read_as.items()
+        if name is None or every.own[tidy(header)].column.name in names
+    }

@@ -1,4 +1,4 @@
-"""Typed rows as the columns that the engine takes. It builds, reviews and judges the models."""
+"""Typed rows, handed to the engine. It builds, reviews and judges the models."""
 
 from __future__ import annotations
 
@@ -13,11 +13,12 @@ from .._plant.model import Series
 from .._tables.notes import Notes
 from .._tables.numerals import likeness_key, tidy
 from .._text import encodable
-from .read.typed import FunctionRows, TypedRow
+from .read.typed import FunctionRows
+from .read.typed_columns import FIGURES, WORDS, TypedColumns
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000
-_FIRST_FIGURE = TypedRow._fields.index("lambda_du")
+_TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh", "demand")
 
 Targets: TypeAlias = tuple[int | None, float | None, float | None, float | None, str | None]
 
@@ -65,41 +66,53 @@ _TEXTS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def in_engine(functions: Sequence[FunctionRows | ModelOnly]) -> _core.Functions:
-    """Hand some functions to the engine."""
-    headings: list[tuple[str, int, float | None, Targets, _core.Node | None]] = []
-    rows: list[TypedRow] = []
-    for each in functions:
-        if isinstance(each, ModelOnly):
-            headings.append(("", 0, each.mission, each.targets, each.model._compiled))
-        else:
-            name = encodable(each.sif)
-            headings.append((name, len(each.rows), each.mission, targets_of(each), None))
-            rows += each.rows
+def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> _core.Functions:
+    """Hand some functions to the engine, with any `models` in place of their rows."""
+    own = {name: column.tolist() for name, column in typed.of_functions.items()}
+    targets = zip(*(own[name] for name in _TARGETS), strict=True)
+    names, counts = map(encodable, own["sif"]), typed.counts.tolist()
+    headings = zip(
+        names, counts, own["mission"], targets, models or [None] * len(typed), strict=True
+    )
     columns: dict[str, Any] = {}
-    for position, cells in enumerate(zip(*rows, strict=True)):
-        name = TypedRow._fields[position]
-        if cells.count(None) == len(cells):
-            continue
-        if position >= _FIRST_FIGURE:
-            columns[name] = np.array(cells, float)
-        elif name in _TEXTS:
-            converted = {text: _TEXTS[name](text) for text in set(cells) - {None}}
-            columns[name] = list(map(converted.get, cells))
-        else:
-            columns[name] = cells
-    return _core.Functions(headings, columns)
+    for name, column in typed.of_rows.items():
+        if name in FIGURES:
+            columns[name] = column
+        elif name in WORDS:
+            used, convert = np.flatnonzero(np.bincount(column)), _TEXTS.get(name)
+            cells = typed.distinct[name][used].tolist()
+            cells = [convert(cell) if convert and cell is not None else cell for cell in cells]
+            columns[name] = cells, np.searchsorted(used, column)
+    return _core.Functions(list(headings), columns)
 
 
-def reviews(functions: Sequence[FunctionRows], notes: Notes) -> Iterator[Review]:
+def described_to_engine(functions: Sequence[FunctionRows | ModelOnly]) -> _core.Functions:
+    """Hand functions to the engine that are there as objects."""
+    rows = [
+        FunctionRows("", (), (), each.mission, *each.targets)
+        if isinstance(each, ModelOnly)
+        else each
+        for each in functions
+    ]
+    models = [each.model._compiled if isinstance(each, ModelOnly) else None for each in functions]
+    return in_engine(TypedColumns.of(rows), models)
+
+
+def batches(typed: TypedColumns) -> Iterator[TypedColumns]:
+    """Give as many functions at a time as the engine is to have."""
+    for start in range(0, len(typed), BATCH):
+        yield typed.take(np.arange(start, min(start + BATCH, len(typed))))
+
+
+def reviews(typed: TypedColumns, notes: Notes, threads: int | None = None) -> Iterator[Review]:
     """Have each function's rows checked. `notes` learns what they are taken to mean."""
-    for start in range(0, len(functions), BATCH):
-        batch = functions[start : start + BATCH]
-        for each, (mission, demand, said, faults) in zip(
-            batch, in_engine(batch).review(), strict=True
+    for batch in batches(typed):
+        rows, found = batch.of_rows["row"].tolist(), in_engine(batch).review(threads)
+        for start, (mission, demand, said, faults) in zip(
+            batch.starts.tolist(), found, strict=True
         ):
             for text, places, about in said:
-                notes.add(text, *(each.rows[i].row for i in places), about=about)
+                notes.add(text, *[rows[start + i] for i in places], about=about)
             yield Review(
-                mission, demand, [(each.rows[i].row, name, text) for i, name, text in faults]
+                mission, demand, [(rows[start + i], name, text) for i, name, text in faults]
             )

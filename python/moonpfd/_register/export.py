@@ -5,20 +5,31 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 
-from .._tables.cells import Cell, Formatted, cell_at, label
+from .._tables.cells import Cell, Formatted, label
+from .._tables.frames import save_parquet
 from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
+from .._tables.sheet import Sheet
 from .._tables.source import FilePath, Progress, Source, reporting
 from .._tables.writing import replacing, save_delimited, save_workbook
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
-from .read.columns import vocabulary
-from .read.result_columns import MARKER, READ_AS, RESULT_COLUMNS, ROUTE, SUFFIX, earlier_results
+from .read.columns import VOCABULARY
+from .read.result_columns import (
+    ERROR,
+    MARKER,
+    READ_AS,
+    RESULT_COLUMNS,
+    ROUTE,
+    SUFFIX,
+    earlier_results,
+)
 from .register import Register
 from .verdicts import functions_of
 from .write_back import present_cells
@@ -39,11 +50,11 @@ def write_results(
     *,
     progress: Progress | None = None,
 ) -> None:
-    """Save a register's rows with their results, as CSV, TSV or XLSX by the file's ending.
+    """Save a register's rows with their results, as CSV, TSV, XLSX or Parquet by its ending.
 
     Every column of the register is kept, as values, with any edits of its functions. An existing
-    file is replaced only once the new one is complete. A workbook also gets the reader's notes,
-    and needs the extra ``excel``.
+    file is replaced only once the new one is complete. A workbook and a Parquet file also get the
+    reader's notes, and need the extras ``excel`` and ``tables``.
 
     Parameters
     ----------
@@ -88,6 +99,9 @@ def save_results(
             )
             save_workbook(temporary, header, rows, lambda row: row[verdict] == "no", register.notes)
             return
+        if kind == ".parquet":
+            save_parquet(temporary, header, rows, register.notes)
+            return
         delimiter = "\t" if kind == ".tsv" else ";" if register._source.delimiter == ";" else ","
         mark = register._decimal_mark or ("," if delimiter == ";" else ".")
         save_delimited(temporary, chain([header], rows), delimiter, mark)
@@ -96,9 +110,9 @@ def save_results(
 def check_output(path: FilePath, register_path: FilePath) -> str:
     """Refuse a path that results cannot go to, and give its kind."""
     kind = Path(path).suffix.lower()
-    if kind not in (".csv", ".tsv", ".xlsx"):
+    if kind not in (".csv", ".tsv", ".xlsx", ".parquet"):
         raise ValueError(
-            f"cannot write {os.fspath(path)}: its name must end in .csv, .tsv or .xlsx"
+            f"cannot write {os.fspath(path)}: its name must end in .csv, .tsv, .xlsx or .parquet"
         )
     if (
         os.path.exists(path)
@@ -121,68 +135,86 @@ def result_table(
 ) -> tuple[list[str], Iterator[list[Cell]]]:
     """Give the header and the rows of the register with its results."""
     (source, not_shown), read_as = present_cells(register), dict(register._read_as)
-    width = max(len(source.header), *(len(cells) for _, cells in source.rows))
+    width = max(len(source.header), len(Sheet.of(source.rows).columns))
     own = source.header + [""] * (width - len(source.header))
     kept = sorted(set(range(width)) - earlier_results(own))
-    known = vocabulary({header: name for header, name in read_as.items() if name})
-    headings = [known.recognise(own[i]) for i in kept]
-
+    known = VOCABULARY.reading(read_as, own)
+    writers = [
+        (i, _writer(known.recognise(own[i]), register._decimal_mark, for_workbook)) for i in kept
+    ]
     what_if = [f"{name} = {value}" for name, value in register.overrides.items()]
+    of_every_row: dict[str, Cell] = {READ_AS: json.dumps(read_as)} if read_as else {}
+    errors = {place: each.error for each in register._unjudged for place in each.places}
     by_place = _by_place(source, functions, results)
-    used = {
-        key
-        for pair in by_place.values()
-        for key, cell in _figures(*pair).items()
-        if cell is not None
-    }
-    used |= _ALWAYS | ({READ_AS} if read_as else set())
+    used = _used(results) | of_every_row.keys()
     used |= {"what_if"} if what_if or not_shown else set()
-    used |= {"group_pfd_iec", "pfd_iec"} if used & {"group_pfd_iec", "pfd_iec"} else set()
+    used |= {ERROR} if errors else set()
     added = [name for name in RESULT_COLUMNS if name in used]
 
     def rows() -> Iterator[list[Cell]]:
-        for place, (_, cells) in enumerate(source.rows):
-            figures = {}
-            if place in by_place:
-                edited = [_NOT_SHOWN] if by_place[place][0].sif in not_shown else []
-                figures = _figures(*by_place[place]) | {"what_if": "; ".join(what_if + edited)}
-            if read_as:
-                figures[READ_AS] = json.dumps(read_as)
-            yield [
-                _own_cell(cell_at(cells, i), heading, register._decimal_mark, for_workbook)
-                for i, heading in zip(kept, headings, strict=True)
-            ] + [
-                _shown(name, figures.get(name)) if for_workbook else figures.get(name)
-                for name in added
-            ]
+        last, of_function = None, of_every_row
+        for place, ((_, cells), found) in enumerate(zip(source.rows, by_place, strict=True)):
+            if found is None:
+                figures = of_every_row | {ERROR: errors.get(place)}
+            else:
+                result, group = found
+                if result is not last:
+                    edited = [_NOT_SHOWN] if result.sif in not_shown else []
+                    last, of_function = result, of_every_row | _of_function(result)
+                    of_function["what_if"] = "; ".join(what_if + edited)
+                figures = of_function | _of_row(group) if group else of_function
+            cells = cells + [None] * (width - len(cells))
+            row = [write(cells[i]) if write else cells[i] for i, write in writers]
+            if for_workbook:
+                yield row + [_shown(name, figures.get(name)) for name in added]
+            else:
+                yield [*row, *map(figures.get, added)]
 
     taken = {own[i].lower() for i in kept}
     return [own[i] for i in kept] + [name + SUFFIX * (name in taken) for name in added], rows()
 
 
+def _used(results: Sequence[FunctionResult]) -> set[str]:
+    """Give the columns that any result has something for."""
+    used = set(_ALWAYS)
+    for result in results:
+        for figures in (_of_function(result), *map(_of_row, result.groups)):
+            used.update([name for name, cell in figures.items() if cell is not None])
+    return used | ({"group_pfd_iec", "pfd_iec"} if used & {"group_pfd_iec", "pfd_iec"} else set())
+
+
 def _by_place(
     source: Source, functions: Sequence[SafetyFunction], results: Sequence[FunctionResult]
-) -> dict[int, tuple[FunctionResult, GroupResult | None]]:
-    """Find the results of each row. Blocks of columns give several the same number."""
-    places: defaultdict[int, deque[int]] = defaultdict(deque)
-    for place, (number, _) in enumerate(source.rows):
-        places[number].append(place)
-    found: dict[int, tuple[FunctionResult, GroupResult | None]] = {}
+) -> list[tuple[FunctionResult, GroupResult | None] | None]:
+    """Find the results of each row. Blocks of columns give several in a run the same number."""
+    numbers = Sheet.of(source.rows).numbers.tolist()
+    found: list[tuple[FunctionResult, GroupResult | None] | None] = [None] * len(numbers)
     for function, result in zip(functions, results, strict=True):
         groups: Iterable[GroupResult | None] = result.groups
         if len(result.groups) != len(function.rows):
             groups = map({group.row: group for group in result.groups}.get, function.rows)
-        for number, group in zip(function.rows, groups, strict=True):
-            if places[number]:
-                found[places[number].popleft()] = result, group
+        places = [row.place for row in function._rows.rows] if function._rows else []
+        for i, (number, group) in enumerate(zip(function.rows, groups, strict=True)):
+            place = places[i] if i < len(places) else len(numbers)
+            if numbers[place : place + 1] != [number]:
+                # The function is an edited one, or was stored without its typed rows.
+                run = range(bisect_left(numbers, number), bisect_right(numbers, number))
+                place = next((each for each in run if found[each] is None), len(numbers))
+            if place < len(numbers):
+                found[place] = result, group
     return found
 
 
-def _figures(result: FunctionResult, group: GroupResult | None) -> dict[str, Cell]:
+def _of_row(group: GroupResult) -> dict[str, Cell]:
+    return {
+        MARKER: group.pfd_avg,
+        "group_pfd_iec": group.pfd_iec,
+        "joined_pfd_avg": group.joined_pfd_avg,
+    }
+
+
+def _of_function(result: FunctionResult) -> dict[str, Cell]:
     figures: dict[str, Cell] = {
-        MARKER: group.pfd_avg if group else None,
-        "group_pfd_iec": group.pfd_iec if group else None,
-        "joined_pfd_avg": group.joined_pfd_avg if group else None,
         "pfd_avg": result.pfd_avg,
         "pfd_iec": result.pfd_iec,
         "rrf": result.rrf,
@@ -213,14 +245,23 @@ def _shown(name: str, figure: Cell) -> Cell:
     return Formatted(figure, _NUMBER_FORMATS.get(name, "0.00E+00"))
 
 
-def _own_cell(cell: Cell, heading: Heading | None, mark: str | None, for_workbook: bool) -> Cell:
-    """Write one of the user's cells so that it is read again as it was read now."""
-    if heading is None or cell is None:
-        return cell
-    if heading.column.quantity is None:
-        return cell if for_workbook or isinstance(cell, str) else label(cell)
-    if not isinstance(cell, str):
-        return cell
-    # Figures that came as text become numbers, where they can be read only one way.
-    cell = unmistakable(cell, mark) if mark else cell
-    return float(cell.replace(",", ".")) if for_workbook and _PLAIN_NUMBER.fullmatch(cell) else cell
+def _writer(
+    heading: Heading | None, mark: str | None, for_workbook: bool
+) -> Callable[[Cell], Cell] | None:
+    """Give what writes a column's cells so that they are read again as they were read now."""
+
+    def name(cell: Cell) -> Cell:
+        return cell if cell is None or isinstance(cell, str) else label(cell)
+
+    @lru_cache(maxsize=256, typed=True)
+    def figure(cell: Cell) -> Cell:
+        if not isinstance(cell, str):
+            return cell
+        # Figures that came as text become numbers, where they can be read only one way.
+        cell = unmistakable(cell, mark) if mark else cell
+        is_number = for_workbook and _PLAIN_NUMBER.fullmatch(cell)
+        return float(cell.replace(",", ".")) if is_number else cell
+
+    if heading is None or (for_workbook and heading.column.quantity is None):
+        return None
+    return name if heading.column.quantity is None else figure

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 from .._naming import public
 from .._plant.from_engine import model_of
 from .._plant.model import Series
-from .columnar import Review, in_engine
+from .columnar import Review, described_to_engine
 from .read.typed import FunctionRows
 
 
@@ -33,13 +33,13 @@ class Built(NamedTuple):
 
 def built(rows: FunctionRows) -> Built:
     """Make the classes of the model that the engine builds from some rows."""
-    ((node, mission, lines),) = in_engine([rows]).models()
+    ((node, mission, lines),) = described_to_engine([rows]).models()
     return Built(cast("Series", model_of(node)), mission, [Position(*line) for line in lines])
 
 
 def positions_of(rows: FunctionRows) -> list[Position]:
     """Tell where each row stands in its model, without making that model's classes."""
-    return [Position(*line) for line in in_engine([rows]).models()[0][2]]
+    return [Position(*line) for line in described_to_engine([rows]).models()[0][2]]
 
 
 class _GivenOrOfRows:

@@ -11,6 +11,7 @@ from .._plant.model import Channel, FixedPFD, Model, Vote
 from .._plant.part import distinct_parts
 from .._plant.roles import channels_of
 from .._plant.verification import ROUTES
+from .._tables.mapping import PlantMapping
 from .._tables.notes import Notes
 from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of
@@ -55,10 +56,10 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
 def _read_today(state: dict[str, Any]) -> dict[str, SafetyFunction]:
     """Give the functions that today's reader makes of the stored cells, as far as it can."""
     try:
-        reading = read_cells(state["_source"], dict(state.get("_read_as", ())), {}, None)
+        reading = read_cells(state["_source"], dict(state.get("_read_as", ())), PlantMapping(), {})
     except ValueError:
         return {}
-    pairs = zip(reading.functions, reviews(reading.functions, Notes()), strict=True)
+    pairs = zip(reading.typed.functions(), reviews(reading.typed, Notes()), strict=True)
     return {rows.sif: function_of(rows, review) for rows, review in pairs if not review.faults}
 
 

@@ -9,14 +9,15 @@ from typing import Any
 from .._arrays.convert import choose
 from .._naming import public
 from .._plant.verification import ROUTES
+from .._tables.mapped import options_of
+from .._tables.mapping import GivenMapping
 from .._tables.notes import Notes, refuse
-from .._tables.source import FilePath, Progress, Source, load
+from .._tables.source import FilePath, Input, Progress, Source, chosen
 from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated
-from .read.columns import vocabulary
-from .read.overrides import read_overrides
-from .read.reading import read_cells
+from .read.blame import Unjudged, unjudged
+from .read.reading import Reading, read_source
 
 
 @public
@@ -48,12 +49,15 @@ class Register:
     #: Those of the notes that no change of a function can outdate.
     _notes_on_cells: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
+    #: The functions that were left out for their faults, which only the command does.
+    _unjudged: tuple[Unjudged, ...] = field(default=(), repr=False, compare=False)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state if "_as_read" in state else migrated(state))
 
 
 def read_register(
-    path: FilePath,
+    source: Input = None,
     *,
     overrides: Mapping[str, str | float] | None = None,
     sheet: str | None = None,
@@ -62,17 +66,20 @@ def read_register(
     progress: Progress | None = None,
     columns: Mapping[str, str] | None = None,
     strict: bool = False,
+    mapping: GivenMapping | None = None,
+    path: FilePath | None = None,
 ) -> Register:
-    """Read a register from a CSV, TSV or XLSX file. XLSX needs the extra ``excel``.
+    """Read a register from a file or a table.
 
     A row is a voted group, or one device in its legs, and the groups of one ``sif`` are in
-    series. It needs the columns ``sif``, ``group``, ``architecture``, ``lambda_du`` and
+    series. It needs the columns ``sif``, ``architecture``, ``lambda_du`` and
     ``test_interval``; the manual's page on files lists the rest.
 
     Parameters
     ----------
-    path : str or path
-        The file.
+    source : path, binary file or table
+        CSV, TSV, XLSX or Parquet, or a table of pandas, Polars or Arrow. XLSX needs the extra
+        ``excel``, and Parquet and tables the extra ``tables``.
     overrides : dict, optional
         Values for whole columns, such as ``{"test_interval": "2 years"}``. One of the two partial
         columns alone changes only the rows that have partial tests. A longer ``test_interval``
@@ -89,6 +96,10 @@ def read_register(
         The column that each of your own headers stands for, such as ``{"Loop": "sif"}``.
     strict : bool, default False
         Refuse a file that needs any note.
+    mapping : path or dict, optional
+        A TOML file that says how the plant's own documents are read, or its content.
+    path : path, optional
+        Another name for `source`.
 
     Returns
     -------
@@ -106,31 +117,49 @@ def read_register(
     >>> [group.name for group in register.functions[0].model.members]
     ['Pressure transmitters', 'Logic solver', 'Shutdown valves']
     """
-    cells = read_overrides(overrides or {})
-    read_as: dict[str, str | None] = dict.fromkeys([ignore] if isinstance(ignore, str) else ignore)
-    read_as |= columns or {}
-    source = load(path, vocabulary(columns, ignore), sheet, encoding, progress)
-    reading = read_cells(source, read_as, cells, progress)
-    table, of_models, functions = reading.table, Notes(), []
-    for rows, review in zip(reading.functions, reviews(reading.functions, of_models), strict=True):
+    options = options_of(sheet, encoding, ignore, columns, mapping)
+    reading = read_source(chosen(source, path), options, overrides, progress)
+    return register_of(reading, overrides or {}, strict=strict)
+
+
+def register_of(
+    reading: Reading,
+    overrides: Mapping[str, str | float],
+    *,
+    strict: bool,
+    keep_going: bool = False,
+) -> Register:
+    """Have the engine review the functions. To keep going is to leave those with faults out."""
+    table, of_models = reading.table, Notes()
+    found = list(reviews(reading.typed, of_models))
+    for review in found:
         for fault in review.faults:
             table.complain(*fault)
-        functions.append(function_of(rows, review))
-    table.raise_problems()
+    if not keep_going:
+        table.raise_problems()
+    faulty = unjudged(reading)
+    functions = tuple(
+        function_of(rows, review)
+        for number, rows, review in zip(
+            reading.functions, reading.typed.functions(), found, strict=True
+        )
+        if number not in faulty
+    )
     of_cells = table.all_notes()
     notes = (*of_cells, *of_models.lines())
     if strict:
-        refuse(source.file, notes)
+        refuse(table.source.file, notes)
     return Register(
-        functions=tuple(functions),
-        overrides={name: str(value) for name, value in (overrides or {}).items()},
+        functions=functions,
+        overrides={name: str(value) for name, value in overrides.items()},
         _source=table.source,
         _decimal_mark=table.decimal_mark,
         notes=notes,
         _route=reading.route,
         _read_as=tuple(reading.read_as.items()),
-        _as_read=tuple(functions),
+        _as_read=functions,
         _notes_on_cells=of_cells,
+        _unjudged=tuple(faulty.values()),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from .. import _core
@@ -11,18 +11,20 @@ from .._arrays.convert import as_float, as_threads
 from .._plant.contributions import architecture, label
 from .._plant.verification import Route, as_verification
 from .._results import risk_reduction
+from .._tables.notes import Notes
 from .._tables.problems import InputError, Problem
 from .._tables.source import Progress
 from .chance import chance_of_targets
-from .columnar import BATCH, ModelOnly, in_engine, targets_of
+from .columnar import BATCH, ModelOnly, described_to_engine, targets_of
 from .edits import for_engine
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
+from .read.blame import Unjudged
 from .read.typed import FunctionRows
 from .register import Register, route_of
 
 #: A register goes by what can be checked, and names the rest.
-_MEETS_TARGET = {"met": True, "open": True, "missed": False, "no target": None}
+MEETS_TARGET = {"met": True, "open": True, "missed": False, "no target": None}
 #: Stored results may come from a release whose arithmetic differs by this much.
 _ROUNDING = 1e-9
 
@@ -88,6 +90,34 @@ def assess_register(
     return results
 
 
+def assess_the_sound(
+    register: Register, assess: Callable[[Register], list[FunctionResult]]
+) -> tuple[Register, list[FunctionResult]]:
+    """Give the results of all that can be judged, and a register that says what could not be."""
+    try:
+        results = assess(register)
+    except InputError as error:
+        by_row = {problem.row: problem for problem in error.problems}
+        refused = [each for each in register.functions if min(each.rows, default=None) in by_row]
+        unjudged = [
+            Unjudged(each.sif, min(each.rows), _places(each), (by_row[min(each.rows)],))
+            for each in refused
+        ]
+        names = {each.sif for each in refused}
+        sound = tuple(each for each in register.functions if each.sif not in names)
+        register = replace(register, functions=sound, _unjudged=(*register._unjudged, *unjudged))
+        results = assess(register)
+    # A report or a workbook must not look as if it were of the whole register.
+    notes = Notes()
+    for each in register._unjudged:
+        notes.add("NOT JUDGED, for their faults", each.row, about=each.sif)
+    return replace(register, notes=(*notes.lines(), *register.notes)), results
+
+
+def _places(function: SafetyFunction) -> tuple[int, ...]:
+    return tuple(row.place for row in function._rows.rows) if function._rows else ()
+
+
 def assess_functions(
     register: Register,
     functions: Sequence[SafetyFunction],
@@ -103,7 +133,7 @@ def assess_functions(
             progress("Assessing", start, len(functions))
         batch = functions[start : start + BATCH]
         described = list(map(for_engine, batch))
-        outcomes = in_engine(described).assess(route, iec, as_threads(threads))
+        outcomes = described_to_engine(described).assess(route, iec, as_threads(threads))
         for function, own, found in zip(batch, described, outcomes, strict=True):
             if isinstance(found, str):
                 row = min(function.rows, default=None)
@@ -111,7 +141,7 @@ def assess_functions(
                     Problem(register._source.file, row, "sif", f"{function.sif!r}: {found}")
                 )
             else:
-                results.append(_result(function, own, found, route))
+                results.append(_result(function, own, found, route, iec))
     if problems:
         raise InputError(*problems)
     return results
@@ -122,6 +152,7 @@ def _result(
     described: FunctionRows | ModelOnly,
     found: _core.Assessed,
     route: str | None,
+    iec: bool,
 ) -> FunctionResult:
     verdict = found.verdict
     if isinstance(described, ModelOnly):
@@ -134,7 +165,7 @@ def _result(
         rrf=risk_reduction(verdict.pfd_avg),
         sil=verdict.sil,
         target_sil=function.target_sil,
-        meets_target=_MEETS_TARGET[verdict.outcome],
+        meets_target=MEETS_TARGET[verdict.outcome],
         mission=function.mission,
         pfd_iec=found.pfd_iec,
         groups=tuple(groups),
@@ -147,6 +178,7 @@ def _result(
         trip_rate=found.trip_rate,
         verification=None if route is None else as_verification(verdict),
         route=route,
+        _with_iec=iec,
         _votes_without_beta=sum(variant == "NoBeta" for variant, _ in verdict.assumptions),
     )
 

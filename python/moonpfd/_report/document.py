@@ -107,7 +107,8 @@ def render(
         pages.append(_page(function, result))
     text: str = environment.from_string(template).render(
         # Without its folder, which differs from one machine to the next.
-        file=Path(source.path).name + "".join(source.file.partition(", sheet ")[1:]),
+        file=Path(source.path or source.file.partition(", sheet ")[0]).name
+        + "".join(source.file.partition(", sheet ")[1:]),
         sha256=source.sha256,
         version=_core.VERSION,
         overrides=register.overrides,

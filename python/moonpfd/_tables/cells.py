@@ -56,10 +56,12 @@ class Uncomputed:
 
 @stored
 @dataclass(frozen=True)
-class PartlyStruck:
-    """Text in which some characters are struck through. They stand between pairs of tildes."""
+class Unreadable:
+    """Text that stands for no value, such as one with some of its characters struck through."""
 
     text: str
+    #: It completes the sentence "'12' ...".
+    fault: str
 
     def __str__(self) -> str:
         return self.text
@@ -74,7 +76,7 @@ Cell: TypeAlias = (
     | Percent
     | Formatted
     | Uncomputed
-    | PartlyStruck
+    | Unreadable
     | None
 )
 #: A row's number as a spreadsheet shows it, and its cells.
@@ -83,6 +85,8 @@ Row: TypeAlias = tuple[int, list[Cell]]
 
 def as_text(cell: Cell) -> str:
     """Write a cell much as its spreadsheet shows it."""
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
@@ -105,3 +109,17 @@ def label(cell: Cell) -> str:
 def cell_at(cells: list[Cell], position: int) -> Cell:
     """Give a row's cell. A row may end before its last blank cells."""
     return cells[position] if position < len(cells) else None
+
+
+def column_number(letters: str) -> int:
+    """Count a column from 0."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - 64
+    return number - 1
+
+
+def column_letter(position: int) -> str:
+    """Name a column as a spreadsheet does."""
+    before, last = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(65 + last)

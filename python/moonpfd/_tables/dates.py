@@ -10,6 +10,7 @@ from datetime import date, datetime, timedelta
 from .caller import option
 from .cells import Cell, Formatted, as_text
 from .numerals import tidy
+from .settling import UNKNOWN, SettleableError
 
 DATE_ORDERS = ("dmy", "mdy")
 
@@ -53,6 +54,13 @@ def could_be_swapped(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_YEAR_LAST.fullmatch(_day_and_clock(cell)[0]))
 
 
+def looks_like_date(cell: Cell) -> bool:
+    """Tell whether a text is a date, in either order of day and month."""
+    if not isinstance(cell, str) or len(cell) > 40:
+        return False
+    return _fields(_day_and_clock(cell)[0], "dmy") is not None
+
+
 def serial_days(cell: Cell) -> float | None:
     """Give the count of days, if a cell is a date from 1954 to 2119 that has lost its format."""
     text = as_text(cell.value if isinstance(cell, Formatted) else cell).strip().replace(",", ".")
@@ -79,9 +87,10 @@ def _fields(text: str, order: str | None) -> tuple[int, int, int] | None:
     if match := _YEAR_LAST.fullmatch(text):
         first, second = int(match[1]), int(match[2])
         if order is None and first != second and max(first, second) <= 12:
-            raise ValueError(
+            raise SettleableError(
                 "has a day and month that could be swapped; write it like 2024-03-31, or give the "
-                f"date order ({option('date_order')})"
+                f"date order ({option('date_order')})",
+                mapping=f'date_order = "{UNKNOWN}"  # dmy or mdy',
             )
         day_first = first > 12 if order is None else order == "dmy"
         return (_year(match[3] or match[4]), *((second, first) if day_first else (first, second)))

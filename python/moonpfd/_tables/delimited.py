@@ -6,7 +6,6 @@ import codecs
 import csv
 import io
 import re
-import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -69,17 +68,23 @@ def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:
     blank = lines // 2 if lines > MAX_ROWS and re.search(r'"|\n[ \t\r,;|]*\n', text) else 50
     check_size(file, lines - blank, text.count(delimiter))
     # Strict, because a quotation mark that is never closed would swallow the rows after it.
-    reader: Any = csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader: Any = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, cells in enumerate(reader, 1):
-            # A large table repeats a few texts, and must not hold a copy of each.
-            yield number, list(map(sys.intern, cells))
+            yield number, cells
     except csv.Error as error:
         message = f"cannot be split into cells ({error}); look for a stray quotation mark"
         raise unreadable(file, message, number + 1) from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Split a piece at a time, since `StringIO` takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + MAX_LINE_BYTES) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def first_rows(text: str, delimiter: str) -> list[Row]:

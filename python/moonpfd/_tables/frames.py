@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import datetime
 import io
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,11 @@ import numpy as np
 from .._extras import import_extra
 from .._text import encodable
 from . import limits
-from .cells import Cell, Formatted, Percent, Row, as_text
+from .cells import Cell, Formatted, Percent, as_text
+from .coded import Coded
 from .numerals import unmistakable
 from .problems import InputError, unreadable
+from .sheet import Sheet
 
 #: What messages call a table in memory. Its rows are numbered as in a file, with the header as 1.
 NAME = "table"
@@ -68,31 +71,35 @@ def read_parquet(file: str, content: bytes) -> Any:
         raise unreadable(file, f"is not a readable Parquet file ({error})") from error
 
 
-def rows_of(file: str, frame: Any) -> list[Row]:
+def sheet_of(file: str, frame: Any) -> Sheet:
     """Give the header and the rows, with None for a null."""
     limits.check_size(file, len(frame), len(frame) * len(frame.columns))
     if len(frame.columns) > limits.MAX_COLUMNS:
         raise unreadable(file, f"has more than {limits.MAX_COLUMNS} columns; remove some")
-    columns = [_cells(series) for series in frame.iter_columns()]
-    header = [_cell(name) for name in frame.columns]
-    return [(1, header), *enumerate(map(list, zip(*columns, strict=True)), 2)]
+    columns = [_column(name, frame.get_column(name)) for name in frame.columns]
+    return Sheet(np.arange(1, len(frame) + 2), np.full(len(frame) + 1, len(columns)), columns)
 
 
-def _cells(series: Any) -> list[Cell]:
+def _column(name: Any, series: Any) -> Coded:
     is_given = ~series.is_null().to_numpy().astype(bool)
-    cells = np.full(len(series), None, object)
-    given = series.drop_nulls()
+    given = series if is_given.all() else series.drop_nulls()
     if series.dtype.is_float():
-        numbers = given.to_numpy()
+        numbers, own = np.unique(given.to_numpy(), return_inverse=True)
         # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
-        numbers = (numbers if numbers.itemsize == 8 else numbers.astype(str)).astype(float)
-        cells[is_given] = numbers
-        cells[np.flatnonzero(is_given)[np.isnan(numbers)]] = "NaN"
+        cells = (numbers if numbers.itemsize == 8 else numbers.astype(str)).astype(float).tolist()
+        cells[-1:] = map(_cell, cells[-1:])  # NaN sorts last.
     else:
         values = given.to_list()
-        cells[is_given] = values if set(map(type, values)) <= {str} else list(map(_cell, values))
-    listed: list[Cell] = cells.tolist()
-    return listed
+        kinds = set(map(type, values))
+        # True equals 1, and a list is no key, so such values become cells before they are compared.
+        is_plain = len(kinds) == 1 and not kinds & {list, dict, set, np.ndarray}
+        coded = Coded(values if is_plain else list(map(_cell, values)))
+        coded = coded if kinds == {str} or not is_plain else coded.changed(_cell)
+        cells, own = coded.distinct, coded.codes
+    codes = np.ones(len(series) + 1, np.intp)
+    codes[0], codes[1:][is_given] = 0, own + 2
+    # The header may equal a cell, but it is cut off before that matters.
+    return Coded.as_given([_cell(name), None, *cells], codes)
 
 
 def _cell(value: Any) -> Cell:
@@ -101,7 +108,7 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, int | np.integer):
         return float(value) if abs(int(value)) <= _EXACT else str(value)
     if isinstance(value, float | np.floating | Decimal):
-        return float(str(value))
+        return "NaN" if math.isnan(value) else float(str(value))
     if isinstance(value, datetime.timedelta):
         return datetime.timedelta(seconds=value.total_seconds())
     if isinstance(value, datetime.datetime):
@@ -136,12 +143,19 @@ def _arrow() -> Any:
 
 
 def save_parquet(
-    path: Path, header: Sequence[str], columns: Sequence[Sequence[Cell]], notes: Sequence[str]
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], notes: Sequence[str]
 ) -> None:
-    """Save columns, each as one type, with the notes in the file's metadata."""
-    arrow = _arrow()
+    """Save a table, each column as one type, with the notes in the file's metadata."""
+    arrow, columns = _arrow(), [list[Cell]() for _ in header]
+    for row in rows:
+        for column, cell in zip(columns, row, strict=True):
+            column.append(cell)
+    names: list[str] = []
+    for name in map(encodable, header):
+        # Parquet's names must differ, and spaces at a header's end are not read.
+        names.append(name + " " * sum(other.rstrip() == name for other in names))
     arrays = [arrow.array(*_of_one_type(arrow, column)) for column in columns]
-    table = arrow.table(arrays, names=list(header), metadata={"moonpfd notes": "\n".join(notes)})
+    table = arrow.table(arrays, names=names, metadata={"moonpfd notes": "\n".join(notes)})
     import_extra("pyarrow.parquet", "tables").write_table(table, path)
 
 

@@ -8,9 +8,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import TypeAlias
 
 from .numerals import tidy
-from .quantities import Quantity
+from .quantities import INTERVAL, Quantity
 
 _GREEK = str.maketrans(
     {"λ": " lambda ", "β": " beta ", "ß": " beta ", "τ": " tau ", "#": " number "}
@@ -21,6 +22,10 @@ _FOOTNOTE = re.compile(r"(?<![0⁻⁰¹²³⁴⁵⁶⁷⁸⁹])[⁰¹²³⁴⁵�
 _LONGEST = 80
 #: What may stand in brackets to say that a number is a plain fraction or count.
 _NO_UNIT = ("", "-", "1", "0-1", "0..1", "fraction", "optional", "required", "count", "avg")
+
+_SCALES = ("annual", "thousand", "thousands", "million", "millions", "billion")
+#: The user's own headers, each with its column, or with None to pass it over.
+ReadAs: TypeAlias = dict[str, str | None]
 
 
 def squash(text: str) -> str:
@@ -46,10 +51,29 @@ class Column:
     descriptive: bool = False
     #: Whether a row holds it once, even where it holds several blocks of columns.
     for_whole_row: bool = False
+    #: More spellings, which may mean something else, and so give way to a plainer header.
+    vague: str = ""
+    #: For a target, the sign that may stand before it: ``>`` or ``<``.
+    bound: str = ""
 
     @cached_property
     def aliases(self) -> frozenset[str]:
-        return frozenset(map(squash, [self.name, *self.spellings.split(",")]))
+        spellings = f"{self.name},{self.spellings},{self.vague}".split(",")
+        return frozenset(map(squash, spellings)) - {""}
+
+    def is_vague(self, header: str) -> bool:
+        """Tell whether one of its headers may well mean something else."""
+        return squash(stem_of(header)) in map(squash, self.vague.split(","))
+
+
+def stem_of(header: str) -> str:
+    """Give a header without what it has in brackets."""
+    return re.split(r"[(\[{]", tidy(header))[0].strip()
+
+
+def words_in(text: str) -> set[str]:
+    """Give the words and the numbers of a text."""
+    return set(re.findall(r"[^\W_]+", tidy(text).translate(_GREEK)))
 
 
 @dataclass(frozen=True)
@@ -61,23 +85,39 @@ class Heading:
     unknown_unit: str | None = None
 
 
+@dataclass(frozen=True)
+class Shapes:
+    """The other ways in which a reader's rows may be laid out, by the names of their columns."""
+
+    #: For blocks of columns in one row: the column that names a block, the one that most blocks
+    #: have, and the others that make one.
+    blocks: tuple[str, ...] = ()
+    #: For a column for each date: the column of the dates, and that of the cells under them.
+    dated: tuple[str, ...] = ()
+
+
 class Vocabulary:
     """The columns that a reader knows, the user's own names for them, and those to pass over."""
 
     def __init__(
         self,
         columns: Sequence[Column],
-        own: Mapping[str, str] | None = None,
-        ignore: Collection[str] = (),
-        blocks: tuple[str, str] | None = None,
+        read_as: Mapping[str, str | None] | None = None,
+        shapes: Shapes | None = None,
+        headers: Collection[str] = (),
     ) -> None:
-        self.columns = columns
-        #: Where a row may hold blocks of columns: the one that each has, and the one that names it.
-        self.blocks = blocks
+        self.columns, self.read_as, self.shapes = columns, dict(read_as or {}), shapes or Shapes()
         self._known = {alias: column for column in columns for alias in column.aliases}
-        self._ignored = set(map(tidy, [ignore] if isinstance(ignore, str) else ignore))
+        self._ignored = {
+            header
+            for given, name in self.read_as.items()
+            if name is None
+            for header in _meant_by(given, headers)
+        }
         self.own: dict[str, Heading] = {}
-        for header, name in (own or {}).items():
+        for header, name in self.read_as.items():
+            if name is None:
+                continue
             heading = _recognise(str(name), self._known)
             if heading is None or heading.unknown_unit:
                 names = ", ".join(column.name for column in columns)
@@ -85,28 +125,57 @@ class Vocabulary:
             self.own[tidy(header)] = heading
         self.recognise = lru_cache(maxsize=4096)(self._match)
 
+    def reading(self, read_as: ReadAs, headers: Collection[str] = ()) -> Vocabulary:
+        """Give the same columns under other names of the user's, for a table with these headers."""
+        return Vocabulary(self.columns, read_as, self.shapes, headers)
+
     def ignores(self, header: str) -> bool:
         """Tell whether the user said to pass a column over."""
-        return tidy(header) in self._ignored
+        return header in self._ignored
 
     def own_name(self, header: str) -> str | None:
         """Give the user's name that a header goes by, which may leave out its unit."""
-        text = tidy(header)
-        names = (text, re.split(r"[(\[{]", text)[0].strip())
-        return next((name for name in names if name in self.own), None)
+        return next((name for name in (tidy(header), stem_of(header)) if name in self.own), None)
 
     def _match(self, header: str) -> Heading | None:
+        if self.ignores(header):
+            return None
         if (name := self.own_name(header)) is None:
-            return None if self.ignores(header) else _recognise(header, self._known)
+            return _recognise(header, self._known)
         own, bracketed = self.own[name], _REMARK.fullmatch(tidy(header))
-        if own.unit or not bracketed:
+        if own.unit:
             return own
-        return _recognise(f"{own.column.name} ({bracketed[2]})", self._known) or own
+        if bracketed:
+            own = _recognise(f"{own.column.name} ({bracketed[2]})", self._known) or own
+        return own if own.unit or own.unknown_unit else _with_unit_in(stem_of(header), own.column)
 
     def found_in(self, cells: Iterable[object]) -> set[Column]:
         """Give the columns that a row's cells name."""
         headings = (self.recognise(cell) for cell in cells if isinstance(cell, str))
         return {heading.column for heading in headings if heading}
+
+
+def _meant_by(given: str, headers: Collection[str]) -> set[str]:
+    """Find the header that a user means. Letter case is free, unless it tells two apart."""
+    alike = {header for header in headers if tidy(header) == tidy(given)}
+    return alike if len(alike) == 1 else {given.strip()}
+
+
+def _with_unit_in(header: str, column: Column) -> Heading:
+    """Find the unit in a header of the user's own, such as "Test frequency in days"."""
+    if (quantity := column.quantity) is None:
+        return Heading(column)
+    words = re.sub(r"[_,:]|(?=[/%])(?<=[^\d ])", " ", header).split()
+    for start in range(len(words)):
+        # A lone letter is a unit only at the end, and "a" may be a name there.
+        for rest in (" ".join(words[start:]), words[start] * (len(words[start]) > 2)):
+            if rest != "a" and (unit := quantity.unit(rest)):
+                is_inverse = start and words[start - 1] in ("per", "pro", "a", "each")
+                return Heading(column, unknown_unit=header) if is_inverse else Heading(column, unit)
+    names_unit = any(
+        len(word) > 2 and (INTERVAL.unit(word.strip("/")) or word in _SCALES) for word in words
+    )
+    return Heading(column, unknown_unit=header if names_unit else None)
 
 
 def _recognise(header: str, known: dict[str, Column]) -> Heading | None:
@@ -141,9 +210,8 @@ def _recognise(header: str, known: dict[str, Column]) -> Heading | None:
 
 def resembled(header: str, absent: Iterable[Column], harmless: frozenset[str]) -> Column | None:
     """Find the absent column that an unknown header may have been meant as."""
-    text = tidy(header[:_LONGEST])
-    stem = re.split(r"[(\[{]", text)[0]
-    name, words = squash(stem), set(re.findall(r"[^\W_]+", stem.translate(_GREEK)))
+    stem = stem_of(header[:_LONGEST])
+    name, words = squash(stem), words_in(stem)
     if name in harmless or words & {
         "diagnostic",
         "date",

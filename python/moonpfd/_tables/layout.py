@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
-from .cells import Cell, Row, as_text, cell_at, is_blank, label
-from .headers import Column, Vocabulary
+import numpy as np
+
+from .cells import Cell, Row, as_text, cell_at, column_number, is_blank, label
+from .coded import places_of
+from .headers import Column, Vocabulary, stem_of
 from .limits import MAX_COLUMNS
 from .notes import Notes
 from .numerals import tidy
-from .problems import unreadable
+from .problems import InputError, Problem, unreadable
+from .sheet import Sheet
+from .unfolding import Blocks, Header, by_date, dated_columns, split_blocks
 
 HEADER_WITHIN = 50
 _MENTIONS_UNITS = re.compile(r"(?i)%|/ ?[hy]\b|\b(fits?|fpmh|per|hours|days|weeks|months|years)\b")
@@ -28,65 +32,63 @@ def is_empty(cells: list[Cell]) -> bool:
 def find_header(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[set[Column], int]:
     """Give the known columns in the first row that heads a table, and that row's number."""
     early = islice((row for row in rows if not is_empty(row[1])), HEADER_WITHIN)
-    found = [(vocabulary.found_in(_suffixes(cells, vocabulary)), number) for number, cells in early]
+    found = [(_columns_in(cells[:MAX_COLUMNS], vocabulary), number) for number, cells in early]
     enough = min(max((len(known) for known, _ in found), default=0), 4)
     return next(((known, n) for known, n in found if len(known) >= max(enough, 2)), (set(), 0))
 
 
-def _suffixes(cells: list[Cell], vocabulary: Vocabulary) -> list[str]:
-    """Give the headers, less the names of any blocks that they start with."""
-    texts = [cell for cell in cells[:MAX_COLUMNS] if isinstance(cell, str)]
-    split = _split_blocks(texts, vocabulary)
-    return texts if split is None else split[1]
+def first_row_of_words(rows: Iterable[Row]) -> int:
+    """Give the number of the row that heads columns which are known by their letters alone."""
+    early = list(islice((row for row in rows if not is_empty(row[1])), HEADER_WITHIN))
+    texts = [(number, {label(cell) for cell in cells} - {""}) for number, cells in early]
+    most = max((len(own) for _, own in texts), default=0)
+    number, own = next(((n, own) for n, own in texts if 2 * len(own) > most), (0, set()))
+    return 0 if any(text[0].isdigit() for text in own) else number
 
 
-def _split_blocks(header: list[str], vocabulary: Vocabulary) -> tuple[list[str], list[str]] | None:
-    """Split headers such as "Sensor voting" into their block's name and their own."""
-    if vocabulary.blocks is None:
-        return None
-    names = []
-    for text in header:
-        words = (
-            re.split(r"[\s_:]+", text) if len(text) <= 80 and not vocabulary.recognise(text) else []
-        )
-        for cut in range(1, min(len(words), 4)):
-            heading = vocabulary.recognise(" ".join(words[cut:]))
-            if heading and heading.column.name == vocabulary.blocks[0]:
-                names.append(words[:cut])
-                break
-    if len(names) < 2:
-        return None
-    blocks, own = [""] * len(header), list(header)
-    for name in sorted(names, key=len):
-        start = re.compile(r"[\s_:]+".join(map(re.escape, name)) + r"[\s_:-]+", re.IGNORECASE)
-        for i, text in enumerate(header):
-            if match := start.match(text):
-                blocks[i], own[i] = " ".join(name).rstrip(" -"), text[match.end() :]
-    return blocks, own
+def _columns_in(cells: list[Cell], vocabulary: Vocabulary) -> set[Column]:
+    """Give the columns that a row names, after the names of any blocks, or by its dates."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    split = split_blocks(texts, vocabulary)
+    found = vocabulary.found_in(texts if split is None else split.texts)
+    if len(dated_columns(cells, vocabulary)) > 1:
+        found |= vocabulary.found_in(vocabulary.shapes.dated)
+    return found
 
 
 class Layout:
-    """Joins header rows, tables that follow one another, and blocks of columns."""
+    """Joins header rows, tables that follow one another, and blocks of columns.
 
-    def __init__(self, file: str, vocabulary: Vocabulary, notes: Notes) -> None:
+    `letters` are those by which a mapping names columns.
+    """
+
+    def __init__(
+        self, file: str, vocabulary: Vocabulary, notes: Notes, letters: Collection[str] = ()
+    ) -> None:
         self._file, self._vocabulary, self._notes = file, vocabulary, notes
+        self._letters = letters
         self.header: list[str] = []
-        self.rows: list[Row] = []
+        self.rows: Sequence[Row] = []
         #: The positions in `rows` at which another table starts.
         self.breaks: set[int] = set()
+        #: The texts of each row above a header.
+        self.titles: list[tuple[int, tuple[str, ...]]] = []
+        #: The header of the column that each of the letters names.
+        self.lettered: dict[str, str] = {}
+        self.is_rearranged = False
 
-    def add(self, rows: list[Row], header_row: int) -> None:
+    def add(self, rows: Sheet, header_row: int) -> None:
         """Take the rows of a sheet that are not blank."""
-        start = next(i for i, row in enumerate(rows) if row[0] >= header_row)
+        start = int(np.searchsorted(rows.numbers, header_row))
         starts = [start, *self._later_headers(rows, start)]
         tops = [i - (i > 0 and self._is_upper(rows[i - 1], rows[i])) for i in starts]
-        for number, cells in rows[: tops[0]]:
-            texts = {label(cell) for cell in cells if not is_blank(cell)}
+        for row in map(rows.__getitem__, range(tops[0])):
+            texts = self._add_title(row)
             # A title is no loss, unless it may say what the figures are in.
             if len(texts) > 1 or any(map(_MENTIONS_UNITS.search, texts)):
-                self._notes.add("passed over, being above the header", number)
+                self._notes.add("passed over, being above the header", row[0])
         for top, first, end in zip(tops, starts, [*tops[1:], len(rows)], strict=True):
-            lines = rows[top : first + 1]
+            lines = [rows[i] for i in range(top, first + 1)]
             while (
                 first + 1 < end
                 and len(lines) < 4
@@ -94,21 +96,65 @@ class Layout:
             ):
                 first += 1
                 lines.append(rows[first])
-            blocks, header = self._compose(lines)
-            self._append(lines[-1][0], *self._unfold(blocks, header, rows[first + 1 : end]))
+            # Cutting a sheet takes as long as it is, so each of many tables comes row by row.
+            body = (
+                rows[first + 1 :] if len(starts) == 1 else [rows[i] for i in range(first + 1, end)]
+            )
+            self._add_table(lines, body)
 
-    def _later_headers(self, rows: list[Row], start: int) -> Iterable[int]:
+    def _add_title(self, row: Row, without: Collection[str] = ()) -> tuple[str, ...]:
+        texts = dict.fromkeys(label(cell) for cell in row[1])
+        kept = tuple(text for text in texts if text and text not in without)
+        self.titles.append((row[0], kept))
+        return kept
+
+    def _add_table(self, lines: list[Row], rows: Sequence[Row]) -> None:
+        number, header = lines[-1][0], self._compose(lines)
+        for line in lines[:-1]:
+            # What an upper row says, and no header has taken up, is a title.
+            known = " ".join(text for text in header.texts if self._vocabulary.recognise(text))
+            self._add_title(line, [label(cell) for cell in line[1] if label(cell) in known])
+        self._name_lettered(header, rows)
+        blocks = Blocks(header, self._vocabulary)
+        if blocks.names:
+            if doubts := [Problem(self._file, number, *doubt) for doubt in blocks.doubtful()]:
+                raise InputError(*reversed(doubts))
+            self._append(number, *blocks.unfolded(rows))
+        elif dated := dated_columns([*header.texts], self._vocabulary):
+            self._append(number, *by_date(header.texts, dated, rows, self._vocabulary))
+        else:
+            self._append(number, header.texts, rows)
+        self.is_rearranged |= self.header[: len(header.texts)] != header.texts
+
+    def _name_lettered(self, header: Header, rows: Sequence[Row]) -> None:
+        """Give each column that is named by its letter a header that no other has."""
+        texts = header.texts
+        for letter in (each for each in self._letters if each not in texts):
+            position = column_number(letter)
+            if position >= len(texts) and position < len(Sheet.of(rows).columns):
+                header.blocks.extend([""] * (position + 1 - len(texts)))
+                texts.extend([""] * (position + 1 - len(texts)))
+            if position < len(texts):
+                stems = list(map(stem_of, texts))
+                if not stems[position] or stems.count(stems[position]) > 1:
+                    texts[position] = f"Column {letter} {texts[position]}".strip()
+                self.lettered.setdefault(letter, texts[position])
+
+    def _later_headers(self, rows: Sheet, start: int) -> Iterable[int]:
         header = rows[start][1]
         headings = [self._vocabulary.recognise(label(cell)) for cell in header]
-        figures = [i for i, heading in enumerate(headings) if heading and heading.column.quantity]
-        enough = min(len(self._vocabulary.found_in(header)), 3)
+        known = [i for i, heading in enumerate(headings) if heading]
+        known.sort(key=lambda i: len(rows.column(i).distinct))
+        columns = self._vocabulary.found_in(header)
+        enough, is_dated = min(len(columns), 3), bool(dated_columns(header, self._vocabulary))
         last = start
-        for i in range(start + 1, len(rows)):
+        # Nearly every row shows by a figure that it is no header.
+        for i in (i for i in places_of(rows.all_hold(_is_no_figure, known)) if i > start):
             cells = rows[i][1]
-            # Most rows show at once that they hold figures.
-            if figures and as_text(cell_at(cells, figures[0]))[:1].isdigit():
-                continue
-            if cells == header or len(self._vocabulary.found_in(cells)) >= max(enough, 2):
+            found = self._vocabulary.found_in(cells)
+            # Under dates, "Passed" and "Failed" are results, and no headers.
+            is_header = found >= columns if is_dated else len(found) >= max(enough, 2)
+            if cells == header or is_header:
                 is_second_line = last == i - 1 and self._is_lower(rows[last], rows[i], [rows[last]])
                 if not is_second_line:
                     yield (last := i)
@@ -145,7 +191,7 @@ class Layout:
     def _is_unit(self, text: str) -> bool:
         return any(c.quantity and c.quantity.unit(_bare(text)) for c in self._vocabulary.columns)
 
-    def _compose(self, lines: list[Row]) -> tuple[list[str], list[str]]:
+    def _compose(self, lines: list[Row]) -> Header:
         """Give each column's block and header."""
         width = max(len(cells) for _, cells in lines)
         texts = [[label(cell_at(cells, i)) for i in range(width)] for _, cells in lines]
@@ -153,6 +199,7 @@ class Layout:
             [""] * width,
             texts[0] if len(lines) > 1 else [as_text(c).strip() for c in lines[0][1]],
         )
+        only_carried = set()
         for (number, _), lower in zip(lines[1:], texts[1:], strict=True):
             carried, kind = "", None
             for i, (upper, own) in enumerate(zip(list(header), lower, strict=True)):
@@ -162,6 +209,7 @@ class Layout:
                     carried, kind = upper if own and own != upper else "", quantity
                 if heading and own != upper:
                     blocks[i] = carried
+                    only_carried |= set() if upper else {i}
                 header[i] = self._joined(upper, own)
                 # A merged cell that was saved as CSV is left in its first column alone.
                 if carried and not upper and own and (guess := self._joined(carried, own)) != own:
@@ -170,11 +218,15 @@ class Layout:
                         header[i] = guess
                         self._notes.add("an upper header is taken to cover", number, about=guess)
                 kind = kind if quantity is kind else None
-        return _split_blocks(header, self._vocabulary) or (blocks, header)
+        return split_blocks(header, self._vocabulary) or Header(
+            header, blocks, frozenset(only_carried)
+        )
 
     def _joined(self, upper: str, lower: str) -> str:
         recognise = self._vocabulary.recognise
-        if not upper or not lower or upper == lower or _NO_UNIT.fullmatch(lower):
+        # "MooN" under "Voting" explains it, but under "Sensors" it is the header.
+        explains = _NO_UNIT.fullmatch(lower) and (recognise(upper) or not recognise(lower))
+        if not upper or not lower or upper == lower or explains:
             return upper or lower
         parts = _UNIT.fullmatch(upper)
         assert parts is not None
@@ -187,46 +239,14 @@ class Layout:
         stem = parts["name"].strip() if parts["bracketed"] and self._is_unit(lower) else upper
         return f"{stem} ({lower.strip('()[]')})"
 
-    def _unfold(
-        self, blocks: list[str], header: list[str], rows: list[Row]
-    ) -> tuple[list[str], list[Row]]:
-        """Give each block of columns a row of its own."""
-        headings = [self._vocabulary.recognise(text) for text in header]
-        key, name = self._vocabulary.blocks or ("", "")
-        keyed = [blocks[i] for i, each in enumerate(headings) if each and each.column.name == key]
-        if len(keyed) < 2 or len(set(keyed) - {""}) < len(keyed):
-            return header, rows
-        counts = Counter(each.column for each in headings if each)
-        for i, each in enumerate(headings):
-            if each and each.column.for_whole_row and counts[each.column] == 1:
-                blocks[i] = ""
-            elif not each and i and header[i] and blocks[i - 1] in blocks[i + 1 :]:
-                blocks[i] = blocks[i - 1]
-        common = [i for i, block in enumerate(blocks) if block not in keyed]
-        inner = [i for i, block in enumerate(blocks) if block in keyed]
-        names = list(dict.fromkeys(header[i] for i in inner))
-        if len({(blocks[i], header[i]) for i in inner}) < len(inner):
-            return header, rows
-        is_named = any(each and each.column.name == name for each in headings)
-        unfolded: list[Row] = []
-        for number, cells in rows:
-            shared, before = [cell_at(cells, i) for i in common], len(unfolded)
-            for block in keyed:
-                own = {header[i]: cell_at(cells, i) for i in inner if blocks[i] == block}
-                if any(tidy(as_text(cell)) not in ("", "-") for cell in own.values()):
-                    title: list[Cell] = [] if is_named else [block]
-                    unfolded.append(
-                        (number, [*shared, *title, *map(own.get, names), *cells[len(header) :]])
-                    )
-            if len(unfolded) == before:
-                unfolded.append((number, shared))
-        return [header[i] for i in common] + [name] * (not is_named) + names, unfolded
-
-    def _append(self, number: int, header: list[str], rows: list[Row]) -> None:
+    def _append(self, number: int, header: list[str], rows: Sequence[Row]) -> None:
         """Add a table, with any columns that those before it lack."""
-        if not self.header or header == self.header:
-            self.header = header
-            self.rows += rows
+        if not self.header:
+            self.header, self.rows = header, rows
+            return
+        self.rows = joined = self.rows if isinstance(self.rows, list) else list(self.rows)
+        if header == self.header:
+            joined.extend(rows)
             return
         required = {column for column in self._vocabulary.found_in(self.header) if column.required}
         if missing := sorted(c.name for c in required - self._vocabulary.found_in(header)):
@@ -246,7 +266,11 @@ class Layout:
             moved: list[Cell] = [None] * len(self.header)
             for place, cell in zip(places, cells, strict=False):
                 moved[place] = cell
-            self.rows.append((row, moved + cells[len(places) :]))
+            joined.append((row, moved + cells[len(places) :]))
+
+
+def _is_no_figure(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell[:1].isdigit())
 
 
 def _bare(text: str) -> str:

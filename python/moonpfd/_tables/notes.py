@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from .._text import printable
 from .caller import option
@@ -23,6 +23,19 @@ class Notes:
         self._kinds[text][0].update(rows)
         if about is not None:
             self._kinds[text][1][about if len(about) <= 60 else f"{about[:59]}…"] = None
+
+    def joined(self, other: Notes) -> Notes:
+        """Give these notes, and then the others."""
+        both = Notes()
+        both._kinds = self._kinds | other._kinds
+        return both
+
+    def by_rows(self) -> Iterator[tuple[str, set[int]]]:
+        """Give each note without its rows, and those beside it."""
+        for text, (rows, names) in self._kinds.items():
+            # The names are not kept by row, so several are given only for the whole file.
+            named = names if len(names) == 1 or not rows else {}
+            yield printable(text + (f": {listed(map(repr, named))}" if named else "")), rows
 
     def lines(self) -> tuple[str, ...]:
         """Give the notes in the order in which their kinds first came."""

@@ -17,6 +17,11 @@ _NUMBER = re.compile(
 )
 _MOST_DIGITS = 100
 _PLAIN = re.compile(r"[0-9]+\.[0-9]+e[-+]?[0-9]{1,3}|0\.[0-9]+")
+#: Where the decimal mark is a point, this needs no further look.
+_SIMPLE = re.compile(
+    r"([0-9]{1,30}(?:\.[0-9]{1,30})?(?:e[-+]?[0-9]{1,3})?) ?([a-df-wyz%/][a-z/]*|)"
+)
+_SAME_DIGITS = str.maketrans("23456789", "1" * 8)
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN_WITH = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?"),
@@ -32,6 +37,11 @@ def tidy(text: str) -> str:
     return " ".join(text.lower().split())
 
 
+def is_bare_number(text: str) -> bool:
+    """Tell whether a text is a number and nothing else."""
+    return bool(_NUMBER.fullmatch(tidy(text)))
+
+
 def _possible_marks(number: re.Match[str]) -> list[str]:
     digits = number["digits"]
     if digits.isdigit():
@@ -44,7 +54,8 @@ def _possible_marks(number: re.Match[str]) -> list[str]:
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """Give the decimal marks that `texts` use beyond doubt."""
     marks = set()
-    for text in texts:
+    # Which digits a number has makes no difference, and few texts differ in more.
+    for text in {text.translate(_SAME_DIGITS) for text in texts}:
         if _PLAIN.fullmatch(text):
             marks.add(".")
         elif (number := _NUMBER.match(tidy(text))) and len(
@@ -73,8 +84,8 @@ def split_number(text: str, mark: str | None) -> tuple[Decimal, str]:
 
     `mark` is the decimal mark to assume in a number like 8,760, if one is known.
     """
-    if len(text) <= _MOST_DIGITS and _PLAIN.fullmatch(text):
-        return Decimal(text), ""
+    if (simple := _SIMPLE.fullmatch(text)) and (mark == "." or _PLAIN.fullmatch(simple[1])):
+        return Decimal(simple[1]), simple[2]
     number = _NUMBER.match(text)
     marks = _possible_marks(number) if number else []
     if number is None or not marks:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from .._naming import public
+from .._results import Data
 from .._text import printable
 from .caller import option
 from .settling import merged
@@ -20,7 +21,7 @@ _CELL = re.compile(r"""(?:'[^']*'|"[^"]*")(?= )""")
 
 @public
 @dataclass(frozen=True)
-class Problem:
+class Problem(Data):
     """One fault in a file.
 
     Attributes

@@ -6,7 +6,6 @@ taking it at its word would be a guess. A `ValueError` here completes the senten
 
 from __future__ import annotations
 
-import contextlib
 import datetime
 import math
 import re
@@ -54,6 +53,10 @@ _PER_TIME = re.compile(
 )
 
 
+class UnitInDoubtError(ValueError):
+    """A number needs a unit, which its header could give."""
+
+
 def _time_unit(text: str) -> Fraction | None:
     return _HOURS.get(text.removeprefix("-").removesuffix(".").removesuffix("(s)"))
 
@@ -94,6 +97,8 @@ class Quantity:
     positive: bool = False
     most: float = math.inf
     in_months: bool = False
+    #: Whether every number between two positive ones that are beyond doubt is so too.
+    doubts_only_extremes: bool = True
 
     def read(
         self, cell: Cell, header_unit: Fraction | None = None, mark: str | None = "."
@@ -107,17 +112,27 @@ class Quantity:
             if unit is None:
                 raise ValueError(f"has the unknown unit {unit_text!r}; use {self.units}")
         elif doubt := self.doubt(number, header_unit):
-            raise ValueError(doubt)
+            raise UnitInDoubtError(doubt)
         else:
             unit = header_unit
         # Exact arithmetic makes "2000 FIT" bit-identical to "2e-6".
-        with contextlib.suppress(OverflowError):
-            value = float(number) if unit is None else _product(number, unit)
-            if value > self.most:
-                raise ValueError(f"must be at most {self.most:.0%}")
-            if math.isfinite(value) and (value or not number):
-                return value + 0.0
-        raise ValueError("is beyond the range of numbers")
+        value = float(number) if unit is None else _product(number, unit)
+        if math.isfinite(value) and value > self.most:
+            raise ValueError(f"must be at most {self.most:.0%}")
+        if not math.isfinite(value) or (number and not value):
+            raise ValueError("is beyond the range of numbers")
+        return value + 0.0
+
+    def read_numbers(self, numbers: list[float], header_unit: Fraction | None) -> list[float]:
+        """Convert many numbers, or refuse all of them if `read` would refuse any."""
+        judged = numbers
+        if self.doubts_only_extremes and numbers:
+            judged = [min(numbers), min(filter(None, numbers), default=0.0), max(numbers)]
+        for number in judged:
+            self.read(number, header_unit)
+        if header_unit is None:
+            return [number + 0.0 for number in numbers]
+        return [_product(Decimal(repr(number)), header_unit) for number in numbers]
 
     def _split(self, cell: Cell, mark: str | None) -> tuple[Decimal, str]:
         if isinstance(cell, str):
@@ -145,7 +160,10 @@ class Quantity:
 
 def _product(number: Decimal, unit: Fraction) -> float:
     above, below = number.as_integer_ratio()
-    return above * unit.numerator / (below * unit.denominator)
+    try:
+        return above * unit.numerator / (below * unit.denominator)
+    except OverflowError:
+        return math.inf
 
 
 def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:
@@ -195,8 +213,17 @@ def _doubt_share(
 
 _TIME_UNITS = "hours, days, weeks, months or years"
 RATE = Quantity(_rate_unit, "FIT, /h or /y", _doubt_rate)
-INTERVAL = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, positive=True, in_months=True)
-INSTANT = Quantity(_time_unit, _TIME_UNITS, _doubt_interval, in_months=True)
+INTERVAL = Quantity(
+    _time_unit,
+    _TIME_UNITS,
+    _doubt_interval,
+    positive=True,
+    in_months=True,
+    doubts_only_extremes=False,
+)
+INSTANT = Quantity(
+    _time_unit, _TIME_UNITS, _doubt_interval, in_months=True, doubts_only_extremes=False
+)
 LIFE = Quantity(_time_unit, _TIME_UNITS, _doubt_life, positive=True)
 DURATION = Quantity(_time_unit, _TIME_UNITS, lambda *_: None)
 COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), most=1)
@@ -204,3 +231,16 @@ BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most
 PROBABILITY = Quantity(_share_unit, "a plain number", lambda *_: None, most=1)
 NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
 MONEY = Quantity(_currency, "one currency throughout", lambda *_: None)
+#: What is measured in time, and what in percent.
+TIMES = (INTERVAL, INSTANT, LIFE, DURATION)
+SHARES = (COVERAGE, BETA)
+
+
+def unit_in_words(quantity: Quantity, unit: Fraction | None) -> str:
+    """Say what a bare number is taken for under a header that gives this unit, or none."""
+    usual = ("hours", "days", "weeks", "months", "years", "minutes", "/h", "/y", "FIT", "FPMH", "%")
+    if named := next((name for name in usual if quantity.unit(name.lower()) == (unit or 1)), None):
+        return named
+    if quantity is RATE:
+        return f"{float(unit or 1):g}/h"
+    return "fraction" if quantity in SHARES else ""

@@ -5,8 +5,9 @@ from .quantities import INSTANT, INTERVAL, NUMBER
 
 TAG = Column(
     "tag",
-    "tag no, tag number, tag id, device, device tag, device id, equipment, asset, instrument",
+    "tag no, tag number, tag id, device tag, device id",
     required=True,
+    vague="device, equipment, asset, instrument",
 )
 DATE = Column("date", "test date, date tested, date of test, tested on, timestamp", required=True)
 KIND = Column(
@@ -16,7 +17,10 @@ KIND = Column(
     telltales="partial pst",
 )
 RESULT = Column(
-    "result", "test result, outcome, pass or fail, pass fail, verdict, status", required=True
+    "result",
+    "test result, outcome, pass or fail, pass fail, verdict",
+    required=True,
+    vague="status",
 )
 AS_FOUND = Column(
     "as_found",
@@ -26,10 +30,11 @@ AS_FOUND = Column(
 )
 MODE = Column(
     "failure_mode",
-    "mode, failure type, failure class, failure category, failure classification, classification, "
+    "failure type, failure class, failure category, failure classification, "
     "failure effect, safe or dangerous, dangerous or safe, safe dangerous, dangerous safe",
     guarded=False,
     descriptive=True,
+    vague="mode, classification",
 )
 TIME = Column(
     "time",
@@ -63,6 +68,13 @@ HOURS = Column(
     INTERVAL,
     True,
 )
+PASSED = Column("passed", "pass, test passed, is passed, success, successful", guarded=False)
+#: Its headers are also those of `FAILURES`, so only a log has it.
+FAILED = Column(
+    "failed", "fail, failure, failure found, du failure, dangerous failure", guarded=False
+)
+PREFIX = Column("name_prefix", "", guarded=False)
+CONFIRMED = Column("name_confirmed", "", guarded=False)
 COLUMNS = (
     TAG,
     DATE,
@@ -75,4 +87,7 @@ COLUMNS = (
     TESTED,
     CAMPAIGN,
     HOURS,
+    PASSED,
+    PREFIX,
+    CONFIRMED,
 )

@@ -22,9 +22,11 @@ _extra = partial(Column, guarded=False)
 COLUMNS = (
     Column(
         "sif",
-        "sif id, sif tag, sif name, sif no, sif number, safety function, function",
+        "sif id, sif tag, sif no, sif nr, sif number, sif ref, sif reference, function id, "
+        "safety function id",
         required=True,
         for_whole_row=True,
+        vague="sif name, safety function, function",
     ),
     Column("group", "group name, subsystem, voted group, voting group", required=True),
     Column(
@@ -95,17 +97,25 @@ COLUMNS = (
         for_whole_row=True,
     ),
     Column("lifetime", "life time, useful life, useful lifetime, replacement interval", INTERVAL),
-    _extra("target_rrf", "rrf target, required rrf, rrf required", NUMBER, for_whole_row=True),
+    _extra(
+        "target_rrf",
+        "rrf target, required rrf, rrf required",
+        NUMBER,
+        for_whole_row=True,
+        bound=">",
+    ),
     _extra(
         "target_pfd",
         "pfd target, required pfd, target pfdavg, required pfdavg, pfdavg target",
         PROBABILITY,
         for_whole_row=True,
+        bound="<",
     ),
-    _extra("target_pfh", "pfh target, required pfh", RATE, for_whole_row=True),
+    _extra("target_pfh", "pfh target, required pfh", RATE, for_whole_row=True, bound="<"),
     _extra(
         "tag",
-        "tag no, tag number, device, device tag, device name, component, element",
+        "tag no, tag number, device tag",
+        vague="device, device name, component, element",
         descriptive=True,
     ),
     _extra("leg", "leg id, leg name, leg no, branch"),
@@ -164,8 +174,9 @@ COLUMNS = (
     ),
     _extra(
         "test_cost",
-        "proof test cost, full test cost, proof cost, cost per test, cost",
+        "proof test cost, full test cost, proof cost, cost per test",
         MONEY,
+        vague="cost",
         descriptive=True,
     ),
     _extra(
@@ -173,4 +184,6 @@ COLUMNS = (
         "partial test cost, partial stroke cost, pst cost, pvst cost, stroke cost",
         MONEY,
     ),
+    _extra("name_prefix", ""),
+    _extra("name_confirmed", ""),
 )

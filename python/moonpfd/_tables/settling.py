@@ -10,6 +10,14 @@ UNKNOWN = "?"
 _MOST_OF_A_KIND = 20
 
 
+class SettleableError(ValueError):
+    """A fault of a cell that the same lines would settle, whichever its column."""
+
+    def __init__(self, message: str, mapping: str = "") -> None:
+        super().__init__(message)
+        self.mapping = mapping
+
+
 def quoted(text: str) -> str:
     """Write a TOML string, whose escapes are those of JSON."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
@@ -30,6 +38,11 @@ def as_word(text: str, meaning: str, remark: str = "") -> str:
     return _entry("words", text, quoted(meaning), remark)
 
 
+def sheet(name: str) -> str:
+    """Choose a sheet."""
+    return f"sheet = {quoted(name)}"
+
+
 def row_ignored(text: str) -> str:
     """Pass over the row that has this text in a cell."""
     return _entry("rows", text, quoted("ignore"), "")
@@ -44,18 +57,20 @@ def filled(name: str, value: str = UNKNOWN, **where: str) -> str:
 def merged(pieces: Iterable[str]) -> list[str]:
     """Join pieces into the lines of one file, in which no table and no key comes twice."""
     tables: dict[str, dict[str, list[str]]] = {}
+    merged: list[str] = []
     for piece in dict.fromkeys(pieces):
-        for entry in f"\n{piece}".split("\n[")[1:]:
+        before, *entries = f"\n{piece}".split("\n[")
+        merged += before.split("\n")[1:] if before.strip() else []
+        for entry in entries:
             first, *lines = f"[{entry}".split("\n")
             if first == "[[fill]]":
                 tables.setdefault("", {}).setdefault(entry, [first, *lines])
             else:
                 key = json.JSONDecoder().raw_decode(lines[0])[0]
                 tables.setdefault(first, {}).setdefault(key, lines)
-    merged: list[str] = []
-    for title, entries in sorted(tables.items(), key=lambda table: not table[0]):
+    for title, own in sorted(tables.items(), key=lambda table: not table[0]):
         merged += [title] * bool(title)
-        merged += (line for lines in list(entries.values())[:_MOST_OF_A_KIND] for line in lines)
-        if len(entries) > _MOST_OF_A_KIND:
-            merged.append(f"# and {len(entries) - _MOST_OF_A_KIND:,} more like these")
+        merged += (line for lines in list(own.values())[:_MOST_OF_A_KIND] for line in lines)
+        if len(own) > _MOST_OF_A_KIND:
+            merged.append(f"# and {len(own) - _MOST_OF_A_KIND:,} more like these")
     return merged

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
+from .cells import column_number
 from .escapes import unescaped
 
 _BLOCK = 1 << 18
@@ -44,14 +45,6 @@ class RawRow(NamedTuple):
     number: int
     hidden: bool
     cells: list[RawCell]
-
-
-def column_number(letters: str) -> int:
-    """Count a column from 0."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - 64
-    return number - 1
 
 
 def _blocks(xml: IO[bytes]) -> Iterator[bytes]:

@@ -4,23 +4,29 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
-from typing import TypeAlias, TypeVar
+from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
 
 from .._naming import stored
-from . import delimited, limits
+from . import delimited, frames, limits, settling
 from .caller import column_option, option
-from .cells import PartlyStruck, Row, is_blank
+from .cells import Row, Unreadable, is_blank, label
 from .headers import Column, Vocabulary
-from .layout import HEADER_WITHIN, Layout, find_header, is_empty
+from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, is_empty
 from .notes import Notes
-from .problems import unreadable
+from .numerals import tidy
+from .problems import InputError, unreadable
+from .sheet import Sheet
 from .workbook import Workbook, faults_named
 
 FilePath: TypeAlias = str | os.PathLike[str]
+#: A path, a binary file, or a table of pandas, Polars or Arrow, none of which need be installed.
+Input: TypeAlias = FilePath | IO[bytes] | Any
 #: Takes the name of a stage, how much of it is done, and how much there is, if that is known.
 Progress: TypeAlias = Callable[[str, int, int | None], None]
 
@@ -28,6 +34,8 @@ T = TypeVar("T")
 
 #: Heads the sheet of notes in a workbook that we wrote.
 NOTES_HEADER = "What moonpfd passed over or assumed"
+#: Begins the sheet of help in the empty register that we wrote.
+HELP_HEADER = "How moonpfd reads the register"
 _MARKS = {
     "hidden": "hidden, but read like any other",
     "struck": "struck through, but read like any other",
@@ -40,14 +48,16 @@ _MARKS = {
 class Source:
     """A header and the rows under it that are not blank.
 
-    `file` is the path as messages name it, with any sheet. `delimiter` is None for a workbook.
+    `file` is the path as messages name it, with any sheet. `path` is empty for what is in memory.
+    `delimiter` is None for all but text.
     """
 
     path: str
     file: str
     header_row: int
     header: list[str]
-    rows: list[Row]
+    #: A `Sheet`, unless it has been through a pickle.
+    rows: Sequence[Row]
     delimiter: str | None
     #: What was passed over or assumed on the way here.
     notes: tuple[str, ...] = ()
@@ -56,71 +66,166 @@ class Source:
     sha256: str | None = None
     #: The day from which its serial dates count.
     epoch: datetime = datetime(1899, 12, 30)
+    #: The texts of each row above a header. Row 0 is the name of the sheet.
+    titles: tuple[tuple[int, tuple[str, ...]], ...] = ()
+    #: Whether its columns are no longer in the file's order, as after blocks have been unfolded.
+    is_rearranged: bool = False
+
+
+class Request(NamedTuple):
+    """What a reader looks for in a source, and what the user has said of it."""
+
+    vocabulary: Vocabulary
+    sheet: str | None = None
+    encoding: str | None = None
+    #: The letters by which a mapping names columns.
+    letters: Collection[str] = ()
+    #: Tidied texts: a row with one of them in a cell is passed over.
+    ignored_rows: Collection[str] = ()
+    progress: Progress | None = None
+    #: Whether a table may have a header alone, as one part of a larger one may.
+    may_be_empty: bool = False
+    #: The sheet that a mapping names. The plant's other documents may be no workbooks.
+    usual_sheet: str | None = None
+
+
+def is_file(given: Input) -> bool:
+    """Tell a path or an open file from a table in memory."""
+    return isinstance(given, str | os.PathLike) or callable(getattr(given, "read", None))
+
+
+def chosen(source: Input, path: FilePath | None) -> Input:
+    """Give a reader's first argument, which may also come under its earlier name."""
+    if (source is None) == (path is None):
+        raise TypeError("give one source: a path, a binary file or a table")
+    return path if source is None else source
 
 
 def read_bytes(path: FilePath) -> bytes:
     """Read a whole file, unless it is too large."""
     with open(path, "rb") as stream:
-        size = os.fstat(stream.fileno()).st_size
-        content = b"" if size > limits.MAX_BYTES else stream.read(limits.MAX_BYTES + 1)
-    if max(size, len(content)) > limits.MAX_BYTES:
-        raise unreadable(
-            os.fspath(path), f"is larger than {limits.MAX_BYTES // 10**6} MB; split it"
-        )
-    return content
+        _check_bytes(os.fspath(path), os.fstat(stream.fileno()).st_size)
+        return _read_stream(os.fspath(path), stream)
 
 
-def load(
-    path: FilePath,
-    vocabulary: Vocabulary,
-    sheet: str | None,
-    encoding: str | None,
-    progress: Progress | None = None,
-) -> Source:
-    """Read the table that has some of the known columns. The file's content tells its kind."""
-    file, content, notes = os.fspath(path), read_bytes(path), Notes()
+def _check_bytes(file: str, size: int) -> None:
+    if size > limits.MAX_BYTES:
+        raise unreadable(file, f"is larger than {limits.MAX_BYTES // 10**6} MB; split it")
+
+
+def _read_stream(file: str, stream: IO[bytes]) -> bytes:
+    """Read to the end. A socket or a pipe may give less than is asked for."""
+    if isinstance(stream.read(0), str):
+        raise TypeError(f'{file} is open as text; open it as binary, with "rb"')
+    blocks, size = [], 0
+    while block := stream.read(1 << 24):
+        blocks.append(block)
+        _check_bytes(file, size := size + len(block))
+    return b"".join(blocks)
+
+
+def load(given: Input, request: Request) -> tuple[Source, dict[str, str]]:
+    """Read the table that has some of the known columns, and the header that each letter names."""
+    notes = Notes()
+    source, rows = _open(given, request, notes)
+    layout = Layout(source.file, request.vocabulary, notes, request.letters)
+    layout.add(_without_ignored(rows, source.header_row, request, notes), source.header_row)
+    if not (layout.rows or request.may_be_empty):
+        raise unreadable(source.file, "has no rows under its header", source.header_row)
+    named = [title for title in source.titles if tidy(title[1][0]) not in request.ignored_rows]
+    source = replace(source, header=layout.header, rows=Sheet.of(layout.rows), notes=notes.lines())
+    source = replace(source, breaks=frozenset(layout.breaks), titles=(*named, *layout.titles))
+    return replace(source, is_rearranged=layout.is_rearranged), layout.lettered
+
+
+def _open(given: Input, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    """Give a source that knows where its header is, and its rows. Content tells a file's kind."""
+    if not is_file(given):
+        source = Source("", frames.NAME, 0, [], [], None)
+        return _open_frame(source, frames.as_frame(given), request, notes)
+    if isinstance(given, str | os.PathLike):
+        file, content = os.fspath(given), read_bytes(given)
+    else:
+        name = getattr(given, "name", None)
+        file = name if isinstance(name, str) else "file"
+        content = _read_stream(file, given)
+    path = os.path.abspath(file) if os.path.isfile(file) else ""
+    source = Source(path, file, 0, [], [], None, sha256=hashlib.sha256(content).hexdigest())
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise unreadable(file, "is an old or password-protected Excel file; save it as XLSX or CSV")
-    source = Source(
-        os.path.abspath(path), file, 0, [], [], None, sha256=hashlib.sha256(content).hexdigest()
-    )
     if content.startswith(b"PK\x03\x04"):
-        with faults_named(file):
-            book = Workbook(file, content)
-            name, header_row = _find_sheet(file, book, sheet, vocabulary, notes)
-            where = file if len(book.sheets) == 1 else f"{file}, sheet {name!r}"
-            rows = _collect(where, book.rows(name), progress)
-        source = replace(source, file=where, epoch=book.epoch)
-        for mark, numbers in book.marks.items():
-            if below := [number for number in numbers if number > header_row]:
-                notes.add(_MARKS[mark], *below)
-        headers = next(cells for number, cells in rows if number == header_row)
-        for i, header in enumerate(headers):
-            if isinstance(header, PartlyStruck):
-                message = f"the header {header.text!r} has struck characters; delete them"
-                raise unreadable(where, message, header_row)
-            if i in book.hidden_columns and vocabulary.found_in([header]):
-                notes.add("columns that are hidden, but read", about=str(header))
-    else:
-        if sheet is not None:
-            notes.add("a text file has no sheets, so this is not used", about=sheet)
-        text = delimited.decode(file, content, encoding)
-        found = {
-            each: find_header(delimited.first_rows(text, each), vocabulary)
-            for each in delimited.DELIMITERS
-        }
-        delimiter = max(found, key=lambda each: len(found[each][0]))
-        if not (header_row := found[delimiter][1]):
-            raise unreadable(file, _no_header(vocabulary))
-        rows = _collect(file, delimited.rows(file, text, delimiter), progress)
-        source = replace(source, delimiter=delimiter)
+        return _open_workbook(source, content, request, notes)
+    if content.startswith(b"PAR1"):
+        return _open_frame(source, frames.read_parquet(file, content), request, notes)
+    return _open_text(source, delimited.decode(file, content, request.encoding), request, notes)
 
-    layout = Layout(source.file, vocabulary, notes)
-    layout.add(rows, header_row)
-    if not layout.rows:
-        raise unreadable(source.file, "has no rows under its header", header_row)
-    source = replace(source, header_row=header_row, header=layout.header, rows=layout.rows)
-    return replace(source, notes=notes.lines(), breaks=frozenset(layout.breaks))
+
+def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    if request.sheet is not None:
+        notes.add("such a table has no sheets, so this is not used", about=request.sheet)
+    rows = _without_empty(frames.sheet_of(source.file, frame))
+    if not (header_row := _header_of(list(rows[:200]), request)[1]):
+        raise _no_header(source.file, request.vocabulary)
+    return replace(source, header_row=header_row), rows
+
+
+def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    if request.sheet is not None:
+        notes.add("a text file has no sheets, so this is not used", about=request.sheet)
+    starts = {each: delimited.first_rows(text, each) for each in delimited.DELIMITERS}
+    found = {each: _header_of(rows, request) for each, rows in starts.items()}
+
+    def fit(each: str) -> tuple[int, int]:
+        known, number = found[each]
+        return len(known), len(starts[each][number - 1][1]) if number and not known else 0
+
+    delimiter = max(found, key=fit)
+    if not (header_row := found[delimiter][1]):
+        raise _no_header(source.file, request.vocabulary)
+    rows = _collect(source.file, delimited.rows(source.file, text, delimiter), request.progress)
+    return replace(source, header_row=header_row, delimiter=delimiter), rows
+
+
+def _open_workbook(
+    source: Source, content: bytes, request: Request, notes: Notes
+) -> tuple[Source, Sheet]:
+    with faults_named(source.file):
+        book = Workbook(source.file, content)
+        name, header_row = _find_sheet(source.file, book, request, notes)
+        file = source.file if len(book.sheets) == 1 else f"{source.file}, sheet {name!r}"
+        rows = _collect(file, book.rows(name), request.progress)
+    for mark, numbers in book.marks.items():
+        if below := [number for number in numbers if number > header_row]:
+            notes.add(_MARKS[mark], *below)
+    for i, header in enumerate(rows[int(np.searchsorted(rows.numbers, header_row))][1]):
+        if isinstance(header, Unreadable):
+            raise unreadable(file, f"the header {header.text!r} {header.fault}", header_row)
+        if i in book.hidden_columns and request.vocabulary.found_in([header]):
+            notes.add("columns that are hidden, but read", about=str(header))
+    source = replace(source, file=file, header_row=header_row, epoch=book.epoch)
+    return replace(source, titles=((0, (name,)),)), rows
+
+
+def _header_of(rows: list[Row], request: Request) -> tuple[set[Column], int]:
+    known, number = find_header(rows, request.vocabulary)
+    return known, number or (first_row_of_words(rows) if request.letters else 0)
+
+
+def _without_ignored(rows: Sheet, header_row: int, request: Request, notes: Notes) -> Sheet:
+    if not request.ignored_rows:
+        return rows
+    is_kept = rows.all_hold(
+        lambda cell: tidy(label(cell)) not in request.ignored_rows, range(len(rows.columns))
+    )
+    is_kept |= rows.numbers == header_row
+    if not is_kept.all():
+        notes.add("passed over, as the mapping says", *rows.numbers[~is_kept].tolist())
+    return rows.take(is_kept)
+
+
+def _without_empty(rows: Sheet) -> Sheet:
+    is_empty = rows.all_hold(is_blank, range(len(rows.columns)))
+    return rows.take(~is_empty) if is_empty.any() else rows
 
 
 def reporting(
@@ -133,23 +238,24 @@ def reporting(
         yield item
 
 
-def _no_header(vocabulary: Vocabulary) -> str:
-    names = ", ".join(column.name for column in vocabulary.columns if column.required)
-    return (
-        f"has no header in its first {HEADER_WITHIN} rows; expected columns such as {names}. "
-        f"Name your own headers with {column_option('HEADER', 'COLUMN')}"
+def _no_header(file: str, vocabulary: Vocabulary, more: str = "") -> InputError:
+    names = [column.name for column in vocabulary.columns if column.required]
+    message = (
+        f"has no header in its first {HEADER_WITHIN} rows; expected columns such as "
+        f"{', '.join(names)}. Name your own headers with {column_option('HEADER', 'COLUMN')}{more}"
     )
+    lines = (settling.as_column(f"HEADER OF {name}", name) for name in names[:5])
+    return unreadable(file, message, mapping="\n".join(lines))
 
 
-def _find_sheet(
-    file: str, book: Workbook, sheet: str | None, vocabulary: Vocabulary, notes: Notes
-) -> tuple[str, int]:
+def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tuple[str, int]:
     """Choose among the visible sheets: a hidden one may well be an old copy."""
+    sheet = request.usual_sheet if request.sheet is None else request.sheet
     if sheet is None:
         names = [name for name in book.sheets if name not in book.hidden]
     elif not (names := [name for name in book.sheets if name.casefold() == sheet.casefold()]):
         raise unreadable(file, f"has no sheet {sheet!r}; its sheets are {book.sheets}")
-    found = {name: find_header(islice(book.rows(name), 1000), vocabulary) for name in names}
+    found = {name: _header_of(list(islice(book.rows(name), 1000)), request) for name in names}
 
     def needed(known: set[Column]) -> int:
         return sum(column.required for column in known)
@@ -164,26 +270,30 @@ def _find_sheet(
     if not tables:
         hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
         hidden += f"({option('sheet')})"
-        raise unreadable(file, _no_header(vocabulary) + hidden * bool(book.hidden))
+        raise _no_header(file, request.vocabulary, hidden * bool(book.hidden))
     if len(tables) > 1:
-        raise unreadable(
-            file, f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
-        )
+        message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
+        raise unreadable(file, message, mapping=settling.sheet(tables[0]))
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)
-        if is_other and next(book.rows(name), (0, []))[1] != [NOTES_HEADER]:
+        if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):
             notes.add(f"{'hidden ' * (name in book.hidden)}sheets passed over", about=name)
     return tables[0], found[tables[0]][1]
 
 
-def _collect(file: str, rows: Iterable[Row], progress: Progress | None) -> list[Row]:
-    kept: list[Row] = []
-    size, most = 0, limits.MAX_COLUMNS
-    for number, cells in reporting(rows, "Reading", None, progress):
-        size += len(cells)
-        limits.check_size(file, len(kept) - 1, size)
+def _collect(file: str, rows: Iterable[Row], progress: Progress | None) -> Sheet:
+    return Sheet.of(_within_limits(file, reporting(rows, "Reading", None, progress)))
+
+
+def _within_limits(file: str, rows: Iterable[Row]) -> Iterator[Row]:
+    """Give the rows that are not empty, until there are too many."""
+    kept, widest, most = 0, 0, limits.MAX_COLUMNS
+    for number, cells in rows:
         if len(cells) > most and not all(map(is_blank, cells[most:])):
             raise unreadable(file, f"has more than {most} columns; remove some", number)
-        if not is_empty(cells):
-            kept.append((number, cells[:most]))
-    return kept
+        if is_empty(cells):
+            continue
+        kept, widest = kept + 1, max(widest, min(len(cells), most))
+        if kept > limits.MAX_ROWS or kept * widest > limits.MAX_CELLS:
+            limits.check_size(file, kept - 2, kept * widest)
+        yield number, cells if len(cells) <= most else cells[:most]

@@ -14,7 +14,7 @@ from typing import Any
 
 from .._extras import import_extra
 from . import limits, number_formats, sheet_xml
-from .cells import Cell, Formatted, PartlyStruck, Row, Uncomputed, cell_at
+from .cells import Cell, Formatted, Row, Uncomputed, Unreadable, cell_at
 from .escapes import unescaped
 from .problems import InputError, unreadable
 
@@ -54,7 +54,7 @@ def _strikes(rich: sheet_xml.RichText, font_is_struck: bool) -> tuple[Cell, bool
     if len(kinds) < 2:
         return unescaped("".join(text for text, _ in runs)), any(kinds)
     marked = "".join(f"~~{text}~~" if struck else text for text, struck in runs)
-    return PartlyStruck(unescaped(marked)), False
+    return Unreadable(unescaped(marked), "has struck characters; delete them"), False
 
 
 class Workbook:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import csv
 import datetime
@@ -11,6 +12,7 @@ import os
 import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
@@ -19,7 +21,7 @@ from typing import Any, TextIO
 
 from .._extras import import_extra
 from .._text import width
-from .cells import Cell, Formatted, PartlyStruck, Percent, Uncomputed, as_text
+from .cells import Cell, Formatted, Percent, Uncomputed, Unreadable, as_text
 from .escapes import escaped, unescaped
 from .numerals import unmistakable
 from .source import NOTES_HEADER, FilePath
@@ -86,10 +88,15 @@ def as_it_was(text: str) -> str:
 
 def save_delimited(path: Path, rows: Iterable[Sequence[Cell]], delimiter: str, mark: str) -> None:
     """Save CSV as UTF-8, with the byte-order mark that Excel needs for anything beyond ASCII."""
-    stream = io.StringIO()
-    write_delimited(stream, rows, delimiter, mark, for_terminal=False)
-    text = stream.getvalue()
-    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+    with tempfile.TemporaryFile(dir=path.parent) as body, path.open("wb") as file:
+        stream = io.TextIOWrapper(body, "utf-8", "replace", newline="")
+        write_delimited(stream, rows, delimiter, mark, for_terminal=False)
+        stream.flush()
+        body.seek(0)
+        if not all(block.isascii() for block in iter(lambda: body.read(1 << 20), b"")):
+            file.write(codecs.BOM_UTF8)
+        body.seek(0)
+        shutil.copyfileobj(body, file)
 
 
 def save_workbook(
@@ -161,7 +168,7 @@ def _for_workbook(value: Cell) -> tuple[Any, str | None, str | None]:
         value, code = value.fraction, "0.0#%"
     elif isinstance(value, Formatted):
         code, value = value.code, value.value
-    if isinstance(value, str | Uncomputed | PartlyStruck) or value == math.inf:
+    if isinstance(value, str | Uncomputed | Unreadable) or value == math.inf:
         text = escaped(as_text(value))
         return text or None, None, "s" if text.startswith(("=", "#")) else None
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():

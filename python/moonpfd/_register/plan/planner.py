@@ -21,6 +21,7 @@ from ..columnar import reviews
 from ..edits import present_rows
 from ..function import SafetyFunction, function_of
 from ..function_result import FunctionResult
+from ..read.typed_columns import TypedColumns
 from ..register import Register, route_of
 from ..verdicts import assess_functions
 from .candidates import Candidates
@@ -110,7 +111,7 @@ def _as_planned(own: Candidates, outcome: Outcome) -> SafetyFunction:
     function = replace(own.function, model=outcome.model)
     if (rows := present_rows(function)) is None or function.sif != rows.sif:
         return function
-    return function_of(rows, next(reviews([rows], Notes())))
+    return function_of(rows, next(reviews(TypedColumns.of([rows]), Notes())))
 
 
 def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[str, ...]:
@@ -119,7 +120,8 @@ def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[str, 
         return register.notes
     by_name = {function.sif: function for function in (*register._as_read, *planned)}
     notes = Notes()
-    list(reviews([rows for rows in map(present_rows, by_name.values()) if rows], notes))
+    rows = [rows for rows in map(present_rows, by_name.values()) if rows]
+    list(reviews(TypedColumns.of(rows), notes))
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
 
 

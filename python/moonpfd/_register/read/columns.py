@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..._tables.cells import Cell, Formatted, as_text, label
-from ..._tables.headers import Vocabulary
+from ..._tables.headers import Shapes, Vocabulary
 from ..._tables.numerals import tidy
+from ..._tables.parsing import NO, YES, Parser, UnknownWordError, words, yes_or_no
 from ..._tables.quantities import (
     BETA,
     COVERAGE,
@@ -22,7 +22,6 @@ from ..._tables.quantities import (
     RATE,
 )
 from ..._tables.register_columns import COLUMNS
-from ..._tables.table import Parser, words
 from ..._units import MONTH, YEAR
 from ..._vote.notation import parse_architecture
 
@@ -37,9 +36,21 @@ OF_FUNCTION = ("mission", "target_sil", "target_rrf", "target_pfd", "target_pfh"
 HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
 
 
-def vocabulary(own: Mapping[str, str] | None = None, ignore: Collection[str] = ()) -> Vocabulary:
-    """Give the register's columns under the user's own headers."""
-    return Vocabulary(COLUMNS, own, ignore, blocks=("architecture", "group"))
+RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")
+PFD_COLUMNS = ("fixed_pfd", "stated_pfd")
+PFH_COLUMNS = ("fixed_pfh", "stated_pfh")
+CERTIFICATE = (*PFD_COLUMNS, *PFH_COLUMNS)
+#: The columns that name a device.
+LABELS = ("group", "tag", "kind")
+VOCABULARY = Vocabulary(
+    COLUMNS, shapes=Shapes(blocks=("group", "architecture", *RATE_COLUMNS, *CERTIFICATE))
+)
+
+
+_LEVEL = re.compile(
+    r"(?:up to )?(?:(?:sil|sc|sil ?cl)[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?"
+    r"(?:[ -](?:capable|capability|certified|rated))?"
+)
 
 
 def _architecture(cell: Cell) -> tuple[int, int, bool]:
@@ -52,7 +63,7 @@ def _architecture(cell: Cell) -> tuple[int, int, bool]:
     try:
         m, n = parse_architecture(text.removesuffix("d"))
     except ValueError:
-        raise ValueError(
+        raise UnknownWordError(
             "is not a vote; write MooN with the letter o and M at most N, such as 2oo3"
         ) from None
     return m, n, text.endswith("d")
@@ -60,9 +71,9 @@ def _architecture(cell: Cell) -> tuple[int, int, bool]:
 
 def _level(cell: Cell, least: int = 1) -> int:
     text = tidy(label(cell) if not isinstance(cell, Formatted) else as_text(cell.value))
-    match = re.fullmatch(r"(?:(?:sil|sc|silcl)[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?", text)
+    match = _LEVEL.fullmatch(text)
     if match is None or int(match[1]) < least:
-        raise ValueError("is not a SIL; write 1, 2, 3 or 4")
+        raise UnknownWordError("is not a SIL; write 1, 2, 3 or 4")
     return int(match[1])
 
 
@@ -92,7 +103,6 @@ def _multiplier(cell: Cell) -> float | str:
     return factor
 
 
-_YES, _NO = "yes, y, true, x, 1", "no, n, false, 0"
 PARSERS: dict[str, Parser] = {
     "sif": label,
     "group": label,
@@ -103,22 +113,26 @@ PARSERS: dict[str, Parser] = {
     "target_pfh": _limit,
     "certified_sil": _level,
     "capability": _level,
-    "cross_check": words({True: _YES, False: _NO}, "yes or no"),
-    "shared": words({True: _YES, False: _NO}, "yes or no"),
+    "cross_check": yes_or_no,
+    "name_confirmed": yes_or_no,
+    "shared": yes_or_no,
     "beta_multiplier": _multiplier,
     "on_detection": words(
         {
-            "trip": f"trip, trips, shutdown, safe state, {_YES}",
-            "alarm": f"alarm, alarm only, {_NO}",
+            "trip": f"trip, trips, shutdown, safe state, {YES}",
+            "alarm": f"alarm, alarm only, {NO}",
         },
         "trip or alarm",
     ),
     "device_type": words({"A": "a, type a", "B": "b, type b"}, "A or B"),
     "demand": words(
         {
-            "low": "low, low demand, low demand mode, ld, l, on demand",
+            "low": "low, low demand, low demand mode, ld, l, on demand, low demand pfd, low pfd, "
+            "low demand pfdavg, low demand mode pfd",
             "high": "high, high demand, high demand mode, hd, h, continuous, continuous mode, "
-            "continuous demand, high or continuous, high continuous",
+            "continuous demand, high or continuous, high continuous, high demand pfh, "
+            "high pfh, high demand mode pfh, continuous pfh, high demand or continuous, "
+            "high demand continuous",
         },
         "low, high or continuous",
     ),

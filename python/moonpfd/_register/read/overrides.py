@@ -6,21 +6,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..._tables.cells import Cell, label
+from ..._tables.coded import Mask, places_of
 from ..._tables.headers import Vocabulary
 from ..._tables.notes import Notes
 from ..._tables.quantities import INTERVAL
 from ..._tables.register_columns import COLUMNS
 from ..._tables.source import Source
 from ..._tables.table import Table, Values
-from .columns import PARSERS, as_cell
-from .sorting import PFD_COLUMNS, RATE_COLUMNS, holds_devices, is_certified
+from .columns import PARSERS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS, as_cell
+from .row_kinds import is_certified, row_kinds
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
 
 
 def read_overrides(overrides: Mapping[str, str | float]) -> dict[str, Cell]:
     """Check values for whole columns as their cells would be, and give the cells to put there."""
-    settable = Vocabulary([c for c in COLUMNS if c.name not in ("sif", "group", "tag", "leg")])
+    settable = Vocabulary(
+        [c for c in COLUMNS if c.name not in ("sif", "group", "tag", "leg", "name_prefix")]
+    )
     cells: dict[str, Cell] = {}
     for key, cell in overrides.items():
         heading = settable.recognise(key)
@@ -43,35 +46,32 @@ def overridden(table: Table, cells: dict[str, Cell]) -> Source:
     if "lifetime" in cells or ("mission" in cells and "mission" not in table.positions):
         both = table.positions.keys() & {"mission", "lifetime"}
         cells = dict.fromkeys(both, cells.get("lifetime", cells.get("mission"))) | cells
-    changes: dict[str, dict[int, Cell]] = {name: {} for name in cells}
-    notes = Notes()
-    for row in table.read():
-        is_equipment = holds_devices(table, row) or "group" in row.values
-        own = {
-            name: cell for name, cell in cells.items() if _applies(name, cells, row, is_equipment)
-        }
-        if "test_interval" in own and is_certified(row):
-            own = _for_certificate(row, own, notes)
-        for name, cell in own.items():
-            changes.setdefault(name, {})[row.place] = cell
+    equipment, notes = row_kinds(table).devices, Notes()
+    changes: dict[str, dict[int, Cell]] = {
+        name: dict.fromkeys(places_of(_overrides(table, name, cells, equipment)), cell)
+        for name, cell in cells.items()
+    }
+    if "test_interval" in cells and cells.keys().isdisjoint(PFD_COLUMNS):
+        for row in table.rows(equipment & is_certified(table)):
+            _follow_interval(row, changes, notes)
     if not all(changes.values()) and table.source.rows:
         idle = ", ".join(name for name, column in changes.items() if not column)
         notes.add(f"the override of {idle} applies to no row")
     return replace(table.changed(changes), notes=(*table.source.notes, *notes.lines()))
 
 
-def _applies(name: str, cells: dict[str, Cell], row: Values, is_equipment: bool) -> bool:
+def _overrides(table: Table, name: str, cells: dict[str, Cell], equipment: Mask) -> Mask:
+    """Give the rows that the override of a column is for."""
     if name in _PARTIAL and not cells.keys() >= _PARTIAL:
-        return "partial_interval" in row.values or name in row.faults
+        return table["partial_interval"].given | table[name].faulty
     if name in (*RATE_COLUMNS, *PFD_COLUMNS, "fixed_pfh"):
-        return is_equipment and is_certified(row) != (name in RATE_COLUMNS)
-    return is_equipment or name in row.values
+        return equipment & (~is_certified(table) if name in RATE_COLUMNS else is_certified(table))
+    return equipment | table[name].given
 
 
-def _for_certificate(row: Values, cells: dict[str, Cell], notes: Notes) -> dict[str, Cell]:
+def _follow_interval(row: Values, changes: dict[str, dict[int, Cell]], notes: Notes) -> None:
     """Let a certificate's PFD, which holds for its row's own interval, follow a longer one."""
-    if not cells.keys().isdisjoint(PFD_COLUMNS):
-        return cells
+    intervals = changes["test_interval"]
     if "test_interval" not in row.values:
         notes.add(
             "a certificate has no test_interval, so the what-if did not reach it, and its figure "
@@ -79,16 +79,17 @@ def _for_certificate(row: Values, cells: dict[str, Cell], notes: Notes) -> dict[
             row.row,
         )
         # An interval in its cell would claim that the figure holds for it.
-        others = {name: cell for name, cell in cells.items() if name != "test_interval"}
-        return others | dict.fromkeys(row.faults.keys() & {"test_interval"})
-    longer = INTERVAL.read(cells["test_interval"]) / row.values["test_interval"]
+        del intervals[row.place]
+        intervals |= {row.place: None} if "test_interval" in row.faults else {}
+        return
+    longer = INTERVAL.read(intervals[row.place]) / row.values["test_interval"]
     if longer < 1:
         notes.add("a certificate's figure earns nothing from a shorter test_interval", row.row)
     if longer <= 1:
-        return cells
-    if row.values.keys() & {"fixed_pfh", "stated_pfh"}:
+        return
+    if row.values.keys() & PFH_COLUMNS:
         notes.add("a certificate's PFH is left as it is, though its interval is longer", row.row)
-    given = [name for name in PFD_COLUMNS if name in row.values]
-    if given:
+    for name in row.values.keys() & PFD_COLUMNS:
         notes.add("a certificate's PFD is raised in proportion to its longer interval", row.row)
-    return cells | {name: as_cell(name, min(row.values[name] * longer, 1.0)) for name in given}
+        raised = min(row.values[name] * longer, 1.0)
+        changes.setdefault(name, {})[row.place] = as_cell(name, raised)

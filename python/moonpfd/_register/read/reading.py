@@ -5,64 +5,162 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._plant.verification import ROUTES
-from ..._tables.cells import Cell, cell_at, label
-from ..._tables.source import Progress, Source
+from ..._tables.cells import Cell, is_blank, label
+from ..._tables.coded import Mask, Places, objects, places_of
+from ..._tables.headers import ReadAs
+from ..._tables.mapped import Filler, Options, open_source, with_fills
+from ..._tables.mapping import PlantMapping
+from ..._tables.sheet import Sheet
+from ..._tables.source import Input, Progress, Source
 from ..._tables.table import Table
+from ..._tables.wording import has_total_word
 from ..._tables.writing import as_it_was
-from .columns import HARMLESS, PARSERS, VERIFYING, vocabulary
-from .overrides import overridden
-from .result_columns import READ_AS, ROUTE, SUFFIX, earlier_results, route_columns
-from .sorting import RATE_COLUMNS, sort_rows
-from .typed import FunctionRows
+from .channels import find_legs
+from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
+from .devices import read_devices
+from .fills import fillable
+from .identity import refuse_doubtful_names
+from .overrides import overridden, read_overrides
+from .result_columns import ERROR, MARKER, READ_AS, ROUTE, SUFFIX, earlier_results, route_columns
+from .row_kinds import row_kinds
+from .sorting import Sorting, sort_rows
+from .stated import refuse_what_is_stated
+from .totals import Totals
+from .typed_columns import FIGURES, WORDS, TypedColumns
 
 
 class Reading(NamedTuple):
-    """The typed rows, and the table that has their cells, faults and notes."""
+    """The rows without a fault, typed, and the table that has their cells, faults and notes."""
 
-    functions: list[FunctionRows]
+    typed: TypedColumns
     table: Table
-    #: The user's own headers, each with its column, or with None to pass it over.
-    read_as: dict[str, str | None]
+    sorting: Sorting
+    read_as: ReadAs
     #: The architectural constraints that the file asks for, by its columns or by earlier results.
     route: str | None
 
+    @property
+    def functions(self) -> Places:
+        """Which of the sorting's functions each of the typed ones is."""
+        owners: Places = self.sorting.owners[self.typed.of_rows["place"][self.typed.starts]]
+        return owners
+
+
+def read_source(
+    given: Input,
+    options: Options,
+    overrides: Mapping[str, str | float] | None = None,
+    progress: Progress | None = None,
+    *,
+    may_be_empty: bool = False,
+) -> Reading:
+    """Read every row of a file or a table. Faults in rows wait in the table."""
+    cells = read_overrides(overrides or {})
+    source, read_as = open_source(given, VOCABULARY, options, progress, may_be_empty=may_be_empty)
+    if progress:
+        progress("Checking", 0, None)
+    return read_cells(source, read_as, options.mapping, cells)
+
+
+def open_register(source: Source, read_as: ReadAs, mapping: PlantMapping) -> Table:
+    """Identify the columns, without those of earlier results, and fill in what the mapping says."""
+    reopen = partial(open_table, read_as=_recorded_headers(source) | read_as)
+    table = reopen(_without_results(source))
+    return with_fills(table, mapping, Filler(reopen, fillable, as_cell, "sif"))
+
 
 def read_cells(
-    source: Source,
-    read_as: Mapping[str, str | None],
-    overrides: dict[str, Cell],
-    progress: Progress | None,
+    source: Source, read_as: ReadAs, mapping: PlantMapping, overrides: dict[str, Cell]
 ) -> Reading:
-    """Read every row. Faults in rows wait in the table."""
-    read_as, route = _recorded_headers(source) | dict(read_as), _recorded_route(source)
-    table = open_table(_without_results(source), read_as)
+    """Read the rows of a source that has been opened."""
+    table, route = open_register(source, read_as, mapping), _recorded_route(source)
+    read_as, known_totals = table.vocabulary.read_as, _recorded_totals(source)
     if overrides:
-        table = open_table(overridden(table, overrides), read_as)
-    functions = sort_rows(_checked(table), progress)
-    has_pfh = (row.fixed_pfh is not None for each in functions for row in each.rows)
-    if route is None and (VERIFYING & table.positions.keys() or any(has_pfh)):
+        changed = overridden(table, overrides)
+        # A total adds up the figures that its author had, and not those of a what-if.
+        known_totals = _totals_as_written(table) | known_totals
+        table = open_table(changed, read_as)
+    sorting = sort_rows(_checked(table), row_kinds(table))
+    totals = Totals(table, sorting)
+    typed = _typed(table, sorting)
+    totals.settle(totals.proven(typed) | known_totals)
+    refuse_doubtful_names(table, sorting)
+    refuse_what_is_stated(table, sorting)
+    # A target for the PFH, with no word on the demand, is high demand.
+    is_high = sorting.states("target_pfh") & ~sorting.states("demand")
+    verifies = VERIFYING & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
+    if route is None and verifies:
         route = ROUTES[0]
-    return Reading(functions, table, read_as, route)
+    return Reading(typed, table, sorting, read_as, route)
 
 
-def open_table(source: Source, read_as: Mapping[str, str | None]) -> Table:
+def open_table(source: Source, read_as: ReadAs) -> Table:
     """Identify a register's columns."""
-    own = {header: name for header, name in read_as.items() if name is not None}
-    return Table(source, vocabulary(own, read_as.keys() - own.keys()), PARSERS)
+    return Table(source, VOCABULARY.reading(read_as), PARSERS)
 
 
 def _checked(table: Table) -> Table:
     """Refuse a header that lacks what every register needs."""
     has_rates = table.positions.keys() & {*RATE_COLUMNS}
     if not has_rates and table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
-        table.require(("sif", "group"), HARMLESS)
+        table.require(("sif",), HARMLESS)
     else:
         rate = () if has_rates else ("lambda_du",)
-        table.require(("sif", "group", "architecture", *rate, "test_interval"), HARMLESS)
+        table.require(("sif", "architecture", *rate, "test_interval"), HARMLESS)
     return table
+
+
+def _typed(table: Table, sorting: Sorting) -> TypedColumns:
+    sound = read_devices(table, sorting)
+    find_legs(table, sorting, sound)
+    places = np.flatnonzero(sound)
+    places = places[np.argsort(sorting.owners[places], kind="stable")]
+    of_rows = {"place": places, "row": table.numbers[places]}
+    of_rows |= {name: table[name].values[places] for name in table.parsed_among(FIGURES)}
+    words = {name: table[name].coded for name in table.parsed_among(WORDS)}
+    of_rows |= {name: coded.codes[places] for name, coded in words.items()}
+
+    titles = objects(repeat((), len(sorting.names)))
+    for place in places_of(_holds_no_device(table, sorting)):
+        titles[sorting.owners[place]] += (place,)
+    of_functions = {"sif": objects(sorting.names), "title_places": titles, **sorting.given}
+    counts = sorting.count(sound)
+    of_functions = {name: own[counts > 0] for name, own in of_functions.items()}
+    distinct = {name: objects(coded.distinct) for name, coded in words.items()}
+    return TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
+
+
+def _holds_no_device(table: Table, sorting: Sorting) -> Mask:
+    """Find the rows that give a function its name or its target, and no equipment."""
+    says_more = sorting.kinds.remarks | (sorting.kinds.totals & table.any_given(OF_FUNCTION))
+    return np.logical_and(says_more, sorting.owners >= 0)
+
+
+def _totals_as_written(table: Table) -> dict[int, bool]:
+    if "sif" not in table.positions:
+        return {}
+    totals = Totals(table, sorting := sort_rows(table, row_kinds(table)))
+    return totals.proven(_typed(table, sorting)) if totals.are_possible() else {}
+
+
+def _recorded_totals(source: Source) -> dict[int, bool]:
+    """Tell the totals in a file of results, whose figures may since have changed, from devices."""
+    if MARKER not in source.header:
+        return {}
+    position, sheet = source.header.index(MARKER), Sheet.of(source.rows)
+    errors = [i for i in earlier_results(source.header) if source.header[i].startswith(ERROR)]
+    known = dict.fromkeys(places_of(~sheet.column(position).where(is_blank)), False)
+    for place in places_of(sheet.all_hold(is_blank, (position, *errors))):
+        if any(has_total_word(label(cell)) for cell in sheet[place][1][:position]):
+            known[place] = True
+    return known
 
 
 def _without_results(source: Source) -> Source:
@@ -71,19 +169,20 @@ def _without_results(source: Source) -> Source:
     if not ours:
         return source
 
-    def own(cells: list[Cell]) -> list[Cell]:
-        kept = (cell for i, cell in enumerate(cells) if i not in ours)
-        return [as_it_was(c) if source.delimiter and isinstance(c, str) else c for c in kept]
+    def own(cell: Cell) -> Cell:
+        return as_it_was(cell) if source.delimiter and isinstance(cell, str) else cell
 
-    header = [str(cell) for cell in own(list(source.header))]
-    return replace(source, header=header, rows=[(n, own(cells)) for n, cells in source.rows])
+    header = [str(own(text)) for i, text in enumerate(source.header) if i not in ours]
+    sheet = Sheet.of(source.rows).without_columns(ours)
+    sheet.columns = [column.changed(own) for column in sheet.columns]
+    return replace(source, header=header, rows=sheet)
 
 
 def _cells(source: Source, positions: Iterable[int]) -> list[Cell]:
-    return [cell_at(cells, i) for i in positions for _, cells in source.rows]
+    return [cell for i in positions for cell in Sheet.of(source.rows).column(i).distinct]
 
 
-def _recorded_headers(source: Source) -> dict[str, str | None]:
+def _recorded_headers(source: Source) -> ReadAs:
     ours = earlier_results(source.header)
     cells = _cells(source, (i for i in ours if source.header[i].removesuffix(SUFFIX) == READ_AS))
     try:

@@ -14,6 +14,8 @@ SUFFIX = " (moonpfd)"
 READ_AS = "read_as"
 #: The architectural constraints that applied, so that the file is judged by them again.
 ROUTE = "architecture_route"
+#: Why a function was not judged.
+ERROR = "error"
 RESULT_COLUMNS = (
     MARKER,
     "group_pfd_iec",
@@ -35,6 +37,7 @@ RESULT_COLUMNS = (
     "what_if",
     "not_checked",
     "reasons",
+    ERROR,
     READ_AS,
 )
 
