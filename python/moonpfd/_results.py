@@ -9,7 +9,49 @@ from typing import Any
 import numpy as np
 
 
-class Result:
+def as_data(value: Any) -> Any:
+    """Give what JSON can hold of a value. It has no infinity, so the RRF of a PFD of 0 is None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return as_data(value.tolist())
+    if isinstance(value, dict):
+        return {str(key): as_data(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [as_data(item) for item in value]
+    return (
+        value.to_dict()
+        if isinstance(value, Data) or not hasattr(value, "__array__")
+        else as_data(np.asarray(value))
+    )
+
+
+class Data:
+    """A base for dataclasses that turn into plain data."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give this as dicts, lists, text and numbers, as ``--format json`` prints it.
+
+        Returns
+        -------
+        dict
+            What `json.dumps` takes. A figure that is infinite or unknown is None.
+
+        Examples
+        --------
+        >>> assess(Channel(1e-6, [ProofTest(8760)])).to_dict()["sil"]
+        2
+        """
+        data: dict[str, Any] = as_data(self._record())
+        return data
+
+    def _record(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in _fields(self) if not f.name.startswith("_")}
+
+
+class Result(Data):
     """A base for frozen dataclasses that may hold arrays: read-only, comparable and readable."""
 
     def __post_init__(self) -> None:

@@ -65,6 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif shape is not None:
         raise ValueError("--prior-shape needs --prior")
     reading = options.file_options(arguments) | {
+        "strict": arguments.strict,
         "start": arguments.start,
         "date_order": arguments.date_order,
     }
@@ -85,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
             confidence=arguments.confidence,
             prior=prior,
         )
-        records[kind] = _record(found[kind], own)
+        records[kind] = found[kind].to_dict()
 
     def draw(figure: Any) -> None:
         for ax, kind in zip(figure.subplots(len(found), squeeze=False).flat, found, strict=True):
@@ -105,24 +106,6 @@ def run(arguments: argparse.Namespace) -> int:
             named = [{"by": kind} | record for kind, record in records.items()]
             (output.print_json if arguments.format == "json" else output.print_records)(named)
     return 0
-
-
-def _record(found: moonpfd.Estimate, records: moonpfd.Records) -> dict[str, Any]:
-    record = {
-        "rate": found.rate,
-        "rate_low": found.rate_interval[0],
-        "rate_high": found.rate_interval[1],
-        "rate_upper_70": found.rate_upper_bound(0.7),
-        "coverage": found.coverage,
-        "coverage_low": found.coverage_interval[0],
-        "coverage_high": found.coverage_interval[1],
-        "confidence": found.confidence,
-        "method": found.method,
-        "failures": found.failures,
-    }
-    if records.tested is None:
-        return record | {"tested": None, "operating_hours": sum(map(sum, records.times))}
-    return record | {"tested": sum(map(sum, records.tested))}
 
 
 def _table(record: dict[str, Any], prior: moonpfd.GammaPrior | None) -> str:

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from datetime import datetime, timedelta
 from typing import Any
-
-import numpy as np
 
 import moonpfd
 
@@ -73,14 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
         min_gap=arguments.min_gap,
         windows=arguments.window,
     )
-    periodic = np.linspace(0, arguments.interval, len(best.times) + 1)[1:]
-    record = {
-        "objective": best.objective,
-        **_describe("", best.times.tolist(), best.pfd_avg, best.pfd_max, start),
-        **_describe(
-            "periodic_", periodic.tolist(), best.periodic_pfd_avg, best.periodic_pfd_max, start
-        ),
-    }
+    record = best.to_dict(start)
+    periodic = record["periodic_times"]
 
     def draw(figure: Any) -> None:
         both, unit = (
@@ -97,17 +88,6 @@ def run(arguments: argparse.Namespace) -> int:
         else:
             print(_table(record))
     return 0
-
-
-def _describe(
-    prefix: str, times: list[float], average: float, peak: float, start: datetime | None
-) -> dict[str, Any]:
-    figures = {"times": times, "pfd_avg": average, "pfd_max": peak, "sil": moonpfd.sil(average)}
-    if start is not None:
-        figures["dates"] = [
-            (start + timedelta(hours=round(t, 6))).date().isoformat() for t in times
-        ]
-    return {prefix + key: value for key, value in figures.items()}
 
 
 def _one_test(record: dict[str, Any], i: int) -> dict[str, Any]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import io
 import json
-import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .._extras import import_extra
+from .._results import as_data
 from .._tables.cells import Cell
 from .._tables.source import Progress
 from .._tables.writing import replacing, write_delimited
@@ -20,17 +20,16 @@ from .._units import YEAR
 
 
 def print_json(value: dict[str, Any] | Iterable[dict[str, Any]]) -> None:
-    """Print a record, or a list with one record on each line."""
-
-    def encoded(record: dict[str, Any], indent: int | None = None) -> str:
-        # JSON has no infinity, so the RRF of a PFD of 0 is null.
-        finite = {key: None if each == math.inf else each for key, each in record.items()}
-        return json.dumps(finite, indent=indent, allow_nan=False)
-
+    """Print a record, or a list with one record of plain data on each line."""
     if isinstance(value, dict):
-        print(encoded(value, indent=2))
-    else:
-        print("[", ",\n".join(map(encoded, value)), "]", sep="\n")
+        print(json.dumps(as_data(value), indent=2))
+        return
+    separator = ""
+    print("[")
+    for record in value:
+        print(separator + json.dumps(record, allow_nan=False), end="")
+        separator = ",\n"
+    print("\n]")
 
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:

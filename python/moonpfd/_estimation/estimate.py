@@ -6,7 +6,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -113,6 +113,23 @@ class Estimate(Result):
             raise ValueError(f"confidence is {level:g}; it must be from 0.5 to under 1")
         with within_floats():
             return _finite(_estimator(self._records, self.method, self.prior).rate_bound(level))
+
+    def _record(self) -> dict[str, Any]:
+        record = {
+            "rate": self.rate,
+            "rate_low": self.rate_interval[0],
+            "rate_high": self.rate_interval[1],
+            "rate_upper_70": self.rate_upper_bound(0.7),
+            "coverage": self.coverage,
+            "coverage_low": self.coverage_interval[0],
+            "coverage_high": self.coverage_interval[1],
+            "confidence": self.confidence,
+            "method": self.method,
+            "failures": self.failures,
+        }
+        if self.method == "poisson":
+            return record | {"tested": None, "operating_hours": self._records.since_test.sum()}
+        return record | {"tested": int(self._records.tested.sum())}
 
 
 def estimate(

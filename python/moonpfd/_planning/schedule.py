@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
 from typing import Any, Literal
 
 import numpy as np
@@ -11,8 +12,8 @@ from numpy.typing import ArrayLike
 from .._arrays.alignment import paired_values
 from .._arrays.convert import Floats, as_threads, choose, require, subscript
 from .._naming import public
-from .._results import Result, unwrap
-from .._vote.formulas import pfd_periodic
+from .._results import Result, as_data, unwrap
+from .._vote.formulas import pfd_periodic, sil
 from . import constrained, free
 from .calendar import Calendar, NoPlanError, merged_windows
 from .systems import ConvergenceError, Systems
@@ -49,6 +50,39 @@ class Schedule(Result):
     periodic_pfd_avg: Any
     periodic_pfd_max: Any
     objective: str
+
+    def to_dict(self, start: date | None = None) -> dict[str, Any]:
+        """Give this as dicts, lists, text and numbers, as ``--format json`` prints it.
+
+        Parameters
+        ----------
+        start : date, optional
+            The day of the last full test. With it, one system's instants, in hours, get dates.
+
+        Returns
+        -------
+        dict
+            The fields, with the SIL of each average and, for one system, the periodic instants.
+
+        Examples
+        --------
+        >>> optimize_schedule(1, 2, 2e-6, 8760, 1, 0.6).to_dict()["periodic_times"]
+        [4380.0, 8760.0]
+        """
+        times = np.asarray(self.times)
+        if start is not None and times.ndim > 1:
+            raise ValueError("start is for the schedule of one system")
+        periodic = np.linspace(0, times[-1], len(times) + 1)[1:] if times.ndim == 1 else None
+        record: dict[str, Any] = {"objective": self.objective}
+        for prefix, own in (("", times), ("periodic_", periodic)):
+            average, peak = (getattr(self, prefix + name) for name in ("pfd_avg", "pfd_max"))
+            figures = {"times": own, "pfd_avg": average, "pfd_max": peak, "sil": sil(average)}
+            if start is not None and own is not None:
+                first = start if isinstance(start, datetime) else datetime.combine(start, time())
+                days = (first + timedelta(hours=round(t, 6)) for t in own.tolist())
+                figures["dates"] = [day.date().isoformat() for day in days]
+            record |= {prefix + key: as_data(value) for key, value in figures.items()}
+        return record
 
 
 def optimize_schedule(

@@ -15,7 +15,7 @@ from .._arrays import labelled
 from .._arrays.alignment import refuse_unaligned
 from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
 from .._naming import public
-from .._results import risk_reduction, unwrap
+from .._results import Data, risk_reduction, unwrap
 from . import summary
 from .assumptions import in_sentences
 from .contributions import Contribution, break_down
@@ -27,7 +27,7 @@ Missions: TypeAlias = ArrayLike | Parameter | Sequence[float | None] | None
 
 @public
 @dataclass(frozen=True, repr=False)
-class Assessment:
+class Assessment(Data):
     """What `assess` found. It prints as a table; the costly figures are computed when asked for.
 
     Attributes
@@ -141,6 +141,10 @@ class Assessment:
         """
         t, pfd = self._exact().curve(as_count("points", points, 0, 10_000_000))
         return t, pfd
+
+    def _record(self) -> dict[str, Any]:
+        derived = ("pfh", "trip_rate", "contributions", "notes")
+        return super()._record() | {name: getattr(self, name) for name in derived}
 
     def _exact(self) -> _core.Mission:
         if self.method != "exact":

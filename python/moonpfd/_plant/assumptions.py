@@ -60,7 +60,7 @@ def in_sentences(assumptions: Iterable[tuple[str, dict[str, Any]]]) -> tuple[str
     """Say each of the engine's assumptions once."""
     sentences = (
         _SENTENCES[variant].format_map(
-            fields | {"causes": pairs_in_words(fields.get("causes", ()))}
+            fields | {"causes": pairs_in_words(fields["causes"])} if "causes" in fields else fields
         )
         for variant, fields in assumptions
     )

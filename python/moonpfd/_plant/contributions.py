@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from .. import _core
 from .._naming import public
+from .._results import Data
 from .model import Model, Series, Shared, Vote
 
 
 @public
 @dataclass(frozen=True)
-class Contribution:
+class Contribution(Data):
     """One term of a PFD, with the terms or members inside it.
 
     Attributes

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from .. import _core
 from .._arrays.convert import as_count, as_float, choose
 from .._naming import public
+from .._results import Data
 from .assessment import mission_length
 from .assumptions import in_sentences
 from .model import Model, Number, require_model
@@ -20,7 +21,7 @@ ROUTE_NAMES = {"61511": "IEC 61511", "1H": "route 1H", "2H": "route 2H"}
 
 @public
 @dataclass(frozen=True)
-class Verification:
+class Verification(Data):
     """What `verify` found. What could not be checked is None.
 
     Attributes

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._naming import public
 from .._plant.verification import Verification
+from .._results import Data
 from .columnar import targets_of
 
 
 @public
 @dataclass(frozen=True)
-class GroupResult:
+class GroupResult(Data):
     """One row of a register, assessed on its own over its function's mission.
 
     Attributes
@@ -41,10 +42,13 @@ class GroupResult:
     leg: str | None = None
     joined_pfd_avg: float | None = None
 
+    def _record(self) -> dict[str, Any]:
+        return _applying(self, with_iec=False)
+
 
 @public
 @dataclass(frozen=True)
-class FunctionResult:
+class FunctionResult(Data):
     """One function of a register, assessed.
 
     Attributes
@@ -96,6 +100,17 @@ class FunctionResult:
     chance_of_target: float | None = None
     error_factor: float | None = None
     _votes_without_beta: int = field(default=0, repr=False, compare=False)
+    #: Whether the IEC figures were asked for, so that None means that there is none.
+    _with_iec: bool = field(default=False, repr=False, compare=False)
+
+    def _record(self) -> dict[str, Any]:
+        record = _applying(self, self._with_iec)
+        record["groups"] = [_applying(group, self._with_iec) for group in self.groups]
+        if self.verification:
+            record["pfh"] = self.pfh
+        else:
+            del record["demand"]
+        return record | {"not_checked": self.not_checked}
 
     @property
     def not_checked(self) -> tuple[str, ...]:
@@ -104,6 +119,16 @@ class FunctionResult:
         names = ("architecture", "systematic capability")
         levels = (found.by_architecture, found.by_capability) if found else (None, None)
         return tuple(name for name, level in zip(names, levels, strict=True) if level is None)
+
+
+def _applying(result: FunctionResult | GroupResult, with_iec: bool) -> dict[str, Any]:
+    """Give the fields that apply to a result, and a few that are given even where they are None."""
+    always = {"target_sil", "meets_target", "mission", *["pfd_iec"] * with_iec}
+    return {
+        key: value
+        for key, value in vars(result).items()
+        if key != "row" and key[0] != "_" and (value is not None or key in always)
+    }
 
 
 class Requirements(NamedTuple):

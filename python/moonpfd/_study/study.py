@@ -29,6 +29,7 @@ from .._planning.calendar import NoPlanError
 from .._plant.model import Model, Number, require_model
 from .._plant.parameter import Parameter
 from .._plant.part import as_number, with_values
+from .._results import Data
 from .._vote.goals import checked_target
 from .._warnings import ModelWarning, warn
 from . import influence
@@ -47,7 +48,7 @@ _RISKS = ("pfd_avg", "pfh")
 
 @public
 @dataclass(frozen=True)
-class Design:
+class Design(Data):
     """One set of values for a study's parameters, and what comes of it.
 
     Attributes

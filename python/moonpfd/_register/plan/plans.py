@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..._naming import public
+from ..._results import Data
 from ..function_result import FunctionResult
 from ..register import Register
 
 
 @public
 @dataclass(frozen=True)
-class GroupPlan:
+class GroupPlan(Data):
     """The tests of one group, now and as planned, in hours.
 
     Attributes
@@ -36,7 +38,7 @@ class GroupPlan:
 
 @public
 @dataclass(frozen=True)
-class FunctionPlan:
+class FunctionPlan(Data):
     """One function's plan beside its present one.
 
     Attributes
@@ -68,10 +70,18 @@ class FunctionPlan:
     cost: float | None
     groups: tuple[GroupPlan, ...]
 
+    def _record(self) -> dict[str, Any]:
+        record = super()._record()
+        del record["present"], record["planned"], record["groups"]
+        for name in ("pfd_avg", "pfh", "sil", "meets_target"):
+            record[f"present_{name}"] = getattr(self.present, name)
+            record[name] = getattr(self.planned, name)
+        return record | {"not_checked": ", ".join(self.planned.not_checked), "groups": self.groups}
+
 
 @public
 @dataclass(frozen=True)
-class RegisterPlan:
+class RegisterPlan(Data):
     """What `plan_register` found.
 
     Attributes
@@ -87,3 +97,6 @@ class RegisterPlan:
     functions: tuple[FunctionPlan, ...]
     register: Register
     notes: tuple[str, ...]
+
+    def _record(self) -> dict[str, Any]:
+        return {"functions": self.functions, "notes": self.notes}
