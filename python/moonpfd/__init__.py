@@ -47,6 +47,7 @@ __all__ = [
     "__version__",
     "assess",
     "assess_register",
+    "assess_table",
     "availability",
     "cheapest_plan",
     "estimate",
@@ -115,6 +116,7 @@ _MODULES = {
     "_register.plan.plans": "GroupPlan FunctionPlan RegisterPlan",
     "_register.register": "Register read_register",
     "_report.document": "write_report",
+    "_register.summary_table": "assess_table",
     "_register.verdicts": "assess_register",
     "_study.study": "Design Study",
     "_tables.problems": "Problem InputError",
@@ -136,7 +138,7 @@ _HOMES |= {
     "_Percent": "_tables.cells",
     "_Formatted": "_tables.cells",
     "_Uncomputed": "_tables.cells",
-    "_PartlyStruck": "_tables.cells",
+    "_Unreadable": "_tables.cells",
     "_Source": "_tables.source",
 }
 
@@ -169,6 +171,7 @@ if TYPE_CHECKING:
     from ._register.plan.planner import plan_register
     from ._register.plan.plans import FunctionPlan, GroupPlan, RegisterPlan
     from ._register.register import Register, read_register
+    from ._register.summary_table import assess_table
     from ._register.verdicts import assess_register
     from ._report.document import write_report
     from ._study.study import Design, Study

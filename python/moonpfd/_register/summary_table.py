@@ -1,0 +1,165 @@
+"""A table of devices in, and a table of verdicts out, without an object for either."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any, Literal
+
+import numpy as np
+
+from .._arrays.convert import as_threads, choose
+from .._plant.verification import ROUTES, Route
+from .._results import risk_reduction
+from .._tables import frames
+from .._tables.coded import objects
+from .._tables.mapped import options_of
+from .._tables.notes import Notes, refuse
+from .._tables.source import Input, Progress, is_file
+from .._tables.spans import spans
+from .._text import encodable
+from .columnar import batches, in_engine, reviews
+from .read.blame import unjudged
+from .read.reading import Reading, read_source
+from .verdicts import MEETS_TARGET
+
+_BARRIERS = ("by_probability", "by_architecture", "by_capability")
+_OF_SUMMARY = ("pfd_avg", "pfh", "trip_rate", "sil", *_BARRIERS, "outcome", "notes")
+
+
+def assess_table(
+    table: Input,
+    *,
+    route: Route | None = None,
+    on_error: Literal["raise", "mark"] = "raise",
+    threads: int | None = None,
+    **reader_options: Any,
+) -> Any:
+    """Assess a register that is a table, and give a row for each function.
+
+    It reads and judges as `read_register` and `assess_register` do, but leaves out the results of
+    the single rows, and is several times as fast. It needs the extra ``tables``.
+
+    Parameters
+    ----------
+    table : pandas, Polars or Arrow table
+        The register, with all the rows of each of its functions. Messages number its rows as a
+        file's, so that the first under the header is row 2. A file gives an Arrow table.
+    route, threads
+        As for `assess_register`.
+    on_error : {"raise", "mark"}, default "raise"
+        With ``"mark"``, a function that has a fault gets its ``error`` and nothing but nulls, and
+        the others are judged. A fault that may bear on any function is raised all the same.
+    **reader_options
+        As for `read_register`.
+
+    Returns
+    -------
+    table of the same library
+        With the columns ``sif``, ``pfd_avg``, ``rrf``, ``pfh``, ``trip_rate``, ``sil``,
+        ``sil_by_probability``, ``sil_by_architecture``, ``sil_by_capability``, ``meets_target``,
+        ``notes`` and ``error``. They are those of `FunctionResult`, with a null for None. The last
+        two hold a line for each note or fault.
+
+    Raises
+    ------
+    InputError
+        With every bad or ambiguous cell.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> devices = pandas.DataFrame(
+    ...     {"sif": ["A", "B"], "group": "Valve", "architecture": "1oo1", "target_sil": 2,
+    ...      "lambda_du": [2e-6, None], "test_interval": pandas.Timedelta(days=365)}
+    ... )
+    >>> found = assess_table(devices, on_error="mark")
+    >>> found["meets_target"].tolist(), found["error"][1]
+    ([True, <NA>], "table, row 3, column 'lambda_du': is empty; fill it in")
+    """
+    choose("on_error", on_error, ("raise", "mark"))
+    if route is not None:
+        choose("route", route, ROUTES)
+    threads = as_threads(threads)
+    frame = None if is_file(table) else frames.as_frame(table)
+    strict, progress = reader_options.pop("strict", False), reader_options.pop("progress", None)
+    overrides = reader_options.pop("overrides", None)
+    if unknown := reader_options.keys() - {"sheet", "encoding", "ignore", "columns", "mapping"}:
+        raise TypeError(f"assess_table has no option {min(unknown)!r}")
+    given = table if frame is None else frame.to_native()
+    options = options_of(**reader_options)
+    reading = read_source(given, options, overrides, progress, may_be_empty=frame is not None)
+
+    summaries = _summaries(reading, route or reading.route, threads, progress)
+    if on_error == "raise":
+        reading.table.raise_problems()
+    errors = {function: own.error for function, own in unjudged(reading).items()}
+    if strict:
+        list(reviews(reading.typed, of_models := Notes(), threads))
+        refuse(reading.table.source.file, (*reading.table.all_notes(), *of_models.lines()))
+    return frames.table_like(frame, _columns(reading, summaries, errors))
+
+
+def _summaries(
+    reading: Reading, route: str | None, threads: int | None, progress: Progress | None
+) -> dict[str, list[Any]]:
+    """Give what the engine finds of each typed function. The table learns of those it refuses."""
+    found: dict[str, list[Any]] = {name: [] for name in _OF_SUMMARY}
+    for batch in batches(reading.typed):
+        if progress:
+            progress("Assessing", len(found["sil"]), len(reading.typed))
+        summary, starts = in_engine(batch).summarize(route, threads), batch.starts
+        for name, column in found.items():
+            column += getattr(summary, name)
+        for i, faults, cause in summary.refused:
+            whole = (0, "sif", f"{batch.of_functions['sif'][i]!r}: {cause}")
+            for place, name, message in faults or [whole]:
+                reading.table.complain(int(batch.of_rows["row"][starts[i] + place]), name, message)
+    return found
+
+
+def _columns(
+    reading: Reading, summaries: dict[str, list[Any]], errors: dict[int, str]
+) -> dict[str, tuple[type, Any]]:
+    functions = np.union1d(reading.functions, list(errors)).astype(np.intp)
+    is_sound = ~np.isin(reading.functions, list(errors))
+    places = np.searchsorted(functions, reading.functions[is_sound])
+
+    def column(name: str) -> list[Any]:
+        cells = np.full(len(functions), None)
+        cells[places] = objects(summaries[name])[is_sound]
+        return list(cells)
+
+    numbers, pfd = functions.tolist(), column("pfd_avg")
+    of_all, of_functions = _notes_on_cells(reading)
+    notes = column("notes")
+    if of_all or of_functions:
+        lines = (
+            (of_all, *of_functions.get(i, ()), own) for i, own in zip(numbers, notes, strict=True)
+        )
+        notes = ["\n".join(filter(None, own)) for own in lines]
+    return {
+        "sif": (str, [encodable(reading.sorting.names[i]) for i in numbers]),
+        "pfd_avg": (float, pfd),
+        "rrf": (float, [None if each is None else risk_reduction(each) for each in pfd]),
+        "pfh": (float, column("pfh")),
+        "trip_rate": (float, column("trip_rate")),
+        "sil": (int, column("sil")),
+        **{f"sil_{name}": (int, column(name)) for name in _BARRIERS},
+        "meets_target": (bool, list(map(MEETS_TARGET.get, column("outcome")))),
+        "notes": (str, [each or None for each in notes]),
+        "error": (str, list(map(errors.get, numbers))),
+    }
+
+
+def _notes_on_cells(reading: Reading) -> tuple[str, dict[int, list[str]]]:
+    """Give the reader's notes that are of the whole table, and those of each function."""
+    table, owners = reading.table, reading.sorting.owners
+    of_all, of_functions = list(table.source.notes), defaultdict(list)
+    for text, rows in table.every_note().by_rows():
+        is_among = np.isin(table.numbers, list(rows))
+        if strays := table.numbers[is_among & (owners < 0)].tolist():
+            of_all.append(f"{spans(strays)}: {text}")
+        of_all += [text] * (not rows)
+        for function in np.unique(owners[is_among]).tolist():
+            of_functions[function].append(text)
+    return "\n".join(of_all), of_functions
