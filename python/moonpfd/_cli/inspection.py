@@ -1,0 +1,134 @@
+"""How a file is understood, as far as the readers get with it."""
+
+from __future__ import annotations
+
+import contextlib
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .._logs import shapes
+from .._logs.opening import open_log
+from .._logs.reader import read_log
+from .._logs.tags import device_of
+from .._register.read import columns
+from .._register.read.reading import open_register, read_cells
+from .._register.read.row_kinds import row_kinds
+from .._register.read.sorting import sort_rows
+from .._register.register import register_of
+from .._results import Data
+from .._tables.cells import column_letter, is_blank, label
+from .._tables.coded import places_of
+from .._tables.headers import Vocabulary
+from .._tables.mapped import Options, open_source
+from .._tables.mapping import Rule
+from .._tables.problems import InputError, Problem
+from .._tables.quantities import unit_in_words
+from .._tables.source import FilePath
+from .._tables.table import Table
+
+_KINDS = {"log": "test log", "counts": "counts of failures", "hours": "operating hours"}
+
+
+@dataclass
+class Inspection(Data):
+    """`functions` has the devices of a test log too. Each has a name and its rows."""
+
+    file: str
+    kind: str = "unknown"
+    header_row: int | None = None
+    columns: list[dict[str, Any]] = field(default_factory=list)
+    functions: list[dict[str, Any]] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
+    problems: tuple[Problem, ...] = ()
+
+
+def inspect(path: FilePath, options: Options, start: str | None, order: str | None) -> Inspection:
+    """Read a file as a register or as test records, whichever its header is more like."""
+    found = Inspection(str(path))
+    fits = [_fit(path, options, each) for each in (columns.VOCABULARY, shapes.VOCABULARY)]
+    try:
+        if fits[1] > fits[0]:
+            _as_records(found, path, options, start, order or options.mapping.date_order)
+        else:
+            _as_register(found, path, options)
+    except InputError as error:
+        found.problems = error.problems
+    if not found.columns:
+        with contextlib.suppress(InputError):
+            _as_any_table(found, path, options)
+    return found
+
+
+def _fit(path: FilePath, options: Options, vocabulary: Vocabulary) -> int:
+    """Count how many of the columns that a reader needs the file has."""
+    try:
+        source, read_as = open_source(path, vocabulary, options)
+        known = vocabulary.reading(read_as, source.header).found_in(source.header)
+    except ValueError:
+        return 0
+    return sum(column.required for column in known)
+
+
+def _as_register(found: Inspection, path: FilePath, options: Options) -> None:
+    source, read_as = open_source(path, columns.VOCABULARY, options)
+    table = open_register(source, read_as, options.mapping)
+    _describe(found, "register", table)
+    if "sif" in table.positions:
+        sorting, rows = sort_rows(table, row_kinds(table)), defaultdict(list)
+        for place in places_of(sorting.devices):
+            rows[sorting.names[sorting.owners[place]]].append(int(table.numbers[place]))
+        found.functions = [{"name": name, "rows": sorted(set(own))} for name, own in rows.items()]
+        found.notes = table.all_notes()
+    reading = read_cells(source, read_as, options.mapping, {})
+    found.notes = reading.table.all_notes()
+    found.notes = register_of(reading, {}, strict=False).notes
+
+
+def _as_records(
+    found: Inspection, path: FilePath, options: Options, start: str | None, order: str | None
+) -> None:
+    log = open_log(path, options)
+    _describe(found, _KINDS[log.shape], log.table)
+    records = read_log(log, start, order)
+    rows = defaultdict(list)
+    for row in (row for row in records.rows if "tag" in row.values):
+        rows[device_of(row)].append(row)
+    found.functions = [
+        {"name": own[0].values["tag"], "rows": sorted({row.row for row in own})}
+        for own in rows.values()
+    ]
+    found.notes = records.notes
+    log.table.raise_problems()
+
+
+def _as_any_table(found: Inspection, path: FilePath, options: Options) -> None:
+    """Show the columns of a table that no reader could open, under its first row of words."""
+    by_letter = replace(options.mapping, columns={"A": Rule(None)}, fills=())
+    plain = options._replace(read_as={}, mapping=by_letter)
+    source, _ = open_source(path, Vocabulary(()), plain)
+    _describe(found, "unknown", Table(source, columns.VOCABULARY, columns.PARSERS))
+
+
+def _describe(found: Inspection, kind: str, table: Table) -> None:
+    source = table.source
+    found.file, found.kind, found.header_row = source.file, kind, source.header_row
+    found.notes = table.all_notes()
+    for position, header in enumerate(source.header):
+        first = next((c for c in table.cells_at(position).cells() if not is_blank(c)), None)
+        heading = table.meanings.headings.get(position)
+        if header or first is not None:
+            quantity = heading and not heading.unknown_unit and heading.column.quantity
+            found.columns.append(
+                {
+                    "letter": None if source.is_rearranged else column_letter(position),
+                    "header": header,
+                    "meaning": heading and heading.column.name,
+                    "unit": (unit_in_words(quantity, heading.unit) or None)
+                    if heading and quantity
+                    else None,
+                    "unit_is_stated": bool(heading and heading.unit),
+                    "is_ignored": table.vocabulary.ignores(header),
+                    "first_cell": label(first),
+                }
+            )
