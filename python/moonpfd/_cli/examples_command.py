@@ -8,9 +8,12 @@ from pathlib import Path
 
 import moonpfd
 
+from .._register import template
 from .._register.examples import EXAMPLES
+from .._tables.writing import replacing
+from . import output
 
-SUMMARY = "copy an invented register and test records into a folder, to start from"
+SUMMARY = "put an invented register, test records and an empty workbook into a folder"
 EXAMPLE = "moonpfd examples"
 
 
@@ -24,11 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Run it."""
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    for name in EXAMPLES:
+    for name in (*EXAMPLES, template.NAME):
         target = arguments.folder / name
         if target.exists():
             print(f"kept the existing {target}")
+            continue
+        try:
+            with replacing(target) as temporary:
+                if name == template.NAME:
+                    template.write_template(temporary)
+                else:
+                    shutil.copyfile(moonpfd.example_path(name), temporary)
+        except ImportError as error:
+            output.print_notes([f"{target} is not written: {error}"])
         else:
-            shutil.copyfile(moonpfd.example_path(name), target)
             print(f"wrote {target}")
     return 0
