@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from itertools import repeat
 
 from ._units import MONTH, WEEK, YEAR
 
@@ -18,7 +17,7 @@ def printable(text: str) -> str:
 
 def encodable(text: str) -> str:
     """Escape what UTF-8 cannot hold, since the engine takes no other text."""
-    return text.encode(errors="backslashreplace").decode()
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
 def width(text: str) -> int:
@@ -35,16 +34,18 @@ def width(text: str) -> int:
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
     """Lay out cells in columns: the first `text_columns` to the left, and the rest to the right."""
-    columns = []
-    for i, column in enumerate(zip(*rows, strict=True)):
-        pad = str.ljust if i < text_columns else str.rjust
-        if (whole := "".join(column)).isascii() and whole.isprintable():
-            columns.append(list(map(pad, column, repeat(max(map(len, column))))))
-            continue
-        cells = list(map(printable, column))
-        most = max(map(width, cells))
-        columns.append([pad(cell, most + len(cell) - width(cell)) for cell in cells])
-    return "\n".join(["  ".join(row).rstrip() for row in zip(*columns, strict=True)])
+    cells = [list(map(printable, row)) for row in rows]
+    sizes = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(padded(row, sizes, text_columns) for row in cells)
+
+
+def padded(cells: Sequence[str], sizes: Sequence[int], text_columns: int) -> str:
+    """Lay out one line of such a table, whose columns have these widths."""
+    if not "".join(cells).isascii():
+        sizes = [size + len(cell) - width(cell) for cell, size in zip(cells, sizes, strict=True)]
+    left = map(str.ljust, cells[:text_columns], sizes)
+    right = map(str.rjust, cells[text_columns:], sizes[text_columns:])
+    return "  ".join([*left, *right]).rstrip()
 
 
 def whole_or_short(number: float) -> str:

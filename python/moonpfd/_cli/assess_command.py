@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import sys
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,12 @@ import moonpfd
 from .._register.chance import chance_basis
 from .._register.export import check_output, result_table, save_results
 from .._register.model_file import read_model
+from .._register.verdicts import assess_the_sound
 from .._report.document import check_report, render
 from .._tables.quantities import INTERVAL
 from .._tables.writing import replacing
 from . import assess_views, options, output
+from .statuses import BAD_INPUT, TARGET_MISSED
 
 SUMMARY = "every safety function of a register, or one model"
 EXAMPLE = (
@@ -26,12 +30,11 @@ EXAMPLE = (
     "           partial_coverage, mission, target_sil, and more in the manual\n\n"
     "The exit status is 3 if a function misses a target."
 )
-TARGET_MISSED = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command."""
-    options.add_register(parser, "a CSV, TSV or XLSX file, or a model in JSON")
+    options.add_register(parser, "a CSV, TSV, XLSX or Parquet file, or a model in JSON")
     add = parser.add_argument
     add("--iec", action="store_true", help="also give the figure of the IEC 61508-6 equations")
     add(
@@ -45,7 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="save the register with its results (.csv, .tsv or .xlsx)",
+        help="save the register with its results (.csv, .tsv, .xlsx or .parquet)",
+    )
+    add(
+        "--keep-going",
+        action="store_true",
+        help="judge the sound functions, and list the others with their faults; the exit status is "
+        "then 2 if there are any",
     )
     add("--report", metavar="FILE.html", help="save a verification report")
     options.add_output(
@@ -73,13 +82,20 @@ def run(arguments: argparse.Namespace) -> int:
         check_report(arguments.report, arguments.file)
     with output.progress_line() as progress, contextlib.ExitStack() as files:
         register = _read(arguments, progress)
-        results = moonpfd.assess_register(
-            register,
+        assess = partial(
+            moonpfd.assess_register,
             iec=arguments.iec,
             progress=progress,
             route=arguments.route,
             error_factor=arguments.error_factor,
         )
+        register, results = (
+            assess_the_sound(register, assess)
+            if arguments.keep_going
+            else (register, assess(register))
+        )
+        if not results and (arguments.plot or arguments.report):
+            raise moonpfd.InputError(*_problems(register))
         height = 7 if len(results) == 1 else 1.9 + 0.3 * min(len(results), 30)
         files.enter_context(
             output.picture(arguments.plot, lambda figure: _draw(figure, register, results), height)
@@ -93,24 +109,31 @@ def run(arguments: argparse.Namespace) -> int:
 
     output.print_notes(register.notes)
     if arguments.format == "json":
-        output.print_json(assess_views.record(result, arguments.iec) for result in results)
+        output.print_json(assess_views.records(register, results))
     elif arguments.format == "csv":
         header, rows = result_table(register, register.functions, results)
         output.print_csv(chain([header], rows))
     else:
-        print(
+        for lines in (
             assess_views.table(results, arguments.iec),
-            *assess_views.remarks(register, results),
-            sep="\n",
-        )
+            assess_views.remarks(register, results),
+        ):
+            sys.stdout.writelines(f"{line}\n" for line in lines)
     if arguments.format != "table" and arguments.error_factor is not None:
         output.print_notes([chance_basis(arguments.error_factor)])
+    if register._unjudged:
+        output.print_error(str(moonpfd.InputError(*_problems(register))))
+        return BAD_INPUT
     return TARGET_MISSED if any(result.meets_target is False for result in results) else 0
+
+
+def _problems(register: moonpfd.Register) -> list[moonpfd.Problem]:
+    return list(dict.fromkeys(problem for each in register._unjudged for problem in each.problems))
 
 
 def _read(arguments: argparse.Namespace, progress: Any) -> moonpfd.Register:
     is_model = Path(arguments.file).suffix.lower() == ".json"
-    of_register = ("set", "sif", "sheet", "encoding", "column", "ignore_column")
+    of_register = ("set", "sif", "sheet", "encoding", "column", "ignore_column", "mapping")
     for name in of_register if is_model else ("mission", "target", "demand"):
         if getattr(arguments, name):
             advice = (
@@ -123,7 +146,7 @@ def _read(arguments: argparse.Namespace, progress: Any) -> moonpfd.Register:
         return read_model(
             arguments.file, arguments.mission, arguments.target, arguments.demand, arguments.strict
         )
-    return options.register(arguments, progress)
+    return options.register(arguments, progress, keep_going=arguments.keep_going)
 
 
 def _draw(figure: Any, register: moonpfd.Register, results: list[moonpfd.FunctionResult]) -> None:

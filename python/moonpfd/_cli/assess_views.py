@@ -1,7 +1,8 @@
-"""A register's results as a table and as records."""
+"""A register's results as a table."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,12 +12,9 @@ from .._register.chance import chance_basis, chance_in_words
 from .._register.function_result import FunctionResult, GroupResult, targets_in_words
 from .._register.register import Register
 from .._tables.numerals import tidy
-from .._text import aligned, printable, whole_or_short
+from .._text import padded, printable, whole_or_short, width
 from .._units import YEAR
 
-#: These are printed even where they are None.
-_ALWAYS = {"target_sil", "meets_target", "mission", "pfd_iec"}
-_NEVER = {"row", "_votes_without_beta"}
 _ORDER = (
     "Function",
     "Vote",
@@ -34,35 +32,39 @@ _ORDER = (
 )
 
 
-def record(result: FunctionResult, iec: bool) -> dict[str, Any]:
-    """Give the fields that apply to a function."""
+def records(register: Register, results: list[FunctionResult]) -> Iterator[dict[str, Any]]:
+    """Give each function as data, and those that were not judged in their places among them."""
+    waiting = sorted(register._unjudged, key=lambda each: each.row, reverse=True)
 
-    def fields(item: object) -> dict[str, Any]:
-        return {
-            key: value
-            for key, value in vars(item).items()
-            if key not in _NEVER
-            and (iec or key != "pfd_iec")
-            and (value is not None or key in _ALWAYS)
-        }
+    def unjudged_before(row: float) -> Iterator[dict[str, Any]]:
+        while waiting and waiting[-1].row < row:
+            each = waiting.pop()
+            blanks = dict.fromkeys(("pfd_avg", "rrf", "sil", "meets_target"))
+            yield {"sif": each.sif, **blanks, "error": each.error}
 
-    found = fields(result) | {"groups": [fields(group) for group in result.groups]}
-    if result.verification:
-        found["verification"] = {k: v for k, v in vars(result.verification).items() if k[0] != "_"}
-        found["pfh"] = result.pfh
-    else:
-        del found["demand"]
-    return found | {"not_checked": result.not_checked}
+    for function, result in zip(register.functions, results, strict=True):
+        yield from unjudged_before(min(function.rows, default=0))
+        yield result.to_dict()
+    yield from unjudged_before(math.inf)
 
 
-def table(results: list[FunctionResult], iec: bool) -> str:
+def table(results: list[FunctionResult], iec: bool) -> Iterator[str]:
     """Lay out each function above its groups, in the columns that any of them needs."""
-    rows = []
+    # A large register's lines are held as one text each, since their cells would fill the memory.
+    lines, widths = [], dict.fromkeys(("Function", "Vote", "Share", "Target"), 0)
     for result in results:
-        rows += [_function(result, iec), *_groups(result, iec)]
-    used = {"Vote", "Share", "Target"}.union(*rows)
-    columns = [[name, *[row.get(name, "") for row in rows]] for name in _ORDER if name in used]
-    return aligned(list(zip(*columns, strict=True)), 2) + "\n"
+        for row in (_function(result, iec), *_groups(result, iec)):
+            row["Function"] = printable(row["Function"])
+            for name, cell in row.items():
+                if (own := width(cell)) > widths.get(name, -1):
+                    widths[name] = own
+            lines.append("\t".join([row.get(name, "") for name in _ORDER]))
+    used = [(i, max(widths[name], len(name))) for i, name in enumerate(_ORDER) if name in widths]
+    positions, sizes = zip(*used, strict=True)
+    for line in ["\t".join(_ORDER)] * bool(results) + lines:
+        cells = line.split("\t")
+        yield padded([cells[i] for i in positions], sizes, 2)
+    yield from [""] * bool(results)
 
 
 def _figures(item: FunctionResult | GroupResult, iec: bool) -> dict[str, str]:
@@ -125,8 +127,13 @@ def remarks(register: Register, results: list[FunctionResult]) -> list[str]:
         if result.verification and result.meets_target is False:
             lines += [f"{result.sif}: {reason}" for reason in result.verification.reasons]
     verdicts = [result.meets_target for result in results if result.meets_target is not None]
+    for each in register._unjudged:
+        lines += [f"{each.sif}: NOT JUDGED: {line}" for line in each.error.splitlines()]
+    left_out = f" NOT JUDGED: {len(register._unjudged)} more." * bool(register._unjudged)
     if verdicts:
-        lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.")
+        lines.append(f"Targets met: {sum(verdicts)} of {len(verdicts)}.{left_out}")
+    if not results:
+        return list(map(printable, lines))
     if independent := sum(result._votes_without_beta for result in results):
         lines.append(
             f"Redundant groups without a beta, and so with no common cause: {independent}."

@@ -16,15 +16,13 @@ from . import (
     assess_command,
     estimate_command,
     examples_command,
+    inspect_command,
     optimize_command,
     output,
     pfd_command,
     plan_command,
 )
-
-BAD_INPUT = 2
-INTERRUPTED = 130
-BROKEN_PIPE = 141
+from .statuses import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, TARGET_MISSED
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -35,7 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=(
             "example:\n  moonpfd examples && moonpfd assess register.csv\n\n"
             f"exit status: 0 done, {BAD_INPUT} bad input, "
-            f"{assess_command.TARGET_MISSED} a target is missed"
+            f"{TARGET_MISSED} a target is missed"
         ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -47,6 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
         estimate_command,
         assess_command,
         plan_command,
+        inspect_command,
         examples_command,
     ):
         command = commands.add_parser(

@@ -10,7 +10,10 @@ from typing import Any
 import moonpfd
 
 from .._plant.verification import ROUTES
+from .._register.read.reading import read_source
+from .._register.register import register_of
 from .._tables.dates import DATE_ORDERS
+from .._tables.mapped import options_of
 from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
 from .._tables.source import Progress
 from .._vote.notation import parse_architecture
@@ -86,7 +89,11 @@ def add_output(parser: argparse.ArgumentParser, picture: str | None = None) -> N
 
 
 def add_file(
-    parser: argparse.ArgumentParser, name: str, kinds: str = "a CSV, TSV or XLSX file"
+    parser: argparse.ArgumentParser,
+    name: str,
+    kinds: str = "a CSV, TSV, XLSX or Parquet file",
+    *,
+    may_be_strict: bool = True,
 ) -> None:
     """Add an input file, and the options for reading it."""
     parser.add_argument("file", metavar=name, help=kinds)
@@ -108,6 +115,13 @@ def add_file(
         help="read one of your own headers as a known column; may be repeated",
     )
     parser.add_argument(
+        "--mapping",
+        metavar="FILE.toml",
+        help="how the plant's own documents are read; moonpfd inspect writes one to start from",
+    )
+    if not may_be_strict:
+        return
+    parser.add_argument(
         "--strict",
         action="store_true",
         help="refuse a file in which anything is passed over or assumed",
@@ -120,7 +134,9 @@ def _pair(parts: tuple[str, str, str], form: str) -> tuple[str, str]:
     return parts[0].strip(), parts[2].strip()
 
 
-def add_register(parser: argparse.ArgumentParser, kinds: str = "a CSV, TSV or XLSX file") -> None:
+def add_register(
+    parser: argparse.ArgumentParser, kinds: str = "a CSV, TSV, XLSX or Parquet file"
+) -> None:
     """Add a register, and the options for reading and judging it."""
     add_file(parser, "REGISTER", kinds)
     parser.add_argument(
@@ -145,29 +161,38 @@ def add_register(parser: argparse.ArgumentParser, kinds: str = "a CSV, TSV or XL
     )
 
 
-def register(arguments: argparse.Namespace, progress: Progress | None) -> moonpfd.Register:
+def register(
+    arguments: argparse.Namespace, progress: Progress | None, *, keep_going: bool = False
+) -> moonpfd.Register:
     """Read what `add_register` describes."""
-    found = moonpfd.read_register(
-        arguments.file, overrides=dict(arguments.set), progress=progress, **file_options(arguments)
+    overrides = dict(arguments.set)
+    reading = read_source(
+        arguments.file, options_of(**file_options(arguments)), overrides, progress
     )
+    found = register_of(reading, overrides, strict=arguments.strict, keep_going=keep_going)
     if not arguments.sif:
         return found
     known = {function.sif.casefold(): function for function in found.functions}
+    faulty = {function.sif.casefold(): function for function in found._unjudged}
     for name in arguments.sif:
-        if name.casefold() not in known:
+        if name.casefold() not in known and name.casefold() not in faulty:
             raise ValueError(f"the register has no sif {name!r}")
     chosen = dict.fromkeys(map(str.casefold, arguments.sif))
-    return dataclasses.replace(found, functions=tuple(known[key] for key in chosen))
+    return dataclasses.replace(
+        found,
+        functions=tuple(known[key] for key in chosen if key in known),
+        _unjudged=tuple(faulty[key] for key in chosen if key in faulty),
+    )
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Give what `add_file` added, as a reader's keywords."""
+    """Give what `add_file` added about the file's content, as a reader's keywords."""
     return {
         "sheet": arguments.sheet,
         "encoding": arguments.encoding,
         "ignore": arguments.ignore_column,
         "columns": dict(arguments.column),
-        "strict": arguments.strict,
+        "mapping": arguments.mapping,
     }
 
 

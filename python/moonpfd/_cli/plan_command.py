@@ -13,7 +13,7 @@ from .._tables.notes import refuse
 from .._tables.quantities import COVERAGE, INTERVAL
 from .._text import aligned, printable, time_in_words
 from . import options, output
-from .assess_command import TARGET_MISSED
+from .statuses import TARGET_MISSED
 
 SUMMARY = "the cheapest tests with which each function of a register meets its targets"
 EXAMPLE = (
@@ -49,7 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0.0,
         help="the share of each target to keep in reserve: with 20%%, 1e-3 becomes 8e-4",
     )
-    add("-o", "--output", metavar="FILE", help="save the planned register (.csv, .tsv or .xlsx)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="save the planned register (.csv, .tsv, .xlsx or .parquet)",
+    )
     options.add_output(parser)
 
 
@@ -78,28 +83,12 @@ def run(arguments: argparse.Namespace) -> int:
             )
     output.print_notes(notes)
     if arguments.format == "json":
-        output.print_json(
-            _record(each) | {"groups": list(map(vars, each.groups))} for each in plan.functions
-        )
+        output.print_json(each.to_dict() for each in plan.functions)
     elif arguments.format == "csv":
         output.print_records([row for each in plan.functions for row in _flat(each)])
     else:
         print(_table(plan), "", *map(printable, _remarks(plan, arguments.margin)), sep="\n")
     return TARGET_MISSED if any(each.status == "no plan" for each in plan.functions) else 0
-
-
-def _record(plan: moonpfd.FunctionPlan) -> dict[str, Any]:
-    record = {
-        key: value
-        for key, value in vars(plan).items()
-        if key not in ("present", "planned", "groups")
-    }
-    for name in ("pfd_avg", "pfh", "sil", "meets_target"):
-        record |= {
-            f"present_{name}": getattr(plan.present, name),
-            name: getattr(plan.planned, name),
-        }
-    return record | {"not_checked": ", ".join(plan.planned.not_checked)}
 
 
 def _flat(plan: moonpfd.FunctionPlan) -> Iterator[dict[str, Any]]:
@@ -110,8 +99,9 @@ def _flat(plan: moonpfd.FunctionPlan) -> Iterator[dict[str, Any]]:
         "present_partial_interval",
         "partial_interval",
     )
-    for group in plan.groups or [None]:
-        yield _record(plan) | {name: getattr(group, name, None) for name in names}
+    record = plan.to_dict()
+    for group in record.pop("groups") or [{}]:
+        yield record | {name: group.get(name) for name in names}
 
 
 def _table(plan: moonpfd.RegisterPlan) -> str:

@@ -1,0 +1,6 @@
+"""The exit statuses."""
+
+BAD_INPUT = 2
+TARGET_MISSED = 3
+INTERRUPTED = 130
+BROKEN_PIPE = 141
