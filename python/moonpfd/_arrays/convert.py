@@ -144,6 +144,8 @@ def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
         refuse_unit_attribute(name, value)
         refuse_extras(name, value.data, depth + 1)
         return
+    if _has_arrow_interface(value):
+        _refuse_arrow_extras(name, value)
     holders = [value]
     if hasattr(type(value), "iloc"):
         holders = [kind for kind in np.ravel(value.dtypes) if not isinstance(kind, np.dtype)]
@@ -156,6 +158,27 @@ def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
         if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
             where = subscript(int(np.argmax(mask)), mask.shape)
             raise ValueError(f"{name}{where} is masked; drop or fill the masked values first")
+
+
+def _has_arrow_interface(value: Any) -> bool:
+    """Tell Arrow's and Polars' arrays and tables. Those of pandas have checks of their own."""
+    kind = type(value)
+    has_it = hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
+    return has_it and not hasattr(kind, "iloc")
+
+
+def _refuse_arrow_extras(name: str, value: Any) -> None:
+    """Refuse a null or a time, which some conversions turn into a number."""
+    if hasattr(type(value), "columns"):
+        for column in value.columns:
+            own = value[column] if isinstance(column, str) else column
+            # On its own, a column keeps the type that the whole table's conversion would lose.
+            as_numbers(f"a column of {name}", own)
+    elif hasattr(value, "is_null"):
+        is_null = np.asarray(value.is_null())
+        if is_null.any():
+            where = subscript(int(np.argmax(is_null)), is_null.shape)
+            raise ValueError(f"{name}{where} is null; drop or fill the nulls first")
 
 
 def refuse_unit_attribute(name: str, labelled: Any) -> None:
