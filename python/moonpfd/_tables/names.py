@@ -30,7 +30,7 @@ _CONTINUED = re.compile(
 #: Where a number ends and something else follows: a list, a bracket or a word.
 _BREAK = re.compile(r"\d[^\W\d_]?(?= *[,;/&+(\[:]|[ _-]+[^\W\d_]{3}| (?:to|und) )")
 _LISTING = re.compile(r" *(?:[,;/&+]| and | to | und ) *")
-_PLAIN = re.compile(r"[^\W\d_]*[-_.]?[\d._-]+[^\W\d_]{0,2}")
+_PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d[\d._-]*[^\W\d_]{0,2}")
 _NOTE = re.compile(r"(notes?|nb|n\.b\.|remarks?|comments?|see|todo)[ :].|[*(].*\w \w")
 _FOR_SEVERAL = re.compile(
     r"(all|both|common|shared|various|general)( (to|for|by))?( all)?( (sifs?|functions?|tags?))?"

@@ -22,7 +22,7 @@ from .numerals import split_number, tidy
 
 _SPELLINGS = {
     "h hr hrs hour hours hourly std stunde stunden heures horas": HOUR,
-    "d day days daily tag tage tagen jour jours días dias": DAY,
+    "d day days daily tage tagen jour jours días dias": DAY,
     "w wk wks week weeks weekly woche wochen semaines semanas": WEEK,
     "mo mos mon mth mths month months monthly monat monate monaten mois mes meses": MONTH,
     "y yr yrs a year years annum yearly jahr jahre jahren an ans año años": YEAR,

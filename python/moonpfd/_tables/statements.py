@@ -136,7 +136,11 @@ def _holds_units(cells: Coded, rows: Mask) -> bool:
     used = (cells.distinct[code] for code in np.unique(cells.codes[rows]).tolist())
     words = set()
     for word in map(_bare_unit, used):
-        if len(word) > 1 and any(kind.unit(word) for kind in (INTERVAL, RATE)):
+        if (
+            len(word) > 1
+            and not word.endswith("ly")
+            and any(kind.unit(word) for kind in (INTERVAL, RATE))
+        ):
             return True
         words.add(word)
     words -= PLACEHOLDERS
