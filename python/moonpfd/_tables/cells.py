@@ -79,6 +79,8 @@ Cell: TypeAlias = (
     | Unreadable
     | None
 )
+#: The cells whose text is a number, with any unit.
+NUMBERS = (float, Percent, Formatted, datetime.timedelta)
 #: A row's number as a spreadsheet shows it, and its cells.
 Row: TypeAlias = tuple[int, list[Cell]]
 
@@ -91,6 +93,8 @@ def as_text(cell: Cell) -> str:
         return repr(cell).removesuffix(".0")
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
+    if isinstance(cell, datetime.timedelta):
+        return f"{as_text(cell.total_seconds() / 3600)} h"
     return "" if cell is None else str(cell)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from .._extras import import_extra
 from .._text import encodable
 from . import limits
-from .cells import Cell, Formatted, Percent, as_text
+from .cells import NUMBERS, Cell, as_text
 from .coded import Coded
 from .numerals import unmistakable
 from .problems import InputError, unreadable
@@ -38,6 +38,8 @@ def as_frame(table: Any) -> Any:
             f"source is of type {type(table).__name__}; it must be a path, a binary file, or a "
             "pandas, Polars or Arrow table"
         )
+    if hasattr(type(table), "npartitions"):
+        raise TypeError(f"the table {_IN_PIECES}")
     narwhals = import_extra("narwhals", "tables")
     try:
         frame = narwhals.from_native(table, pass_through=True)
@@ -166,10 +168,8 @@ def _of_one_type(arrow: Any, cells: Sequence[Cell]) -> tuple[Sequence[Any], Any]
         return cells, None
 
     def text(cell: Cell) -> str | None:
-        if isinstance(cell, datetime.timedelta):
-            cell = f"{cell.total_seconds() / 3600!r} h"
         shown = as_text(cell)
-        if isinstance(cell, float | Percent | Formatted):
+        if isinstance(cell, NUMBERS):
             shown = unmistakable(shown, ".")
         return None if cell is None else encodable(shown)
 

@@ -21,7 +21,7 @@ from typing import Any, TextIO
 
 from .._extras import import_extra
 from .._text import width
-from .cells import Cell, Formatted, Percent, Uncomputed, Unreadable, as_text
+from .cells import NUMBERS, Cell, Formatted, Percent, Uncomputed, Unreadable, as_text
 from .escapes import escaped, unescaped
 from .numerals import unmistakable
 from .source import NOTES_HEADER, FilePath
@@ -68,7 +68,7 @@ def write_delimited(
     @lru_cache(maxsize=4096, typed=True)
     def shown(cell: Cell) -> str:
         text = as_text(cell)
-        if isinstance(cell, float | Percent | Formatted):
+        if isinstance(cell, NUMBERS):
             text = unmistakable(text.replace(".", mark, 1), mark)
         text = escaped(
             text.replace("\r\n", "\n").replace("\r", "\n"), controls=for_terminal or "\0" in text
