@@ -63,7 +63,8 @@ def _is_total(table: Table, row: Values, above: list[Values], is_last: bool) -> 
     if not (label or is_undated or is_last):
         return False
     summed = _rows_summed(row, above)
-    if summed and (label or is_undated):
+    # Two records may well be alike, and a remark on the second may say "Total".
+    if summed and (is_undated or label == texts[0] or (label and summed > 1)):
         table.notes.add(_PASSED_OVER, row.row)
         return True
     if label == texts[0]:

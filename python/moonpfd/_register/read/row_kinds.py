@@ -6,12 +6,14 @@ interval and no name but that of a total, and must then prove to be one by its f
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._tables.cells import label
+from ..._tables.cells import as_text, label
 from ..._tables.coded import Mask, Places, last_of, places_of
+from ..._tables.dates import looks_like_date
 from ..._tables.numerals import is_bare_number, tidy
 from ..._tables.parsing import PLACEHOLDERS
 from ..._tables.table import Table
@@ -20,6 +22,7 @@ from .columns import CERTIFICATE, LABELS, RATE_COLUMNS
 
 #: What a total may add up.
 SUMMED = (*CERTIFICATE, "lambda_du", "lambda_d", "lambda_dd", "lambda_s", "lambda_sd", "lambda_su")
+_STARTS_AS_FIGURE = re.compile(r"[\s<~]*[.,]?\d")
 _FIGURES = ("architecture", "test_interval", *RATE_COLUMNS, *CERTIFICATE)
 
 
@@ -44,7 +47,7 @@ def row_kinds(table: Table) -> RowKinds:
         texts = table.texts(place)
         if place > last_figure and not is_closing:
             is_closing = begins_closing(table.all_texts(place)[0])
-        if is_closing and not _names_another_function(table, place, named[max(last_figure, 0)]):
+        if is_closing and not _may_be_a_device(table, place, named[max(last_figure, 0)]):
             continue
         if _has_form_of_total(table, place, named, bool(has_figure[place])):
             totals[place] = True
@@ -53,8 +56,14 @@ def row_kinds(table: Table) -> RowKinds:
     return RowKinds(devices, totals, table.legible & ~devices & ~totals)
 
 
-def _names_another_function(table: Table, place: int, last: int) -> bool:
-    """Tell whether a row among the sign-offs has a name like that of the last function."""
+def _may_be_a_device(table: Table, place: int, last: int) -> bool:
+    """Tell whether a row among the sign-offs has a figure, or a name like the last function's."""
+    figures = (table.cells(name)[place] for name in (*RATE_COLUMNS, *CERTIFICATE))
+    if any(
+        _STARTS_AS_FIGURE.match(text) and not looks_like_date(text)
+        for text in map(as_text, figures)
+    ):
+        return True
     name, other = table["sif"].values[place], table["sif"].values[last]
     return bool(name and other and tidy(name)[:3] == tidy(other)[:3])
 
