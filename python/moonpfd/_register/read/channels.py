@@ -7,7 +7,7 @@ names one device cannot be in each.
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -105,7 +105,7 @@ def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
 
 
 def _legs(channels: list[_Channel | None], size: int) -> list[str] | None:
-    """Give each row's leg, if all are channels, and each leg has as many as the others."""
+    """Give each row's leg, if all are channels, and each leg has the same sorts of device."""
     known = [each for each in channels if each]
     if len(known) < len(channels):
         return None
@@ -116,8 +116,11 @@ def _legs(channels: list[_Channel | None], size: int) -> list[str] | None:
         if any(len(own) != size for own in marks.values()):
             return None
         legs = [str(marks[each.family].index(each.mark) + 1) for each in known]
-    counts = Counter(legs)
-    return legs if len(counts) == size and len(set(counts.values())) == 1 else None
+    sorts = defaultdict(list)
+    for leg, each in zip(legs, known, strict=True):
+        sorts[leg].append(re.sub(r"[\W\d]", "", each.family))
+    are_alike = len({tuple(sorted(own)) for own in sorts.values()}) == 1
+    return legs if len(sorts) == size and are_alike else None
 
 
 def _marks_by_family(channels: list[_Channel]) -> dict[str, list[str | int]]:
