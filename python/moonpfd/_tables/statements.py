@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -43,6 +43,8 @@ class Remark(NamedTuple):
     row: int | None
     shown: str
     cell: str
+    #: Its place, if it stands under the header.
+    place: int | None = None
 
     @property
     def text(self) -> str:
@@ -50,14 +52,16 @@ class Remark(NamedTuple):
         return tidy(self.shown)
 
 
-def remarks_of(table: Table, passed_over: Mask) -> list[Remark]:
-    """Give what stands above the header, and in some rows under it."""
-    below = ((int(table.numbers[i]), table.all_texts(i)) for i in places_of(passed_over))
-    return [
-        Remark(row or None, " ".join(texts), texts[0])
-        for row, texts in (*table.source.titles, *below)
-        if texts
+def remarks_of(table: Table, passed_over: Mask, read: Collection[str] = ()) -> list[Remark]:
+    """Give what stands above the header, and in some rows but for the columns that are `read`."""
+    remarks = [
+        Remark(row or None, " ".join(own), own[0]) for row, own in table.source.titles if own
     ]
+    for place in places_of(passed_over):
+        taken = {label(table.cells(name)[place]) for name in read if table[name].given[place]}
+        if own := [text for text in table.all_texts(place) if text not in taken]:
+            remarks.append(Remark(int(table.numbers[place]), " ".join(own), own[0], place))
+    return remarks
 
 
 def refuse_remark(table: Table, remark: Remark, what: str, advice: str, lines: str) -> None:

@@ -23,7 +23,8 @@ from ..._tables.statements import (
 )
 from ..._tables.table import Table
 from ..._units import YEAR
-from .sorting import Sorting
+from .columns import OF_FUNCTION
+from .sorting import NO_FUNCTION, Sorting
 
 _TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
 _HIGH_DEMAND = re.compile(
@@ -49,14 +50,17 @@ def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
     is_real = sorting.count(sorting.devices) > 0
     without_target = is_real & ~sorting.states(*_TARGETS)
     without_demand = is_real & ~sorting.states("demand", "target_pfh")
-    remarks = remarks_of(table, ~sorting.kinds.devices & ~sorting.kinds.totals)
+    remarks = remarks_of(table, ~sorting.kinds.devices & ~sorting.kinds.totals, OF_FUNCTION)
     refuse_stated_units(table, remarks, sorting.devices)
     levels = set(sorting.given["target_sil"].tolist())
     for remark in (*remarks, *_headers(table)):
-        if without_demand.any() and _HIGH_DEMAND.search(remark.text):
+        # The title of one function says nothing of the others.
+        owner = NO_FUNCTION if remark.place is None else sorting.owners[remark.place]
+        concerned = owner if owner != NO_FUNCTION and is_real[owner] else slice(None)
+        if without_demand[concerned].any() and _HIGH_DEMAND.search(remark.text):
             _refuse(table, remark, "a demand mode", "demand", "high")
         level = _level_in(remark.text)
-        if without_target.any() and (level or _LIMIT.search(remark.text)):
+        if without_target[concerned].any() and (level or _LIMIT.search(remark.text)):
             _refuse(table, remark, "a target", "target_sil", str(level or settling.UNKNOWN))
         elif level and _ASKS.search(remark.text) and level not in levels and levels != {None}:
             refuse_remark(table, remark, "another target than the rows", "make them agree", "")
