@@ -24,6 +24,7 @@ from .read.columns import VOCABULARY
 from .read.result_columns import (
     ERROR,
     MARKER,
+    PASSED_OVER,
     READ_AS,
     RESULT_COLUMNS,
     ROUTE,
@@ -144,18 +145,22 @@ def result_table(
     ]
     what_if = [f"{name} = {value}" for name, value in register.overrides.items()]
     of_every_row: dict[str, Cell] = {READ_AS: json.dumps(read_as)} if read_as else {}
-    errors = {place: each.error for each in register._unjudged for place in each.places}
+    without_result: dict[int, dict[str, Cell]] = {
+        i: {PASSED_OVER: "total"} for i in register._totals
+    }
+    for each in register._unjudged:
+        without_result |= {place: {ERROR: each.error} for place in each.places}
     by_place = _by_place(source, functions, results)
     used = _used(results) | of_every_row.keys()
     used |= {"what_if"} if what_if or not_shown else set()
-    used |= {ERROR} if errors else set()
+    used = used.union(*without_result.values())
     added = [name for name in RESULT_COLUMNS if name in used]
 
     def rows() -> Iterator[list[Cell]]:
         last, of_function = None, of_every_row
         for place, ((_, cells), found) in enumerate(zip(source.rows, by_place, strict=True)):
             if found is None:
-                figures = of_every_row | {ERROR: errors.get(place)}
+                figures = of_every_row | without_result.get(place, {})
             else:
                 result, group = found
                 if result is not last:

@@ -49,6 +49,8 @@ class Register:
     #: Those of the notes that no change of a function can outdate.
     _notes_on_cells: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
+    #: The places of the rows that proved to be totals.
+    _totals: tuple[int, ...] = field(default=(), repr=False, compare=False)
     #: The functions that were left out for their faults, which only the command does.
     _unjudged: tuple[Unjudged, ...] = field(default=(), repr=False, compare=False)
 
@@ -159,6 +161,7 @@ def register_of(
         _read_as=tuple(reading.read_as.items()),
         _as_read=functions,
         _notes_on_cells=of_cells,
+        _totals=tuple(reading.totals),
         _unjudged=tuple(faulty.values()),
     )
 

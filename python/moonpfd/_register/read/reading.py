@@ -28,7 +28,16 @@ from .devices import read_devices
 from .fills import fillable
 from .identity import refuse_doubtful_names
 from .overrides import overridden, read_overrides
-from .result_columns import ERROR, MARKER, READ_AS, ROUTE, SUFFIX, earlier_results, route_columns
+from .result_columns import (
+    ERROR,
+    MARKER,
+    PASSED_OVER,
+    READ_AS,
+    ROUTE,
+    SUFFIX,
+    earlier_results,
+    route_columns,
+)
 from .row_kinds import row_kinds
 from .sorting import Sorting, sort_rows
 from .stated import refuse_what_is_stated
@@ -45,6 +54,8 @@ class Reading(NamedTuple):
     read_as: ReadAs
     #: The architectural constraints that the file asks for, by its columns or by earlier results.
     route: str | None
+    #: The places of the rows that proved to be totals.
+    totals: list[int]
 
     @property
     def functions(self) -> Places:
@@ -90,7 +101,7 @@ def read_cells(
     sorting = sort_rows(_checked(table), row_kinds(table))
     totals = Totals(table, sorting)
     typed = _typed(table, sorting)
-    totals.settle(totals.proven(typed) | known_totals)
+    proven = totals.settle(totals.proven(typed) | known_totals)
     refuse_doubtful_names(table, sorting)
     refuse_what_is_stated(table, sorting)
     # A target for the PFH, with no word on the demand, is high demand.
@@ -98,7 +109,7 @@ def read_cells(
     verifies = VERIFYING & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
     if route is None and verifies:
         route = ROUTES[0]
-    return Reading(typed, table, sorting, read_as, route)
+    return Reading(typed, table, sorting, read_as, route, proven)
 
 
 def open_table(source: Source, read_as: ReadAs) -> Table:
@@ -155,9 +166,14 @@ def _recorded_totals(source: Source) -> dict[int, bool]:
     if MARKER not in source.header:
         return {}
     position, sheet = source.header.index(MARKER), Sheet.of(source.rows)
-    errors = [i for i in earlier_results(source.header) if source.header[i].startswith(ERROR)]
+    ours = {source.header[i].removesuffix(SUFFIX): i for i in earlier_results(source.header)}
     known = dict.fromkeys(places_of(~sheet.column(position).where(is_blank)), False)
-    for place in places_of(sheet.all_hold(is_blank, (position, *errors))):
+    if PASSED_OVER in ours:
+        return known | dict.fromkeys(
+            places_of(~sheet.column(ours[PASSED_OVER]).where(is_blank)), True
+        )
+    # Release 0.2 knew its totals by a word, and left them without a result.
+    for place in places_of(sheet.all_hold(is_blank, (position, ours.get(ERROR, position)))):
         if any(has_total_word(label(cell)) for cell in sheet[place][1][:position]):
             known[place] = True
     return known

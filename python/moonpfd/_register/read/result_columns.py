@@ -14,6 +14,8 @@ SUFFIX = " (moonpfd)"
 READ_AS = "read_as"
 #: The architectural constraints that applied, so that the file is judged by them again.
 ROUTE = "architecture_route"
+#: Marks the totals, which after a what-if are no longer the sums of their rows.
+PASSED_OVER = "passed_over_as"
 #: Why a function was not judged.
 ERROR = "error"
 RESULT_COLUMNS = (
@@ -37,6 +39,7 @@ RESULT_COLUMNS = (
     "what_if",
     "not_checked",
     "reasons",
+    PASSED_OVER,
     ERROR,
     READ_AS,
 )

@@ -149,8 +149,8 @@ class Totals:
             yield np.nansum(figures[own])
             yield np.nansum(figures[:place][self._sorting.devices[:place]])
 
-    def settle(self, proven: dict[int, bool]) -> None:
-        """Pass the totals over, and complain of the rows that may or may not be such."""
+    def settle(self, proven: dict[int, bool]) -> list[int]:
+        """Complain of the rows that may or may not be totals, and give those that proved to be."""
         table = self._table
         passed = self._sorting.kinds.totals.copy()
         for place in places_of(self._claimed | self._suspected):
@@ -167,3 +167,4 @@ class Totals:
             row = int(table.numbers[place])
             table.complain(row, None, f"{name!r} {doubt}; {advice}", settling.row_ignored(name))
         table.note(passed, PASSED_OVER)
+        return [place for place in places_of(self._claimed) if proven.get(place)]
