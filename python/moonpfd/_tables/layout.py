@@ -43,7 +43,7 @@ def first_row_of_words(rows: Iterable[Row]) -> int:
     texts = [(number, {label(cell) for cell in cells} - {""}) for number, cells in early]
     most = max((len(own) for _, own in texts), default=0)
     number, own = next(((n, own) for n, own in texts if 2 * len(own) > most), (0, set()))
-    return 0 if any(text[0].isdigit() for text in own) else number
+    return 0 if most < 2 or any(text[0].isdigit() for text in own) else number
 
 
 def _columns_in(cells: list[Cell], vocabulary: Vocabulary) -> set[Column]:

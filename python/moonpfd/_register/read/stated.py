@@ -138,8 +138,7 @@ def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
     """Find the cells that seem to ask more of a function than it has been asked so far."""
     text, words = tidy(header), words_in(header)
     asks = bool(_ASKS.search(text) and words & _MEASURES)
-    if _ACHIEVED.search(text) and not asks:
-        return cells.where(lambda _: False)
+    is_reached = bool(_ACHIEVED.search(text)) and not _ASKS.search(text)
 
     def level(cell: Cell) -> int:
         shown = tidy(label(cell)) if isinstance(cell, str) or "sil" in words else ""
@@ -159,5 +158,5 @@ def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
         return has_figure & sorting.of_rows(~sorting.states(name))
     targets = sorting.given["target_sil"]
     present = np.append(np.where(targets.astype(bool), targets, 0), 4).astype(int)[sorting.owners]
-    is_new = ((levels > 0) & is_plain) | (is_limit & is_asked)
+    is_new = ((levels > 0) & is_plain & (not is_reached)) | (is_limit & is_asked)
     return (is_new & sorting.of_rows(~sorting.states(*_TARGETS))) | (is_asked & (levels > present))
