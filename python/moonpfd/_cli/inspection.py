@@ -22,7 +22,7 @@ from .._tables.coded import places_of
 from .._tables.headers import Vocabulary
 from .._tables.mapped import Options, open_source
 from .._tables.mapping import Rule
-from .._tables.problems import InputError, Problem
+from .._tables.problems import InputError, Problem, unreadable
 from .._tables.quantities import unit_in_words
 from .._tables.source import FilePath
 from .._tables.table import Table
@@ -63,7 +63,7 @@ def inspect(path: FilePath, options: Options, start: str | None, order: str | No
 def _fit(path: FilePath, options: Options, vocabulary: Vocabulary) -> int:
     """Count how many of the columns that a reader needs the file has."""
     try:
-        source, read_as = open_source(path, vocabulary, options)
+        source, read_as = open_source(path, vocabulary, options, may_be_empty=True)
         known = vocabulary.reading(read_as, source.header).found_in(source.header)
     except ValueError:
         return 0
@@ -71,7 +71,7 @@ def _fit(path: FilePath, options: Options, vocabulary: Vocabulary) -> int:
 
 
 def _as_register(found: Inspection, path: FilePath, options: Options) -> None:
-    source, read_as = open_source(path, columns.VOCABULARY, options)
+    source, read_as = open_source(path, columns.VOCABULARY, options, may_be_empty=True)
     table = open_register(source, read_as, options.mapping)
     _describe(found, "register", table)
     if "sif" in table.positions:
@@ -80,6 +80,8 @@ def _as_register(found: Inspection, path: FilePath, options: Options) -> None:
             rows[sorting.names[sorting.owners[place]]].append(int(table.numbers[place]))
         found.functions = [{"name": name, "rows": sorted(set(own))} for name, own in rows.items()]
         found.notes = table.all_notes()
+    if not len(table):
+        raise unreadable(source.file, "has no rows under its header", source.header_row)
     reading = read_cells(source, read_as, options.mapping, {})
     found.notes = reading.table.all_notes()
     found.notes = register_of(reading, {}, strict=False).notes
@@ -121,7 +123,7 @@ def _describe(found: Inspection, kind: str, table: Table) -> None:
             quantity = heading and not heading.unknown_unit and heading.column.quantity
             found.columns.append(
                 {
-                    "letter": None if source.is_rearranged else column_letter(position),
+                    "letter": column_letter(position) if position < source.in_place else None,
                     "header": header,
                     "meaning": heading and heading.column.name,
                     "unit": (unit_in_words(quantity, heading.unit) or None)

@@ -68,8 +68,8 @@ class Source:
     epoch: datetime = datetime(1899, 12, 30)
     #: The texts of each row above a header. Row 0 is the name of the sheet.
     titles: tuple[tuple[int, tuple[str, ...]], ...] = ()
-    #: Whether its columns are no longer in the file's order, as after blocks have been unfolded.
-    is_rearranged: bool = False
+    #: How many of its first columns stand as in the file. Others are unfolded, or added.
+    in_place: int = 0
 
 
 class Request(NamedTuple):
@@ -135,7 +135,8 @@ def load(given: Input, request: Request) -> tuple[Source, dict[str, str]]:
     named = [title for title in source.titles if tidy(title[1][0]) not in request.ignored_rows]
     source = replace(source, header=layout.header, rows=Sheet.of(layout.rows), notes=notes.lines())
     source = replace(source, breaks=frozenset(layout.breaks), titles=(*named, *layout.titles))
-    return replace(source, is_rearranged=layout.is_rearranged), layout.lettered
+    in_place = 0 if layout.is_rearranged else len(layout.header)
+    return replace(source, in_place=in_place), layout.lettered
 
 
 def _open(given: Input, request: Request, notes: Notes) -> tuple[Source, Sheet]:

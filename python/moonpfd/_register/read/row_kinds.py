@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._tables.cells import as_text, label
+from ..._tables.cells import Unreadable, as_text, label
 from ..._tables.coded import Mask, Places, last_of, places_of
 from ..._tables.dates import looks_like_date
 from ..._tables.numerals import is_bare_number, tidy
@@ -90,6 +90,8 @@ def _lacks_its_figures(table: Table, place: int, texts: list[str]) -> bool:
         return True
     if set(filled).intersection(_FIGURES) and (len(texts) > 1 or is_bare_number(texts[0])):
         return True
+    if isinstance(table.cells("sif")[place], Unreadable):
+        return False  # A mapping's pattern tells its items from their headings.
     naming = next((name for name in LABELS if name in table.positions), None)
     return naming in filled and ("sif" in filled or table.positions[naming] > 0)
 
