@@ -1,0 +1,378 @@
+"""Each kind of doubt in a register is read rightly or refused, and clean files stay quiet."""
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from support import assert_close
+
+import moonpfd
+from moonpfd import FIT, YEAR, Channel, InputError, ProofTest, Vote
+
+HEADER = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Beta,PFDavg,Target SIL"
+SENSORS, LOGIC, VALVE = "Sensors,2oo3,300,1,5%,", "Logic solver,1oo1,50,1,,", "Valve,1oo1,2500,1,,"
+
+
+def by_hand(years=1, *, logic=True, certificate=0.0):
+    """The PFD of those rows, from a model that no reader has touched."""
+
+    def device(fit):
+        return Channel(fit * FIT, [ProofTest(years * YEAR)])
+
+    parts = Vote(2, [device(300)] * 3, beta=0.05), device(50 * logic), device(2500)
+    return moonpfd.assess(moonpfd.Series(*parts, moonpfd.FixedPFD(certificate))).pfd_avg
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(*lines, **options):
+        (tmp_path / "r.csv").write_text("\n".join(lines), "utf-8")
+        return moonpfd.read_register(tmp_path / "r.csv", **options)
+
+    return read
+
+
+def figures(register):
+    return [result.pfd_avg for result in moonpfd.assess_register(register)]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "SIF-101 (cont.)",
+        "SIF-101 cont'd",
+        "SIF-101_continued",
+        "SIF-101 (2)",
+        "SIF-101 - final elements",
+        "SIF-101 part 2",
+        "(continued)",
+        "cont.",
+        "SIF-0101",
+        "SIF 101",
+        "SIF101",
+        "SIF-101*",
+        "SIF-101.",
+        "SIF/101",
+        "SIF-1O1",
+        "SFI-101",
+        "101",
+        "SIF-101/102",
+        "SIF-101 & SIF-102",
+        "SIF-102 and SIF-101",
+        "SIF-101 to 102",
+        "High pressure trip SIF-101",
+        "All SIFs",
+        "Common",
+        "as  above",
+        "see note 3",
+        "(valve replaced 2024)",
+    ],
+)
+def test_a_name_that_may_be_anothers(read, name):
+    rows = [f"SIF-102,{VALVE},2", f"SIF-101,{SENSORS},2", f"SIF-101,{LOGIC},", f"{name},{VALVE},"]
+    with pytest.raises(InputError, match="row 5"):
+        read(HEADER, *rows)
+    confirmed = {"fill": [{"where": {"sif": name}, "name_confirmed": True}]}
+    assert len(read(HEADER, *rows, mapping=confirmed).functions) == 3
+    assert_close(
+        figures(read(HEADER, *rows, mapping={"words": {name: "SIF-101"}}))[1], by_hand(), 1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("SIF-101", "SIF-101A", "SIF-101B", "SIF-101-1", "SIF-101.2", "SIF-1010", "SIF-101 HH"),
+        ("1.1", "1.10", "1.1.1", "11", "1"),
+        ("SIF-1", "SIF-10", "SIF-100", "SIF-11", "SIF-1-1"),
+        ("PSHH-101", "PSLL-101", "LSHH-101", "TSHH-101/102"),
+        ("SIF-101", "Close the inlet valve on high level in the separator", "SIF-102"),
+        ("High pressure trip", "High pressure trip of the second stage", "Low level in tank 2"),
+        ("V-101 high level", "V-101 high pressure", "Total flooding", "Sum of flows high"),
+        ("Trip pump 1 on low flow", "Trip pump 2 on low flow", "Level cont. failure"),
+    ],
+)
+@pytest.mark.parametrize("rows", [[VALVE], [SENSORS, LOGIC, VALVE]])
+def test_names_that_are_no_doubt(read, names, rows):
+    register = read(HEADER, *(f"{name},{row},2" for name in names for row in rows), strict=True)
+    assert tuple(function.sif for function in register.functions) == names
+
+
+@pytest.mark.parametrize("target", ["2", ""])
+@pytest.mark.parametrize(
+    "words", ["High pressure trip", "Überdruck im Abscheider", "voir plus haut"]
+)
+def test_a_description_under_the_name(read, target, words):
+    for rows in (
+        [f"SIF-1,{SENSORS},{target}", f"{words},{LOGIC},{target}", f",{VALVE},{target}"],
+        [f"SIF-1,{SENSORS},{target}", f",{LOGIC},{target}", f"{words},{VALVE},{target}"],
+        [f"SIF-1,,,,,,,{target}", f",{SENSORS},", f"{words},,,,,,,", f",{VALVE},"],
+    ):
+        with pytest.raises(InputError, match=words):
+            read(HEADER, *rows)
+
+
+@pytest.mark.parametrize("word", ["Total", "Sum of AI + CPU", "Subtotal", "overall", "Result"])
+def test_a_figure_is_never_passed_over_for_a_word(read, word):
+    rows = [f"A-1,{SENSORS},2,{word}", f"A-1,PLC,,,,,1.5e-3,2,{word}", f"A-1,{VALVE},2,{word}"]
+    assert_close(
+        figures(read(f"{HEADER},Remark", *rows)), by_hand(logic=False, certificate=1.5e-3), 1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["A-1,Total,,,,,{},", "Total,,,,,,{},", "Total A-1,,,,,,{},", "A-1,,,,,,{},", ",Σ,,,,,{},"],
+)
+def test_a_total_is_known_by_its_figure(read, tmp_path, row):
+    rows = [f"A-1,{each},2" for each in (SENSORS, LOGIC, VALVE)]
+    assert_close(figures(read(HEADER, *rows, row.format(1.1e-2))), by_hand(), 1e-9)
+    with pytest.raises(InputError, match=r"row 5.*not the sum"):
+        read(HEADER, *rows, row.format(1.5e-3))
+    # It is the sum of what its author had, whatever a what-if makes of that.
+    register = read(HEADER, *rows, row.format(1.1e-2), overrides={"test_interval": "4y"})
+    results = moonpfd.assess_register(register)
+    moonpfd.write_results(tmp_path / "out.csv", register, results)
+    assert_close(results[0].pfd_avg, by_hand(4), 1e-9)
+    assert figures(moonpfd.read_register(tmp_path / "out.csv")) == figures(register)
+
+
+def test_a_certificate_that_may_be_a_total(read):
+    rows = [f"A-1,{each},2" for each in (SENSORS, LOGIC, VALVE)]
+    for name in ("Loop PFD", "Total flooding panel"):
+        with pytest.raises(InputError, match="may be their total"):
+            read(HEADER, *rows, f"A-1,{name},,,,,1.1e-2,")
+        assert_close(
+            figures(read(HEADER, *rows, f"A-1,{name},,,,,1e-3,")), by_hand(certificate=1e-3), 1e-9
+        )
+    with pytest.raises(InputError, match="not the sum"):
+        read(HEADER, rows[0], "A-1,Total PLC,,,,,7e-5,", rows[2])
+    twins = ["A-1,Barrier,,,,,1e-4,2", "A-1,Relay,,,,,1e-4,2"]
+    assert_close(figures(read(HEADER, *twins, strict=True)), 2e-4, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Sensors,PT-1A", "Sensors,PT-1B", "Sensors,PT-1C"),
+        ("Sensors,PT-101", "Sensors,PT-103", "Sensors,PT-102"),
+        ("Sensors,Transmitter A", "Sensors,Transmitter B", "Sensors,Transmitter C"),
+        ("Sensors,10-PT-101 A", "Sensors,10-PT-101 B", "Sensors,10-PT-101 C"),
+        ("PT-101A,", "PT-101B,", "PT-101C,"),
+    ],
+)
+def test_a_row_for_each_channel(read, names):
+    header = "SIF,Subsystem,Tag,Voting,λDU (FIT),TI (years),Beta"
+    rows = [f"A,{name},2oo3,900,1,5%" for name in names]
+    vote = Vote(2, [Channel(900 * FIT, [ProofTest(YEAR)])] * 3, beta=0.05)
+    assert_close(figures(read(header, *rows)), moonpfd.assess(vote).pfd_avg, 1e-9)
+    if names[0].startswith("Sensors"):
+        for doubtful in (rows[:2], [*rows, "A,Sensors,Barrier,2oo3,40,1,5%"]):
+            with pytest.raises(InputError, match="channels"):
+                read(header, *doubtful)
+
+
+BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "All intervals in days",
+        "Test intervals (d)",
+        "Alle Intervalle in Tagen",
+        "Failure rates per year",
+        "Rates x 1e-6",
+        "Required SIL: 2",
+        "SIL 2 functions",
+        "RRF > 100",
+        "High-demand functions",
+        "Continuous mode",
+        "Mission time 20 years",
+        "Beta = 5%",
+    ],
+)
+def test_what_a_title_or_a_note_states(read, words):
+    row = "A,Valve,1oo1,5e-4,730,"
+    for lines in ([words, BARE, row], [BARE, row, words], [BARE, row, "", "Notes:", f",{words}"]):
+        with pytest.raises(
+            InputError, match=f"row {lines.index(lines[-1] if lines[0] == BARE else words) + 1}"
+        ):
+            read(*lines)
+        assert figures(read(*lines, mapping={"rows": {words: "ignore"}})) == figures(
+            read(BARE, row)
+        )
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Unit", "days"),
+        ("UoM", "d"),
+        ("Einheit", "Monate"),
+        ("Rate unit", "/y"),
+        ("Demand mode", "High (PFH applies)"),
+        ("Betriebsart", "hoch"),
+        ("Demand rate", "5/y"),
+        ("Remark", "operates in high demand"),
+        ("PFH (high demand)", "1"),
+        ("SIL", "2"),
+        ("LOPA result", "Target SIL 2"),
+        ("Allocated SIL", "SIL 2"),
+        ("Class", "SIL2"),
+        ("RRF from LOPA", "250"),
+    ],
+)
+def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
+    lines = f"{BARE},{header}", f"A,Valve,1oo1,5e-4,730,,{cell}"
+    with pytest.raises(InputError, match=header.split(" (")[0]):
+        read(*lines)
+    assert not read(*lines, ignore=[header]).notes
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Achieved SIL", ("2", "2")),
+        ("Remark", ("SIL 3 capable", "replaced every 10 years")),
+        ("Unit", ("bar", "")),
+        ("Area", ("Field", "Cabinet")),
+        ("Diagnostics", ("continuous", "none")),
+        ("Trip direction", ("High", "High")),
+        ("Demand rate", ("0.1/y", "")),
+    ],
+)
+def test_columns_that_state_nothing(read, header, cells):
+    rows = [f"A,{row},,{cell}" for row, cell in zip((SENSORS, VALVE), cells, strict=True)]
+    assert read(f"{HEADER},{header}", *rows).notes == (f"columns passed over: {header!r}",)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "hours"),
+    [
+        ("Frequency in days", 730, 17520),
+        ("frequency_months", 24, 17520),
+        ("Years between tests", 2, 17520),
+        ("Prüfintervall in Monaten", 24, 17520),
+        ("Frequency [d]", 730, 17520),
+        ("Frequency", 730, 730),
+        ("Tests per year", 730, None),
+    ],
+)
+def test_the_unit_in_a_header_of_ones_own(read, header, cell, hours):
+    lines = f"SIF,Subsystem,Voting,λDU,{header}", f"A,Valve,1oo1,1e-9,{cell}"
+    if hours is None:
+        with pytest.raises(InputError, match="unknown unit"):
+            read(*lines, columns={header: "test_interval"})
+    else:
+        assert_close(figures(read(*lines, columns={header: "test_interval"})), hours * 5e-10, 1e-4)
+
+
+def test_one_figure_in_two_units(read):
+    header = "SIF,Subsystem,Voting,λDU (FIT),λDU (/y),TI (years),TI (h)"
+    assert_close(figures(read(header, "A,V,1oo1,1,8.76e-6,1,8766")), 8766 * 5e-10, 1e-5)
+    with pytest.raises(InputError, match="they differ"):
+        read(header, "A,V,1oo1,1,8.76e-6,1,17520")
+
+
+def test_the_same_names_in_two_plants(read):
+    first = [f"SIF-1,{SENSORS},2", f"SIF-1,{VALVE},2"]
+    for header in ("Site", "Werk", "Package"):
+        rows = [f"{row},{place}" for place in ("North", "South") for row in first]
+        with pytest.raises(InputError, match="may be two functions"):
+            read(f"{HEADER},{header}", *rows)
+        register = read(f"{HEADER},{header}", *rows, columns={header: "name_prefix"})
+        assert [each.sif for each in register.functions] == ["North SIF-1", "South SIF-1"]
+    with pytest.raises(InputError, match="may be two functions"):
+        read(HEADER, "North plant", *first, "South plant", *first)
+
+
+def test_a_role_is_no_name(read):
+    rows = ["L-1,Sensor,1oo1,300,1,Detect", "L-1,Valve,1oo1,900,1,Close"]
+    with pytest.raises(InputError, match="may name the functions"):
+        read("Safety loop,Subsystem,Voting,λDU (FIT),TI (years),Function", *rows)
+
+
+def test_a_forgotten_device_is_no_sign_off(read):
+    closing = ["", "Name,Role,Date", "J. Doe,Engineer,2025-01-03", "Approved by:,K. Roe,,Rev:,B"]
+    assert len(read(HEADER, f"SIF-1,{VALVE},2", *closing).functions) == 1
+    for lines in (["SIF-2,Valve"], [*closing, "SIF-2,Valve"], [*closing, "Note,Valve,1oo1"]):
+        with pytest.raises(InputError, match="is empty"):
+            read(HEADER, f"SIF-1,{VALVE},2", *lines)
+
+
+def test_a_bound_at_the_edge_of_a_band_asks_for_the_sil_above(read):
+    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Target RRF,SC"
+    for bound, meets in ((">1000", False), ("≥ 1000", True), ("1000", True)):
+        (result,) = moonpfd.assess_register(
+            read(header, f"A,Valve,1oo1,50,1,{bound},SIL 3 capable")
+        )
+        assert (result.target_rrf, result.meets_target) == (1000, meets)
+
+
+def test_like_faults_are_one_message(read):
+    with pytest.raises(InputError) as caught:
+        read(BARE, *(f"S-{i},Valve,1oo1,1e-6,{12 * (1 + i % 3)}," for i in range(116)))
+    first, *others = str(caught.value).splitlines()
+    assert (len(caught.value.problems), len(others)) == (116, 3)
+    assert first.endswith("Likewise in rows 3-117: '24', '36'")
+    assert "--" not in str(caught.value)
+
+
+WORDS = (
+    "total sum subtotal overall as above cont. note see valve sensors replaced in 2024 days years "
+    "per FIT SIL 2 3 target high low demand mode unit area SIF-101 SIF-102 and rev. by: checked "
+    "1e-3 5% 1oo2 date name cost type function tag kind PFD beta interval (h) fail - n/a"
+)
+phrases = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=4).map(" ".join)
+CLEAN = [
+    HEADER,
+    f"SIF-101,{SENSORS},2",
+    "SIF-101,Safety PLC,,,,,1.5e-3,2",
+    f"SIF-101,{VALVE},2",
+    f"SIF-102,{SENSORS},2",
+    "SIF-102,Valves,1oo2,2500,1,10%,,2",
+]
+EXTRA_HEADERS = [
+    "Remarks",
+    "Area",
+    "Unit",
+    "Description",
+    "Vendor",
+    "Function",
+    "Status",
+    "Mode",
+    "",
+]
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=300)
+@given(
+    st.lists(st.tuples(st.integers(0, 7), st.integers(0, 2), phrases), max_size=2),
+    st.none()
+    | st.tuples(st.sampled_from(EXTRA_HEADERS), st.lists(phrases, min_size=5, max_size=5)),
+    st.booleans(),
+)
+def test_an_ordinary_addition_gives_the_same_figures_or_a_refusal(
+    read, remarks, column, named_once
+):
+    def outcome(lines):
+        results = moonpfd.assess_register(read(*lines))
+        return [(each.sif, each.pfd_avg, each.meets_target) for each in results]
+
+    lines = list(CLEAN)
+    for i in (2, 3, 5) if named_once else ():
+        lines[i] = lines[i][7:]
+    if column:
+        lines = [
+            f"{line},{cell}" for line, cell in zip(lines, [column[0], *column[1]], strict=True)
+        ]
+    for place, indent, text in remarks:
+        lines.insert(place, "," * indent + text)
+    try:
+        found = outcome(lines)
+    except InputError:
+        return
+    # A column "Mode" that says "high" is read, and may then only take a verdict away.
+    for (*own, meets), (*clean, met) in zip(found, outcome(CLEAN), strict=True):
+        assert own == clean
+        assert meets == met or (column and column[0] == "Mode" and not meets)

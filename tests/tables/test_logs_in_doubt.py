@@ -1,0 +1,157 @@
+"""No failure is lost to a word, a tag or a column, and no hour is counted twice."""
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import moonpfd
+from moonpfd import InputError
+
+HEADER = "Tag,Date,Result"
+LOG = [
+    f"{tag},{year}-03-05,{'Fail' if (tag, year) == ('XV-102', 2022) else 'Pass'}"
+    for tag in ("XV-101", "XV-102")
+    for year in (2021, 2022, 2023)
+]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(*lines):
+        (tmp_path / "log.csv").write_text("\n".join(lines), "utf-8")
+        return tmp_path / "log.csv"
+
+    return save
+
+
+def totals(records):
+    """The failures, and the days that they were found in."""
+    tested = records.tested or [[1] * len(times) for times in records.times]
+    ends = zip(records.times, tested, strict=True)
+    hours = sum(t[-1] * max(n) if records.tested else sum(t) for t, n in ends)
+    return sum(map(sum, records.failures)), round(hours / 24)
+
+
+@pytest.mark.parametrize(
+    ("passed", "failed"),
+    [("OK", "NOK"), ("Sat", "Unsat"), ("✓", "✗"), ("Passed", "Failed"), ("Good", "Bad")],
+)
+def test_the_usual_words_in_rows_and_under_dates(saved, passed, failed):
+    rows = [row.replace("Pass", passed).replace("Fail", failed) for row in LOG]
+    assert totals(moonpfd.read_records(saved(HEADER, *rows))) == (1, 1460)
+    lines = ["Tag,5 Mar 2021,2022-03-05,2023-03-05,2024-03-05"]
+    lines += [f"XV-101,{passed},{passed},{passed},", f"XV-102,{passed},{failed},{passed},Deferred"]
+    assert totals(moonpfd.read_records(saved(*lines))) == (1, 1460)
+
+
+@pytest.mark.parametrize(
+    ("header", "no", "yes"),
+    [("Passed", "yes", "no"), ("Failed", "0", "1"), ("DU failure", "N", "Y")],
+)
+def test_a_header_that_is_a_question(saved, header, no, yes):
+    rows = [row.replace("Pass", no).replace("Fail", yes) for row in LOG]
+    assert totals(moonpfd.read_records(saved(f"Tag,Date,{header}", *rows))) == (1, 1460)
+
+
+@pytest.mark.parametrize(
+    "tag", ["XV-0102", "XV-102 (new)", "XV-101/102", "XV-102*", "XV-1O2", "All"]
+)
+def test_a_tag_that_may_be_anothers(saved, tag):
+    with pytest.raises(InputError, match="row 8"):
+        moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Fail"))
+
+
+def test_one_missing_tag_is_not_the_one_above(saved):
+    with pytest.raises(InputError, match=r"row 8.*is empty"):
+        moonpfd.read_records(saved(HEADER, *LOG, ",2024-03-05,Fail"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Failures", "1"),
+        ("Defect", "x"),
+        ("First attempt", "Fail"),
+        ("Remark", "stuck open; freed and retested"),
+        ("Status", "Deferred"),
+    ],
+)
+def test_a_pass_that_another_column_denies(saved, header, cell):
+    path = saved(f"{HEADER},{header}", *LOG, f"XV-101,2024-03-05,Pass,{cell}")
+    with pytest.raises(InputError, match=f"row 8, column '{header}'"):
+        moonpfd.read_records(path)
+    assert totals(moonpfd.read_records(path, ignore=[header])) == (1, 1826)
+
+
+HOURS = ["Model,Operating hours,Failures", "A,240000,1", "B,480000,0", "C,240000,2"]
+
+
+def test_totals_of_hours(saved):
+    for label in ("Total", "Grand total", "Sum"):
+        assert totals(moonpfd.read_records(saved(*HOURS, f"{label},960000,3"))) == (3, 40_000)
+        with pytest.raises(InputError, match="not the sum"):
+            moonpfd.read_records(saved(*HOURS, f"{label},960000,7"))
+    for label in ("", "Fleet"):
+        with pytest.raises(InputError, match="may be their total"):
+            moonpfd.read_records(saved(*HOURS, f"{label},960000,3"))
+    rows = [f"{row},{'Operator' if i == 0 else 'Total'}" for i, row in enumerate(HOURS)]
+    assert totals(moonpfd.read_records(saved(*rows))) == (3, 40_000)
+
+
+@pytest.mark.parametrize(
+    "words", ["In thousands of hours", "Times in years", "Excludes 2 failures"]
+)
+def test_what_a_title_says_of_hours(saved, words):
+    with pytest.raises(InputError, match="row 1"):
+        moonpfd.read_records(saved(words, *HOURS))
+
+
+def test_hours_that_may_be_cumulative(saved):
+    rows = ["A,240000,1", "B,480000,0", "C,720000,2"]
+    assert (
+        totals(moonpfd.read_records(saved("Model,Cumulative hours,Failures", *rows)))[1] == 60_000
+    )
+    for rows in (["2023,720000,2", "2022,480000,0"], ["A,240000,1", "B,9000,0", "A,480000,0"]):
+        with pytest.raises(InputError, match="cumulative"):
+            moonpfd.read_records(saved("Of,Total operating hours,Failures", *rows))
+
+
+def test_each_gap_goes_to_the_kind_of_the_test_that_ends_it(saved):
+    tests = [(2021, "Pass,old"), (2022, "Pass,old"), (2023, "Fail,new"), (2024, "Pass,old")]
+    path = saved(f"{HEADER},Model", *(f"XV-1,{year}-01-01,{rest}" for year, rest in tests))
+    kinds = moonpfd.read_records_by(path, "Model")
+    assert {kind: totals(own) for kind, own in kinds.items()} == {"old": (0, 730), "new": (1, 365)}
+
+
+def test_a_kind_that_changes_between_partial_tests(saved):
+    rows = ["2021-01-01,full,Pass,old", "2021-01-31,partial,Pass,old", "2021-04-01,full,Fail,new"]
+    path = saved("Tag,Date,Type,Result,Model", *(f"XV-1,{row}" for row in rows))
+    kinds = moonpfd.read_records_by(path, "Model")
+    assert {kind: totals(own) for kind, own in kinds.items()} == {"old": (0, 30), "new": (1, 60)}
+
+
+def test_one_tag_on_two_sites_by_site(saved):
+    rows = [f"{row},{site}" for site in ("North", "South") for row in LOG]
+    kinds = moonpfd.read_records_by(saved(f"{HEADER},Site", *rows), "Site")
+    assert [totals(own) for own in kinds.values()] == [(1, 1460)] * 2
+
+
+WORDS = "total sum as above note safe failed ok 2 failures in days XV-101 by: checked partial 2024"
+phrases = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=3).map(" ".join)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
+@given(
+    st.lists(st.tuples(st.integers(0, 8), phrases), max_size=2),
+    st.sampled_from(["Remarks", "Site", "Status", "Classification", "Extent", "Equipment"]),
+    st.lists(phrases, min_size=6, max_size=6),
+)
+def test_an_ordinary_addition_gives_the_same_records_or_a_refusal(saved, remarks, header, cells):
+    clean = moonpfd.read_records(saved(HEADER, *LOG))
+    lines = [f"{line},{cell}" for line, cell in zip([HEADER, *LOG], [header, *cells], strict=True)]
+    for place, text in remarks:
+        lines.insert(place, text)
+    try:
+        assert moonpfd.read_records(saved(*lines)) == clean
+    except InputError as error:
+        assert error.problems  # noqa: PT017
