@@ -133,6 +133,7 @@ def register_of(
 ) -> Register:
     """Have the engine review the functions. To keep going is to leave those with faults out."""
     table, of_models = reading.table, Notes()
+    table.forget_values()
     found = list(reviews(reading.typed, of_models))
     for review in found:
         for fault in review.faults:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, count
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -68,8 +68,8 @@ class Coded:
         if is_used.all():
             coded.distinct, coded.codes = distinct, codes
         else:
-            coded.distinct = list(compress(distinct, is_used.tolist()))
-            coded.codes = (np.cumsum(is_used) - 1)[codes]
+            coded.distinct = [distinct[code] for code in places_of(is_used)]
+            coded.codes = (np.cumsum(is_used, dtype=codes.dtype) - 1)[codes]
         return coded
 
     def changed(self, change: Callable[[Any], Any]) -> Coded:

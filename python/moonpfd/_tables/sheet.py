@@ -29,16 +29,17 @@ class Sheet(Sequence[Row]):
             return rows
         numbers: list[int] = []
         lengths: list[int] = []
-        columns: list[tuple[defaultdict[Any, int], list[Places]]] = []
+        columns: list[tuple[defaultdict[Any, int], list[Any]]] = []
         rows = iter(rows)
         while some := list(islice(rows, _ROWS_AT_A_TIME)):
             cells = list(zip_longest(*[cells for _, cells in some]))
             while len(columns) < len(cells):
                 index = new_index()
-                columns.append((index, [encoded([None] * len(numbers), index)]))
+                columns.append((index, [encoded([None] * len(numbers), index).astype(np.int32)]))
             cells += [(None,) * len(some)] * (len(columns) - len(cells))
             for (index, codes), own in zip(columns, cells, strict=True):
-                codes.append(encoded(own, index))
+                # Half as wide a code will do for any table, and saves a large one 100 MB.
+                codes.append(encoded(own, index).astype(np.int32))
             numbers += [number for number, _ in some]
             lengths += [len(own) for _, own in some]
         coded = [Coded.as_given(list(index), np.concatenate(codes)) for index, codes in columns]

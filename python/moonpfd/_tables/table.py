@@ -158,6 +158,10 @@ class Table:
         for place in places_of(apart):
             parsed.refuse(place, Fault(message, settling.as_column(header, "ignore")))
 
+    def forget_values(self) -> None:
+        """Free the columns' values, which in a large table take more memory than its cells."""
+        self._parsed.clear()
+
     def parsed_among(self, names: Iterable[str]) -> list[str]:
         """Give those of some columns that have a value in any row, the table's own or given it."""
         known = (name for name in names if name in self.positions or name in self._parsed)
