@@ -18,6 +18,7 @@ from .._register.model_file import read_model
 from .._register.verdicts import assess_the_sound
 from .._report.document import check_report, render
 from .._tables.quantities import INTERVAL
+from .._tables.sheet import Sheet
 from .._tables.writing import replacing
 from . import assess_views, options, output
 from .statuses import BAD_INPUT, TARGET_MISSED
@@ -111,8 +112,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         output.print_json(assess_views.records(register, results))
     elif arguments.format == "csv":
-        header, rows = result_table(register, register.functions, results)
-        output.print_csv(chain([header], rows))
+        header, parts = result_table(register, register.functions, results)
+        output.print_csv(chain([Sheet.of_cells(header)], parts))
     else:
         for lines in (
             assess_views.table(results, arguments.iec),

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from .._extras import import_extra
 from .._results import as_data
-from .._tables.cells import Cell
+from .._tables.sheet import Sheet
 from .._tables.source import Progress
 from .._tables.writing import replacing, write_delimited
 from .._text import printable
@@ -34,14 +34,14 @@ def print_json(value: dict[str, Any] | Iterable[dict[str, Any]]) -> None:
 
 def print_records(records: Sequence[dict[str, Any]]) -> None:
     """Print records that have the same keys as CSV."""
-    print_csv([list(records[0]), *(list(each.values()) for each in records)])
+    print_csv([Sheet.of_cells(list(records[0]), *(list(each.values()) for each in records))])
 
 
-def print_csv(rows: Iterable[Sequence[Cell]]) -> None:
+def print_csv(parts: Iterable[Sheet]) -> None:
     """Print CSV in UTF-8, whatever the locale: a code page would lose a header's Greek letter."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    write_delimited(sys.stdout, rows)
+    write_delimited(sys.stdout, parts)
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -7,16 +7,19 @@ import os
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 from .._tables.cells import Cell, Formatted, label
+from .._tables.coded import Coded
 from .._tables.frames import save_parquet
 from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
 from .._tables.sheet import Sheet
-from .._tables.source import FilePath, Progress, Source, reporting
+from .._tables.source import FilePath, Progress, Source
 from .._tables.writing import replacing, save_delimited, save_workbook
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
@@ -37,6 +40,9 @@ from .write_back import present_cells
 
 #: These are written even where they are empty.
 _ALWAYS = {MARKER, "pfd_avg", "rrf", "sil", "meets_target", "assessed_over_h"}
+_ROWS_AT_A_TIME = 10_000
+#: The columns that differ from row to row, each with its field of `GroupResult`.
+_OF_ROWS = {MARKER: "pfd_avg", "group_pfd_iec": "pfd_iec", "joined_pfd_avg": "joined_pfd_avg"}
 _NOT_SHOWN = "the model was edited, in a way that these rows do not show"
 _NUMBER_FORMATS = {"rrf": "[<100]0.0#;#,##0", "chance_of_target": "0%", "assessed_over_h": "#,##0"}
 _PLAIN_NUMBER = re.compile(
@@ -91,8 +97,10 @@ def save_results(
 ) -> None:
     """Save results that are known to be those of these functions."""
     kind = check_output(path, register._source.path)
-    header, rows = result_table(register, functions, results, for_workbook=kind == ".xlsx")
-    rows = reporting(rows, "Writing", len(register._source.rows), progress)
+    header, parts = result_table(
+        register, functions, results, progress, for_workbook=kind == ".xlsx"
+    )
+    rows = (cells for part in parts for _, cells in part)
     with replacing(path) as temporary:
         if kind == ".xlsx":
             verdict = max(
@@ -105,7 +113,7 @@ def save_results(
             return
         delimiter = "\t" if kind == ".tsv" else ";" if register._source.delimiter == ";" else ","
         mark = register._decimal_mark or ("," if delimiter == ";" else ".")
-        save_delimited(temporary, chain([header], rows), delimiter, mark)
+        save_delimited(temporary, chain([Sheet.of_cells(header)], parts), delimiter, mark)
 
 
 def check_output(path: FilePath, register_path: FilePath) -> str:
@@ -131,12 +139,14 @@ def result_table(
     register: Register,
     functions: Sequence[SafetyFunction],
     results: Sequence[FunctionResult],
+    progress: Progress | None = None,
     *,
     for_workbook: bool = False,
-) -> tuple[list[str], Iterator[list[Cell]]]:
-    """Give the header and the rows of the register with its results."""
+) -> tuple[list[str], Iterator[Sheet]]:
+    """Give the header of the register with its results, and its rows a part at a time."""
     (source, not_shown), read_as = present_cells(register), dict(register._read_as)
-    width = max(len(source.header), len(Sheet.of(source.rows).columns))
+    sheet = Sheet.of(source.rows)
+    width = max(len(source.header), len(sheet.columns))
     own = source.header + [""] * (width - len(source.header))
     kept = sorted(set(range(width)) - earlier_results(own))
     known = VOCABULARY.reading(read_as, own)
@@ -156,35 +166,56 @@ def result_table(
     used = used.union(*without_result.values())
     added = [name for name in RESULT_COLUMNS if name in used]
 
-    def rows() -> Iterator[list[Cell]]:
-        last, of_function = None, of_every_row
-        for place, ((_, cells), found) in enumerate(zip(source.rows, by_place, strict=True)):
-            if found is None:
-                figures = of_every_row | without_result.get(place, {})
-            else:
-                result, group = found
-                if result is not last:
-                    edited = [_NOT_SHOWN] if result.sif in not_shown else []
-                    last, of_function = result, of_every_row | _of_function(result)
-                    of_function["what_if"] = "; ".join(what_if + edited)
-                figures = of_function | _of_row(group) if group else of_function
-            cells = cells + [None] * (width - len(cells))
-            row = [write(cells[i]) if write else cells[i] for i, write in writers]
-            if for_workbook:
-                yield row + [_shown(name, figures.get(name)) for name in added]
-            else:
-                yield [*row, *map(figures.get, added)]
+    def of_whole(place: int) -> dict[str, Cell]:
+        if (found := by_place[place]) is None:
+            return of_every_row | without_result.get(place, {})
+        edited = [_NOT_SHOWN] if found[0].sif in not_shown else []
+        return of_every_row | _of_function(found[0]) | {"what_if": "; ".join(what_if + edited)}
 
+    def part(start: int) -> Sheet:
+        if progress:
+            progress("Writing", start, len(sheet))
+        rows = slice(start, start + _ROWS_AT_A_TIME)
+        some = sheet.take(rows)
+        columns = [
+            some.column(i).changed(write) if write else some.column(i) for i, write in writers
+        ]
+        for name, cells in _result_columns(added, by_place[rows], start, of_whole).items():
+            columns.append(cells.changed(partial(_shown, name)) if for_workbook else cells)
+        return Sheet(some.numbers, np.full(len(some), len(columns)), columns)
+
+    parts = map(part, range(0, len(sheet), _ROWS_AT_A_TIME))
     taken = {own[i].lower() for i in kept}
-    return [own[i] for i in kept] + [name + SUFFIX * (name in taken) for name in added], rows()
+    return [own[i] for i in kept] + [name + SUFFIX * (name in taken) for name in added], parts
+
+
+def _result_columns(
+    names: list[str],
+    found: Sequence[tuple[FunctionResult, GroupResult | None] | None],
+    start: int,
+    of_whole: Callable[[int], dict[str, Cell]],
+) -> dict[str, Coded]:
+    """Give the results of the rows from `start`. What is a function's is asked for only once."""
+    owners = Coded([id(each[0]) if each else -i for i, each in enumerate(found)])
+    firsts = np.unique(owners.codes, return_index=True)[1].tolist()
+    wholes = [of_whole(start + first) for first in firsts]
+    groups = [each[1] if each else None for each in found]
+    return {
+        name: Coded([getattr(group, _OF_ROWS[name], None) for group in groups])
+        if name in _OF_ROWS
+        else Coded([whole.get(name) for whole in wholes], owners.codes)
+        for name in names
+    }
 
 
 def _used(results: Sequence[FunctionResult]) -> set[str]:
     """Give the columns that any result has something for."""
     used = set(_ALWAYS)
     for result in results:
-        for figures in (_of_function(result), *map(_of_row, result.groups)):
-            used.update([name for name, cell in figures.items() if cell is not None])
+        used.update([name for name, cell in _of_function(result).items() if cell is not None])
+    for name, field in _OF_ROWS.items():
+        groups = (group for result in results for group in result.groups)
+        used |= {name} if any(getattr(group, field) is not None for group in groups) else set()
     return used | ({"group_pfd_iec", "pfd_iec"} if used & {"group_pfd_iec", "pfd_iec"} else set())
 
 
@@ -208,14 +239,6 @@ def _by_place(
             if place < len(numbers):
                 found[place] = result, group
     return found
-
-
-def _of_row(group: GroupResult) -> dict[str, Cell]:
-    return {
-        MARKER: group.pfd_avg,
-        "group_pfd_iec": group.pfd_iec,
-        "joined_pfd_avg": group.joined_pfd_avg,
-    }
 
 
 def _of_function(result: FunctionResult) -> dict[str, Cell]:
@@ -258,7 +281,6 @@ def _writer(
     def name(cell: Cell) -> Cell:
         return cell if cell is None or isinstance(cell, str) else label(cell)
 
-    @lru_cache(maxsize=256, typed=True)
     def figure(cell: Cell) -> Cell:
         if not isinstance(cell, str):
             return cell

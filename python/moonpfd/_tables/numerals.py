@@ -21,6 +21,7 @@ _PLAIN = re.compile(r"[0-9]+\.[0-9]+e[-+]?[0-9]{1,3}|0\.[0-9]+")
 _SIMPLE = re.compile(
     r"([0-9]{1,30}(?:\.[0-9]{1,30})?(?:e[-+]?[0-9]{1,3})?) ?([a-df-wyz%/][a-z/]*|)"
 )
+_THREE_DECIMALS = re.compile(r"\D\d{3}(?!\d)")
 _SAME_DIGITS = str.maketrans("23456789", "1" * 8)
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN_WITH = {
@@ -67,6 +68,8 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def unmistakable(text: str, mark: str) -> str:
     """Write a number like 8,760 so that it reads the same whatever stands beside it."""
+    if not _THREE_DECIMALS.search(text):
+        return text
     number = _NUMBER.match(tidied := tidy(text))
     if not number or number["exponent"] or not _EITHER_WAY.fullmatch(digits := number["digits"]):
         return text

@@ -45,6 +45,11 @@ class Sheet(Sequence[Row]):
         coded = [Coded.as_given(list(index), np.concatenate(codes)) for index, codes in columns]
         return cls(np.array(numbers, np.intp), np.array(lengths, np.intp), coded)
 
+    @classmethod
+    def of_cells(cls, *rows: Sequence[Cell]) -> Sheet:
+        """Gather rows that have no numbers."""
+        return cls.of(enumerate(map(list, rows), 1))
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickles have always held a list of rows.
         return list, (list(self),)

@@ -14,7 +14,6 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -24,9 +23,12 @@ from .._text import width
 from .cells import NUMBERS, Cell, Formatted, Percent, Uncomputed, Unreadable, as_text
 from .escapes import escaped, unescaped
 from .numerals import unmistakable
+from .sheet import Sheet
 from .source import NOTES_HEADER, FilePath
 
 _SIGNED_NUMBER = re.compile(r"[-+][0-9.,]*([eE][-+]?[0-9]+)?")
+#: Printable ASCII without an underscore, which begins with a letter or a digit.
+_HARMLESS = re.compile(r"[0-9A-Za-z][ -^`-~]*")
 _FORMULA = re.compile(r"['\s]*[-+=@]")
 #: In characters.
 _WIDEST_COLUMN, _PAGE_WIDTH = 48, 170
@@ -57,7 +59,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
 
 def write_delimited(
     stream: TextIO,
-    rows: Iterable[Sequence[Cell]],
+    parts: Iterable[Sheet],
     delimiter: str = ",",
     mark: str = ".",
     *,
@@ -65,20 +67,21 @@ def write_delimited(
 ) -> None:
     """Write CSV with the decimal mark `mark`. Text that would be a formula gets an apostrophe."""
 
-    @lru_cache(maxsize=4096, typed=True)
     def shown(cell: Cell) -> str:
         text = as_text(cell)
         if isinstance(cell, NUMBERS):
             text = unmistakable(text.replace(".", mark, 1), mark)
+        if _HARMLESS.fullmatch(text):
+            return text
         text = escaped(
             text.replace("\r\n", "\n").replace("\r", "\n"), controls=for_terminal or "\0" in text
         )
         is_formula = _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text.strip())
         return f"'{text}" if is_formula else text
 
-    csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerows(
-        map(shown, row) for row in rows
-    )
+    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
+    for part in parts:
+        writer.writerows(zip(*(column.map(shown).tolist() for column in part.columns), strict=True))
 
 
 def as_it_was(text: str) -> str:
@@ -86,11 +89,11 @@ def as_it_was(text: str) -> str:
     return unescaped(text[1:] if text.startswith("'") and _FORMULA.match(text) else text)
 
 
-def save_delimited(path: Path, rows: Iterable[Sequence[Cell]], delimiter: str, mark: str) -> None:
+def save_delimited(path: Path, parts: Iterable[Sheet], delimiter: str, mark: str) -> None:
     """Save CSV as UTF-8, with the byte-order mark that Excel needs for anything beyond ASCII."""
     with tempfile.TemporaryFile(dir=path.parent) as body, path.open("wb") as file:
         stream = io.TextIOWrapper(body, "utf-8", "replace", newline="")
-        write_delimited(stream, rows, delimiter, mark, for_terminal=False)
+        write_delimited(stream, parts, delimiter, mark, for_terminal=False)
         stream.flush()
         body.seek(0)
         if not all(block.isascii() for block in iter(lambda: body.read(1 << 20), b"")):
