@@ -146,6 +146,8 @@ def test_a_certificate_that_may_be_a_total(read):
         )
     with pytest.raises(InputError, match="not the sum"):
         read(HEADER, rows[0], "A-1,Total PLC,,,,,7e-5,", rows[2])
+    with pytest.raises(InputError, match="not the sum"):
+        read(HEADER, rows[0], "A-1,,,,,,7e-5,", rows[2])
     twins = ["A-1,Barrier,,,,,1e-4,2", "A-1,Relay,,,,,1e-4,2"]
     assert_close(figures(read(HEADER, *twins, strict=True)), 2e-4, 1e-4)
 

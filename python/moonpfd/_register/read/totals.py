@@ -109,9 +109,10 @@ class Totals:
         return figures
 
     def _is_sum(self, place: int, own: Places, ours: dict[str, Floats]) -> bool:
+        is_called_so = self._claimed[place] and has_total_word(" ".join(self._table.texts(place)))
         for total, candidates in self._candidates(place, ours):
             for figures, tolerance in candidates:
-                tolerance = tolerance if self._claimed[place] else _ROUNDING
+                tolerance = tolerance if is_called_so else _ROUNDING
                 sums = self._sums(place, own, figures)
                 if any(abs(each - total) <= tolerance * total for each in sums):
                     return True
@@ -133,12 +134,11 @@ class Totals:
     def _sums(self, place: int, own: Places, figures: Floats) -> Iterator[float]:
         """Give the sums of its whole function, of its last rows, and of the whole table above."""
         labels = " ".join(self._table.texts(place))
-        if not self._claimed[place]:
-            is_device = self._table["lambda_du"].given[own].any()
-            if is_device or has_total_word(labels):
-                yield np.nansum(figures[own])
-            if not has_total_word(labels):
-                return
+        if not has_total_word(labels):
+            # Without a name, only a sum of several rows is unlikely to be a device's own figure.
+            is_telling = self._claimed[place] or self._table["lambda_du"].given[own].any()
+            yield from [np.nansum(figures[own])] * bool(is_telling and len(own) > 1)
+            return
         above, stage, groups = own[own < place], stage_of(labels), self._table["group"].values
         # "Total PLC" adds up no transmitters.
         foreign = [i for i in above if stage_of(groups[i] or "") not in (None, stage)]
