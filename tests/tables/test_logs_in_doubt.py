@@ -61,6 +61,13 @@ def test_a_tag_that_may_be_anothers(saved, tag):
         moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Fail"))
 
 
+def test_a_test_under_a_note_is_no_sign_off(saved):
+    closing = ["Note: see the work orders", "Checked by:,2024-04-01,J. Doe"]
+    assert totals(moonpfd.read_records(saved(HEADER, *LOG, *closing))) == (1, 1460)
+    with pytest.raises(InputError, match="not understood"):
+        moonpfd.read_records(saved(HEADER, *LOG, *closing, "PT-7,2024-03-05,kaputt"))
+
+
 def test_one_missing_tag_is_not_the_one_above(saved):
     with pytest.raises(InputError, match=r"row 8.*is empty"):
         moonpfd.read_records(saved(HEADER, *LOG, ",2024-03-05,Fail"))

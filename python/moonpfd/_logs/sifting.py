@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 
 from .._tables import settling
+from .._tables.names import is_identifier
 from .._tables.table import Table, Values
 from .._tables.wording import begins_closing, names_a_total
 from .shapes import OUTCOMES, Shape
@@ -29,8 +30,7 @@ def sift(table: Table, shape: Shape) -> list[Values]:
     for row in rows:
         if row.place > last and not is_closing:
             is_closing = begins_closing(table.all_texts(row.place)[0])
-        is_test = "type" in row.values or ("tag" in row.values and _is_like(row, kept))
-        if (is_closing and not is_test) or _is_remark(table, row):
+        if (is_closing and not _may_be_a_test(row, kept)) or _is_remark(table, row):
             table.notes.add(_PASSED_OVER, row.row)
         elif shape == "log" or not _is_total(table, row, kept, row.place == last):
             kept.append(row)
@@ -41,9 +41,11 @@ def _holds_a_record(row: Values) -> bool:
     return not row.values.keys().isdisjoint((*OUTCOMES, *_COUNTS))
 
 
-def _is_like(row: Values, kept: list[Values]) -> bool:
-    """Tell whether a row's tag begins as that of the record before it does."""
-    return bool(kept) and row.values["tag"][:2] == kept[-1].values.get("tag", "")[:2]
+def _may_be_a_test(row: Values, kept: list[Values]) -> bool:
+    """Tell whether a row among the sign-offs has a type, or a tag that could be a device's."""
+    tag = row.values.get("tag", "")
+    is_like_last = bool(tag and kept) and tag[:2] == kept[-1].values.get("tag", "")[:2]
+    return "type" in row.values or is_like_last or (is_identifier(tag) and not begins_closing(tag))
 
 
 def _is_remark(table: Table, row: Values) -> bool:

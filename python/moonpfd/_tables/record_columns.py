@@ -71,7 +71,7 @@ HOURS = Column(
 PASSED = Column("passed", "pass, test passed, is passed, success, successful", guarded=False)
 #: Its headers are also those of `FAILURES`, so only a log has it.
 FAILED = Column(
-    "failed", "fail, failure, failure found, du failure, dangerous failure", guarded=False
+    "failed", "fail, failure, failures, failure found, du failure, dangerous failure", guarded=False
 )
 PREFIX = Column("name_prefix", "", guarded=False)
 CONFIRMED = Column("name_confirmed", "", guarded=False)

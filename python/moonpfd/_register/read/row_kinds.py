@@ -14,6 +14,7 @@ import numpy as np
 from ..._tables.cells import Unreadable, as_text, label
 from ..._tables.coded import Mask, Places, last_of, places_of
 from ..._tables.dates import looks_like_date
+from ..._tables.names import is_identifier
 from ..._tables.numerals import is_bare_number, tidy
 from ..._tables.parsing import PLACEHOLDERS
 from ..._tables.table import Table
@@ -57,7 +58,7 @@ def row_kinds(table: Table) -> RowKinds:
 
 
 def _may_be_a_device(table: Table, place: int, last: int) -> bool:
-    """Tell whether a row among the sign-offs has a figure, or a name like the last function's."""
+    """Tell whether a row among the sign-offs has a figure, or a name like a function's."""
     figures = (table.cells(name)[place] for name in (*RATE_COLUMNS, *CERTIFICATE))
     if any(
         _STARTS_AS_FIGURE.match(text) and not looks_like_date(text)
@@ -65,6 +66,8 @@ def _may_be_a_device(table: Table, place: int, last: int) -> bool:
     ):
         return True
     name, other = table["sif"].values[place], table["sif"].values[last]
+    if name and name[0].isalpha() and is_identifier(name) and not begins_closing(name):
+        return True
     return bool(name and other and tidy(name)[:3] == tidy(other)[:3])
 
 
