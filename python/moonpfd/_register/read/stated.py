@@ -100,8 +100,8 @@ def _level_in(text: str) -> int | None:
 def _figures_in(table: Table, text: str) -> set[str]:
     """Give the absent columns for which a text has a name and a number: "Mission time 20 years"."""
     names = set()
-    for before in re.findall(r"([^\d]+?)(?:\W+(?:is|of))?[\s:=]*\d", text):
-        words = before.split()
+    for before in re.split(r"\d+", text)[:-1]:
+        words = [word for word in re.split(r"[\s:=]+", before) if word not in ("", "is", "of")]
         for start in range(max(len(words) - 4, 0), len(words)):
             heading = table.vocabulary.recognise(" ".join(words[start:]))
             if heading and heading.column.name in _FOR_ALL_ROWS:
