@@ -78,10 +78,11 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
         reason = "seems to describe {}, and to be no device of its own; move it"
         follows = (i for i in range(1, len(tags)) if is_identifier(tags[i - 1]))
         found += [Doubt(i, reason, (i - 1,)) for i in follows if not is_identifier(tags[i])]
-    for name, reason, others in found:
+    for doubt in found:
+        name, reason, others, _ = doubt
         if (tag := tags[name]) not in confirmed:
             other = f"{tags[others[0]]!r} of row {own[others[0]].row}" if others else ""
-            same = tags[others[0]] if len(others) == 1 and "own row" not in reason else None
+            same = None if doubt.same_as is None else tags[doubt.same_as]
             message = f"{tag!r} {reason.format(other)}"
             table.complain(own[name].row, "tag", message, settling_lines("tag", tag, same))
 

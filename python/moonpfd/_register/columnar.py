@@ -13,12 +13,12 @@ from .._plant.model import Series
 from .._tables.notes import Notes
 from .._tables.numerals import likeness_key, tidy
 from .._text import encodable
+from .read.columns import TARGETS
 from .read.typed import FunctionRows
 from .read.typed_columns import FIGURES, WORDS, TypedColumns
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000
-_TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh", "demand")
 
 Targets: TypeAlias = tuple[int | None, float | None, float | None, float | None, str | None]
 
@@ -69,7 +69,7 @@ _TEXTS: dict[str, Callable[[str], Any]] = {
 def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> _core.Functions:
     """Hand some functions to the engine, with any `models` in place of their rows."""
     own = {name: column.tolist() for name, column in typed.of_functions.items()}
-    targets = zip(*(own[name] for name in _TARGETS), strict=True)
+    targets = zip(*(own[name] for name in (*TARGETS, "demand")), strict=True)
     names, counts = map(encodable, own["sif"]), typed.counts.tolist()
     headings = zip(
         names, counts, own["mission"], targets, models or [None] * len(typed), strict=True

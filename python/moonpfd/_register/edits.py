@@ -9,9 +9,8 @@ from .._plant.part import with_values
 from .._plant.roles import tests_of
 from .columnar import ModelOnly, targets_of
 from .function import Position, SafetyFunction, built, is_as_made
+from .read.columns import TARGETS
 from .read.typed import FunctionRows, TypedRow
-
-_TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
 
 
 def present_rows(function: SafetyFunction) -> FunctionRows | None:
@@ -20,7 +19,7 @@ def present_rows(function: SafetyFunction) -> FunctionRows | None:
     if rows is None or is_as_made(function):
         return rows
     before, model = built(rows), with_values(function.model, {})
-    rows = rows._replace(**{name: getattr(function, name) for name in _TARGETS})
+    rows = rows._replace(**{name: getattr(function, name) for name in TARGETS})
     # The engine would take a target for the PFH, with no word on the demand, as high demand.
     if rows.demand or function.demand == "high" or function.target_pfh is not None:
         rows = rows._replace(demand=function.demand)

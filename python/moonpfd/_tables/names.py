@@ -44,6 +44,13 @@ class Doubt(NamedTuple):
     #: It completes a sentence that begins with the name. ``{}`` stands for the first other.
     reason: str
     others: tuple[int, ...] = ()
+    #: Whether it may stand for several, so that no one other name can take its place.
+    is_list: bool = False
+
+    @property
+    def same_as(self) -> int | None:
+        """The one name that it may be."""
+        return self.others[0] if len(self.others) == 1 and not self.is_list else None
 
 
 def is_identifier(name: str) -> bool:
@@ -113,7 +120,7 @@ def _of_its_words(
         return Doubt(i, "seems to stand for several; give each of them its own row")
     parts = _LISTING.split(name)
     if len(parts) > 1 and (listed := others([part for part in parts if is_identifier(part)])):
-        return Doubt(i, "seems to list {}; give each of them its own row", listed)
+        return Doubt(i, "seems to list {}; give each of them its own row", listed, is_list=True)
 
     continues = "seems to continue {}; give all its rows one name"
     starts = [name[: end.end()] for end in _BREAK.finditer(name)]

@@ -30,8 +30,9 @@ VERIFYING = frozenset(
     {"demand", "lambda_s", "lambda_sd", "lambda_su", "device_type", "capability"}
     | {"on_detection", "source", "fixed_pfh", "certified_sil"}
 )
+TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
 #: What belongs to a function, and not to one of its rows.
-OF_FUNCTION = ("mission", "target_sil", "target_rrf", "target_pfd", "target_pfh", "demand")
+OF_FUNCTION = ("mission", *TARGETS, "demand")
 #: Columns that registers often have, and that look like known ones without being them.
 HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
 

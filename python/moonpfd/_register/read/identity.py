@@ -20,11 +20,10 @@ from ..._tables.numerals import tidy
 from ..._tables.parsing import Fault
 from ..._tables.table import Table
 from ..._tables.wording import PLANTS, ROLES, stage_of
-from .columns import OF_FUNCTION
+from .columns import TARGETS
 from .sorting import Sorting
 
 _OF_FUNCTIONS = frozenset(("sif", "sifs", "loop", "interlock", "ipf"))
-_TARGETS = [name for name in OF_FUNCTION if name.startswith("target")]
 
 
 def refuse_doubtful_names(table: Table, sorting: Sorting) -> None:
@@ -33,7 +32,7 @@ def refuse_doubtful_names(table: Table, sorting: Sorting) -> None:
     real = places_of(sorting.count(sorting.devices) > 0)
     is_confirmed = sorting.count(table["name_confirmed"].values.astype(bool)) > 0
     found = [
-        Doubt(real[doubt.name], doubt.reason, tuple(real[i] for i in doubt.others))
+        doubt._replace(name=real[doubt.name], others=tuple(real[i] for i in doubt.others))
         for doubt in doubts([sorting.keys[i] for i in real])
     ]
     named = {doubt.name for doubt in found}
@@ -52,7 +51,7 @@ def _complain(table: Table, sorting: Sorting, doubt: Doubt) -> None:
     name, other = (table["sif"].values[each] for each in (place, (*others, place)[0]))
     row = int(table.numbers[place])
     reason = doubt.reason.format(f"{other!r} of row {table.numbers[others[0]]}" if others else "")
-    is_one = len(others) == 1 and "own row" not in reason
+    is_one = doubt.same_as is not None
     lines = settling_lines("sif", name, other if is_one else None)
     is_note = sorting.kinds.remarks[place] and is_one
     fault = Fault(f"{name!r} {reason}", settling.row_ignored(name) if is_note else lines)
@@ -110,7 +109,7 @@ class _Functions:
         if not wordy or len(real) < 2:
             return
         named, above = sorting.count(is_named), last_of(sorting.devices)
-        has_target = sorting.states(*_TARGETS)
+        has_target = sorting.states(*TARGETS)
         for function in wordy:
             first = sorting.firsts[function]
             if self._heads_a_section(function):
@@ -130,7 +129,7 @@ class _Functions:
         """Tell whether the rows under some words look like the rest of the function above."""
         upper, lower = self._places[before], self._places[function]
         first_run = lower[: np.argmax(np.append(np.diff(lower), 2) > 1) + 1]
-        targets = [[self._sorting.given[name][i] for name in _TARGETS] for i in (before, function)]
+        targets = [[self._sorting.given[name][i] for name in TARGETS] for i in (before, function)]
         if self._names_in(upper) & self._names_in(first_run):
             return False
         if has_target[function] and targets[0] != targets[1]:

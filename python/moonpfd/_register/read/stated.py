@@ -23,10 +23,9 @@ from ..._tables.statements import (
 )
 from ..._tables.table import Table
 from ..._units import YEAR
-from .columns import OF_FUNCTION
+from .columns import OF_FUNCTION, TARGETS
 from .sorting import NO_FUNCTION, Sorting
 
-_TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
 _HIGH_DEMAND = re.compile(
     r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand|operation)|"
     r"(demand|operating) mode\W+(is )?(high|continuous)|hohe anforderung)"
@@ -48,7 +47,7 @@ _FOR_ALL_ROWS = ("mission", "lifetime", "beta", "beta_d", "test_coverage", "mrt"
 def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
     """Complain of all that is passed over, but would change a figure or a verdict."""
     is_real = sorting.count(sorting.devices) > 0
-    without_target = is_real & ~sorting.states(*_TARGETS)
+    without_target = is_real & ~sorting.states(*TARGETS)
     without_demand = is_real & ~sorting.states("demand", "target_pfh")
     remarks = remarks_of(table, ~sorting.kinds.devices & ~sorting.kinds.totals, OF_FUNCTION)
     refuse_stated_units(table, remarks, sorting.devices)
@@ -85,7 +84,7 @@ def _headers(table: Table) -> Iterator[Remark]:
     for header in table.source.header:
         heading = table.vocabulary.recognise(header)
         # "Demand (high demand or low)" only explains its cells.
-        is_its_own = heading and heading.column.name in ("demand", "capability", *_TARGETS)
+        is_its_own = heading and heading.column.name in ("demand", "capability", *TARGETS)
         if not (is_its_own or table.vocabulary.ignores(header) or "low" in words_in(header)):
             yield Remark(table.source.header_row, header, header)
 
@@ -131,7 +130,7 @@ def _says_high_demand(header: str, cells: Coded) -> Mask:
 
 def _target_named(header: str) -> str:
     words = words_in(header.replace("avg", ""))
-    return next((name for name in _TARGETS if name.removeprefix("target_") in words), "target_sil")
+    return next((name for name in TARGETS if name.removeprefix("target_") in words), "target_sil")
 
 
 def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
@@ -159,4 +158,4 @@ def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
     targets = sorting.given["target_sil"]
     present = np.append(np.where(targets.astype(bool), targets, 0), 4).astype(int)[sorting.owners]
     is_new = ((levels > 0) & is_plain & (not is_reached)) | (is_limit & is_asked)
-    return (is_new & sorting.of_rows(~sorting.states(*_TARGETS))) | (is_asked & (levels > present))
+    return (is_new & sorting.of_rows(~sorting.states(*TARGETS))) | (is_asked & (levels > present))
