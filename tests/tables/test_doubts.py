@@ -111,6 +111,31 @@ def test_a_description_under_the_name(read, target, words):
             read(HEADER, *rows)
 
 
+@pytest.mark.parametrize(
+    "name", ["SIF-101 FE", "SlF-101", "U1-SIF-101", "vide supra", "TBD", "Rev 2", "Trips at 12 bar"]
+)
+@pytest.mark.parametrize("groups", [("Sensors", "Valve"), ("PT-101", "XV-101")])
+def test_a_function_that_begins_where_another_stops(read, name, groups):
+    sensors, valve = SENSORS.replace("Sensors", groups[0]), VALVE.replace("Valve", groups[1])
+    whole = [f"SIF-102,{sensors},2", f"SIF-102,{valve},2"]
+    for rows in (
+        [f"SIF-101,{sensors},2", f"{name},{valve},"],
+        [f"SIF-101,{sensors},2", f"{name},{valve},2", *whole],
+        [f"SIF-101,{sensors},2", f"SIF-101,{LOGIC},2", f"{name},{valve},2"],
+    ):
+        with pytest.raises(InputError, match=f"'{name}' .*'SIF-101' of row 2"):
+            read(HEADER, *rows)
+        confirmed = {"fill": [{"where": {"sif": name}, "name_confirmed": True}]}
+        assert read(HEADER, *rows, mapping=confirmed).functions[1].sif == name
+    assert read(HEADER, *whole, f"{name},{valve},", strict=True).functions[1].sif == name
+
+
+@pytest.mark.parametrize("name", ["SIF-101A", "SIF-101 B", "SIF-103", "LSHH-7"])
+def test_names_of_one_series_may_each_have_a_part_of_a_loop(read, name):
+    rows = [f"SIF-101,{SENSORS},2", f"{name},{VALVE},", f"S-2,{SENSORS},2", f"S-2,{VALVE},2"]
+    assert len(read(HEADER, *rows, strict=True).functions) == 3
+
+
 @pytest.mark.parametrize("word", ["Total", "Sum of AI + CPU", "Subtotal", "overall", "Result"])
 def test_a_figure_is_never_passed_over_for_a_word(read, word):
     rows = [f"A-1,{SENSORS},2,{word}", f"A-1,PLC,,,,,1.5e-3,2,{word}", f"A-1,{VALVE},2,{word}"]

@@ -58,6 +58,23 @@ def is_identifier(name: str) -> bool:
     return bool(_DIGIT.search(name)) and (" " not in name or len(_WORD.findall(name)) < 2)
 
 
+def out_of_series(names: Sequence[str]) -> list[int]:
+    """Find the names that are not of one series with the name before, as "SIF-2" is with "PT-1A".
+
+    Names that are words, and no codes, are all of one series.
+    """
+    text = "\n".join(names)
+    stems = re.sub(r"(?m)(?<=\d)[ -]?[^\W\d_]$", "", text)
+    forms = re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", stems)).split("\n")
+    numbers, spelt = re.sub(r"[^\d\n]+", " ", stems).split("\n"), stems.split("\n")
+    return [
+        i
+        for i in range(1, len(names))
+        if (forms[i] != forms[i - 1] or (numbers[i] == numbers[i - 1] and spelt[i] != spelt[i - 1]))
+        and (is_identifier(names[i]) or is_identifier(names[i - 1]))
+    ]
+
+
 def _keys(names: Sequence[str]) -> list[str]:
     """Give what tidied names have in common that differ only by a slip."""
     text = "\n".join(names)

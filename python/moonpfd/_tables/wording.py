@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .headers import words_in
 
@@ -38,6 +39,12 @@ _STAGES = (
         "damper output outputs"
     ),
 )
+SENSORS, LOGIC, FINAL_ELEMENTS = range(3)
+#: The same by the letters of a tag (ISA-5.1): transmitters and switches, then valves and solenoids.
+_TAGGED = {
+    SENSORS: re.compile(r"(?<![a-z])[aflpt]d?z?(i?t|s[hl]{0,2})[-_ ]?\d"),
+    FINAL_ELEMENTS: re.compile(r"(?<![a-z])((?!rev)[a-z]{1,3}v|[ux]y)[-_ ]?\d"),
+}
 ROLES = _set_of("element elements subsystem").union(*_STAGES)
 #: Headers of columns that say which part of a company a row is from.
 PLANTS = _set_of("unit site plant facility platform installation train anlage werk standort")
@@ -67,10 +74,13 @@ def is_of_whole(text: str) -> bool:
     return has_total_word(text) or words_in(text) <= _OF_TOTALS
 
 
+@lru_cache(maxsize=4096)
 def stage_of(text: str) -> int | None:
-    """Tell sensors (0) from logic (1) and final elements (2), where a name says which."""
+    """Tell sensors from logic and final elements, where a name or a tag says which."""
     words = words_in(text)
-    return max((i for i, stage in enumerate(_STAGES) if words & stage), default=None)
+    named = [i for i, stage in enumerate(_STAGES) if words & stage]
+    tagged = (stage for stage, letters in _TAGGED.items() if letters.search(text.lower()))
+    return max(named or tagged, default=None)
 
 
 def begins_closing(text: str) -> bool:

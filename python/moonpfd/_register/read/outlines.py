@@ -9,7 +9,8 @@ import numpy as np
 from ..._tables.coded import Coded, Places
 from ..._tables.numerals import tidy
 from ..._tables.table import Table
-from ..._tables.wording import stage_of
+from ..._tables.wording import FINAL_ELEMENTS, SENSORS, stage_of
+from .columns import LABELS
 from .sorting import Sorting
 
 
@@ -37,5 +38,17 @@ class Outlines:
 
     def stages_in(self, places: Places) -> list[int]:
         """Give the stages of those of some rows whose names tell one."""
-        stages = (stage_of(self.groups[place]) for place in places)
-        return [stage for stage in stages if stage is not None]
+        return [stage for stage in map(self._stage_at, places) if stage is not None]
+
+    def _stage_at(self, place: int) -> int | None:
+        stages = (stage_of(self.table[name].values[place] or "") for name in LABELS)
+        return next((stage for stage in stages if stage is not None), None)
+
+    def is_whole(self, places: Places) -> bool:
+        """Tell whether some rows have both a sensor and a final element."""
+        return {SENSORS, FINAL_ELEMENTS} <= set(self.stages_in(places))
+
+    @cached_property
+    def has_whole_functions(self) -> bool:
+        """Whether any function has both. A register may also list single votes."""
+        return any(map(self.is_whole, self.places))
