@@ -64,11 +64,20 @@ def figures(register):
         "Common",
         "as  above",
         "see note 3",
+        "same as previous",
+        "-do-",
+        "^",
+        "SIF No. 101",
+        "SIF-l01",
+        "\N{CYRILLIC CAPITAL LETTER DZE}IF-101",
+        "SIF-101|SIF-102",
         "(valve replaced 2024)",
     ],
 )
 def test_a_name_that_may_be_anothers(read, name):
-    rows = [f"SIF-102,{VALVE},2", f"SIF-101,{SENSORS},2", f"SIF-101,{LOGIC},", f"{name},{VALVE},"]
+    # No group's name tells which part of the loop it is, so only the name can raise the doubt.
+    last = VALVE.replace("Valve", "Ventil")
+    rows = [f"SIF-102,{VALVE},2", f"SIF-101,{SENSORS},2", f"SIF-101,{LOGIC},", f"{name},{last},"]
     with pytest.raises(InputError, match="row 5"):
         read(HEADER, *rows)
     confirmed = {"fill": [{"where": {"sif": name}, "name_confirmed": True}]}

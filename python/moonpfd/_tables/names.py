@@ -19,21 +19,30 @@ _WORD = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)")
 _SLIPS = (
     (re.compile(r"\^[-+\d]+$|[*†?!#'\"]+", re.MULTILINE), ""),
     (re.compile(r"o(?<=\do)(?![^\W\d_])|o(?<=-o)(?=o*\d)"), "0"),
+    (re.compile(r"[il](?<=-.)(?=\d\d)"), "1"),
+    (re.compile(r" n[or]\.? ?(?=\d)"), " "),
     (re.compile(r"[-_.,;:/\\()\[\] ]+"), " "),
     (re.compile(r"0(?<!\d0)0*(?=\d)"), ""),
     (re.compile(r" (?<!\d )| (?!\d)"), ""),
 )
+#: Cyrillic and Greek letters whose capitals look like Latin ones.
+_LOOKALIKES = str.maketrans("авекмнорстхѕіαβεζηικμνορτχ", "abekmhopctxsiabezhikmnoptx")
 _CONTINUED = re.compile(
     r"(?<![^\W\d_])(cont(inued|inuation|'?d)?|ctd|forts(etzung)?|suite|(part|page|sheet) ?\d+"
     r"( of \d+)?|\d of \d)(?![^\W_])"
 )
 #: Where a number ends and something else follows: a list, a bracket or a word.
 _BREAK = re.compile(r"\d[^\W\d_]?(?= *[,;/&+(\[:]|[ _-]+[^\W\d_]{3}| (?:to|und) )")
-_LISTING = re.compile(r" *(?:[,;/&+]| and | to | und ) *")
+_LISTING = re.compile(r" *(?:[,;/&+|]|\.\.+| and | to | und ) *")
 _PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d[\d._-]*[^\W\d_]{0,2}")
+_AS_ABOVE = re.compile(
+    r"(same|as|see|like)( as)?( the)? (above|before|prev(ious)?|last|sif|loop|function|tag)"
+    r"|do|dito|desgl|[-^?\"'→ ]*"
+)
 _NOTE = re.compile(r"(notes?|nb|n\.b\.|remarks?|comments?|see|todo)[ :].|[*(].*\w \w")
 _FOR_SEVERAL = re.compile(
-    r"(all|both|common|shared|various|general)( (to|for|by))?( all)?( (sifs?|functions?|tags?))?"
+    r"(all|both|common|shared|various|general)( (to|for|by))?( all)?"
+    r"( (sifs?|functions?|loops?|tags?))?"
 )
 
 
@@ -78,6 +87,8 @@ def out_of_series(names: Sequence[str]) -> list[int]:
 def _keys(names: Sequence[str]) -> list[str]:
     """Give what tidied names have in common that differ only by a slip."""
     text = "\n".join(names)
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
     for slip, mended in _SLIPS:
         text = slip.sub(mended, text)
     return text.split("\n")
@@ -129,7 +140,7 @@ def _of_its_words(
         return tuple(dict.fromkeys(other for other in found if other != i))
 
     bare = name.strip("()[]-. ")
-    if bare in DITTO_WORDS or _CONTINUED.fullmatch(bare):
+    if bare in DITTO_WORDS or _AS_ABOVE.fullmatch(bare) or _CONTINUED.fullmatch(bare):
         return Doubt(i, "seems to stand for the name above; write that name", (i - 1,) * bool(i))
     if _NOTE.match(name):
         return Doubt(i, "seems to be a note, and no name; move it", (i - 1,) * bool(i))
