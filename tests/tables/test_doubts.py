@@ -322,6 +322,19 @@ def test_the_same_names_in_two_plants(read):
         read(HEADER, "North plant", *first, "South plant", *first)
 
 
+@pytest.mark.parametrize("header", ["Location", "Boiler", "ID"])
+def test_two_whole_loops_under_one_name(read, header):
+    rows = [SENSORS, VALVE, "Level switch,1oo1,600,1,,", "Outlet valves,1oo2,900,1,10%,"]
+
+    def lines(*cells):
+        return [f"{HEADER},{header}", *(f"A-1,{a},2,{b}" for a, b in zip(rows, cells, strict=True))]
+
+    with pytest.raises(InputError, match=r"row 4.*may be two functions"):
+        read(*lines(*"1122"))
+    for cells in ("1221", "1212", "1112"):
+        assert len(read(*lines(*cells)).functions) == 1
+
+
 def test_a_role_is_no_name(read):
     rows = ["L-1,Sensor,1oo1,300,1,Detect", "L-1,Valve,1oo1,900,1,Close"]
     with pytest.raises(InputError, match="may name the functions"):

@@ -34,10 +34,11 @@ def refuse_namesakes(outlines: Outlines, is_confirmed: Mask) -> None:
     if not (divisions := _divisions(outlines)):
         return
     rows = sorting.devices & ~table["leg"].given & ~sorting.of_rows(is_confirmed)
-    starts_again = _repeats_groups(outlines)
+    repeats_groups = _repeats_groups(outlines)
     for division in divisions:
+        may_be_two = repeats_groups | _has_long_runs(sorting, rows, division.parts)
         differing = _varies(sorting, rows, division.parts)
-        for function in places_of(differing & (starts_again | division.is_by_plant)):
+        for function in places_of(differing & (may_be_two | division.is_by_plant)):
             places = outlines.places[function]
             _refuse_parts(outlines, places[rows[places]], division)
 
@@ -84,11 +85,20 @@ def _repeats_groups(outlines: Outlines) -> Mask:
     return np.isin(np.arange(len(sorting.names)), found[counts > 1] // len(groups.distinct))
 
 
+def _has_long_runs(sorting: Sorting, rows: Mask, codes: Places) -> Mask:
+    """Find the functions in which a code stays the same from one row to the next, twice."""
+    places = np.flatnonzero(rows)
+    stays = np.zeros(len(rows), bool)
+    stays[places[1:]] = (np.diff(codes[places]) == 0) & (np.diff(sorting.owners[places]) == 0)
+    return sorting.count(stays) > 1
+
+
 def _are_two(outlines: Outlines, one: Places, other: Places, is_by_plant: bool) -> bool:
     """Tell whether each of two parts of a function looks like a whole one."""
     common = outlines.groups_in(one) & outlines.groups_in(other)
     if not is_by_plant:
-        return len(common) > 1
+        is_after = one[-1] < other[0]
+        return len(common) > 1 or (is_after and all(map(outlines.is_whole, (one, other))))
     ends = [max(outlines.stages_in(places), default=None) for places in (one, other)]
     return bool(common) or min(len(one), len(other)) > 1 or ends == [2, 2]
 
