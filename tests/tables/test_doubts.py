@@ -207,6 +207,25 @@ def test_a_row_for_each_channel(read, names):
                 read(header, *doubtful)
 
 
+@pytest.mark.parametrize("form", ["{}", "PT-101({})", "PT-{}-101", "PT-101/{}", "10CP00{}XQ01"])
+@pytest.mark.parametrize("marks", ["ABC", "123"])
+def test_channels_whose_tags_differ_in_one_place(read, form, marks):
+    rows = [f"A,Sensors,2oo3,900,1,5%,{form.format(mark)}" for mark in marks]
+    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Beta"
+    vote = Vote(2, [Channel(900 * FIT, [ProofTest(YEAR)])] * 3, beta=0.05)
+    assert_close(figures(read(f"{header},Tag", *rows)), moonpfd.assess(vote).pfd_avg, 1e-9)
+    with pytest.raises(InputError, match="channels"):
+        read(f"{header},Instrument", *rows)
+
+
+def test_rows_of_one_rate_that_are_no_channels(read):
+    header, row = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Part", "A,Valves,1oo2,900,1,"
+    in_series = Vote(1, [Channel(1800 * FIT, [ProofTest(YEAR)])] * 2)
+    for parts in (("", ""), ("Actuator", "Body"), ("Relay 24V", "Relay 230V")):
+        found = figures(read(header, *(row + part for part in parts)))
+        assert_close(found, moonpfd.assess(in_series).pfd_avg, 1e-9)
+
+
 BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
 
 

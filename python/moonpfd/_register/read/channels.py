@@ -9,10 +9,12 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._tables.cells import label
 from ..._tables.coded import Coded, Mask, Places
 from ..._tables.numerals import tidy
 from ..._tables.table import Table
@@ -60,14 +62,18 @@ def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
     channels = table["tag"].coded.map(_as_channel)
     # Where some rows of a vote have legs, the others are in every leg.
     rows &= ~np.isin(keys, keys[sound & table["leg"].given])
-    for places in _sharing(keys, rows & np.isin(keys, keys[rows & channels.astype(bool)])):
-        size, row = votes[places[0]][1], int(table.numbers[places[0]])
-        own = channels[places].tolist()
-        if legs := _legs(own, size):
+    sizes = votes.map(lambda vote: vote[1] if vote else 0).astype(np.intp)
+    has_tags = np.isin(keys, keys[rows & channels.astype(bool)])
+    are_twins = _are_twins(table, keys, rows, sizes)
+    columns = [table.cells("tag"), table.cells("kind"), *(own for _, own in table.passed_over())]
+    for places in _sharing(keys, rows & (has_tags | are_twins)):
+        size, row = int(sizes[places[0]]), int(table.numbers[places[0]])
+        own, tags = channels[places].tolist(), table["tag"].values[places].tolist()
+        if legs := _legs(own, size) or (are_twins[places[0]] and _marks_in(tags)):
             table["leg"].set(places, legs)
             text = "one row for each channel, so they are read as the legs of one vote"
             table.notes.add(text, *table.numbers[places].tolist())
-        elif _has_kin(own):
+        elif _has_kin(own) or (are_twins[places[0]] and _are_marked(columns, places)):
             message = f"is empty, but rows of this vote may each be one of its {size} channels"
             table.complain(row, "leg", f"{message}; {_ADVICE}")
 
@@ -80,6 +86,43 @@ def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
     places = places[np.argsort(keys[places], kind="stable")]
     if len(places):
         yield from np.split(places, np.flatnonzero(np.diff(keys[places])) + 1)
+
+
+def _are_twins(table: Table, keys: Places, rows: Mask, sizes: Places) -> Mask:
+    """Find the votes that have as many rows as channels, and one rate in all of them."""
+    places, found = np.flatnonzero(rows), np.zeros(len(rows), bool)
+    _, firsts, own, counts = np.unique(
+        keys[places], return_index=True, return_inverse=True, return_counts=True
+    )
+    rates = table["lambda_du"].values[places]
+    alike = np.bincount(own, rates == rates[firsts][own], len(counts))
+    found[places] = (counts[own] == sizes[places]) & (alike[own] == sizes[places])
+    return found
+
+
+def _marks_in(names: list[str | None]) -> list[str] | None:
+    """Give the letters from A, or the run of numbers, in which alone some names differ."""
+    parts = [re.findall(r"\d+|\D", tidy(name or "")) for name in names]
+    if len(set(map(len, parts))) > 1:
+        return None
+    differing = [own for own in zip(*parts, strict=True) if len(set(own)) > 1]
+    if len(differing) != 1 or len(set(marks := differing[0])) < len(names):
+        return None
+    if all(map(str.isdecimal, marks)):
+        numbers = [int(mark[-18:]) for mark in marks]
+        are_marks = max(numbers) - min(numbers) == len(marks) - 1
+    else:
+        are_marks = set(marks) == set(ascii_lowercase[: len(marks)])
+    # "PT-1A/B" names a whole vote, but "PT-1/A" one channel.
+    lists_others = any(_SEVERAL.search(re.sub(r"(?<=\d)/\w$", "", "".join(own))) for own in parts)
+    return [mark.upper() for mark in marks] if are_marks and not lists_others else None
+
+
+def _are_marked(columns: list[Coded], places: Places) -> bool:
+    """Tell whether all that sets some rows apart does so as it would for channels."""
+    namings = ([label(cells[place]) or None for place in places] for cells in columns)
+    differing = [names for names in namings if len(set(names)) > 1]
+    return bool(differing) and all(map(_marks_in, differing))
 
 
 def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
