@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 from collections.abc import Iterator
 
@@ -12,8 +11,7 @@ from ..._tables import settling
 from ..._tables.cells import Cell, as_text, label
 from ..._tables.coded import Coded, Mask
 from ..._tables.headers import words_in
-from ..._tables.numerals import is_bare_number, tidy
-from ..._tables.quantities import NUMBER, RATE
+from ..._tables.numerals import tidy
 from ..._tables.statements import (
     Remark,
     refuse_column,
@@ -22,14 +20,10 @@ from ..._tables.statements import (
     remarks_of,
 )
 from ..._tables.table import Table
-from ..._units import YEAR
 from .columns import OF_FUNCTION, TARGETS
+from .demand_words import cells_of_high_demand, states_high_demand
 from .sorting import NO_FUNCTION, Sorting
 
-_HIGH_DEMAND = re.compile(
-    r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand|operation)|"
-    r"(demand|operating) mode\W+(is )?(high|continuous)|hohe anforderung)"
-)
 _SIL = re.compile(r"\bsil[ :=-]*([1-4])\b")
 _ASKED = (
     r"(target|required|requirement|allocated|assigned|needed|shall|must|lopa|ziel|soll|gefordert)"
@@ -56,7 +50,7 @@ def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
         # The title of one function says nothing of the others.
         owner = NO_FUNCTION if remark.place is None else sorting.owners[remark.place]
         concerned = owner if owner != NO_FUNCTION and is_real[owner] else slice(None)
-        if without_demand[concerned].any() and _HIGH_DEMAND.search(remark.text):
+        if without_demand[concerned].any() and states_high_demand(remark.text):
             _refuse(table, remark, "a demand mode", "demand", "high")
         level = _level_in(remark.text)
         if without_target[concerned].any() and (level or _LIMIT.search(remark.text)):
@@ -67,7 +61,7 @@ def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
         for name in _figures_in(table, remark.text):
             _refuse(table, remark, f"a {name}", name, settling.UNKNOWN)
     for header, cells in table.passed_over():
-        high = sorting.of_rows(without_demand) & _says_high_demand(header, cells)
+        high = sorting.of_rows(without_demand) & cells_of_high_demand(header, cells)
         lines = settling.as_column(header, "demand", 'or "ignore"')
         refuse_column(table, header, high, "a demand mode", lines)
         lines = settling.as_column(header, _target_named(header), 'or "ignore"')
@@ -106,26 +100,6 @@ def _figures_in(table: Table, text: str) -> set[str]:
             if heading and heading.column.name in _FOR_ALL_ROWS:
                 names.add(heading.column.name)
     return {name for name in names if not table[name].given.any()}
-
-
-def _says_high_demand(header: str, cells: Coded) -> Mask:
-    words = words_in(header)
-    is_of_demands = bool(words & {"demand", "demands", "anforderung", "betriebsart"})
-    is_rate = bool(words & {"rate", "frequency", "per"})
-
-    def says(cell: Cell) -> bool:
-        text = tidy(as_text(cell))
-        if is_of_demands and is_rate:
-            with contextlib.suppress(ValueError):
-                return (NUMBER.read(cell) if is_bare_number(text) else RATE.read(cell) * YEAR) > 1
-        if is_of_demands or words & {"mode", "operation"}:
-            own = words_in(text)
-            is_high = own & {"high", "hd", "hoch"} and (is_of_demands or "pfh" in own)
-            if is_high or own & {"continuous", "pfh"}:
-                return True
-        return bool(_HIGH_DEMAND.search(text))
-
-    return cells.where(lambda cell: (isinstance(cell, str) or is_of_demands) and says(cell))
 
 
 def _target_named(header: str) -> str:
