@@ -240,6 +240,9 @@ BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
         "Required SIL: 2",
         "SIL 2 functions",
         "RRF > 100",
+        "SIL III loops",
+        "PFD must be below 1e-4",
+        "Tolerable PFD: 5e-4",
         "High-demand functions",
         "Continuous mode",
         "Mode of operation: high",
@@ -285,6 +288,10 @@ def test_what_a_title_or_a_note_states(read, words):
         ("Allocated SIL", "SIL 2"),
         ("Class", "SIL2"),
         ("RRF from LOPA", "250"),
+        ("Req. RRF", "374"),
+        ("RRF", "2000"),
+        ("Max PFD", "1e-4"),
+        ("Integrity level", "3"),
     ],
 )
 def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
@@ -298,6 +305,7 @@ def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
     ("header", "cells"),
     [
         ("Achieved SIL", ("2", "2")),
+        ("RRF", ("91.4", "374")),
         ("Remark", ("SIL 3 capable", "replaced every 10 years")),
         ("Unit", ("bar", "")),
         ("Area", ("Field", "Cabinet")),

@@ -24,12 +24,24 @@ from .columns import OF_FUNCTION, TARGETS
 from .demand_words import cells_of_high_demand, states_high_demand
 from .sorting import NO_FUNCTION, Sorting
 
-_SIL = re.compile(r"\bsil[ :=-]*([1-4])\b")
+_SIL = re.compile(r"\bsil[ :=-]*([1-4]|iv|i{1,3})\b")
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _ASKED = (
-    r"(target|required|requirement|allocated|assigned|needed|shall|must|lopa|ziel|soll|gefordert)"
+    r"(target|required|requirement|req\b|allocated|assigned|needed|shall|must|lopa|tolerable|"
+    r"allow(ed|able)|permitted|ziel|soll|gefordert)"
 )
 _ASKS = re.compile(rf"\b{_ASKED}")
-_LIMIT = re.compile(rf"\b{_ASKED}\W+(rrf|pfd|pfh|risk reduction)\D{{0,12}}\d|\brrf\W{{0,4}}\d")
+_LIMIT = re.compile(
+    rf"\b({_ASKED}|max|maximum|min|minimum)\W+(rrf|pfd|pfh|risk reduction)\D{{0,12}}\d"
+    rf"|\b(rrf|pfd|pfdavg|pfh) ?([<≤]|limit|{_ASKED})\D{{0,16}}\d|\brrf\W{{0,4}}\d"
+)
+#: Headers that may stand over a target as well as over a result.
+_MAY_ASK = re.compile(
+    r"(min\w*\W+)?(rrf|risk reduction( factor)?)|max\w*\W+pf[dh]\w*|pf[dh]\w* limit|il"
+    r"|(safety )?integrity level"
+)
+#: A target has few digits, and a result many.
+_ROUND = re.compile(r"[<>=≤≥ ]*[0.,]*[1-9][.,]?\d?[0.,]*(e-?\d+)?")
 _ACHIEVED = re.compile(
     r"capab|certif|achiev|calculat|result|claim|rated|suitable|actual|verified|erreicht"
 )
@@ -87,7 +99,7 @@ def _level_in(text: str) -> int | None:
     """Give the SIL that a text names, unless it is one that is reached, and not asked for."""
     found = _SIL.search(text)
     is_reached = _ACHIEVED.search(text) and not _ASKS.search(text)
-    return int(found[1]) if found and not is_reached else None
+    return int(_ROMAN.get(found[1], found[1])) if found and not is_reached else None
 
 
 def _figures_in(table: Table, text: str) -> set[str]:
@@ -103,7 +115,7 @@ def _figures_in(table: Table, text: str) -> set[str]:
 
 
 def _target_named(header: str) -> str:
-    words = words_in(header.replace("avg", ""))
+    words = words_in(tidy(header).replace("avg", "").replace("risk reduction", "rrf"))
     return next((name for name in TARGETS if name.removeprefix("target_") in words), "target_sil")
 
 
@@ -126,6 +138,9 @@ def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
     )
     is_asked = asks | cells.where(is_asking)
     is_limit = cells.where(lambda cell: isinstance(cell, str) and _LIMIT.search(tidy(cell)))
+    if _MAY_ASK.fullmatch(text):
+        is_limit = cells.where(lambda cell: _ROUND.fullmatch(tidy(as_text(cell))))
+        is_asked |= is_limit
     if asks and (name := _target_named(header)) != "target_sil":
         has_figure = cells.where(lambda cell: any(map(str.isdigit, as_text(cell))))
         return has_figure & sorting.of_rows(~sorting.states(name))
