@@ -270,6 +270,10 @@ def test_what_a_title_or_a_note_states(read, words):
     [
         ("Unit", "days"),
         ("UoM", "d"),
+        ("Units", "month(s)"),
+        ("Remark", "Test interval in days"),
+        ("Remark", "Failure rates per year"),
+        ("Remark", "PTC = 70%"),
         ("Einheit", "Monate"),
         ("Rate unit", "/y"),
         ("Demand mode", "High (PFH applies)"),
@@ -306,6 +310,7 @@ def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
     [
         ("Achieved SIL", ("2", "2")),
         ("RRF", ("91.4", "374")),
+        ("Remark", ("Leak rate per year is logged", "Stroke time 5 s")),
         ("Remark", ("SIL 3 capable", "replaced every 10 years")),
         ("Unit", ("bar", "")),
         ("Area", ("Field", "Cabinet")),

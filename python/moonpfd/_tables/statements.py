@@ -35,6 +35,8 @@ _PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent")
 _OF_RATES = re.compile(r"rate|λ|lambda|failure|unit|\bfit|fpmh")
 #: What a text calls the two columns whose units it may dispute with their own headers.
 _SUBJECTS = {"test_interval": re.compile(r"interval|\bti\b"), "lambda_du": re.compile(r"rate|λ")}
+#: What a remark in a row must name, to be of that row's figures and not of its service.
+_OF_A_ROW = re.compile(r"(?i)interval|\bti\b|failure rate|\brates\b|λ|lambda")
 
 
 class Remark(NamedTuple):
@@ -95,7 +97,8 @@ def refuse_stated_units(table: Table, remarks: list[Remark], rows: Mask) -> None
     columns = [
         (header, cells) for header, cells in table.passed_over() if _holds_units(cells, rows)
     ]
-    if not (remarks or columns):
+    in_rows = list(cells_that_name(table, _OF_A_ROW))
+    if not (remarks or columns or in_rows):
         return
     for position, heading in table.meanings.headings.items():
         quantity, name = heading.column.quantity, heading.column.name
@@ -104,25 +107,39 @@ def refuse_stated_units(table: Table, remarks: list[Remark], rows: Mask) -> None
         if not (bare := rows & table.cells_at(position).where(_is_bare)).any():
             continue
         header = table.source.header[position]
-        for remark in remarks:
-            if _disputes(remark.text, heading):
-                lines = settling.as_column(header, name, quantity.units, unit=settling.UNKNOWN)
-                refuse_remark(
-                    table, remark, f"the unit of {header!r}", "put that in its header", lines
-                )
+        what = f"the unit of {header!r}"
+        lines = settling.as_column(header, name, quantity.units, unit=settling.UNKNOWN)
+        for remark in (each for each in remarks if _disputes(each.text, heading)):
+            refuse_remark(table, remark, what, "put that in its header", lines)
+        for other, row, text in in_rows if name in _SUBJECTS else ():
+            if _SUBJECTS[name].search(text) and _disputes(text, heading):
+                table.complain_of_all(row, other, column_fault(what, lines))
         for other, cells in columns:
-            is_next = table.source.header[position + 1 : position + 2] == [other]
-            if heading.unit and not is_next:
-                continue
-            units = Coded(cells.map(_bare_unit).tolist()).map(quantity.unit)
-            differs = bare & units.astype(bool) & (units != (heading.unit or 1))
-            if differs.any() and (is_next or not _belongs_to_another(table, other, quantity)):
-                lines = settling.as_column(header, name, unit_column=other)
-                table.complain_of_all(
-                    int(table.numbers[differs][0]),
-                    other,
-                    column_fault(f"the unit of {header!r}", lines),
-                )
+            if (differs := bare & _gives_another_unit(table, position, other, cells)).any():
+                fault = column_fault(what, settling.as_column(header, name, unit_column=other))
+                table.complain_of_all(int(table.numbers[differs][0]), other, fault)
+
+
+def cells_that_name(table: Table, subject: re.Pattern[str]) -> Iterator[tuple[str, int, str]]:
+    """Give the header, the first row and the tidied text of such cells that are passed over."""
+    for header, cells in table.passed_over():
+        texts = enumerate(cells.distinct)
+        if codes := [i for i, cell in texts if isinstance(cell, str) and subject.search(cell)]:
+            rows = table.numbers[np.unique(cells.codes, return_index=True)[1]]
+            yield from ((header, int(rows[i]), tidy(cells.distinct[i])) for i in codes)
+
+
+def _gives_another_unit(table: Table, position: int, header: str, cells: Coded) -> Mask:
+    """Find the cells in a column of units that dispute the figures at a position."""
+    heading = table.meanings.headings[position]
+    quantity = heading.column.quantity
+    assert quantity is not None
+    is_next = table.source.header[position + 1 : position + 2] == [header]
+    if not is_next and (heading.unit or _belongs_to_another(table, header, quantity)):
+        return np.zeros(len(table), bool)
+    units = cells.changed(_bare_unit).map(quantity.unit)
+    differs: Mask = units.astype(bool) & (units != (heading.unit or 1))
+    return differs
 
 
 def _is_bare(cell: Cell) -> bool:
@@ -132,7 +149,7 @@ def _is_bare(cell: Cell) -> bool:
 
 
 def _bare_unit(cell: Cell) -> str:
-    return tidy(label(cell)).strip("()[] ").removeprefix("in ")
+    return tidy(label(cell)).replace("(s)", "").strip("()[] ").removeprefix("in ")
 
 
 def _holds_units(cells: Coded, rows: Mask) -> bool:

@@ -14,6 +14,8 @@ from ..._tables.headers import words_in
 from ..._tables.numerals import tidy
 from ..._tables.statements import (
     Remark,
+    cells_that_name,
+    column_fault,
     refuse_column,
     refuse_remark,
     refuse_stated_units,
@@ -48,6 +50,7 @@ _ACHIEVED = re.compile(
 _MEASURES = frozenset(("sil", "rrf", "pfd", "pfdavg", "pfh", "risk", "integrity"))
 #: Figures that a title may give for all rows, and whose defaults are in the plant's favour.
 _FOR_ALL_ROWS = ("mission", "lifetime", "beta", "beta_d", "test_coverage", "mrt", "test_duration")
+_NAMES_SUCH_A_FIGURE = re.compile(r"(?i)mission|life|beta|β|ccf|common|coverage|ptc|mrt|time")
 
 
 def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
@@ -72,6 +75,9 @@ def refuse_what_is_stated(table: Table, sorting: Sorting) -> None:
     for remark in remarks:
         for name in _figures_in(table, remark.text):
             _refuse(table, remark, f"a {name}", name, settling.UNKNOWN)
+    for header, row, text in cells_that_name(table, _NAMES_SUCH_A_FIGURE):
+        for name in _figures_in(table, text):
+            table.complain_of_all(row, header, column_fault(f"a {name}", settling.filled(name)))
     for header, cells in table.passed_over():
         high = sorting.of_rows(without_demand) & cells_of_high_demand(header, cells)
         lines = settling.as_column(header, "demand", 'or "ignore"')
