@@ -1,18 +1,16 @@
-"""Failures and hours that may stand elsewhere than where the reader takes them from."""
+"""Failures that may stand elsewhere than where the reader takes them from."""
 
 from __future__ import annotations
 
 import contextlib
 import re
-from collections import defaultdict
 from functools import reduce
-from itertools import pairwise
 
 import numpy as np
 
 from .._tables import settling
 from .._tables.caller import column_option, option
-from .._tables.cells import Cell, as_text, label
+from .._tables.cells import Cell, as_text
 from .._tables.coded import Coded, Mask
 from .._tables.headers import words_in
 from .._tables.numerals import tidy
@@ -20,6 +18,7 @@ from .._tables.parsing import Fault, yes_or_no
 from .._tables.statements import refuse_column, refuse_remark, refuse_stated_units, remarks_of
 from .._tables.table import Table, Values
 from .._tables.wording import names_a_total
+from .cumulative import refuse_running_totals
 from .shapes import OUTCOMES, Shape, outcome
 
 _OF_FAILURES = frozenset(
@@ -37,7 +36,6 @@ _FAILED = re.compile(
     r"(did|would) not (close|open|trip|move))\b"
 )
 _COUNT = re.compile(r"(\d+) (?:\w+ ){0,2}failures?\b|failures(?: found)?\W{1,3}(\d+)")
-_RUNNING = re.compile(r"cumul|accumul|to date|running|\brun\b|total|aggregat|counter|meter")
 
 
 def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
@@ -67,7 +65,7 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
     if shape == "log":
         _refuse_other_classes(table, is_record)
     if shape == "hours":
-        _refuse_running_totals(table, rows)
+        refuse_running_totals(table, rows)
 
 
 def _has_failed(row: Values) -> bool:
@@ -129,42 +127,3 @@ def _refuse_other_classes(table: Table, is_record: Mask) -> None:
         )
         lines = settling.as_column(header, "ignore", 'or "failure_mode"')
         table.complain_of_header(header, Fault(message, lines))
-
-
-def _refuse_running_totals(table: Table, rows: list[Values]) -> None:
-    """Notice hours of which each row's include those of the one before."""
-    header, position = table.header_of("operating_hours"), table.positions["operating_hours"]
-    rows = [row for row in rows if "operating_hours" in row.values]
-    if len(rows) < 2 or table.meanings.is_own(position) or not _RUNNING.search(tidy(header)):
-        return
-    namings = [[""] * len(rows)]
-    for _, cells in table.passed_over():
-        texts = [tidy(label(cells[row.place])) for row in rows]
-        if not any(map(_is_period, texts)):
-            namings.append(texts)
-    has_periods = len(namings) <= sum(1 for _ in table.passed_over())
-    if not has_periods and any(len(set(texts)) == len(rows) for texts in namings):
-        return  # Each row is of other devices.
-    if any(_only_grow(rows, texts) for texts in namings):
-        message = (
-            "may be cumulative, so that adding its rows would count hours twice; give each "
-            f"period's own hours or, if these are, say so "
-            f"({column_option(header, 'operating_hours')})"
-        )
-        lines = settling.as_column(
-            header, settling.UNKNOWN, '"operating_hours" only if none is counted twice'
-        )
-        table.complain_of_header(header, Fault(message, lines))
-
-
-def _is_period(text: str) -> bool:
-    return bool(re.search(r"(?<![\w-])(19|20)\d\d\b|^(q[1-4]|(year|month|week) \d+)", text))
-
-
-def _only_grow(rows: list[Values], names: list[str]) -> bool:
-    """Tell whether the hours under each name run one way, up or down."""
-    hours = defaultdict(list)
-    for row, name in zip(rows, names, strict=True):
-        hours[name].append(row.values["operating_hours"])
-    steps = {np.sign(b - a) for own in hours.values() for a, b in pairwise(own)} - {0}
-    return len(steps) == 1
