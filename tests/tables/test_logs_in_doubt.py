@@ -80,6 +80,13 @@ def test_one_missing_tag_is_not_the_one_above(saved):
         ("Defect", "x"),
         ("First attempt", "Fail"),
         ("Remark", "stuck open; freed and retested"),
+        ("Remark", "didn't close"),
+        ("Remark", "DU failure"),
+        ("Remark", "Passed after repair"),
+        ("Failure cause", "Corrosion"),
+        ("Failure code", "17"),
+        ("Failed to close", "Y"),
+        ("Fehler", "1"),
         ("Status", "Deferred"),
     ],
 )
@@ -88,6 +95,35 @@ def test_a_pass_that_another_column_denies(saved, header, cell):
     with pytest.raises(InputError, match=f"row 8, column '{header}'"):
         moonpfd.read_records(path)
     assert totals(moonpfd.read_records(path, ignore=[header])) == (1, 1826)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "last"),
+    [
+        ("Remark", "", "No dangerous failure; no further failures"),
+        ("Failure cause", "", "None"),
+        ("Failure cause", "-", "Spurious trip"),
+        ("Fail close", "Y", "Y"),
+        ("On air failure", "Closes", "Closes"),
+    ],
+)
+def test_a_column_that_denies_no_pass(saved, header, usual, last):
+    rows = [*(f"{row},{usual}" for row in LOG), f"XV-101,2024-03-05,Pass,{last}"]
+    assert totals(moonpfd.read_records(saved(f"{HEADER},{header}", *rows))) == (1, 1826)
+
+
+@pytest.mark.parametrize(
+    ("refused", "read"),
+    [
+        ("Total failures,3", "Total failures,1"),
+        ("Note: XV-101 failed on demand in June", "Note: XV-102 failed for corrosion"),
+        ("Two further failures are not listed", "No other failures are known"),
+    ],
+)
+def test_a_note_that_knows_of_more_failures(saved, refused, read):
+    with pytest.raises(InputError, match=r"row 8.*failures"):
+        moonpfd.read_records(saved(HEADER, *LOG, refused))
+    assert totals(moonpfd.read_records(saved(HEADER, *LOG, read))) == (1, 1460)
 
 
 HOURS = ["Model,Operating hours,Failures", "A,240000,1", "B,480000,0", "C,240000,2"]
@@ -111,6 +147,11 @@ def test_totals_of_hours(saved):
 def test_what_a_title_says_of_hours(saved, words):
     with pytest.raises(InputError, match="row 1"):
         moonpfd.read_records(saved(words, *HOURS))
+
+
+def test_a_remark_that_adds_failures_to_hours(saved):
+    with pytest.raises(InputError, match="row 2, column 'Remark'"):
+        moonpfd.read_records(saved(f"{HOURS[0]},Remark", f"{HOURS[1]},plus 2 failures on demand"))
 
 
 def test_hours_that_may_be_cumulative(saved):

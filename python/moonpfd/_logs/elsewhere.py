@@ -10,32 +10,47 @@ import numpy as np
 
 from .._tables import settling
 from .._tables.caller import column_option, option
-from .._tables.cells import Cell, as_text
+from .._tables.cells import Cell, as_text, label
 from .._tables.coded import Coded, Mask
 from .._tables.headers import words_in
 from .._tables.numerals import tidy
 from .._tables.parsing import Fault, yes_or_no
-from .._tables.statements import refuse_column, refuse_remark, refuse_stated_units, remarks_of
+from .._tables.statements import (
+    Remark,
+    refuse_column,
+    refuse_remark,
+    refuse_stated_units,
+    remarks_of,
+)
 from .._tables.table import Table, Values
 from .._tables.wording import names_a_total
 from .cumulative import refuse_running_totals
 from .shapes import OUTCOMES, Shape, outcome
+from .tags import device_of
 
 _OF_FAILURES = frozenset(
-    {"fail", "fails", "failed", "failure", "failures", "du", "dangerous", "defect", "defects"}
-    | {"defective", "fault", "faults", "faulty"}
+    {"fail", "fails", "failed", "failure", "failures", "du", "ndu", "dangerous", "defect"}
+    | {"defects", "defective", "fault", "faults", "faulty", "ausfall", "ausfälle", "fehler"}
 )
 _DANGEROUS = frozenset(("du", "dangerous"))
 #: With one of these, a header is not of a count of dangerous undetected failures.
 _OF_OTHERS = frozenset(
-    {"safe", "spurious", "detected", "dd", "sd", "su", "rate", "date", "position", "action"}
-    | {"expected", "no", "code", "id", "close", "open"}
+    {"safe", "spurious", "detected", "dd", "sd", "su", "rate", "position", "action", "expected"}
 )
+#: With one of these, its numbers count nothing, and its yes may be a valve's design.
+_OF_NO_COUNT = frozenset(("date", "no", "code", "id", "close", "open"))
 _FAILED = re.compile(
-    r"(?<!not )(?<!never )(?<!none )\b(failed|stuck|seized|"
-    r"(did|would) not (close|open|trip|move))\b"
+    r"(?<!not )(?<!never )(?<!none )(?<!no )\b(failed|stuck|seized|jammed|no movement|ft[co]|"
+    r"(did|does|would|will)( not|n't) (close|open|trip|move|operate|respond)|"
+    r"fail(s|ure)? to (close|open|trip|move|operate|respond)|(du|dangerous) (failure|fault)|"
+    r"(pass|passed|ok) after (repair|replac\w+))\b"
 )
 _COUNT = re.compile(r"(\d+) (?:\w+ ){0,2}failures?\b|failures(?: found)?\W{1,3}(\d+)")
+_MORE = re.compile(r"\b(plus|further|more|additional|other|excluding|excludes) (\w+ )?failures?\b")
+#: What may stand under a header about failures where there was none that counts.
+_NO_FAILURE = re.compile(
+    r"\W*(0|n|n/?a|nil|nein|false)?\W*$|(no|none|not|nothing|keine?)\b|.*(safe|spurious)"
+)
 
 
 def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
@@ -43,29 +58,47 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
     is_record, has_failed = np.zeros((2, len(table)), bool)
     is_record[[row.place for row in rows]] = True
     has_failed[[row.place for row in rows if _has_failed(row)]] = True
-    failures = sum(row.values.get("failures", _has_failed(row)) for row in rows)
-    remarks = [each for each in remarks_of(table, ~is_record) if not names_a_total(each.cell)]
-    refuse_stated_units(table, remarks, is_record)
-    for remark in remarks:
-        found = _COUNT.search(remark.text)
-        if (
-            found
-            and (count := int((found[1] or found[2])[:18])) not in (0, failures)
-            and count < 1900
-        ):
-            refuse_remark(table, remark, "a count of failures", "give each its row", "")
+    remarks = remarks_of(table, ~is_record)
+    refuse_stated_units(
+        table, [each for each in remarks if not names_a_total(each.cell)], is_record
+    )
+    _refuse_remarks_on_failures(table, remarks, rows)
     for header, cells in table.passed_over():
         if shape == "log":
             says = cells.where(_denies_a_pass) | _counts_failures(table, header, cells)
+            says |= _describes_failures(header, cells, rows)
             rest, name = is_record & ~has_failed & _has_passed(table), "failed"
         else:
-            says, rest, name = _counts_failures(table, header, cells), is_record, "failures"
+            says = cells.where(_adds_failures) | _counts_failures(table, header, cells)
+            rest, name = is_record, "failures"
         lines = settling.as_column(header, name, 'or "ignore"')
         refuse_column(table, header, says & rest, "another result than the one that is read", lines)
     if shape == "log":
         _refuse_other_classes(table, is_record)
     if shape == "hours":
         refuse_running_totals(table, rows)
+
+
+def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[Values]) -> None:
+    """Notice a title or a note that knows of failures which no row has."""
+    failures = sum(row.values.get("failures", _has_failed(row)) for row in rows)
+    tags = {row.values["tag"] for row in rows if "tag" in row.values}
+    failed = {row.values.get("tag") for row in rows if _has_failed(row)}
+    sound = set(map(tidy, tags - failed)) if remarks else set()
+    for remark in remarks:
+        found = _COUNT.search(remark.text)
+        count = int((found[1] or found[2])[:18]) if found else 0
+        # A subtotal has only some of them, and a larger number is a year.
+        least = failures if names_a_total(remark.cell) else 0
+        is_other_count = count != failures and least < count < 1900
+        is_of_sound = _FAILED.search(remark.text) and sound & {*re.findall(r"[\w-]+", remark.text)}
+        if is_other_count or is_of_sound or _adds_failures(remark.text):
+            refuse_remark(table, remark, "a count of failures", "give each its row", "")
+
+
+def _adds_failures(cell: Cell) -> bool:
+    found = isinstance(cell, str) and _MORE.search(text := tidy(cell))
+    return bool(found and not text[: found.start()].endswith("no "))
 
 
 def _has_failed(row: Values) -> bool:
@@ -91,7 +124,7 @@ def _counts_failures(table: Table, header: str, cells: Coded) -> Mask:
     """Find the cells that say yes, or give a number, under a header about failures."""
     words = words_in(header)
     own = words_in(table.header_of("failures")) if "failures" in table.positions else set()
-    others = _OF_OTHERS - ({"no"} if "of" in words else set())
+    others = (_OF_OTHERS | _OF_NO_COUNT) - ({"no"} if "of" in words else set())
     is_wider = own & _DANGEROUS and not words & _DANGEROUS
     is_sum = own and words & {"cumulative", "total"}
     if not words & _OF_FAILURES or words & others or is_wider or is_sum:
@@ -104,6 +137,26 @@ def _counts_failures(table: Table, header: str, cells: Coded) -> Mask:
         return bool(re.fullmatch(r"[1-9]\d*(\.0+)?", text))
 
     return cells.where(affirms)
+
+
+def _describes_failures(header: str, cells: Coded, rows: list[Values]) -> Mask:
+    """Find the entries under a header such as "Failure cause" that only some of a tag's tests have.
+
+    What all of them have describes the device.
+    """
+    words, found = words_in(header), np.zeros(len(cells.codes), bool)
+    if not words & _OF_FAILURES or words & _OF_OTHERS:
+        return found
+    has_entry = cells.where(_is_an_entry)
+    varying = {device_of(row) for row in rows if not has_entry[row.place]}
+    found[[row.place for row in rows if has_entry[row.place] and device_of(row) in varying]] = True
+    return found
+
+
+def _is_an_entry(cell: Cell) -> bool:
+    with contextlib.suppress(ValueError):
+        return bool(outcome(cell) == "fail")
+    return not _NO_FAILURE.match(tidy(label(cell)))
 
 
 def _refuse_other_classes(table: Table, is_record: Mask) -> None:
