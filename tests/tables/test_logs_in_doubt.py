@@ -126,6 +126,14 @@ def test_a_note_that_knows_of_more_failures(saved, refused, read):
     assert totals(moonpfd.read_records(saved(HEADER, *LOG, read))) == (1, 1460)
 
 
+def test_a_title_of_partial_tests(saved):
+    path = saved("Partial stroke tests", HEADER, *LOG)
+    with pytest.raises(InputError, match=r"row 1.*type of the tests"):
+        moonpfd.read_records(path)
+    partial = {"fill": [{"type": "partial"}]}
+    assert moonpfd.read_records(path, mapping=partial, start="2020-03-05").tested == ((2, 2, 2, 0),)
+
+
 HOURS = ["Model,Operating hours,Failures", "A,240000,1", "B,480000,0", "C,240000,2"]
 
 

@@ -1,4 +1,4 @@
-"""Failures that may stand elsewhere than where the reader takes them from."""
+"""Results and failures that may stand elsewhere than where the reader takes them from."""
 
 from __future__ import annotations
 
@@ -46,6 +46,7 @@ _FAILED = re.compile(
     r"(pass|passed|ok) after (repair|replac\w+))\b"
 )
 _COUNT = re.compile(r"(\d+) (?:\w+ ){0,2}failures?\b|failures(?: found)?\W{1,3}(\d+)")
+_PARTIAL = re.compile(r"(?<!no )(?<!\d )\b(partial[ -](valve )?(stroke|test)|pv?sts?\b|teilhub)")
 _MORE = re.compile(r"\b(plus|further|more|additional|other|excluding|excludes) (\w+ )?failures?\b")
 #: What may stand under a header about failures where there was none that counts.
 _NO_FAILURE = re.compile(
@@ -75,6 +76,7 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
         refuse_column(table, header, says & rest, "another result than the one that is read", lines)
     if shape == "log":
         _refuse_other_classes(table, is_record)
+        _refuse_stated_type(table, remarks)
     if shape == "hours":
         refuse_running_totals(table, rows)
 
@@ -157,6 +159,14 @@ def _is_an_entry(cell: Cell) -> bool:
     with contextlib.suppress(ValueError):
         return bool(outcome(cell) == "fail")
     return not _NO_FAILURE.match(tidy(label(cell)))
+
+
+def _refuse_stated_type(table: Table, remarks: list[Remark]) -> None:
+    """Notice a title of partial tests over a log whose tests would all be taken as full ones."""
+    for remark in remarks if "type" not in table.positions else ():
+        if _PARTIAL.search(remark.text):
+            lines = settling.filled("type", "partial")
+            refuse_remark(table, remark, "the type of the tests", "add a column type", lines)
 
 
 def _refuse_other_classes(table: Table, is_record: Mask) -> None:
