@@ -61,6 +61,27 @@ def test_a_tag_that_may_be_anothers(saved, tag):
         moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Fail"))
 
 
+@pytest.mark.parametrize("tag", ["VX-102", "XY-102", "10-XV-102"])
+def test_a_lone_failure_where_a_like_tag_lacks_a_test(saved, tag):
+    path = saved(HEADER, *LOG, f"{tag},2024-03-05,Fail")
+    with pytest.raises(InputError, match=r"row 8.*'XV-102' of row 5"):
+        moonpfd.read_records(path)
+    assert totals(moonpfd.read_records(path, mapping={"words": {tag: "XV-102"}})) == (2, 1826)
+    # Beside a test of the other, it is a device of its own.
+    assert totals(moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2023-03-06,Fail"))) == (1, 1460)
+
+
+def test_one_tag_in_two_places_at_once(saved):
+    header = f"{HEADER},Location"
+    rows = [f"{row},North" for row in LOG]
+    with pytest.raises(InputError, match="may be two devices"):
+        moonpfd.read_records(
+            saved(header, *rows, *(f"{r},South".replace("-03-", "-09-") for r in LOG))
+        )
+    moved = saved(header, *rows, "XV-101,2024-03-05,Pass,South")
+    assert totals(moonpfd.read_records(moved)) == (1, 1826)
+
+
 def test_a_test_under_a_note_is_no_sign_off(saved):
     closing = ["Note: see the work orders", "Checked by:,2024-04-01,J. Doe"]
     assert totals(moonpfd.read_records(saved(HEADER, *LOG, *closing))) == (1, 1460)

@@ -25,7 +25,7 @@ from .._tables.statements import (
 from .._tables.table import Table, Values
 from .._tables.wording import names_a_total
 from .cumulative import refuse_running_totals
-from .shapes import OUTCOMES, Shape, outcome
+from .shapes import OUTCOMES, Shape, has_failed, outcome
 from .tags import device_of
 
 _OF_FAILURES = frozenset(
@@ -56,9 +56,9 @@ _NO_FAILURE = re.compile(
 
 def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
     """Complain of all that is passed over, but may change the estimate."""
-    is_record, has_failed = np.zeros((2, len(table)), bool)
+    is_record, is_failure = np.zeros((2, len(table)), bool)
     is_record[[row.place for row in rows]] = True
-    has_failed[[row.place for row in rows if _has_failed(row)]] = True
+    is_failure[[row.place for row in rows if has_failed(row)]] = True
     remarks = remarks_of(table, ~is_record)
     refuse_stated_units(
         table, [each for each in remarks if not names_a_total(each.cell)], is_record
@@ -68,7 +68,7 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
         if shape == "log":
             says = cells.where(_denies_a_pass) | _counts_failures(table, header, cells)
             says |= _describes_failures(header, cells, rows)
-            rest, name = is_record & ~has_failed & _has_passed(table), "failed"
+            rest, name = is_record & ~is_failure & _has_passed(table), "failed"
         else:
             says = cells.where(_adds_failures) | _counts_failures(table, header, cells)
             rest, name = is_record, "failures"
@@ -83,9 +83,9 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
 
 def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[Values]) -> None:
     """Notice a title or a note that knows of failures which no row has."""
-    failures = sum(row.values.get("failures", _has_failed(row)) for row in rows)
+    failures = sum(row.values.get("failures", has_failed(row)) for row in rows)
     tags = {row.values["tag"] for row in rows if "tag" in row.values}
-    failed = {row.values.get("tag") for row in rows if _has_failed(row)}
+    failed = {row.values.get("tag") for row in rows if has_failed(row)}
     sound = set(map(tidy, tags - failed)) if remarks else set()
     for remark in remarks:
         found = _COUNT.search(remark.text)
@@ -101,11 +101,6 @@ def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[
 def _adds_failures(cell: Cell) -> bool:
     found = isinstance(cell, str) and _MORE.search(text := tidy(cell))
     return bool(found and not text[: found.start()].endswith("no "))
-
-
-def _has_failed(row: Values) -> bool:
-    first = next((row.values[name] for name in OUTCOMES if name in row.values), None)
-    return first == "fail" or row.values.get("failure_mode") == "dangerous"
 
 
 def _has_passed(table: Table) -> Mask:

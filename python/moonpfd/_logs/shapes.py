@@ -29,6 +29,7 @@ from .._tables.record_columns import (
     TIME,
 )
 from .._tables.source import Source
+from .._tables.table import Values
 from .histories import Kind
 
 Shape: TypeAlias = Literal["log", "counts", "hours"]
@@ -88,6 +89,12 @@ def _mode(cell: Cell) -> str:
 
 
 outcome = words(_OUTCOMES, "pass or fail")
+
+
+def has_failed(row: Values) -> bool:
+    """Tell whether a row of a log reports a failure."""
+    first = next((row.values[name] for name in OUTCOMES if name in row.values), None)
+    return first == "fail" or row.values.get("failure_mode") == "dangerous"
 
 
 def _answer(cell: Cell, yes: str, no: str) -> str:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
+from difflib import SequenceMatcher
 from functools import lru_cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
+
+import numpy as np
 
 from .._tables import settling
 from .._tables.cells import label
@@ -15,6 +19,12 @@ from .._tables.names import Doubt, doubts, is_identifier, settling_lines
 from .._tables.numerals import likeness_key, tidy
 from .._tables.table import Table, Values
 from .._tables.wording import PLANTS
+from .shapes import has_failed
+
+#: Headers of places that a device may have been moved between, so that one change is no doubt.
+_PLACES = frozenset(("location", "asset", "building", "field", "station", "system", "well", "line"))
+#: Two tags are alike from here: one letter in five differs.
+_ALIKE = 0.75
 
 
 def device_of(row: Values) -> Any:
@@ -37,8 +47,9 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
         prefix = row.values["name_prefix"] = tidy(row.values.get("name_prefix", "")) or prefix
     tagged = [row for row in rows if "tag" in row.values]
     _refuse_doubtful(table, tagged, is_filled_down)
+    _refuse_strays(table, tagged)
     for header, cells in table.passed_over():
-        if _names_plants(header):
+        if _names_plants(header) or words_in(header) & _PLACES:
             _refuse_namesakes(table, tagged, header, cells)
     if by is not None and _names_plants(table.source.header[by]):
         _keep_apart(tagged, table.cells_at(by))
@@ -87,6 +98,40 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
             table.complain(own[name].row, "tag", message, settling_lines("tag", tag, same))
 
 
+def _refuse_strays(table: Table, rows: list[Values]) -> None:
+    """Notice a failure under a tag that has no other row, where a like tag lacks a test."""
+    histories: defaultdict[Any, list[Values]] = defaultdict(list)
+    for row in (row for row in rows if "date" in row.values):
+        histories[device_of(row)].append(row)
+    strays = [own[0] for own in histories.values() if len(own) == 1 and has_failed(own[0])]
+    by_number = defaultdict(list)
+    for own in (own for own in histories.values() if strays and len(own) > 2):
+        by_number[_number_in(own[0])].append(own)
+    for stray in (row for row in strays if not row.values.get("name_confirmed")):
+        tag = stray.values["tag"]
+        for own in by_number[_number_in(stray)]:
+            other = own[0].values["tag"]
+            is_alike = SequenceMatcher(None, tidy(tag), tidy(other)).ratio() >= _ALIKE
+            if is_alike and _has_gap_at(own, stray.values["date"]):
+                message = (
+                    f"{tag!r} has only this row, where {other!r} of row {own[0].row} lacks a test; "
+                    "spell them alike, or its failure is not counted"
+                )
+                table.complain(stray.row, "tag", message, settling_lines("tag", tag, other))
+
+
+def _number_in(row: Values) -> str:
+    return max(re.findall(r"\d+", row.values["tag"]), key=len, default="")
+
+
+def _has_gap_at(history: list[Values], hour: float) -> bool:
+    """Tell whether a test at some hour would be about when the next was due."""
+    hours = np.unique([row.values["date"] for row in history])
+    if len(hours) < 2 or hour < hours[0]:
+        return False
+    return bool(np.abs(hours - hour).min() > np.diff(hours).min() / 2)
+
+
 def _names_plants(header: str) -> bool:
     return bool(words_in(header) & {*PLANTS, "area"})
 
@@ -103,12 +148,20 @@ def _places(rows: list[Values], cells: Coded) -> dict[Any, list[tuple[Values, st
 def _refuse_namesakes(table: Table, rows: list[Values], header: str, cells: Coded) -> None:
     lines = settling.as_column(header, "name_prefix", 'or "ignore", if they are one')
     for (first, place), *others in _places(rows, cells).values():
-        if row := next((row for row, own in others if own != place), None):
+        row = next((row for row, own in others if own != place), None)
+        if row and (_names_plants(header) or _overlap([(first, place), *others])):
             message = (
                 f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
                 f"{first.row}, and may be two devices; name them apart"
             )
             table.complain(row.row, "tag", message, lines)
+
+
+def _overlap(places: list[tuple[Values, str]]) -> bool:
+    """Tell whether a tag's tests go back and forth between places."""
+    by_date = sorted((row.values.get("date", 0.0), place) for row, place in places)
+    stays = [place for place, _ in groupby(place for _, place in by_date)]
+    return len(stays) > len(set(stays)) + 1
 
 
 def _keep_apart(rows: list[Values], cells: Coded) -> None:
