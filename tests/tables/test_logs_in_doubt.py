@@ -166,6 +166,8 @@ def test_totals_of_hours(saved):
     for label in ("", "Fleet"):
         with pytest.raises(InputError, match="may be their total"):
             moonpfd.read_records(saved(*HOURS, f"{label},960000,3"))
+        with pytest.raises(InputError, match="may be their total"):
+            moonpfd.read_records(saved(HOURS[0], f"{label},960000,3", *HOURS[1:]))
     rows = [f"{row},{'Operator' if i == 0 else 'Total'}" for i, row in enumerate(HOURS)]
     assert totals(moonpfd.read_records(saved(*rows))) == (3, 40_000)
 

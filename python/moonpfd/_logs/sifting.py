@@ -34,6 +34,9 @@ def sift(table: Table, shape: Shape) -> list[Values]:
             table.notes.add(_PASSED_OVER, row.row)
         elif shape == "log" or not _is_total(table, row, kept, row.place == last):
             kept.append(row)
+    # A total may also stand above its rows.
+    if shape == "hours" and len(kept) > 2 and _rows_summed(kept[0], kept[1:]) == len(kept) - 1:
+        _refuse_total(table, kept[0], "has the sum of the rows below, so it may be their total")
     return kept
 
 
@@ -75,9 +78,15 @@ def _is_total(table: Table, row: Values, above: list[Values], is_last: bool) -> 
         message = "has the sum of the rows above, so it may be their total"
     else:
         return False
-    advice = "correct it, remove it, or split it into two rows if it is a record"
-    table.complain(row.row, None, f"{message}; {advice}", settling.row_ignored(label or texts[0]))
+    _refuse_total(table, row, message)
     return True
+
+
+def _refuse_total(table: Table, row: Values, message: str) -> None:
+    texts = table.all_texts(row.place)
+    lines = settling.row_ignored(next(filter(names_a_total, texts), texts[0]))
+    advice = "correct it, remove it, or split it into two rows if it is a record"
+    table.complain(row.row, None, f"{message}; {advice}", lines)
 
 
 def _rows_summed(row: Values, above: list[Values]) -> int:
