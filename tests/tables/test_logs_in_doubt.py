@@ -34,7 +34,16 @@ def totals(records):
 
 @pytest.mark.parametrize(
     ("passed", "failed"),
-    [("OK", "NOK"), ("Sat", "Unsat"), ("✓", "✗"), ("Passed", "Failed"), ("Good", "Bad")],
+    [
+        ("OK", "NOK"),
+        ("Sat", "Unsat"),
+        ("✓", "✗"),
+        ("Passed", "Failed"),
+        ("Good", "Bad"),
+        ("Go", "No go"),
+        ("Pass", "Failed to close"),
+        ("In spec", "FAIL (DU)"),
+    ],
 )
 def test_the_usual_words_in_rows_and_under_dates(saved, passed, failed):
     rows = [row.replace("Pass", passed).replace("Fail", failed) for row in LOG]
@@ -80,6 +89,11 @@ def test_one_tag_in_two_places_at_once(saved):
         )
     moved = saved(header, *rows, "XV-101,2024-03-05,Pass,South")
     assert totals(moonpfd.read_records(moved)) == (1, 1826)
+
+
+def test_a_failure_that_may_be_safe(saved):
+    with pytest.raises(InputError, match="not understood"):
+        moonpfd.read_records(saved(HEADER, *LOG, "XV-101,2024-03-05,Failed to a safe state"))
 
 
 def test_a_test_under_a_note_is_no_sign_off(saved):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
@@ -63,18 +64,21 @@ _DANGEROUS = (
 _OUTCOMES = {
     "pass": "pass, passed, ok, okay, good, p, satisfactory, sat, acceptable, accepted, success, "
     "successful, healthy, working, functional, test ok, test passed, no fault, no fault found, "
-    "no failure, within tolerance, in tolerance, bestanden, ✓, ✔",
+    "no failure, within tolerance, in tolerance, within spec, in spec, compliant, conform, go, "
+    "conforms, bestanden, ✓, ✔",
     "fail": (
         f"fail, failed, failure, nok, not ok, f, fail on demand, failed on demand, {_DANGEROUS}, "
         "unsatisfactory, unsat, not satisfactory, unacceptable, not acceptable, rejected, "
         "unsuccessful, not passed, not okay, bad, faulty, defective, test failed, not working, "
-        "out of tolerance, nicht bestanden, ✗, ✘"
+        "out of tolerance, out of spec, non-compliant, non-conform, no go, did not pass, "
+        "fault found, failure found, nicht bestanden, ✗, ✘"
     ),
     "safe": _SAFE,
     "not done": "not tested, untested, not done, not performed, not carried out, no test, "
     "deferred, postponed, skipped, cancelled, canceled, missed, overdue, not due, planned, "
     "scheduled",
 }
+_MAY_NOT_COUNT = re.compile(r"safe|spurious|\bdetected|\b(s|sd|su|dd)\b")
 _known_mode = words(
     {"safe": f"s, {_SAFE}", "detected": "dd, dangerous detected", "dangerous": f"d, {_DANGEROUS}"},
     "",
@@ -89,6 +93,14 @@ def _mode(cell: Cell) -> str:
 
 
 outcome = words(_OUTCOMES, "pass or fail")
+
+
+def _result(cell: Cell) -> str:
+    """Read an outcome, or a failure with some words on it, such as "Failed to close"."""
+    text = tidy(as_text(cell))
+    if re.match(r"fail(ed)?( to | ?[-(,:;])", text) and not _MAY_NOT_COUNT.search(text):
+        return "fail"
+    return str(outcome(cell))
 
 
 def has_failed(row: Values) -> bool:
@@ -113,8 +125,8 @@ def _count(value: Any) -> int:
 PARSERS: dict[str, Parser] = {
     "tag": label,
     "type": words(_KINDS, "partial, full, installed, retest or demand"),
-    "result": outcome,
-    "as_found": outcome,
+    "result": _result,
+    "as_found": _result,
     "passed": lambda cell: _answer(cell, "pass", "fail"),
     "failed": lambda cell: _answer(cell, "fail", "pass"),
     "name_confirmed": yes_or_no,
