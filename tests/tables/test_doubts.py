@@ -389,7 +389,14 @@ def test_a_role_is_no_name(read):
 def test_a_forgotten_device_is_no_sign_off(read):
     closing = ["", "Name,Role,Date", "J. Doe,Engineer,2025-01-03", "Approved by:,K. Roe,,Rev:,B"]
     assert len(read(HEADER, f"SIF-1,{VALVE},2", *closing).functions) == 1
-    for lines in (["SIF-2,Valve"], [*closing, "PSHH-2,Valve"], [*closing, "Note,Valve,1oo1"]):
+    for line in ("J. Doe,Engineer,05.01.2025", "Drawn,JD"):
+        assert len(read(HEADER, f"SIF-1,{VALVE},2", line).functions) == 1
+    for lines in (
+        ["SIF-2,Valve"],
+        ["SIF-2,Valve,2025-01-02"],
+        [*closing, "PSHH-2,Valve"],
+        [*closing, "Note,Valve,1oo1"],
+    ):
         with pytest.raises(InputError, match="is empty"):
             read(HEADER, f"SIF-1,{VALVE},2", *lines)
 

@@ -51,6 +51,7 @@ PLANTS = _set_of("unit site plant facility platform installation train anlage we
 _CLOSING = re.compile(
     r"(?i)[*†¹²³]|\(?\d\)|.{1,40}:$|(prepared|checked|approved|reviewed|verified|issued|signed|"
     r"signature|authori[sz]ed|author|originator|date|rev|revision|version|notes?|remarks?|legend|"
+    r"sign.?off|drawn|created|printed|compiled|witnessed|"
     r"comments?|assumptions?|references?|name|role|erstellt|geprüft|freigegeben)\b"
 )
 

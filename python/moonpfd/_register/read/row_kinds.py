@@ -47,7 +47,7 @@ def row_kinds(table: Table) -> RowKinds:
     for place in places_of(table.legible & ~devices):
         texts = table.texts(place)
         if place > last_figure and not is_closing:
-            is_closing = begins_closing(table.all_texts(place)[0])
+            is_closing = begins_closing(table.all_texts(place)[0]) or _is_signed(table, place)
         if is_closing and not _may_be_a_device(table, place, named[max(last_figure, 0)]):
             continue
         if _has_form_of_total(table, place, named, bool(has_figure[place])):
@@ -55,6 +55,13 @@ def row_kinds(table: Table) -> RowKinds:
         else:
             devices[place] = has_figure[place] or _lacks_its_figures(table, place, texts)
     return RowKinds(devices, totals, table.legible & ~devices & ~totals)
+
+
+def _is_signed(table: Table, place: int) -> bool:
+    """Tell whether a row has a name and words, and a date where a device has a figure."""
+    return bool(table["sif"].given[place]) and any(
+        looks_like_date(table.cells(name)[place]) for name in _FIGURES
+    )
 
 
 def _may_be_a_device(table: Table, place: int, last: int) -> bool:
