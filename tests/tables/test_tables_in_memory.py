@@ -104,6 +104,14 @@ def test_no_rows_give_no_rows(table):
     assert (len(found), found.schema) == (0, usual.schema)
 
 
+@pytest.mark.parametrize("nulls", ["mask", "encode"])
+def test_a_null_in_a_dictionary_is_a_blank(nulls):
+    targets = arrow.array(PLAIN["target_sil"]).dictionary_encode(nulls)
+    assert assess_table(arrow.table(PLAIN | {"target_sil": targets})) == assess_table(
+        arrow.table(PLAIN)
+    )
+
+
 def test_the_types_of_each_library():
     expected = rows_of(assess_table(arrow.table(PLAIN)))
     frame = pandas.DataFrame(PLAIN)

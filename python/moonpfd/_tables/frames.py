@@ -83,8 +83,10 @@ def sheet_of(file: str, frame: Any) -> Sheet:
 
 
 def _column(name: Any, series: Any) -> Coded:
-    is_given = ~series.is_null().to_numpy().astype(bool)
-    given = series if is_given.all() else series.drop_nulls()
+    is_null = series.is_null()
+    is_given = ~is_null.to_numpy().astype(bool)
+    # Arrow's own way to drop nulls keeps those among a dictionary's values.
+    given = series if is_given.all() else series.filter(~is_null)
     if series.dtype.is_float():
         numbers, own = np.unique(given.to_numpy(), return_inverse=True)
         # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
