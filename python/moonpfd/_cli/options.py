@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
-import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -171,9 +170,6 @@ def register(
         arguments.file, options_of(**file_options(arguments)), overrides, progress
     )
     found = register_of(reading, overrides, strict=arguments.strict, keep_going=keep_going)
-    # The table and its meanings refer to each other, so only a collection frees them.
-    del reading
-    gc.collect()
     if not arguments.sif:
         return found
     known = {function.sif.casefold(): function for function in found.functions}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from .cells import is_blank, label
 from .coded import Coded, Places, last_of
 from .headers import Heading, Vocabulary, resembled, squash
 from .numerals import tidy
-from .parsing import Fault
+from .parsing import CellReader, Fault, Parser
+from .sheet import Sheet
 
 #: How plainly a header names its column.
 _OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
@@ -30,17 +31,13 @@ def divide_alike(one: Coded, other: Coded) -> bool:
 
 
 class Meanings:
-    """`cells_at` gives the cells at a position, and `can_read` tries them under a heading."""
+    """`parsers` try the cells under a header that may mean something else."""
 
     def __init__(
-        self,
-        header: list[str],
-        vocabulary: Vocabulary,
-        cells_at: Callable[[int], Coded],
-        can_read: Callable[[int, Heading], bool],
+        self, header: list[str], vocabulary: Vocabulary, sheet: Sheet, parsers: Mapping[str, Parser]
     ) -> None:
         self._header, self._vocabulary = header, vocabulary
-        self._cells_at, self._can_read = cells_at, can_read
+        self._sheet, self._parsers = sheet, parsers
         self.positions: dict[str, int] = {}
         #: Every column that is read. One that is not among `positions` is the twin of one that is:
         #: it means the same, in other rows or in another unit.
@@ -85,9 +82,14 @@ class Meanings:
         else:
             self._add_second(first, position, heading)
 
+    def _can_read(self, position: int, heading: Heading) -> bool:
+        parse = self._parsers.get(heading.column.name)
+        read = CellReader(self._header[position], heading, parse, None).cell
+        return any(read(cell)[0] is not None for cell in self._sheet.column(position).distinct)
+
     def _add_second(self, first: int, second: int, heading: Heading) -> None:
         column, header = heading.column, self._header
-        one, other = self._cells_at(first), self._cells_at(second)
+        one, other = self._sheet.column(first), self._sheet.column(second)
         has_one, has_other = ~one.where(is_blank), ~other.where(is_blank)
         if header[first] == header[second] and np.all((one.map(str) == other.map(str))[has_other]):
             return  # A cell that was merged sideways.

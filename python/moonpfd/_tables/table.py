@@ -60,9 +60,8 @@ class Table:
         #: Each row's number in the file.
         self.numbers = self._sheet.numbers
         self._parsed: dict[str, Parsed] = {}
-        self.decimal_mark: str | None = None
 
-        self.meanings = Meanings(source.header, self.vocabulary, self.cells_at, self._can_read)
+        self.meanings = Meanings(source.header, self.vocabulary, self._sheet, parsers)
         self.positions = self.meanings.positions
         for header, fault in self.meanings.faults:
             self.complain_of_header(header, fault)
@@ -85,10 +84,6 @@ class Table:
     def _reader(self, position: int, heading: Heading) -> CellReader:
         parse = self.parsers.get(heading.column.name)
         return CellReader(self.source.header[position], heading, parse, self.decimal_mark)
-
-    def _can_read(self, position: int, heading: Heading) -> bool:
-        read = self._reader(position, heading).cell
-        return any(read(cell)[0] is not None for cell in self.cells_at(position).distinct)
 
     def _repeat_dittos(self, position: int) -> None:
         column = self.cells_at(position)
