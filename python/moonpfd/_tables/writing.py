@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import contextlib
-import csv
 import datetime
 import io
 import math
@@ -67,21 +66,26 @@ def write_delimited(
 ) -> None:
     """Write CSV with the decimal mark `mark`. Text that would be a formula gets an apostrophe."""
 
-    def shown(cell: Cell) -> str:
+    def field(cell: Cell) -> str:
         text = as_text(cell)
         if isinstance(cell, NUMBERS):
             text = unmistakable(text.replace(".", mark, 1), mark)
-        if _HARMLESS.fullmatch(text):
-            return text
-        text = escaped(
-            text.replace("\r\n", "\n").replace("\r", "\n"), controls=for_terminal or "\0" in text
-        )
-        is_formula = _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text.strip())
-        return f"'{text}" if is_formula else text
+        if not _HARMLESS.fullmatch(text):
+            text = _as_plain_text(text, for_terminal)
+        needs_quotes = delimiter in text or '"' in text or "\n" in text
+        return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
-    writer = csv.writer(stream, delimiter=delimiter, lineterminator="\n")
+    # A register repeats its cells many times over, and `csv` would look through each of them again.
     for part in parts:
-        writer.writerows(zip(*(column.map(shown).tolist() for column in part.columns), strict=True))
+        rows = zip(*(column.map(field).tolist() for column in part.columns), strict=True)
+        stream.writelines(f"{delimiter.join(row)}\n" for row in rows)
+
+
+def _as_plain_text(text: str, for_terminal: bool) -> str:
+    lines = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = escaped(lines, controls=for_terminal or "\0" in text)
+    is_formula = _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text.strip())
+    return f"'{text}" if is_formula else text
 
 
 def as_it_was(text: str) -> str:
