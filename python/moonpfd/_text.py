@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 
 from ._units import MONTH, WEEK, YEAR
 
@@ -34,18 +35,26 @@ def width(text: str) -> int:
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int = 1) -> str:
     """Lay out cells in columns: the first `text_columns` to the left, and the rest to the right."""
-    cells = [list(map(printable, row)) for row in rows]
-    sizes = [max(map(width, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(padded(row, sizes, text_columns) for row in cells)
+    columns = [list(map(printable, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(padded(columns, list(map(widest, columns)), text_columns))
 
 
-def padded(cells: Sequence[str], sizes: Sequence[int], text_columns: int) -> str:
-    """Lay out one line of such a table, whose columns have these widths."""
-    if not "".join(cells).isascii():
-        sizes = [size + len(cell) - width(cell) for cell, size in zip(cells, sizes, strict=True)]
-    left = map(str.ljust, cells[:text_columns], sizes)
-    right = map(str.rjust, cells[text_columns:], sizes[text_columns:])
-    return "  ".join([*left, *right]).rstrip()
+def widest(cells: Sequence[str]) -> int:
+    """Give the width of a column."""
+    return max(map(len if "".join(cells).isascii() else width, cells))
+
+
+def padded(
+    columns: Sequence[Sequence[str]], sizes: Sequence[int], text_columns: int
+) -> Iterator[str]:
+    """Lay out some lines of such a table, whose columns have these widths."""
+    filled = []
+    for i, (cells, size) in enumerate(zip(columns, sizes, strict=True)):
+        lengths: Iterable[int] = repeat(size)
+        if not "".join(cells).isascii():
+            lengths = [size + len(cell) - width(cell) for cell in cells]
+        filled.append(map(str.ljust if i < text_columns else str.rjust, cells, lengths))
+    return map(str.rstrip, map("  ".join, zip(*filled, strict=True)))
 
 
 def whole_or_short(number: float) -> str:

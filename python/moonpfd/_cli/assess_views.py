@@ -12,7 +12,7 @@ from .._register.chance import chance_basis, chance_in_words
 from .._register.function_result import FunctionResult, GroupResult, targets_in_words
 from .._register.register import Register
 from .._tables.numerals import tidy
-from .._text import padded, printable, whole_or_short, width
+from .._text import padded, printable, whole_or_short, widest
 from .._units import YEAR
 
 _ORDER = (
@@ -30,6 +30,7 @@ _ORDER = (
     "Target",
     "Chance",
 )
+_AT_A_TIME = 500
 
 
 def records(register: Register, results: list[FunctionResult]) -> Iterator[dict[str, Any]]:
@@ -50,21 +51,22 @@ def records(register: Register, results: list[FunctionResult]) -> Iterator[dict[
 
 def table(results: list[FunctionResult], iec: bool) -> Iterator[str]:
     """Lay out each function above its groups, in the columns that any of them needs."""
-    # A large register's lines are held as one text each, since their cells would fill the memory.
-    lines, widths = [], dict.fromkeys(("Function", "Vote", "Share", "Target"), 0)
-    for result in results:
-        for row in (_function(result, iec), *_groups(result, iec)):
-            row["Function"] = printable(row["Function"])
-            for name, cell in row.items():
-                if (own := width(cell)) > widths.get(name, -1):
-                    widths[name] = own
-            lines.append("\t".join([row.get(name, "") for name in _ORDER]))
-    used = [(i, max(widths[name], len(name))) for i, name in enumerate(_ORDER) if name in widths]
-    positions, sizes = zip(*used, strict=True)
-    for line in ["\t".join(_ORDER)] * bool(results) + lines:
-        cells = line.split("\t")
-        yield padded([cells[i] for i in positions], sizes, 2)
-    yield from [""] * bool(results)
+    # A large register's columns are held as long texts, since their cells would fill the memory.
+    parts, widths = [], dict.fromkeys(_ORDER, 0)
+    for start in range(0, len(results), _AT_A_TIME):
+        some = results[start : start + _AT_A_TIME]
+        rows = [row for each in some for row in (_function(each, iec), *_groups(each, iec))]
+        columns = {name: [row.get(name, "") for row in rows] for name in _ORDER}
+        columns["Function"] = list(map(printable, columns["Function"]))
+        widths = {name: max(widths[name], widest(cells)) for name, cells in columns.items()}
+        parts.append({name: "\t".join(cells) for name, cells in columns.items()})
+    if not parts:
+        return
+    used = [name for name in _ORDER if widths[name] or name in ("Share", "Target")]
+    sizes = [max(widths[name], len(name)) for name in used]
+    for part in ({name: name for name in used}, *parts):
+        yield from padded([part[name].split("\t") for name in used], sizes, 2)
+    yield ""
 
 
 def _figures(item: FunctionResult | GroupResult, iec: bool) -> dict[str, str]:
