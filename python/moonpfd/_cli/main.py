@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import gc
 import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import moonpfd
 
@@ -62,6 +64,17 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextlib.contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Spare a large register a tenth of its time, which goes to searching its rows for cycles."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -72,7 +85,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return BAD_INPUT
     try:
-        with as_command(), warnings.catch_warnings():
+        with as_command(), _seldom_collecting(), warnings.catch_warnings():
             warnings.simplefilter("default", moonpfd.ApproximationWarning)
             warnings.simplefilter("default", moonpfd.ModelWarning)
             warnings.showwarning = lambda message, *_, **__: print(
