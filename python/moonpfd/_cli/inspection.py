@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from .._logs import shapes
@@ -19,15 +21,17 @@ from .._register.register import register_of
 from .._results import Data
 from .._tables.cells import column_letter, is_blank, label
 from .._tables.coded import places_of
-from .._tables.headers import Vocabulary
+from .._tables.headers import ReadAs, Vocabulary
 from .._tables.mapped import Options, open_source
 from .._tables.mapping import Rule
 from .._tables.problems import InputError, Problem, unreadable
 from .._tables.quantities import unit_in_words
-from .._tables.source import FilePath
+from .._tables.source import FilePath, Source
 from .._tables.table import Table
 
 _KINDS = {"log": "test log", "counts": "counts of failures", "hours": "operating hours"}
+#: With so many of the columns that a register needs, a file is not loaded again as a log.
+_SURELY_A_REGISTER = 4
 
 
 @dataclass
@@ -46,12 +50,13 @@ class Inspection(Data):
 def inspect(path: FilePath, options: Options, start: str | None, order: str | None) -> Inspection:
     """Read a file as a register or as test records, whichever its header is more like."""
     found = Inspection(str(path))
-    fits = [_fit(path, options, each) for each in (columns.VOCABULARY, shapes.VOCABULARY)]
+    opened = cache(lambda vocabulary: open_source(path, vocabulary, options, may_be_empty=True))
+    fit = _fit(opened, columns.VOCABULARY)
     try:
-        if fits[1] > fits[0]:
+        if fit < _SURELY_A_REGISTER and _fit(opened, shapes.VOCABULARY) > fit:
             _as_records(found, path, options, start, order or options.mapping.date_order)
         else:
-            _as_register(found, path, options)
+            _as_register(found, *opened(columns.VOCABULARY), options)
     except InputError as error:
         found.problems = error.problems
     if not found.columns:
@@ -60,18 +65,17 @@ def inspect(path: FilePath, options: Options, start: str | None, order: str | No
     return found
 
 
-def _fit(path: FilePath, options: Options, vocabulary: Vocabulary) -> int:
+def _fit(opened: Callable[[Vocabulary], tuple[Source, ReadAs]], vocabulary: Vocabulary) -> int:
     """Count how many of the columns that a reader needs the file has."""
     try:
-        source, read_as = open_source(path, vocabulary, options, may_be_empty=True)
+        source, read_as = opened(vocabulary)
         known = vocabulary.reading(read_as, source.header).found_in(source.header)
     except ValueError:
         return 0
     return sum(column.required for column in known)
 
 
-def _as_register(found: Inspection, path: FilePath, options: Options) -> None:
-    source, read_as = open_source(path, columns.VOCABULARY, options, may_be_empty=True)
+def _as_register(found: Inspection, source: Source, read_as: ReadAs, options: Options) -> None:
     table = open_register(source, read_as, options.mapping)
     _describe(found, "register", table)
     if "sif" in table.positions:
