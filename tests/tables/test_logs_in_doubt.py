@@ -91,6 +91,18 @@ def test_one_tag_in_two_places_at_once(saved):
     assert totals(moonpfd.read_records(moved)) == (1, 1826)
 
 
+def test_other_headers_of_a_column_for_each_date(saved):
+    rows = ["XV-101,Pass,Pass,Pass", "XV-102,Pass,Fail,Pass"]
+
+    def wide(form):
+        return saved("Tag," + ",".join(map(form.format, (2021, 2022, 2023))), *rows)
+
+    assert totals(moonpfd.read_records(wide("Test {}-03-05"))) == (1, 1460)
+    for form in ("{}", "Mar {}", "Result {}-03"):
+        with pytest.raises(InputError, match=r"2021\S* is not a date"):
+            moonpfd.read_records(wide(form))
+
+
 def test_a_failure_that_may_be_safe(saved):
     with pytest.raises(InputError, match="not understood"):
         moonpfd.read_records(saved(HEADER, *LOG, "XV-101,2024-03-05,Failed to a safe state"))

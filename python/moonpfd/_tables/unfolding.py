@@ -17,6 +17,8 @@ from .wording import is_of_whole
 
 #: To give these to the last block alone is the cautious reading, and the usual one.
 _OF_VALVES = ("partial_interval", "partial_coverage", "partial_cost", "test_cost")
+_BEFORE_A_DATE = re.compile(r"(?i)^((proof )?test|result)s?( of| on)?[:\s]+")
+_YEAR = re.compile(r"(?i)([a-z]{3}\.?[ -]|\d\d[./])?(19|20)\d\d(-\d\d)?")
 
 
 class Header(NamedTuple):
@@ -160,9 +162,18 @@ def dated_columns(header: list[Cell], vocabulary: Vocabulary) -> list[int]:
     return [
         i
         for i, cell in enumerate(header)
-        if (isinstance(cell, datetime.date) or looks_like_date(cell))
-        and not vocabulary.ignores(as_text(cell))
+        if _is_a_time(cell) and not vocabulary.ignores(as_text(cell))
     ]
+
+
+def _is_a_time(header: Cell) -> bool:
+    """Take a month or a year for a date too, so that it is refused for the day that it lacks."""
+    text = _without_words(as_text(header))
+    return isinstance(header, datetime.date) or looks_like_date(text) or bool(_YEAR.fullmatch(text))
+
+
+def _without_words(header: str) -> str:
+    return _BEFORE_A_DATE.sub("", header.strip())
 
 
 def by_date(
@@ -170,13 +181,12 @@ def by_date(
 ) -> tuple[list[str], list[Row]]:
     """Give each cell under a date a row of its own."""
     common = [i for i in range(len(header)) if i not in dated]
+    dates = list(map(_without_words, header))
     unfolded: list[Row] = []
     for number, cells in rows:
         shared, beyond = [cell_at(cells, i) for i in common], cells[len(header) :]
         tests = [
-            [header[i], cells[i]]
-            for i in dated
-            if tidy(as_text(cell_at(cells, i))) not in ("", "-")
+            [dates[i], cells[i]] for i in dated if tidy(as_text(cell_at(cells, i))) not in ("", "-")
         ]
         unfolded += [(number, [*shared, *test, *beyond]) for test in tests] or [(number, shared)]
     return [header[i] for i in common] + list(vocabulary.shapes.dated), unfolded
