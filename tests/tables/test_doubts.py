@@ -295,6 +295,7 @@ def test_what_a_title_or_a_note_states(read, words):
         ("Req. RRF", "374"),
         ("RRF", "2000"),
         ("Max PFD", "1e-4"),
+        ("Remark", "RRF >= 2000"),
         ("Integrity level", "3"),
     ],
 )

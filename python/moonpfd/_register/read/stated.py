@@ -136,7 +136,8 @@ def _gives_target(header: str, cells: Coded, sorting: Sorting) -> Mask:
         return _level_in(f"sil {shown}" if "sil" in words and shown[:1].isdigit() else shown) or 0
 
     def is_asking(cell: Cell) -> bool:
-        return isinstance(cell, str) and bool(_ASKS.search(tidy(cell)))
+        # A device has a PFD of its own, but only a function has an RRF.
+        return isinstance(cell, str) and bool(_ASKS.search(text := tidy(cell)) or "rrf >" in text)
 
     levels = cells.map(level).astype(int)
     is_plain = (
