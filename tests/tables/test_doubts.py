@@ -349,6 +349,22 @@ def test_the_unit_in_a_header_of_ones_own(read, header, cell, hours):
         assert_close(figures(read(*lines, columns={header: "test_interval"})), hours * 5e-10, 1e-4)
 
 
+def test_comments_on_cells(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+
+    def read(cell):
+        book = openpyxl.Workbook()
+        book.active.append(BARE.split(","))
+        book.active.append(["A", "Valve", "1oo1", 1e-6, 730])
+        book.active[cell].comment = openpyxl.comments.Comment("In days", "")
+        book.save(tmp_path / "r.xlsx")
+        return moonpfd.read_register(tmp_path / "r.xlsx")
+
+    assert read("B2").notes == ("row 2: comments on cells are passed over",)
+    with pytest.raises(InputError, match=r"row 1.*the unit of 'TI'"):
+        read("E1")
+
+
 def test_one_figure_in_two_units(read):
     header = "SIF,Subsystem,Voting,λDU (FIT),λDU (/y),TI (years),TI (h)"
     assert_close(figures(read(header, "A,V,1oo1,1,8.76e-6,1,8766")), 8766 * 5e-10, 1e-5)

@@ -195,6 +195,9 @@ def _open_workbook(
         name, header_row = _find_sheet(source.file, book, request, notes)
         file = source.file if len(book.sheets) == 1 else f"{source.file}, sheet {name!r}"
         rows = _collect(file, book.rows(name), request.progress)
+        comments = list(book.comments(name))
+    if comments:
+        notes.add("comments on cells are passed over", *(row for row, _ in comments))
     for mark, numbers in book.marks.items():
         if below := [number for number in numbers if number > header_row]:
             notes.add(_MARKS[mark], *below)
@@ -204,7 +207,9 @@ def _open_workbook(
         if i in book.hidden_columns and request.vocabulary.found_in([header]):
             notes.add("columns that are hidden, but read", about=str(header))
     source = replace(source, file=file, header_row=header_row, epoch=book.epoch)
-    return replace(source, titles=((0, (name,)),)), rows
+    # A comment on a header may give its unit, as a title may.
+    above = ((row, (text,)) for row, text in comments if text and row <= header_row)
+    return replace(source, titles=((0, (name,)), *above)), rows
 
 
 def _header_of(rows: list[Row], request: Request) -> tuple[set[Column], int]:

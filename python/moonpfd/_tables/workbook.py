@@ -6,6 +6,7 @@ import datetime
 import io
 import math
 import posixpath
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,6 +37,11 @@ def faults_named(file: str) -> Iterator[None]:
 
 def _is_on(value: str | None) -> bool:
     return value in ("1", "true")
+
+
+def _links_of(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
 def _listed(styles: Any, name: str) -> Iterator[Any]:
@@ -103,8 +109,7 @@ class Workbook:
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """Give the kind and the path of each part that `part` refers to."""
-        folder, name = posixpath.split(part)
-        links = self._parse(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        folder, links = posixpath.dirname(part), self._parse(self._archive.read(_links_of(part)))
         return {
             link.get("Id"): (
                 link.get("Type").rpartition("/")[2],
@@ -122,6 +127,15 @@ class Workbook:
     def is_empty(self, name: str) -> bool:
         """Tell whether a sheet holds no value."""
         return not self._surveys[name][0]
+
+    def comments(self, name: str) -> Iterator[tuple[int, str]]:
+        """Give the row and the text of each comment on a sheet's cells."""
+        present, sheet = set(self._archive.namelist()), self._paths[name]
+        for kind, part in self._links(sheet).values() if _links_of(sheet) in present else ():
+            if kind == "comments" and part in present:
+                for comment in self._parse(self._archive.read(part)).iterfind(".//{*}comment"):
+                    text = "".join(run.text or "" for run in comment.iterfind(".//{*}t"))
+                    yield int(re.sub(r"\D", "", comment.get("ref"))), " ".join(text.split())
 
     @cached_property
     def _strings(self) -> list[str]:
