@@ -145,6 +145,12 @@ def test_names_of_one_series_may_each_have_a_part_of_a_loop(read, name):
     assert len(read(HEADER, *rows, strict=True).functions) == 3
 
 
+def test_whole_functions_whose_ends_have_other_names(read):
+    rows = [f"PSHH-1,{each},2" for each in (SENSORS, LOGIC, VALVE.replace("Valve", "Pump trip"))]
+    rows += [f"LSHH-1,{each},2" for each in (SENSORS.replace("Sensors", "Level"), VALVE)]
+    assert len(read(HEADER, *rows, strict=True).functions) == 2
+
+
 @pytest.mark.parametrize("word", ["Total", "Sum of AI + CPU", "Subtotal", "overall", "Result"])
 def test_a_figure_is_never_passed_over_for_a_word(read, word):
     rows = [f"A-1,{SENSORS},2,{word}", f"A-1,PLC,,,,,1.5e-3,2,{word}", f"A-1,{VALVE},2,{word}"]

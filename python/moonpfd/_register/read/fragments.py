@@ -78,7 +78,9 @@ class _Joint:
 
     def makes_one_whole(self) -> bool:
         """Tell whether the two fit together, in a register that is no list of single votes."""
-        if not self._follows() or self._are_two():
+        # A last row such as "Pump trip" may well be a final element, and a first one a sensor.
+        ends = self._outlines.stages_in(np.array([self._upper[-1], self._lower[0]]))
+        if len(ends) < 2 or not self._follows() or self._are_two():
             return False
         has_every_stage = len({*self._above, *self._below}) == 3
         return self._loses_target or has_every_stage or self._outlines.has_whole_functions
