@@ -63,11 +63,13 @@ def test_a_header_that_is_a_question(saved, header, no, yes):
 
 
 @pytest.mark.parametrize(
-    "tag", ["XV-0102", "XV-102 (new)", "XV-101/102", "XV-102*", "XV-1O2", "All"]
+    "tag", ["XV-0102", "XV-102 (new)", "XV-101/102", "XV-102*", "XV-1O2", "<b>XV-102</b>", "All"]
 )
 def test_a_tag_that_may_be_anothers(saved, tag):
     with pytest.raises(InputError, match="row 8"):
         moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Fail"))
+    with pytest.raises(InputError, match="row 8"):
+        moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Pass"))
 
 
 @pytest.mark.parametrize("tag", ["VX-102", "XY-102", "10-XV-102"])

@@ -17,6 +17,7 @@ _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)")
 #: What slips of the pen change, each with what it is made into. They run over all names at once.
 _SLIPS = (
+    (re.compile(r"</?[a-z]{1,6}>|&nbsp;|\x1b\[[\d;]{0,12}m"), ""),
     (re.compile(r"\^[-+\d]+$|[*†?!#'\"]+", re.MULTILINE), ""),
     (re.compile(r"o(?<=\do)(?![^\W\d_])|o(?<=-o)(?=o*\d)"), "0"),
     (re.compile(r"[il](?<=-.)(?=\d\d)"), "1"),
