@@ -224,6 +224,20 @@ def test_channels_whose_tags_differ_in_one_place(read, form, marks):
         read(f"{header},Instrument", *rows)
 
 
+@pytest.mark.parametrize("group", ["Inlet valves.", "Inlet valve", "Inlet valves (cont.)"])
+def test_a_slip_in_the_name_of_a_vote(read, group):
+    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
+    first = "A,Inlet valves,1oo2,600,1"
+    with pytest.raises(InputError, match=r"row 3.*may be the vote 'Inlet valves'"):
+        read(header, first, f"A,{group},1oo2,900,1")
+    found = read(header, first, f"A,{group},1oo2,900,1", mapping={"words": {group: "Inlet valves"}})
+    joined = Vote(1, [Channel(1500 * FIT, [ProofTest(YEAR)])] * 2)
+    assert_close(figures(found), moonpfd.assess(joined).pfd_avg, 1e-9)
+    for other in (f"B,{group},1oo2", f"A,{group},2oo3", "A,Outlet valves,1oo2"):
+        assert read(header, first, f"{other},900,1").functions
+    assert read(header, "A,Train 1 sensors,1oo2,600,1", "A,Train 1 valves,1oo2,900,1").functions
+
+
 def test_rows_of_one_rate_that_are_no_channels(read):
     header, row = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Part", "A,Valves,1oo2,900,1,"
     in_series = Vote(1, [Channel(1800 * FIT, [ProofTest(YEAR)])] * 2)

@@ -14,6 +14,7 @@ from .fragments import fragments
 from .namesakes import refuse_namesakes
 from .outlines import Outlines
 from .sorting import Sorting
+from .split_votes import refuse_split_votes
 
 _OF_FUNCTIONS = frozenset(("sif", "sifs", "loop", "interlock", "ipf"))
 
@@ -33,6 +34,7 @@ def refuse_doubtful_names(table: Table, sorting: Sorting) -> None:
         if not is_confirmed[doubt.name]:
             _complain(table, sorting, doubt)
     refuse_namesakes(outlines, is_confirmed)
+    refuse_split_votes(outlines)
     _refuse_better_names(table, sorting)
 
 
