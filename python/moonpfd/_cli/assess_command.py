@@ -21,6 +21,7 @@ from .._tables.quantities import INTERVAL
 from .._tables.sheet import Sheet
 from .._tables.writing import replacing
 from . import assess_views, options, output
+from .housekeeping import release_freed_memory
 from .statuses import BAD_INPUT, TARGET_MISSED
 
 SUMMARY = "every safety function of a register, or one model"
@@ -83,6 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_report(arguments.report, arguments.file)
     with output.progress_line() as progress, contextlib.ExitStack() as files:
         register = _read(arguments, progress)
+        release_freed_memory()
         assess = partial(
             moonpfd.assess_register,
             iec=arguments.iec,

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
-import gc
 import io
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import moonpfd
 
@@ -24,6 +22,7 @@ from . import (
     pfd_command,
     plan_command,
 )
+from .housekeeping import seldom_collecting
 from .statuses import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, TARGET_MISSED
 
 
@@ -64,17 +63,6 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-@contextlib.contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Spare a large register a tenth of its time, which goes to searching its rows for cycles."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -85,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return BAD_INPUT
     try:
-        with as_command(), _seldom_collecting(), warnings.catch_warnings():
+        with as_command(), seldom_collecting(), warnings.catch_warnings():
             warnings.simplefilter("default", moonpfd.ApproximationWarning)
             warnings.simplefilter("default", moonpfd.ModelWarning)
             warnings.showwarning = lambda message, *_, **__: print(
