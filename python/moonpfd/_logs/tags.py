@@ -115,13 +115,15 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
             if is_alike and _has_gap_at(own, stray.values["date"]):
                 message = (
                     f"{tag!r} has only this row, where {other!r} of row {own[0].row} lacks a test; "
-                    "spell them alike, or its failure is not counted"
+                    "spell them alike if they are one device"
                 )
                 table.complain(stray.row, "tag", message, settling_lines("tag", tag, other))
 
 
 def _number_in(row: Values) -> str:
-    return max(re.findall(r"\d+", row.values["tag"]), key=len, default="")
+    """Give a tag's loop number, which few tags share, or else the whole tag."""
+    tag: str = row.values["tag"]
+    return [tag, *re.findall(r"\d\d+", tag)][-1]
 
 
 def _has_gap_at(history: list[Values], hour: float) -> bool:
