@@ -224,7 +224,13 @@ def test_channels_whose_tags_differ_in_one_place(read, form, marks):
         read(f"{header},Instrument", *rows)
 
 
-@pytest.mark.parametrize("group", ["Inlet valves.", "Inlet valve", "Inlet valves (cont.)"])
+@pytest.mark.parametrize(
+    "group",
+    [
+        *("Inlet valves.", "Inlet valve", "Inlet valves (cont.)"),
+        *("Inlet valvs", "Inlet vlaves", "Inlet vallves", "Inlat valves"),
+    ],
+)
 def test_a_slip_in_the_name_of_a_vote(read, group):
     header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
     first = "A,Inlet valves,1oo2,600,1"
@@ -236,6 +242,16 @@ def test_a_slip_in_the_name_of_a_vote(read, group):
     for other in (f"B,{group},1oo2", f"A,{group},2oo3", "A,Outlet valves,1oo2"):
         assert read(header, first, f"{other},900,1").functions
     assert read(header, "A,Train 1 sensors,1oo2,600,1", "A,Train 1 valves,1oo2,900,1").functions
+
+
+@pytest.mark.parametrize(
+    "groups", [("Header trips", "Heater trips"), ("HPsensors", "LPsensors"), ("TrainA", "TrainE")]
+)
+def test_votes_whose_names_differ_by_a_letter_on_purpose(read, groups):
+    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
+    found = read(header, *(f"A,{group},1oo2,600,1" for group in groups))
+    apart = read(header, "A,North,1oo2,600,1", "A,Far south,1oo2,600,1")
+    assert_close(figures(found), figures(apart), 1e-12)
 
 
 def test_rows_of_one_rate_that_are_no_channels(read):

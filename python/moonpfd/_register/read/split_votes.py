@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from ..._tables.coded import Coded, Places
 from ..._tables.names import doubts, settling_lines
 from .devices import is_redundant
 from .outlines import Outlines
+
+#: A word that is long enough for a slip inside it to leave it recognizable.
+_WORD = re.compile(r"[^\W\d_]{5,30}")
+_VOWELS = "aeiou"
 
 
 def refuse_split_votes(outlines: Outlines) -> None:
@@ -42,10 +47,37 @@ def refuse_split_votes(outlines: Outlines) -> None:
 
 
 def _meant(names: list[str]) -> Places:
-    """Give one code to the names that may be one, in the singular or the plural."""
+    """Give one code to the names that may be one: misspelt, in the singular or in the plural."""
+    names = _spelt_alike(names)
     singular = Coded([re.sub(r"(?<=[a-z]{2}[^su\W\d])s\b", "", name) for name in names])
     meant = np.arange(len(singular.distinct))
     for doubt in doubts(singular.distinct):
         if doubt.same_as is not None:
             meant[doubt.name] = meant[doubt.same_as]
     return meant[singular.codes]
+
+
+def _spelt_alike(names: list[str]) -> list[str]:
+    """Give one spelling to each word that the names also hold with a slip."""
+    words = set(_WORD.findall("\n".join(names)))
+    spelling: dict[str, str] = {}
+    for word in sorted(words, key=lambda word: (-len(word), word)):
+        for slip in words.intersection(_misspellings(word)):
+            spelling.setdefault(slip, spelling.setdefault(word, word))
+    if not spelling:
+        return names
+    return [_WORD.sub(lambda word: spelling.get(word[0], word[0]), name) for name in names]
+
+
+def _misspellings(word: str) -> Iterator[str]:
+    """Drop a letter, swap two, or change a vowel.
+
+    Another first or last letter often marks another vote, as in "hpsensor" and "lpsensor".
+    Another consonant often makes another word, as in "header" and "heater".
+    """
+    for i in range(1, len(word) - 1):
+        before, letter, after = word[:i], word[i], word[i + 1 :]
+        yield before + after
+        yield before + after[0] + letter + after[1:]
+        if letter in _VOWELS:
+            yield from (before + vowel + after for vowel in _VOWELS)
