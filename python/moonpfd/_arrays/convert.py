@@ -163,8 +163,9 @@ def refuse_extras(name: str, value: Any, depth: int = 0) -> None:
 def _has_arrow_interface(value: Any) -> bool:
     """Tell Arrow's and Polars' arrays and tables. Those of pandas have checks of their own."""
     kind = type(value)
-    has_it = hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
-    return has_it and not hasattr(kind, "iloc")
+    # The chunked arrays of PyArrow 15 have only the last of these.
+    marks = ("__arrow_c_stream__", "__arrow_c_array__", "null_count")
+    return any(hasattr(kind, mark) for mark in marks) and not hasattr(kind, "iloc")
 
 
 def _refuse_arrow_extras(name: str, value: Any) -> None:
