@@ -139,7 +139,9 @@ def table_like(frame: Any, columns: Mapping[str, tuple[type, Sequence[Any]]]) ->
         name: narwhals.new_series(name, own, getattr(narwhals, types[kind]), backend=library)
         for name, (kind, own) in columns.items()
     }
-    return narwhals.from_dict(series, backend=library).to_native()
+    # Narwhals 2.0 would read its own series cell by cell, and lose the type of an empty one.
+    native = {name: own.to_native() for name, own in series.items()}
+    return narwhals.from_dict(native, backend=library).to_native()
 
 
 def _arrow() -> Any:
