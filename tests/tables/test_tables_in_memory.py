@@ -119,7 +119,7 @@ def test_the_types_of_each_library():
     coded = arrow.table(PLAIN | {"sif": arrow.array(PLAIN["sif"]).dictionary_encode()})
     of_arrow = arrow.table(PLAIN).to_pandas(types_mapper=pandas.ArrowDtype)
     others = (frame.set_index("sif"), frame.astype(object), frame.set_axis([7, 7, 1, 0]))
-    for each in (typed, coded, of_arrow, arrow.record_batch(PLAIN), *others):
+    for each in (typed, coded, of_arrow, arrow.RecordBatch.from_pydict(PLAIN), *others):
         assert rows_of(assess_table(each)) == expected
     with pytest.raises(InputError, match="NaN"):
         assess_table(arrow.table(PLAIN | {"mrt": [float("nan")] * 4}))
