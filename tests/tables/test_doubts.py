@@ -254,6 +254,13 @@ def test_votes_whose_names_differ_by_a_letter_on_purpose(read, groups):
     assert_close(figures(found), figures(apart), 1e-12)
 
 
+def test_a_typo_elsewhere_hides_no_split_vote(read):
+    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
+    split = ("A,Inlet valves,1oo2,600,1", "A,Inlet valve,1oo2,900,1")
+    with pytest.raises(InputError, match=r"row 3.*may be the vote 'Inlet valves'"):
+        read(header, *split, "B,Fuel vallve,1oo2,900,1")
+
+
 def test_rows_of_one_rate_that_are_no_channels(read):
     header, row = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Part", "A,Valves,1oo2,900,1,"
     in_series = Vote(1, [Channel(1800 * FIT, [ProofTest(YEAR)])] * 2)

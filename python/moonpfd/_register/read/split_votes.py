@@ -25,30 +25,41 @@ def refuse_split_votes(outlines: Outlines) -> None:
     rows = outlines.sorting.devices & is_redundant(table) & table["group"].given
     places = np.flatnonzero(rows & ~table["name_confirmed"].values.astype(bool))
     names = Coded.as_given(groups.distinct, groups.codes[places])
-    meant = _meant(names.distinct)
+    split = dict(_split_off(outlines, places, names.codes, names.distinct))
+    # Respelling may also part two names, as "valve" from "valves", so it only adds to those found.
+    if (respelt := _spelt_alike(names.distinct)) != names.distinct:
+        split = dict(_split_off(outlines, places, names.codes, respelt)) | split
+    for place, first in sorted(split.items()):
+        own, other = table["group"].values[[place, first]]
+        message = (
+            f"{own!r} may be the vote {other!r} of row {table.numbers[first]}; "
+            "spell them alike or apart"
+        )
+        lines = settling_lines("group", own, other)
+        table.complain(int(table.numbers[place]), "group", message, lines)
+
+
+def _split_off(
+    outlines: Outlines, places: Places, codes: Places, spellings: list[str]
+) -> Iterator[tuple[int, int]]:
+    """Give each row that may belong to another group's vote, with the first row of that vote."""
+    meant = _meant(spellings)
     if len(set(meant.tolist())) == len(meant):
         return
     firsts: dict[tuple[int, int, int], int] = {}
-    owners, votes = outlines.sorting.owners, table["architecture"].coded.codes
-    for place, name in zip(places.tolist(), meant[names.codes].tolist(), strict=True):
+    owners, votes = outlines.sorting.owners, outlines.table["architecture"].coded.codes
+    for place, name in zip(places.tolist(), meant[codes].tolist(), strict=True):
         first = firsts.setdefault((owners[place], votes[place], name), place)
         # "Train 1 sensors" and "Train 1 valves" are like two parts of one name, but two votes.
         if (
-            groups[first] != groups[place]
+            outlines.groups[first] != outlines.groups[place]
             and len({*outlines.stages_in(np.array([first, place]))}) < 2
         ):
-            own, other = table["group"].values[[place, first]]
-            message = (
-                f"{own!r} may be the vote {other!r} of row {table.numbers[first]}; "
-                "spell them alike or apart"
-            )
-            lines = settling_lines("group", own, other)
-            table.complain(int(table.numbers[place]), "group", message, lines)
+            yield place, first
 
 
 def _meant(names: list[str]) -> Places:
-    """Give one code to the names that may be one: misspelt, in the singular or in the plural."""
-    names = _spelt_alike(names)
+    """Give one code to the names that may be one, in the singular or the plural."""
     singular = Coded([re.sub(r"(?<=[a-z]{2}[^su\W\d])s\b", "", name) for name in names])
     meant = np.arange(len(singular.distinct))
     for doubt in doubts(singular.distinct):
