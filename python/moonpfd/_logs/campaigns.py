@@ -13,7 +13,7 @@ from .._tables.spans import spans
 from .._tables.table import Table, Values
 from .histories import Test, cycles, in_order, visits
 from .opening import Log
-from .rows import as_test
+from .rows import tests_in
 from .shapes import VOCABULARY
 from .tags import device_of
 
@@ -76,10 +76,11 @@ def of_tests(
     """Give the campaigns of each kind, and a note on the rows that only start the clock."""
     table, is_log = log.table, log.shape == "log"
     histories: defaultdict[Any, list[Test]] = defaultdict(list)
-    for row, kind in zip(rows, kinds, strict=True):
-        if (test := as_test(table, row, is_log)) and kind is not None:
+    for row, kind, test in zip(rows, kinds, tests_in(table, rows, is_log), strict=True):
+        if test and kind is not None:
             # A history follows its tag. Counts of different kinds are of different devices.
-            histories[device_of(row), None if is_log else kind].append(test._replace(of=kind))
+            own = histories[device_of(row), None if is_log else kind]
+            own.append(test._replace(of=kind) if kind else test)
     totals: dict[str, dict[tuple[float, ...], list[list[int]]]] = {
         k: {} for k in kinds if k is not None
     }

@@ -63,7 +63,8 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
     refuse_stated_units(
         table, [each for each in remarks if not names_a_total(each.cell)], is_record
     )
-    _refuse_remarks_on_failures(table, remarks, rows)
+    if remarks:
+        _refuse_remarks_on_failures(table, remarks, rows)
     for header, cells in table.passed_over():
         if shape == "log":
             says = cells.where(_denies_a_pass) | _counts_failures(table, header, cells)
@@ -86,7 +87,7 @@ def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[
     failures = sum(row.values.get("failures", has_failed(row)) for row in rows)
     tags = {row.values["tag"] for row in rows if "tag" in row.values}
     failed = {row.values.get("tag") for row in rows if has_failed(row)}
-    sound = set(map(tidy, tags - failed)) if remarks else set()
+    sound = set(map(tidy, tags - failed))
     for remark in remarks:
         found = _COUNT.search(remark.text)
         count = int((found[1] or found[2])[:18]) if found else 0

@@ -25,6 +25,9 @@ class Kind(IntEnum):
     RETEST = 4
 
 
+_TESTS = (Kind.PARTIAL, Kind.FULL)
+
+
 class Test(NamedTuple):
     """One row."""
 
@@ -67,6 +70,8 @@ def _day(
     table: Table, rows: list[Test], is_running: bool, was_failing: bool
 ) -> tuple[list[tuple[Test, bool]], Test | None]:
     """Give a day's tests, each with whether it ended in a pass, and any renewal after them."""
+    if len(rows) == 1 and rows[0].kind in _TESTS:
+        return [(rows[0], not rows[0].failures)], None
     notes, tests, renewal = table.notes, [], None
     for test in rows:
         renewal = test._replace(failures=0) if test.kind == Kind.NEW else renewal
@@ -75,7 +80,7 @@ def _day(
                 notes.add("a failure on the day of the first installation is not counted", test.row)
             elif test.kind != Kind.NEW:
                 notes.add("a test on the day of an installation only starts the clock", test.row)
-        elif test.kind in (Kind.PARTIAL, Kind.FULL):
+        elif test.kind in _TESTS:
             tests.append(test)
         elif test.kind == Kind.RETEST and (
             not test.failures or was_failing or any(t.failures for t in tests)
@@ -88,7 +93,7 @@ def _day(
         else:
             notes.add("a demand that was met is not counted as a test", test.row)
     merged: list[tuple[Test, bool]] = []
-    for kind in (Kind.PARTIAL, Kind.FULL):
+    for kind in _TESTS:
         if own := [test for test in tests if test.kind == kind]:
             if len(own) > 1:
                 notes.add("tests of a device on one day count as one", *(test.row for test in own))

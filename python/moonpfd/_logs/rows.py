@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
 from .._tables.cells import Cell, is_blank
 from .._tables.dates import could_be_swapped, evident_order, read_date, serial_days
@@ -53,76 +55,105 @@ def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
     return parse, order
 
 
-def as_test(table: Table, row: Values, is_log: bool) -> Test | None:
-    """Give a row's test, unless it has a fault or is only planned."""
-    values, present = row.values, table.positions.keys()
+class _Finding(NamedTuple):
+    """What a row's outcomes and failure mode come to. A fault is a column and a message."""
+
+    failures: int
+    is_done: bool
+    notes: list[str]
+    faults: list[tuple[str, str]]
+
+
+def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Test | None]:
+    """Give each row's test, unless it has a fault or is only planned."""
+    present = table.positions.keys()
     outcomes = [name for name in OUTCOMES if name in present]
-    if {values[name] for name in outcomes if name in values} == {"not done"}:
-        table.notes.add("a test that was not done is not counted", row.row)
-        return None
+    required = present & {"tag", "date", "time", "type", "campaign", "failures", "tested"}
     # A day's grace, for a plant in another time zone.
-    if values.get("date", 0.0) > hours_of(datetime.now() + timedelta(days=1)):
-        if not values.keys() & {*outcomes, "failures"}:
-            table.notes.add(
-                "passed over as planned: the date is to come, and there is no result", row.row
-            )
-        else:
-            table.complain(
-                row.row, "date", "is in the future; check it, and the order of day and month"
-            )
-        return None
-    required = [*(present & {"tag", "date", "time", "type", "campaign", "failures", "tested"})]
-    if is_log and values.get("type") != Kind.NEW and not values.keys() & outcomes:
-        required.append(outcomes[0])
-    if not table.is_sound(row, required, outcomes[1:] * ("as_found" in values)):
-        return None
-    hour = values.get("date", values.get("time", 0.0))
-    if is_log:
-        return Test(
-            hour, values.get("type", Kind.FULL), _has_failed(table, row.row, values), 1, row.row
-        )
-    failures, tested = int(values["failures"]), int(values["tested"])
+    tomorrow = hours_of(datetime.now() + timedelta(days=1))
+    telling = (*outcomes, "failure_mode")
+
+    @cache  # A long log says the same few things again and again.
+    def finding(*cells: str | None) -> _Finding:
+        return _finding(table, dict(zip(telling, cells, strict=True)))
+
+    def as_test(row: Values) -> Test | None:
+        values = row.values
+        found = finding(*map(values.get, telling))
+        if not found.is_done:
+            table.notes.add("a test that was not done is not counted", row.row)
+            return None
+        hour = values.get("date", values.get("time", 0.0))
+        if hour > tomorrow and "date" in values:
+            _pass_over_future(table, row)
+            return None
+        if not is_log:
+            return _as_count(table, row, hour) if table.is_sound(row, required) else None
+        kind = values.get("type", Kind.FULL)
+        lacks_outcome = kind != Kind.NEW and values.keys().isdisjoint(outcomes)
+        needed = [*required, outcomes[0]] if lacks_outcome else required
+        if not table.is_sound(row, needed, outcomes[1:] if "as_found" in values else ()):
+            return None
+        for text in found.notes:
+            table.notes.add(text, row.row)
+        for name, message in found.faults:
+            table.complain(row.row, name, message)
+        return Test(hour, kind, found.failures, 1, row.row)
+
+    return map(as_test, rows)
+
+
+def _pass_over_future(table: Table, row: Values) -> None:
+    if row.values.keys().isdisjoint((*OUTCOMES, "failures")):
+        text = "passed over as planned: the date is to come, and there is no result"
+        table.notes.add(text, row.row)
+    else:
+        message = "is in the future; check it, and the order of day and month"
+        table.complain(row.row, "date", message)
+
+
+def _as_count(table: Table, row: Values, hour: float) -> Test:
+    failures, tested = int(row.values["failures"]), int(row.values["tested"])
     if failures > tested:
         table.complain(
             row.row, "failures", f"{failures} is more than the {tested} tested; check both"
         )
-    return Test(hour, values.get("type", Kind.PARTIAL), failures, tested, row.row)
+    return Test(hour, row.values.get("type", Kind.PARTIAL), failures, tested, row.row)
 
 
-def _outcome(table: Table, row: int, values: dict[str, Any]) -> str | None:
+def _outcome(table: Table, given: dict[str, str], found: _Finding) -> str | None:
     """Give the result as the device was found, or else the one that the row's others agree on."""
-    given = {name: values[name] for name in OUTCOMES if name in values}
     if not given:
         return None
     first, *others = given
     header = table.header_of(first)
     if first != "as_found" and "as_found" in table.positions:
-        table.notes.add(f"{table.header_of('as_found')!r} is empty, so {header!r} is used", row)
+        found.notes.append(f"{table.header_of('as_found')!r} is empty, so {header!r} is used")
     for other in (name for name in others if given[name] != given[first]):
         if first == "as_found" and "not done" not in given.values():
-            table.notes.add(f"{header!r} is the result, and not {table.header_of(other)!r}", row)
+            found.notes.append(f"{header!r} is the result, and not {table.header_of(other)!r}")
         elif (given[first], other) == ("pass", "failed"):
-            table.notes.add(f"{table.header_of(other)!r} is the result, and not {header!r}", row)
-            return str(given[other])
+            found.notes.append(f"{table.header_of(other)!r} is the result, and not {header!r}")
+            return given[other]
         elif given[first] != "safe":
-            table.complain(row, other, f"differs from {header!r}; make them agree, or ignore one")
-    return str(given[first])
+            found.faults.append((other, f"differs from {header!r}; make them agree, or ignore one"))
+    return given[first]
 
 
-def _has_failed(table: Table, row: int, values: dict[str, Any]) -> int:
-    outcome, mode = _outcome(table, row, values), values.get("failure_mode")
+def _finding(table: Table, cells: dict[str, str | None]) -> _Finding:
+    given = {name: cell for name in OUTCOMES if (cell := cells.get(name)) is not None}
+    found = _Finding(0, set(given.values()) != {"not done"}, [], [])
+    outcome, mode = _outcome(table, given, found), cells["failure_mode"]
     if mode == "dangerous":
         if outcome != "fail":
-            table.notes.add(
-                "a dangerous failure mode counts as a failure, whatever the result", row
-            )
-        return 1
+            found.notes.append("a dangerous failure mode counts as a failure, whatever the result")
+        return found._replace(failures=1)
     if outcome == "safe" or (outcome == "fail" and mode == "safe"):
-        table.notes.add("a safe failure is not counted", row)
+        found.notes.append("a safe failure is not counted")
     elif outcome == "fail" and mode == "detected":
-        table.notes.add("a failure that the diagnostics detected is not counted", row)
+        found.notes.append("a failure that the diagnostics detected is not counted")
     elif outcome == "fail":
         if "failure_mode" in table.positions:
-            table.notes.add("a failure that is not marked safe is taken as dangerous", row)
-        return 1
-    return 0
+            found.notes.append("a failure that is not marked safe is taken as dangerous")
+        return found._replace(failures=1)
+    return found

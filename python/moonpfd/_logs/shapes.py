@@ -105,8 +105,12 @@ def _result(cell: Cell) -> str:
 
 def has_failed(row: Values) -> bool:
     """Tell whether a row of a log reports a failure."""
-    first = next((row.values[name] for name in OUTCOMES if name in row.values), None)
-    return first == "fail" or row.values.get("failure_mode") == "dangerous"
+    if row.values.get("failure_mode") == "dangerous":
+        return True
+    for name in OUTCOMES:
+        if name in row.values:
+            return bool(row.values[name] == "fail")
+    return False
 
 
 def _answer(cell: Cell, yes: str, no: str) -> str:

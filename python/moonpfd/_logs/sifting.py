@@ -16,7 +16,7 @@ from .shapes import OUTCOMES, Shape
 _PASSED_OVER = "passed over as a title, a total or a note"
 _COUNTS = ("failures", "tested", "operating_hours")
 _WHEN = ("date", "time")
-_NAMES = ("tag", "campaign", "failure_mode", "name_prefix", "name_confirmed")
+_NAMES = frozenset(("tag", "campaign", "failure_mode", "name_prefix", "name_confirmed"))
 #: Hours may have been rounded before they were added up.
 _ROUNDING = 1e-3
 
@@ -24,7 +24,7 @@ _ROUNDING = 1e-3
 def sift(table: Table, shape: Shape) -> list[Values]:
     """Give the rows that are records, or that would be but for a fault."""
     rows = table.rows(table.legible)
-    last = max((row.place for row in rows if _holds_a_record(row)), default=-1)
+    last = next((row.place for row in reversed(rows) if _holds_a_record(row)), -1)
     kept: list[Values] = []
     is_closing = False
     for row in rows:
@@ -52,7 +52,7 @@ def _may_be_a_test(row: Values, kept: list[Values]) -> bool:
 
 
 def _is_remark(table: Table, row: Values) -> bool:
-    if not row.values.keys() <= {*_NAMES}:
+    if not _NAMES.issuperset(row.values):
         return False
     texts = table.texts(row.place)
     is_figure = any(text[0].isdigit() for text in texts) and row.faults.keys() & _COUNTS

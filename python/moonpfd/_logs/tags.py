@@ -34,7 +34,8 @@ def device_of(row: Values) -> Any:
     return tidy(row.values["campaign"]) if "campaign" in row.values else None
 
 
-@lru_cache(maxsize=65_536)
+# A log by date comes back to each tag only after all the others, so this must hold them all.
+@lru_cache(maxsize=2**18)
 def _key(tag: str) -> tuple[str, ...]:
     return likeness_key(tag)
 
@@ -44,7 +45,8 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
     is_filled_down = _fill_down(table, rows)
     prefix = None
     for row in rows:
-        prefix = row.values["name_prefix"] = tidy(row.values.get("name_prefix", "")) or prefix
+        own = row.values.get("name_prefix")
+        prefix = row.values["name_prefix"] = (own and tidy(own)) or prefix
     tagged = [row for row in rows if "tag" in row.values]
     _refuse_doubtful(table, tagged, is_filled_down)
     _refuse_strays(table, tagged)
@@ -57,10 +59,12 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
 
 def _fill_down(table: Table, rows: list[Values]) -> bool:
     """Repeat the tags, if the log writes each only on the first of its rows."""
-    written = Counter(_key(row.values["tag"]) for row in rows if "tag" in row.values)
     blank = [row for row in rows if "tag" not in row.values and "tag" not in row.faults]
+    if not blank:
+        return False
+    written = Counter(_key(row.values["tag"]) for row in rows if "tag" in row.values)
     # One blank among many tags is more likely a gap.
-    if not blank or max(written.values(), default=0) > 1 or 2 * len(blank) < len(written):
+    if max(written.values(), default=0) > 1 or 2 * len(blank) < len(written):
         return False
     for above, row in pairwise(rows):
         is_blank = "tag" not in row.values and "tag" not in row.faults
