@@ -6,6 +6,8 @@ import pytest
 from support import assert_close
 
 from moonpfd import InputError, Records, estimate, example_path, read_records, read_records_by
+from moonpfd._logs import opening
+from moonpfd._tables import limits
 
 LOG = "Tag,Test date,Partial or full,Pass or fail"
 HISTORY = [
@@ -185,3 +187,12 @@ def test_kinds_of_device(tmp_path):
     assert any("pooled" in note for note in read_records(path).notes)
     with pytest.raises(InputError, match="not among the headers"):
         read_records_by(path, "model")
+
+
+def test_records_have_a_limit_of_their_own(tmp_path, monkeypatch):
+    lines = [LOG, *(f"XV-1,{year}-01-13,full,pass" for year in range(2010, 2020))]
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
+    assert sum(map(sum, read(tmp_path, *lines).tested)) == 9
+    monkeypatch.setattr(opening, "MAX_RECORDS", 5)
+    with pytest.raises(InputError, match="more than 5 rows"):
+        read(tmp_path, *lines)

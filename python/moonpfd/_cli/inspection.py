@@ -22,6 +22,7 @@ from .._results import Data
 from .._tables.cells import column_letter, is_blank, label
 from .._tables.coded import places_of
 from .._tables.headers import ReadAs, Vocabulary
+from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Options, open_source
 from .._tables.mapping import Rule
 from .._tables.problems import InputError, Problem, unreadable
@@ -50,7 +51,12 @@ class Inspection(Data):
 def inspect(path: FilePath, options: Options, start: str | None, order: str | None) -> Inspection:
     """Read a file as a register or as test records, whichever its header is more like."""
     found = Inspection(str(path))
-    opened = cache(lambda vocabulary: open_source(path, vocabulary, options, may_be_empty=True))
+
+    @cache
+    def opened(vocabulary: Vocabulary) -> tuple[Source, ReadAs]:
+        most_rows = MAX_RECORDS if vocabulary is shapes.VOCABULARY else None
+        return open_source(path, vocabulary, options, may_be_empty=True, most_rows=most_rows)
+
     fit = _fit(opened, columns.VOCABULARY)
     try:
         if fit < _SURELY_A_REGISTER and _fit(opened, shapes.VOCABULARY) > fit:

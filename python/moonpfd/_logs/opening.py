@@ -12,8 +12,9 @@ from .._arrays.convert import choose
 from .._tables.cells import Cell, as_text, is_blank
 from .._tables.coded import Mask
 from .._tables.dates import DATE_ORDERS, read_date
+from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Filler, Options, open_source, with_fills
-from .._tables.source import Input
+from .._tables.source import Input, Progress
 from .._tables.table import Table
 from .rows import date_parser, hours_of
 from .shapes import HARMLESS, OUTCOMES, PARSERS, VOCABULARY, Shape, shape_of
@@ -27,9 +28,11 @@ class Log(NamedTuple):
     by: int | None
 
 
-def open_log(given: Input, options: Options, by: str | None = None) -> Log:
+def open_log(
+    given: Input, options: Options, by: str | None = None, progress: Progress | None = None
+) -> Log:
     """Identify the columns, and fill in what the mapping says. Faults wait in the table."""
-    source, read_as = open_source(given, VOCABULARY, options)
+    source, read_as = open_source(given, VOCABULARY, options, progress, most_rows=MAX_RECORDS)
     if by is not None and (heading := VOCABULARY.recognise(by)) and heading.column.name == "type":
         read_as = {by: None} | read_as  # A type of device.
     shape, vocabulary = shape_of(source, read_as)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .cells import Row
-from .limits import MAX_LINE_BYTES, MAX_ROWS, check_size
+from .limits import MAX_LINE_BYTES, check_size
 from .problems import unreadable
 
 DELIMITERS = ",;\t|"
@@ -61,12 +61,12 @@ def _likely_encodings(content: bytes) -> list[str]:
     return ["utf-8"] if content.isascii() or _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
 
 
-def rows(file: str, text: str, delimiter: str) -> Iterator[Row]:
+def rows(file: str, text: str, delimiter: str, most_rows: int) -> Iterator[Row]:
     """Split text into numbered rows."""
     # Outside quotation marks, every delimiter is a cell and every line that has one is a row.
     lines = max(text.count("\n"), text.count("\r"))
-    blank = lines // 2 if lines > MAX_ROWS and re.search(r'"|\n[ \t\r,;|]*\n', text) else 50
-    check_size(file, lines - blank, text.count(delimiter))
+    blank = lines // 2 if lines > most_rows and re.search(r'"|\n[ \t\r,;|]*\n', text) else 50
+    check_size(file, lines - blank, most_rows, text.count(delimiter))
     # Strict, because a quotation mark that is never closed would swallow the rows after it.
     reader: Any = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0

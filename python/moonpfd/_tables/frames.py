@@ -59,13 +59,13 @@ def _with_named_index(narwhals: Any, frame: Any) -> Any:
     return narwhals.from_native(frame.to_native().reset_index(levels)) if levels else frame
 
 
-def read_parquet(file: str, content: bytes) -> Any:
+def read_parquet(file: str, content: bytes, most_rows: int) -> Any:
     """Give the table in a Parquet file, unless it is too large."""
     parquet = import_extra("pyarrow.parquet", "tables")
     try:
         stored = parquet.ParquetFile(io.BytesIO(content))
         about = stored.metadata
-        limits.check_size(file, about.num_rows, about.num_rows * about.num_columns)
+        limits.check_size(file, about.num_rows, most_rows, about.num_rows * about.num_columns)
         return as_frame(stored.read())
     except (InputError, ImportError, MemoryError):
         raise
@@ -73,9 +73,9 @@ def read_parquet(file: str, content: bytes) -> Any:
         raise unreadable(file, f"is not a readable Parquet file ({error})") from error
 
 
-def sheet_of(file: str, frame: Any) -> Sheet:
+def sheet_of(file: str, frame: Any, most_rows: int) -> Sheet:
     """Give the header and the rows, with None for a null."""
-    limits.check_size(file, len(frame), len(frame) * len(frame.columns))
+    limits.check_size(file, len(frame), most_rows, len(frame) * len(frame.columns))
     if len(frame.columns) > limits.MAX_COLUMNS:
         raise unreadable(file, f"has more than {limits.MAX_COLUMNS} columns; remove some")
     columns = [_column(name, frame.get_column(name)) for name in frame.columns]

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import limits
 from .cells import Cell, Unreadable, as_text, is_blank, label
 from .coded import Coded, Mask, last_of, places_of
 from .headers import Column, Heading, ReadAs, Vocabulary, stem_of
@@ -57,6 +58,7 @@ def open_source(
     progress: Progress | None = None,
     *,
     may_be_empty: bool = False,
+    most_rows: int | None = None,
 ) -> tuple[Source, ReadAs]:
     """Load a source, with the mapping's columns and words put in, and say what its headers mean."""
     mapping, names = options.mapping, {column.name for column in vocabulary.columns}
@@ -71,6 +73,7 @@ def open_source(
         progress,
         may_be_empty,
         mapping.sheet,
+        most_rows or limits.MAX_ROWS,
     )
     source, lettered = load(given, request)
     read_as: ReadAs = {}

@@ -87,6 +87,7 @@ class Request(NamedTuple):
     may_be_empty: bool = False
     #: The sheet that a mapping names. The plant's other documents may be no workbooks.
     usual_sheet: str | None = None
+    most_rows: int = limits.MAX_ROWS
 
 
 def is_file(given: Input) -> bool:
@@ -157,14 +158,15 @@ def _open(given: Input, request: Request, notes: Notes) -> tuple[Source, Sheet]:
     if content.startswith(b"PK\x03\x04"):
         return _open_workbook(source, content, request, notes)
     if content.startswith(b"PAR1"):
-        return _open_frame(source, frames.read_parquet(file, content), request, notes)
+        frame = frames.read_parquet(file, content, request.most_rows)
+        return _open_frame(source, frame, request, notes)
     return _open_text(source, delimited.decode(file, content, request.encoding), request, notes)
 
 
 def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> tuple[Source, Sheet]:
     if request.sheet is not None:
         notes.add("such a table has no sheets, so this is not used", about=request.sheet)
-    rows = _without_empty(frames.sheet_of(source.file, frame))
+    rows = _without_empty(frames.sheet_of(source.file, frame, request.most_rows))
     if not (header_row := _header_of(list(rows[:200]), request)[1]):
         raise _no_header(source.file, request.vocabulary)
     return replace(source, header_row=header_row), rows
@@ -183,7 +185,8 @@ def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tup
     delimiter = max(found, key=fit)
     if not (header_row := found[delimiter][1]):
         raise _no_header(source.file, request.vocabulary)
-    rows = _collect(source.file, delimited.rows(source.file, text, delimiter), request.progress)
+    lines = delimited.rows(source.file, text, delimiter, request.most_rows)
+    rows = _collect(source.file, lines, request)
     return replace(source, header_row=header_row, delimiter=delimiter), rows
 
 
@@ -194,7 +197,7 @@ def _open_workbook(
         book = Workbook(source.file, content)
         name, header_row = _find_sheet(source.file, book, request, notes)
         file = source.file if len(book.sheets) == 1 else f"{source.file}, sheet {name!r}"
-        rows = _collect(file, book.rows(name), request.progress)
+        rows = _collect(file, book.rows(name), request)
         comments = list(book.comments(name))
     if comments:
         notes.add("comments on cells are passed over", *(row for row, _ in comments))
@@ -287,11 +290,12 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
     return tables[0], found[tables[0]][1]
 
 
-def _collect(file: str, rows: Iterable[Row], progress: Progress | None) -> Sheet:
-    return Sheet.of(_within_limits(file, reporting(rows, "Reading", None, progress)))
+def _collect(file: str, rows: Iterable[Row], request: Request) -> Sheet:
+    rows = reporting(rows, "Reading", None, request.progress)
+    return Sheet.of(_within_limits(file, rows, request.most_rows))
 
 
-def _within_limits(file: str, rows: Iterable[Row]) -> Iterator[Row]:
+def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[Row]:
     """Give the rows that are not empty, until there are too many."""
     kept, widest, most = 0, 0, limits.MAX_COLUMNS
     for number, cells in rows:
@@ -299,7 +303,9 @@ def _within_limits(file: str, rows: Iterable[Row]) -> Iterator[Row]:
             raise unreadable(file, f"has more than {most} columns; remove some", number)
         if is_empty(cells):
             continue
-        kept, widest = kept + 1, max(widest, min(len(cells), most))
-        if kept > limits.MAX_ROWS or kept * widest > limits.MAX_CELLS:
-            limits.check_size(file, kept - 2, kept * widest)
+        kept += 1
+        if len(cells) > widest:
+            widest = min(len(cells), most)
+        if kept > most_rows or kept * widest > limits.MAX_CELLS:
+            limits.check_size(file, kept - 2, most_rows, kept * widest)
         yield number, cells if len(cells) <= most else cells[:most]

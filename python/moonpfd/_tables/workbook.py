@@ -121,7 +121,7 @@ class Workbook:
     def _survey(self, name: str) -> tuple[int, list[tuple[int, int, int, int]]]:
         with self._archive.open(self._paths[name]) as xml:
             rows, merges = sheet_xml.survey(xml)
-        limits.check_size(f"{self._file}, sheet {name!r}", rows - 1)
+        limits.check_size(f"{self._file}, sheet {name!r}", rows - 1, limits.MAX_ROWS)
         return rows, merges
 
     def is_empty(self, name: str) -> bool:
