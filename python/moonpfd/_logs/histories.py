@@ -38,6 +38,8 @@ class Test(NamedTuple):
     row: int
     #: The kind of device that it was of, where kinds are told apart.
     of: str = ""
+    #: False for a failure that was found in some other way, and only counts as if a test had.
+    is_test: bool = True
 
 
 def visits(table: Table, history: list[Test], origin: float | None) -> list[Test]:
@@ -89,7 +91,7 @@ def _day(
         elif test.failures:
             text = "a failure outside a test is counted as if a full test had found it"
             notes.add(text, test.row)
-            tests.append(test._replace(kind=Kind.FULL))
+            tests.append(test._replace(kind=Kind.FULL, is_test=False))
         else:
             notes.add("a demand that was met is not counted as a test", test.row)
     merged: list[tuple[Test, bool]] = []
@@ -97,7 +99,10 @@ def _day(
         if own := [test for test in tests if test.kind == kind]:
             if len(own) > 1:
                 notes.add("tests of a device on one day count as one", *(test.row for test in own))
-            first = own[0]._replace(failures=max(test.failures for test in own))
+            first = own[0]._replace(
+                failures=max(test.failures for test in own),
+                is_test=any(test.is_test for test in own),
+            )
             if merged:
                 first = first._replace(hour=max(first.hour, merged[0][0].hour))
             merged.append((first, not own[-1].failures))

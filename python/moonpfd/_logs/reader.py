@@ -160,8 +160,10 @@ class LogReading(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_log(log: Log, start: date | str | None, order: str | None) -> LogReading:
-    """Read every row. Faults in rows wait in the table."""
+def checked_rows(
+    log: Log, start: date | str | None, order: str | None
+) -> tuple[list[Values], float | None]:
+    """Give the rows that are records, and the hour at which all was new, if that is known."""
     table = log.table
     check_columns(table)
     origin = set_clock(table, start, order)
@@ -171,7 +173,12 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
             table.notes.add("no type column, so every test is taken as a full one")
         settle_tags(table, rows, log.by)
     refuse_what_is_elsewhere(table, rows, log.shape)
+    return rows, origin
 
+
+def read_log(log: Log, start: date | str | None, order: str | None) -> LogReading:
+    """Read every row. Faults in rows wait in the table."""
+    table, (rows, origin) = log.table, checked_rows(log, start, order)
     kinds = kinds_of(log, rows)
     if log.shape == "hours":
         found, notes = of_hours(table, rows, kinds), list[str]()

@@ -14,10 +14,12 @@ from .._tables.table import Table, Values
 from .histories import Kind, Test
 from .shapes import OUTCOMES
 
+EPOCH = datetime(2000, 1, 1)
+
 
 def hours_of(moment: datetime) -> float:
     """Count hours from a midnight."""
-    return (moment - datetime(2000, 1, 1)).total_seconds() / 3600
+    return (moment - EPOCH).total_seconds() / 3600
 
 
 def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:

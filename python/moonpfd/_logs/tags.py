@@ -78,9 +78,11 @@ def _fill_down(table: Table, rows: list[Values]) -> bool:
 def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> None:
     firsts: dict[tuple[str, ...], Values] = {}
     confirmed = set()
+    first_spellings: dict[str, str] = {}
     for row in rows:
         tag = row.values["tag"]
-        first = firsts.setdefault(_key(tag), row).values["tag"]
+        if (first := first_spellings.get(tag)) is None:
+            first = first_spellings[tag] = firsts.setdefault(_key(tag), row).values["tag"]
         if first != tag and tidy(first) != tidy(tag):
             text = "near-equal tags are taken as one device"
             table.notes.add(text, row.row, about=f"{tag} = {first}")
@@ -104,6 +106,9 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
 
 def _refuse_strays(table: Table, rows: list[Values]) -> None:
     """Notice a failure under a tag that has no other row, where a like tag lacks a test."""
+    counts = Counter([row.values["tag"] for row in rows if "date" in row.values])
+    if 1 not in counts.values() and not any(row.values["name_prefix"] for row in rows):
+        return
     histories: defaultdict[Any, list[Values]] = defaultdict(list)
     for row in (row for row in rows if "date" in row.values):
         histories[device_of(row)].append(row)
@@ -115,13 +120,17 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
         tag = stray.values["tag"]
         for own in by_number[_number_in(stray)]:
             other = own[0].values["tag"]
-            is_alike = SequenceMatcher(None, tidy(tag), tidy(other)).ratio() >= _ALIKE
-            if is_alike and _has_gap_at(own, stray.values["date"]):
+            if are_alike(tag, other) and _has_gap_at(own, stray.values["date"]):
                 message = (
                     f"{tag!r} has only this row, where {other!r} of row {own[0].row} lacks a test; "
                     "spell them alike if they are one device"
                 )
                 table.complain(stray.row, "tag", message, settling_lines("tag", tag, other))
+
+
+def are_alike(tag: str, other: str) -> bool:
+    """Tell whether one tag may be a slip for another."""
+    return SequenceMatcher(None, tidy(tag), tidy(other)).ratio() >= _ALIKE
 
 
 def _number_in(row: Values) -> str:
