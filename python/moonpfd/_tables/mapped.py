@@ -37,6 +37,8 @@ class Options(NamedTuple):
     encoding: str | None
     read_as: ReadAs
     mapping: PlantMapping
+    #: Whether `read_as` is for another file too, so that this one need not have all its headers.
+    is_for_two: bool = False
 
 
 def options_of(
@@ -85,9 +87,13 @@ def open_source(
             source = _with_derived(source, header, rule, read_as, mapping.file)
         else:
             read_as[header] = _target(rule)
-    overruled = set(map(tidy, options.read_as))
+    given_as = options.read_as
+    if options.is_for_two:
+        present = set(map(request.vocabulary.own_name, source.header))
+        given_as = {key: name for key, name in given_as.items() if not name or tidy(key) in present}
+    overruled = set(map(tidy, given_as))
     read_as = {key: name for key, name in read_as.items() if tidy(key) not in overruled}
-    read_as |= options.read_as
+    read_as |= given_as
     known = vocabulary.reading(read_as, source.header)
     source = _with_absent_noted(source, absent, known)
     return _with_words(source, mapping.words, known), read_as
