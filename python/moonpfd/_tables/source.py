@@ -71,6 +71,12 @@ class Source:
     #: How many of its first columns stand as in the file. Others are unfolded, or added.
     in_place: int = 0
 
+    @property
+    def name(self) -> str:
+        """The `file` without its folder, which differs from one machine to the next."""
+        file, comma, sheet = self.file.partition(", sheet ")
+        return os.path.basename(self.path or file) + comma + sheet
+
 
 class Request(NamedTuple):
     """What a reader looks for in a source, and what the user has said of it."""
