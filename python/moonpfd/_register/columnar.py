@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._plant.model import Series
+from .._tables.coded import objects
 from .._tables.notes import Notes
 from .._tables.numerals import likeness_key, tidy
 from .._text import encodable
@@ -66,6 +68,17 @@ _TEXTS: dict[str, Callable[[str], Any]] = {
 }
 
 
+def _converted(name: str, cells: list[Any]) -> list[Any]:
+    convert = _TEXTS.get(name)
+    return [convert(cell) if convert and cell is not None else cell for cell in cells]
+
+
+def prepared(typed: TypedColumns) -> TypedColumns:
+    """Convert the names once, for functions that go to the engine again and again."""
+    cells = {name: objects(_converted(name, own.tolist())) for name, own in typed.distinct.items()}
+    return replace(typed, prepared=cells)
+
+
 def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> _core.Functions:
     """Hand some functions to the engine, with any `models` in place of their rows."""
     own = {name: column.tolist() for name, column in typed.of_functions.items()}
@@ -79,9 +92,11 @@ def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> 
         if name in FIGURES:
             columns[name] = column
         elif name in WORDS:
-            used, convert = np.flatnonzero(np.bincount(column)), _TEXTS.get(name)
-            cells = typed.distinct[name][used].tolist()
-            cells = [convert(cell) if convert and cell is not None else cell for cell in cells]
+            used = np.flatnonzero(np.bincount(column))
+            if name in typed.prepared:
+                cells = typed.prepared[name][used].tolist()
+            else:
+                cells = _converted(name, typed.distinct[name][used].tolist())
             columns[name] = cells, np.searchsorted(used, column)
     return _core.Functions(list(headings), columns)
 

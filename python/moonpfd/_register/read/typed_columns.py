@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, repeat
 from typing import Any
 
@@ -30,6 +30,8 @@ class TypedColumns:
     counts: Places
     #: For each column of names or words, the values that its entries in `of_rows` are the codes of.
     distinct: dict[str, NDArray[Any]]
+    #: Some of `distinct` as the engine takes it, where it is to have these rows many times.
+    prepared: dict[str, NDArray[Any]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -64,11 +66,11 @@ class TypedColumns:
         counts = self.counts[functions]
         shifts = self.starts[functions] - (np.cumsum(counts) - counts)
         rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
-        return TypedColumns(
-            {name: column[rows] for name, column in self.of_rows.items()},
-            {name: column[functions] for name, column in self.of_functions.items()},
-            counts,
-            self.distinct,
+        return replace(
+            self,
+            of_rows={name: column[rows] for name, column in self.of_rows.items()},
+            of_functions={name: column[functions] for name, column in self.of_functions.items()},
+            counts=counts,
         )
 
     def functions(self) -> list[FunctionRows]:
