@@ -184,6 +184,9 @@ COLUMNS = (
         "partial test cost, partial stroke cost, pst cost, pvst cost, stroke cost",
         MONEY,
     ),
+    _extra("lambda_du_before_follow_up", "", RATE),
+    _extra("follow_up_factor", "", NUMBER),
+    _extra("follow_up_failures", "", NUMBER),
     _extra("name_prefix", ""),
     _extra("name_confirmed", ""),
 )

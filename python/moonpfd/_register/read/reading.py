@@ -106,7 +106,9 @@ def read_cells(
     refuse_what_is_stated(table, sorting)
     # A target for the PFH, with no word on the demand, is high demand.
     is_high = sorting.states("target_pfh") & ~sorting.states("demand")
-    verifies = VERIFYING & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
+    # A follow-up adds a source, and the route as well if the register asked for one.
+    asking = VERIFYING - {"source"} if "follow_up_factor" in table.positions else VERIFYING
+    verifies = asking & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
     if route is None and verifies:
         route = ROUTES[0]
     return Reading(typed, table, sorting, read_as, route, proven)

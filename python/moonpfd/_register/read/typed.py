@@ -50,6 +50,10 @@ class TypedRow(NamedTuple):
     lifetime: float | None = None
     fixed_pfd: float | None = None
     fixed_pfh: float | None = None
+    #: Where a follow-up has updated `lambda_du`: what it was, its factor, and its kind's failures.
+    lambda_du_before_follow_up: float | None = None
+    follow_up_factor: float | None = None
+    follow_up_failures: float | None = None
 
 
 @stored
