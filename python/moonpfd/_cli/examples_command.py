@@ -13,7 +13,7 @@ from .._register.examples import EXAMPLES
 from .._tables.writing import replacing
 from . import output
 
-SUMMARY = "put an invented register, test records and an empty workbook into a folder"
+SUMMARY = "put an invented register, its log, other records and an empty workbook into a folder"
 EXAMPLE = "moonpfd examples"
 
 

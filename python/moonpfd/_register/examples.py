@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._arrays.convert import choose
 
-EXAMPLES = ("register.csv", "test-log.csv", "test-counts.csv")
+EXAMPLES = ("register.csv", "plant-log.csv", "test-log.csv", "test-counts.csv")
 
 
 def example_path(name: str) -> Path:
@@ -14,8 +14,8 @@ def example_path(name: str) -> Path:
 
     Parameters
     ----------
-    name : {"register.csv", "test-log.csv", "test-counts.csv"}
-        Which one.
+    name : {"register.csv", "plant-log.csv", "test-log.csv", "test-counts.csv"}
+        Which one. The plant's log is that of the register's devices.
 
     Returns
     -------
