@@ -19,8 +19,9 @@ LAYERS = [
     "_estimation _planning _plant",
     "_study",
     "_tables",
-    "_register",
-    "_report _logs",
+    "_register _logs",
+    "_follow_up",
+    "_report",
     "_plots _cli",
 ]
 FILES = [path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__")]

@@ -9,15 +9,17 @@ from typing import Any
 from .._arrays.convert import choose
 from .._naming import public
 from .._plant.verification import ROUTES
+from .._tables.coded import last_of
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
 from .._tables.notes import Notes, refuse
+from .._tables.numerals import tidy
 from .._tables.source import FilePath, Input, Progress, Source, chosen
 from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated
 from .read.blame import Unjudged, unjudged
-from .read.reading import Reading, read_source
+from .read.reading import Reading, open_table, read_source
 
 
 @public
@@ -174,3 +176,9 @@ def route_of(register: Register, route: str | None) -> str | None:
     # High demand counts as a column for verification, however it came about.
     is_high = (each.demand == "high" for each in (*register.functions, *register._as_read))
     return register._route or (ROUTES[0] if any(is_high) else None)
+
+
+def plants_of(register: Register) -> list[str | None]:
+    """Give the plant that each row of the source is in, where a column tells plants apart."""
+    prefix = open_table(register._source, dict(register._read_as))["name_prefix"]
+    return [tidy(prefix.values[at]) if at >= 0 else None for at in last_of(prefix.given).tolist()]

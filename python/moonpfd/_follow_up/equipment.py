@@ -1,0 +1,192 @@
+"""The devices of a register, joined by their tags to those of a log."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+import numpy as np
+
+from .. import _core
+from .._logs.dated import DatedLog, History, Logged, history_of
+from .._register.columnar import batches, in_engine, tag_key
+from .._register.read.typed import FunctionRows, TypedRow
+from .._register.read.typed_columns import TypedColumns
+from .._tables.coded import Places
+from .._tables.notes import Notes
+from .._tables.numerals import tidy
+from .._tables.problems import unreadable
+from .._tables.source import Progress, reporting
+from .tag_cells import tags_in
+
+
+@dataclass(eq=False)
+class Device:
+    """What has one tag. Its rows, by their places in `Equipment.rows`, are its parts."""
+
+    tag: str
+    places: list[int] = field(default_factory=list)
+    history: History | None = None
+
+    @property
+    def last_test(self) -> int | None:
+        """The day of its latest full test or installation."""
+        return self.history.full_days[-1] if self.history and self.history.full_days else None
+
+
+@dataclass
+class Equipment:
+    """All rows of some functions, one after another, with the devices that they stand for."""
+
+    rows: list[TypedRow]
+    #: For each row, the number of its function, and that of its vote among those of all functions.
+    owners: Places
+    votes: Places
+    #: For each row, the devices that it names, and how many more it stands for.
+    named: list[list[Device]]
+    unnamed: list[int]
+    #: By the keys of their tags.
+    devices: dict[str, Device]
+    #: What the log has that is in no function.
+    strangers: list[Logged]
+
+    def devices_in(self, cell: str, argument: str) -> list[Device]:
+        """Find the devices that a what-if names."""
+        if not isinstance(cell, str):
+            raise TypeError(f"{argument} has {cell!r}; a tag must be text")
+        tags = [cell] if tag_key(cell) in self.devices else tags_in(cell)
+        for tag in (tag for tag in tags if tag_key(tag) not in self.devices):
+            known = [device.tag for device in self.devices.values()]
+            advice = "".join(f"; is it {near!r}?" for near in get_close_matches(tag, known, 1))
+            raise ValueError(f"{argument} names {tag!r}, which is in no function{advice}")
+        return [self.devices[tag_key(tag)] for tag in tags]
+
+
+def is_certificate(row: TypedRow) -> bool:
+    """Tell whether a row gives a figure in place of rates."""
+    return row.lambda_du is None
+
+
+def width_of(row: TypedRow) -> int:
+    """Count the devices that a row stands for. A certificate is of one subsystem."""
+    is_one = is_certificate(row) or row.leg is not None or row.shared
+    return 1 if is_one or row.architecture is None else row.architecture[1]
+
+
+def join(
+    functions: Sequence[FunctionRows],
+    typed: TypedColumns,
+    plants: Sequence[str | None],
+    log: DatedLog,
+    notes: Notes,
+    progress: Progress | None,
+) -> Equipment:
+    """Give each device its history. `plants` has that of each row, if the register tells."""
+    rows = [row for function in functions for row in function.rows]
+    owners = np.repeat(np.arange(len(functions)), typed.counts)
+    by_plant = any(plants) and any(each.plant for each in log.devices)
+
+    def in_full(tag: str, plant: str | None) -> str:
+        return f"{plant} {tag}" if by_plant and plant else tag
+
+    logged: defaultdict[str, list[Logged]] = defaultdict(list)
+    for each in log.devices:
+        logged[tag_key(in_full(each.tag, each.plant))].append(each)
+    devices: dict[str, Device] = {}
+    named: list[list[Device]] = []
+    for place, (row, plant) in enumerate(zip(rows, plants, strict=True)):
+        tags = [in_full(tag, plant) for tag in tags_in(row.tag)] if row.tag else []
+        # A tag may itself hold a stroke, as PT-101/2 may.
+        if len(tags) > 1 and len(tags) != width_of(row) and row.tag:
+            is_listed = any(tag_key(tag) in logged for tag in tags)
+            if not is_listed and tag_key(whole := in_full(row.tag, plant)) in logged:
+                tags = [whole]
+        keyed = {tag_key(tag): tag for tag in tags}
+        named.append([devices.setdefault(key, Device(tag)) for key, tag in keyed.items()])
+        for device in named[-1]:
+            device.places.append(place)
+
+    records: defaultdict[Device, list[Logged]] = defaultdict(list)
+    strangers = []
+    for key, own in logged.items():
+        listed = [key] if key in devices else _keys_listed(own[0], by_plant)
+        if not all(each in devices for each in listed):
+            strangers += own
+            continue
+        if len(listed) > 1:
+            text = "the log names several devices in one cell, so its results count for each"
+            notes.add(text, about=own[0].tag)
+        for member in listed:
+            records[devices[member]] += own
+    for device, own in reporting(records.items(), "Joining", len(records), progress):
+        if not by_plant:
+            _refuse_namesakes(device, [plants[place] for place in device.places], own, log)
+        _note_spellings(device, own, notes)
+        tests = [test for each in own for test in each.tests]
+        device.history = history_of(log.table, tests, log.origin)
+    log.table.raise_problems()
+
+    votes = _votes(typed)
+    unnamed = [max(width_of(row) - len(own), 0) for row, own in zip(rows, named, strict=True)]
+    found = Equipment(rows, owners, votes, named, unnamed, devices, strangers)
+    for device in devices.values():
+        _settle_words(found, device, notes)
+    return found
+
+
+def _keys_listed(logged: Logged, by_plant: bool) -> list[str]:
+    plant = f"{logged.plant} " if by_plant and logged.plant else ""
+    return [tag_key(plant + tag) for tag in tags_in(logged.tag)]
+
+
+def _votes(typed: TypedColumns) -> Places:
+    """Give each row its term in series, as the engine builds them, counted over all functions."""
+    votes: list[int] = []
+    before = 0
+    for batch in batches(typed):
+        for _, _, lines in in_engine(batch).models():
+            votes += [before + line[0] for line in lines]
+            before += max(line[0] for line in lines) + 1
+    return np.array(votes, np.intp)
+
+
+def _refuse_namesakes(
+    device: Device, plants: Iterable[str | None], records: list[Logged], log: DatedLog
+) -> None:
+    """One plant's tests must not be credited to its namesake in another."""
+    for file, own in (("register", plants), ("log", (each.plant for each in records))):
+        if len(set(own)) > 1:
+            message = (
+                f"{device.tag!r} is in several plants of the {file}, which the other file does "
+                "not tell apart; read a column of both as name_prefix"
+            )
+            raise unreadable(log.table.source.file, message, records[0].tests[0].row)
+
+
+def _note_spellings(device: Device, records: list[Logged], notes: Notes) -> None:
+    for each in records:
+        is_other = each.tag != device.tag and tidy(each.tag) != tidy(device.tag)
+        if is_other and tag_key(each.tag) == tag_key(device.tag):
+            text = "near-equal tags of the log and the register are taken as one device"
+            notes.add(text, about=f"{each.tag} = {device.tag}")
+
+
+def _settle_words(equipment: Equipment, device: Device, notes: Notes) -> None:
+    """Deal with a tag that has one history, but may stand for several devices."""
+    if len(device.places) == 1:
+        return
+    is_word = not _core.names_a_device(device.tag)
+    legs: defaultdict[int, dict[str, int]] = defaultdict(dict)
+    for place in device.places:
+        if leg := equipment.rows[place].leg:
+            legs[equipment.votes[place]].setdefault(tidy(leg), place)
+    for places in (list(own.values()) for own in legs.values()):
+        said = {equipment.rows[place].shared for place in places} - {None}
+        is_shared = True in said if said else not is_word
+        for place in () if is_shared else places[1:]:
+            equipment.unnamed[place] = 1
+    if is_word and device.history and len(set(equipment.owners[device.places])) > 1:
+        text = "a word is the tag of rows in several functions, and is taken as one device"
+        notes.add(text, about=device.tag)

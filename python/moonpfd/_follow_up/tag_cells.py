@@ -1,0 +1,56 @@
+"""The devices that one cell names, such as ``PT-1A/B/C`` or ``UV-11,12``."""
+
+from __future__ import annotations
+
+import re
+
+_SEPARATOR = re.compile(r"\s*(?:[,;/&+]|\sand\s|\sund\s)\s*", re.IGNORECASE)
+_WHOLE_TAG = re.compile(r".*[^\W\d_].*\d.*")
+_RANGE = re.compile(r"(.*\d[ _-]?)([A-Z]) ?(?:-|–|\.\.+|to) ?([A-Z])")
+#: A tag as what comes before its last number, that number, and any letters after it.
+_ENDING = re.compile(r"(.*?)(\d+)(?:([ _./-]?)([^\W\d_]{1,2}))?")
+_SHORT = re.compile(r"(\d*)[ -]?([^\W\d_]{0,2})")
+#: No tag of a plant is this long, and the patterns above would be slow on it.
+_LONGEST = 2000
+
+
+def tags_in(cell: str) -> list[str]:
+    """Give the tags in a cell, in full. A cell that is no such list is one tag."""
+    if len(cell) > _LONGEST:
+        return [cell]
+    if (run := _RANGE.fullmatch(cell)) and run[2] < run[3]:
+        return [run[1] + chr(code) for code in range(ord(run[2]), ord(run[3]) + 1)]
+    first, *others = (part for part in _parts(cell) if part or not cell.strip(",;/&+ "))
+    if not any(map(str.isdigit, first)):
+        return [cell]
+    # In PT-1/A/B, the first stroke is part of the tag.
+    if others and first[-1].isdigit() and others[0].isalpha() and f"{first}/{others[0]}" in cell:
+        first += f"/{others.pop(0)}"
+    tags = [first]
+    for part in others:
+        tag = part if _WHOLE_TAG.fullmatch(part) else _after(tags[-1], part)
+        if tag is None or tag in tags:
+            return [cell]
+        tags.append(tag)
+    return tags if len(tags) > 1 else [cell]
+
+
+def _parts(cell: str) -> list[str]:
+    words = cell.split()
+    is_spaced = all(re.fullmatch(r"\w*[^\W\d_]{2}[-_]?\d[\w-]*", word) for word in words)
+    return words if is_spaced and words else _SEPARATOR.split(cell)
+
+
+def _after(before: str, part: str) -> str | None:
+    """Write out a tag of which only the end is given, after the one `before` it."""
+    ending, short = _ENDING.fullmatch(before), _SHORT.fullmatch(part)
+    if ending is None or short is None:
+        return None
+    stem, number, gap, letters = (group or "" for group in ending.groups())
+    digits, mark = short.groups()
+    if not digits:
+        return f"{stem}{number}{gap}{mark}" if letters else None
+    if bool(mark) != bool(letters):
+        return None
+    # PT-101/2 are PT-101 and PT-102.
+    return f"{stem}{number[: -len(digits)]}{digits}{gap}{mark}"
