@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ def as_data(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, np.ndarray | np.generic):
         return as_data(value.tolist())
     if isinstance(value, dict):

@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import betaincinv, exprel, rel_entr
 
 from .records import PooledRecords
@@ -36,6 +35,8 @@ def _drop(events: float, trials: float, level: float) -> float:
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # Slow to import, and a posterior does without it.
+
     return float(brentq(function, low, high, xtol=1e-300, rtol=1e-13, maxiter=500))
 
 

@@ -1,0 +1,243 @@
+"""What a follow-up found, for each kind of device, each device and each function."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+from typing import Any, Literal, TypeAlias
+
+from .._naming import public
+from .._register.register import Register
+from .._results import Data
+
+Finding: TypeAlias = Literal[
+    "worse than designed", "as designed", "better than designed", "too thin to tell", "no records"
+]
+Verdict: TypeAlias = Literal["missed", "not judged", "met", "no target"]
+
+
+@public
+@dataclass(frozen=True)
+class KindFollowUp(Data):
+    """The records of one kind of device, against its design.
+
+    Attributes
+    ----------
+    kind : str
+        Its name. A row without a kind is a kind of its own, under its tag.
+    devices, tests : int
+        How many devices it has, with or without records, and how many of their tests count.
+    failures : int
+        The dangerous undetected failures that were found.
+    expected_failures : float
+        How many those tests would find at the design rates.
+    factor : float
+        What its design rates are multiplied by.
+    factor_mean, factor_low, factor_upper_70, factor_high : float
+        The posterior's mean, and its quantiles at 5%, 70% and 95%.
+    design_rate : float
+        The mean λDU of its devices as they were designed, per hour.
+    finding : str
+        ``"worse than designed"``, ``"as designed"``, ``"better than designed"``,
+        ``"too thin to tell"`` or ``"no records"``, by the two counts alone.
+    """
+
+    kind: str
+    devices: int
+    failures: int
+    expected_failures: float
+    factor: float
+    factor_mean: float
+    factor_low: float
+    factor_upper_70: float
+    factor_high: float
+    design_rate: float
+    tests: int
+    finding: Finding
+
+    @property
+    def rate(self) -> float:
+        """The updated rate: `design_rate` times `factor`."""
+        return self.design_rate * self.factor
+
+    @property
+    def rate_interval(self) -> tuple[float, float]:
+        """The rate's 90% interval."""
+        return self.design_rate * self.factor_low, self.design_rate * self.factor_high
+
+    def _record(self) -> dict[str, Any]:
+        low, high = self.rate_interval
+        return vars(self) | {"rate": self.rate, "rate_low": low, "rate_high": high}
+
+
+@public
+@dataclass(frozen=True)
+class DeviceFollowUp(Data):
+    """When one device was tested, and when it is to be. None is for what is not known or planned.
+
+    Attributes
+    ----------
+    tag : str
+        As the register has it.
+    last_test, due : datetime.date or None
+        Its latest full test or installation, and the day one planned interval later.
+    overdue_days : int or None
+        How long ago that was; 0 if it is on time.
+    partial_due, partial_overdue_days
+        The same for its partial tests.
+    deferred_to : datetime.date or None
+        The day of its next full test, in a what-if.
+    kind : str or None
+        None for a certificate.
+    failures : int
+        Those on record.
+    functions : tuple of str
+        The functions that it is in.
+    """
+
+    tag: str
+    last_test: date | None
+    due: date | None
+    overdue_days: int | None
+    partial_due: date | None
+    partial_overdue_days: int | None
+    deferred_to: date | None
+    kind: str | None
+    failures: int
+    functions: tuple[str, ...]
+
+    def _record(self) -> dict[str, Any]:
+        return vars(self)
+
+
+@public
+@dataclass(frozen=True)
+class FunctionFollowUp(Data):
+    """One function, as it was designed and as it is operated.
+
+    Attributes
+    ----------
+    sif, demand : str
+        Its name, and ``"low"`` or ``"high"``.
+    designed_pfd, on_time_pfd, pfd_avg : float
+        Its PFD as designed; with the updated rates and the planned intervals; and as operated.
+    designed_pfh, on_time_pfh, pfh : float or None
+        The same for the PFH, where its demand or a target needs that.
+    sil : int
+        As operated, the least that the checked barriers allow.
+    target : str or None
+        Its targets, in words.
+    verdict : str
+        ``"missed"``, ``"not judged"``, ``"met"`` or ``"no target"``.
+    meets_target : bool or None
+        None if it is not judged or has no target.
+    latest_test : datetime.date or None
+        The last day on which it meets its targets if no further full test is done, which may be
+        past. None if there is no such day, or it is not known.
+    wait_ends_by : str or None
+        What sets that day: ``"target"``; ``"mission"``, if a device has by then gone untested for
+        its mission or lifetime; or ``"nothing"`` in a hundred years.
+    bypassed_pfd, bypassed_pfh : float or None
+        Its figures while its devices in `bypass` are failed, if it has any. The PFH is infinite
+        where no protection is left.
+    bypass_hours : float or None
+        The hours a year for which its margin covers that. None without a verdict.
+    not_checked : tuple of str
+        The barriers that its verdict leaves open.
+    notes : tuple of str
+        What its verdict rests on, or why there is none.
+    """
+
+    sif: str
+    demand: str
+    designed_pfd: float
+    on_time_pfd: float
+    pfd_avg: float
+    designed_pfh: float | None
+    on_time_pfh: float | None
+    pfh: float | None
+    sil: int
+    target: str | None
+    verdict: Verdict
+    meets_target: bool | None
+    latest_test: date | None
+    wait_ends_by: str | None
+    bypassed_pfd: float | None
+    bypassed_pfh: float | None
+    bypass_hours: float | None
+    not_checked: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def moved_by(self) -> tuple[str, ...]:
+        """Which of ``"rates"`` and ``"late tests"`` moved its figure by over 1%."""
+        return tuple(self._moves())
+
+    def _moves(self) -> dict[str, float]:
+        """Give the factor by which each of them did."""
+        stages = [self.designed_pfd, self.on_time_pfd, self.pfd_avg]
+        if self.demand == "high":
+            stages = [pfh or 0.0 for pfh in (self.designed_pfh, self.on_time_pfh, self.pfh)]
+        return {
+            name: new / old if old else math.inf
+            for name, (old, new) in zip(("rates", "late tests"), pairwise(stages), strict=True)
+            if abs(new - old) > 0.01 * old
+        }
+
+    def _record(self) -> dict[str, Any]:
+        return vars(self) | {"moved_by": self.moved_by}
+
+
+@public
+@dataclass(frozen=True)
+class FollowUp(Data):
+    """What `follow_up` found. Each list has the worst first.
+
+    Attributes
+    ----------
+    kinds : tuple of KindFollowUp
+    devices : tuple of DeviceFollowUp
+    functions : tuple of FunctionFollowUp
+    register : Register
+        The plant as it is operated: with the updated rates, and with the intervals that it is
+        judged by in place of the planned ones.
+    notes : tuple of str
+        What was passed over or assumed, in either file and between them.
+    updated_register : Register
+        With the updated rates and the planned intervals: the one to save, and to follow up again.
+    as_of : datetime.date
+        The day that all this holds for.
+    prior_weight : float
+        How many failures each design rate counted for.
+    bypassed : tuple of str
+        The tags that a what-if put in bypass.
+    tags_without_records, unknown_tags : tuple of str
+        The register's tags that the log lacks, and the log's that are in no function.
+    near_equal_tags : tuple of tuple
+        Each unknown tag that may have been meant as one of the register's, with that one.
+    common_causes : tuple of str
+        The failures of one kind on one day.
+    """
+
+    kinds: tuple[KindFollowUp, ...]
+    devices: tuple[DeviceFollowUp, ...]
+    functions: tuple[FunctionFollowUp, ...]
+    register: Register = field(repr=False)
+    notes: tuple[str, ...] = field(compare=False)
+    updated_register: Register = field(repr=False)
+    as_of: date
+    prior_weight: float
+    bypassed: tuple[str, ...]
+    tags_without_records: tuple[str, ...]
+    unknown_tags: tuple[str, ...]
+    near_equal_tags: tuple[tuple[str, str], ...]
+    common_causes: tuple[str, ...]
+    #: The log's name and its SHA-256, for the report.
+    _log: tuple[str, str | None] = field(repr=False, compare=False)
+
+    def _record(self) -> dict[str, Any]:
+        record = super()._record()
+        del record["register"], record["updated_register"]
+        return {"as_of": self.as_of} | record

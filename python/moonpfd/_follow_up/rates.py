@@ -1,0 +1,186 @@
+"""The factor by which the records update the design rates of each kind of device."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from .._arrays.convert import Floats
+from .._estimation.likelihood import Likelihood
+from .._estimation.poisson import Poisson
+from .._estimation.posterior import Posterior
+from .._estimation.records import PooledRecords
+from .._register.read.typed import FunctionRows, TypedRow
+from .._tables.notes import Notes
+from .._tables.numerals import tidy
+from .equipment import Device, Equipment, is_certificate, width_of
+from .outcomes import Finding, KindFollowUp
+
+#: The ends of a 90% interval, and between them the level at which IEC 61508 asks for a rate.
+_LEVELS = (0.05, 0.7, 0.95)
+#: The hazard of a failure that by design could not be found. It adds a failure, and no time.
+_NO_HAZARD = 1e-100
+#: Records confirm a design once they rule out so many times its failures.
+_RULED_OUT = 2.0
+
+
+@dataclass(eq=False)
+class DeviceKind:
+    """The devices whose rates have one factor, and the rows that take it."""
+
+    name: str
+    devices: list[Device] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)
+    #: The design rate of each device, named or not.
+    rates: list[float] = field(default_factory=list)
+    #: For each test, the design hazard that it could reveal, and whether it found a failure.
+    hazards: list[float] = field(default_factory=list)
+    failed: list[int] = field(default_factory=list)
+
+
+class _Part(NamedTuple):
+    """A rate, with the shares of it that partial tests reveal, and that only full ones do."""
+
+    rate: float
+    by_partial: float
+    by_full: float
+
+
+def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) -> list[DeviceKind]:
+    """Sort the devices into kinds, and gather what their tests found."""
+    rows, kinds = equipment.rows, dict[str | int, DeviceKind]()
+
+    def of_row(place: int) -> DeviceKind:
+        row = rows[place]
+        if (key := tidy(row.kind) if row.kind else place) not in kinds:
+            sif = functions[equipment.owners[place]].sif
+            kinds[key] = DeviceKind(row.kind or row.tag or f"{sif}, {row.group}")
+        return kinds[key]
+
+    of_device: dict[Device, DeviceKind] = {}
+    for device in equipment.devices.values():
+        if places := [place for place in device.places if not is_certificate(rows[place])]:
+            highest = max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind)))
+            kind = of_device[device] = of_row(highest)
+            _add(kind, device, _parts(equipment, device, places, notes), notes)
+            if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
+                text = "rows with one tag are one assembly, of the kind of its highest rate"
+                notes.add(text, about=device.tag)
+    for place, row in enumerate(rows):
+        if row.lambda_du is not None:
+            own = [of_device[device] for device in equipment.named[place]] or [of_row(place)]
+            own[0].rates += [row.lambda_du] * equipment.unnamed[place]
+            for kind in dict.fromkeys(own):
+                kind.places.append(place)
+    return list(kinds.values())
+
+
+def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes) -> list[_Part]:
+    """Give a device's parts. Each function, and each leg, that it serves lists them again."""
+    listings: defaultdict[int, list[_Part]] = defaultdict(list)
+    first_legs: dict[int, str] = {}
+    for place in places:
+        row = equipment.rows[place]
+        leg = row.leg and tidy(row.leg)
+        if not leg or first_legs.setdefault(equipment.votes[place], leg) == leg:
+            share = min(width_of(row) / len(equipment.named[place]), 1.0)
+            listings[equipment.owners[place]].append(_part(row, share))
+            if share < 1:
+                text = "a row names more devices than its vote has, so they share its rate"
+                notes.add(text, about=row.tag)
+    if len(listings) == 1:
+        return listings.popitem()[1]
+    different = list({tuple(sorted(own)): Counter(own) for own in listings.values()}.values())
+    whole = [own for own in different if not any(own < other for other in different)]
+    if len(whole) > 1:
+        text = "functions differ on a device's figures, so its tests earn the least credit"
+        notes.add(text, about=device.tag)
+    lists = (list(own.elements()) for own in whole)
+    return min(lists, key=lambda parts: sum(part.by_partial + part.by_full for part in parts))
+
+
+def _part(row: TypedRow, share: float) -> _Part:
+    rate = share * (row.lambda_du or 0.0)
+    full = 1.0 if row.test_coverage is None else row.test_coverage
+    partial = row.partial_coverage or 0.0
+    return _Part(rate, rate * partial, rate * (full - partial))
+
+
+def _add(kind: DeviceKind, device: Device, parts: list[_Part], notes: Notes) -> None:
+    rate, by_partial, by_full = map(sum, zip(*parts, strict=True))
+    kind.devices.append(device)
+    kind.rates.append(rate)
+    findings = device.history.findings if device.history else []
+    kind.hazards += [by_partial * short + by_full * long for short, long, _ in findings]
+    kind.failed += [failed for _, _, failed in findings]
+    if not by_partial and any(short and not long for short, long, _ in findings):
+        text = "the register has no partial tests, so only the failures that they found count"
+        notes.add(text, about=device.tag)
+
+
+class Factor(NamedTuple):
+    """The posterior of a kind's factor."""
+
+    mean: float
+    low: float
+    upper_70: float
+    high: float
+
+    @property
+    def used(self) -> float:
+        """A rate rises to the mean, but falls only as far as the 70% quantile allows."""
+        return max(self.mean, min(1.0, self.upper_70))
+
+
+def posterior(hazards: Floats, failed: Floats, prior_weight: float) -> Factor:
+    """Update a gamma prior of mean 1, where a test fails with 1 - exp(-factor * hazard)."""
+    if not failed.any():
+        # Passes alone leave it a gamma, and most kinds have nothing else.
+        exposure = prior_weight + float(hazards.sum())
+        quantiles = gammaincinv(prior_weight, _LEVELS) / exposure
+        return Factor(prior_weight / exposure, *quantiles.tolist())
+    # Time is measured in design hazard, so `estimate`'s rate is the factor.
+    ages, tests = np.unique(np.maximum(hazards, _NO_HAZARD), return_inverse=True)
+    counts = np.bincount(tests, failed).astype(float), np.bincount(tests).astype(float)
+    records = PooledRecords(ages, ages, *counts)
+    found = Posterior(Likelihood(records), prior_weight, prior_weight, coverage=0.0)
+    return Factor(found.point[0], *map(found.rate_bound, _LEVELS))
+
+
+def _finding(failures: int, expected: float) -> Finding:
+    """Compare the two counts by the exact bounds of a Poisson count, which need no prior."""
+    if not expected:
+        return "too thin to tell" if failures else "no records"
+    time = np.array([expected])
+    ratio = Poisson(PooledRecords(time, time, np.array([float(failures)]), np.ones(1)))
+    if ratio.rate_bound(_LEVELS[0]) > 1:
+        return "worse than designed"
+    highest = ratio.rate_bound(_LEVELS[-1])
+    if highest < 1:
+        return "better than designed"
+    return "as designed" if highest < _RULED_OUT else "too thin to tell"
+
+
+def followed(kind: DeviceKind, prior_weight: float) -> KindFollowUp:
+    """Compare a kind's records with its design."""
+    hazards, failures = np.array(kind.hazards), sum(kind.failed)
+    factor = posterior(hazards, np.array(kind.failed, float), prior_weight)
+    expected, design_rate = float(-np.expm1(-hazards).sum()) + 0.0, float(np.mean(kind.rates))
+    return KindFollowUp(
+        kind=kind.name,
+        devices=len(kind.rates),
+        failures=failures,
+        expected_failures=expected,
+        factor=factor.used,
+        factor_mean=factor.mean,
+        factor_low=factor.low,
+        factor_upper_70=factor.upper_70,
+        factor_high=factor.high,
+        design_rate=design_rate,
+        tests=len(hazards),
+        finding=_finding(failures, expected),
+    )

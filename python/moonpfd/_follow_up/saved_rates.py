@@ -1,0 +1,73 @@
+"""What a register keeps of a follow-up, so that the next one does not count its records again."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+
+from .._register.read.typed import FunctionRows, TypedRow
+from .._tables.notes import Notes
+from .._tables.problems import InputError, Problem
+from .._units import FIT
+from .outcomes import KindFollowUp
+
+_STATEMENT = re.compile(r"(?:^|; )follow-up: design rate .*", re.DOTALL)
+#: A spreadsheet may have saved all three figures as it shows them, with three digits.
+_ROUNDING = 0.02
+
+
+def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[FunctionRows]:
+    """Put back the rates that an earlier follow-up replaced."""
+    problems = []
+
+    def restored(row: TypedRow) -> TypedRow:
+        before, factor = row.lambda_du_before_follow_up, row.follow_up_factor
+        if row.lambda_du is None or (before is None and factor is None):
+            return row
+        if None in (before, factor) or not math.isclose(
+            row.lambda_du, (before or 0.0) * (factor or 0.0), rel_tol=_ROUNDING
+        ):
+            message = (
+                "is not lambda_du_before_follow_up times follow_up_factor; if it is a new design "
+                "rate, clear those two cells and follow_up_failures"
+            )
+            problems.append(Problem(file, row.row, "lambda_du", message))
+        notes.add(
+            "an earlier follow-up is set aside, and its design rates are updated afresh, so the "
+            "log must hold the earlier records too"
+        )
+        return row._replace(lambda_du=before, source=_STATEMENT.sub("", row.source or "") or None)
+
+    found = [own._replace(rows=tuple(map(restored, own.rows))) for own in functions]
+    if problems:
+        raise InputError(*problems)
+    return found
+
+
+def with_earlier(kind: KindFollowUp, rows: list[TypedRow], notes: Notes) -> KindFollowUp:
+    """Keep an earlier factor, where a log has lost some of the failures that it came from."""
+    lost = (row for row in rows if (row.follow_up_failures or 0) > kind.failures)
+    earlier = max((row.follow_up_factor or 0.0 for row in lost), default=0.0)
+    if earlier <= kind.factor:
+        return kind
+    text = "the log has fewer failures than an earlier follow-up counted, so its factor is kept"
+    notes.add(text, about=kind.kind)
+    return replace(kind, factor=earlier)
+
+
+def updated(row: TypedRow, kind: KindFollowUp, records: str) -> TypedRow:
+    """Give a row, as it was designed, its kind's factor, and say which `records` that is from."""
+    if row.lambda_du is None or (not kind.tests and row.follow_up_factor is None):
+        return row
+    statement = (
+        f"follow-up: design rate {row.lambda_du / FIT:.6g} FIT x {kind.factor:.3g}, for "
+        f"{kind.failures} found against {kind.expected_failures:.2g} expected in {records}"
+    )
+    return row._replace(
+        lambda_du=row.lambda_du * kind.factor,
+        source="; ".join(filter(None, (row.source, statement))),
+        lambda_du_before_follow_up=row.lambda_du,
+        follow_up_factor=kind.factor,
+        follow_up_failures=max(float(kind.failures), row.follow_up_failures or 0.0),
+    )
