@@ -1,0 +1,130 @@
+"""The verdict on late tests, which never improves as they grow later.
+
+The engine's figure can fall as an interval grows: tests that no longer coincide are staggered, a
+test that is not done needs no bypass, and a PFH leaves out the hours in which all has failed. So a
+function that seems to meet its targets is also tried with lesser delays, and misses if one does.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays.convert import Floats
+from .._register.plan.pfh_credit import shorter_intervals
+from .._tables.coded import Mask
+from .operation import Figures, Operation
+from .practice import Intervals, Practice
+
+#: Lets a whole number of periods be found in spite of rounding.
+_ROUNDING = 1e-9
+
+
+class Judged(NamedTuple):
+    """The intervals that each function goes by, and its figures with them."""
+
+    intervals: Intervals
+    figures: Figures
+    #: Whether these are not the ones on record, with which it would meet its targets.
+    is_by_caution: Mask
+
+
+def judge(operation: Operation, practice: Practice, days: Floats, functions: Mask) -> Judged:
+    """Judge some functions by their probability of failure, each on its own day."""
+    figures = operation.figures(practice.on(days), functions)
+    return with_caution(operation, practice, days, figures, functions)
+
+
+def with_caution(
+    operation: Operation, practice: Practice, days: Floats, figures: Figures, functions: Mask
+) -> Judged:
+    """Try some functions with lesser delays, given the `figures` for the intervals on record."""
+    intervals = practice.on(days)
+    is_by_caution = np.zeros(len(functions), bool)
+    seems_met = functions & operation.has_limit & ~figures.misses & ~np.isnan(figures.pfd_avg)
+
+    # A late test that found a failure is not averaged away until one has been passed.
+    doubted = practice.on(days, by_failed_gap=True)
+    doubted = _worst_of_each_vote(operation, practice.planned, doubted, seems_met)
+    # A longer mission may end within a cycle of the other tests, and so leave out its worst part.
+    within_mission = intervals._replace(unattended=practice.planned.unattended)
+    for other, differs in (
+        (doubted, operation.any_vote(operation.differing(doubted, intervals))),
+        (within_mission, operation.longest_unattended(intervals) > operation.missions),
+    ):
+        found = operation.figures(other, seems_met & differs & ~is_by_caution)
+        intervals = intervals.where(found.misses[operation.owners], other)
+        figures, is_by_caution = figures.where(found.misses, found), is_by_caution | found.misses
+    return Judged(intervals, figures, is_by_caution)
+
+
+def _worst_of_each_vote(
+    operation: Operation, planned: Intervals, late: Intervals, functions: Mask
+) -> Intervals:
+    def strain(intervals: Intervals, votes: Mask) -> Floats:
+        return operation.strain(*operation.of_votes(intervals, votes), operation.vote_owners)
+
+    trials: list[tuple[Intervals, Mask]] = []
+    for lesser in _lesser_delays(operation, planned, late):
+        votes = functions[operation.vote_owners] & operation.differing(lesser, late)
+        for earlier, tried in trials:
+            votes &= ~tried | operation.differing(lesser, earlier)
+        if votes.any():
+            trials.append((lesser, votes))
+    if not trials:
+        return late
+    worst, highest = late, strain(late, np.any([votes for _, votes in trials], axis=0))
+    for lesser, votes in trials:
+        own = strain(lesser, votes)
+        worst, highest = (
+            worst.where((own > highest)[operation.votes], lesser),
+            np.fmax(own, highest),
+        )
+    return worst
+
+
+def _lesser_delays(
+    operation: Operation, planned: Intervals, late: Intervals
+) -> Iterator[Intervals]:
+    """Give the intervals between the planned and the late ones at which a vote may be worst."""
+    votes = operation.votes
+
+    def of_vote(combine: np.ufunc, figures: Floats) -> Floats:
+        found = np.full(len(operation.vote_owners), np.nan)
+        combine.at(found, votes, figures)
+        return np.asarray(found[votes])
+
+    def bounded(full: Floats, partial: Floats) -> Intervals:
+        # What differs from the late intervals only by rounding is no trial.
+        full, partial = (
+            np.where(own < before * (1 - _ROUNDING), np.maximum(own, least), before)
+            for own, least, before in (
+                (full, planned.full, late.full),
+                (partial, planned.partial, late.partial),
+            )
+        )
+        return late._replace(full=full, partial=np.minimum(partial, full))
+
+    def multiple(periods: Floats, step: Floats) -> Floats:
+        return np.asarray(step * np.floor(periods / step + _ROUNDING))
+
+    def dividing(whole: Floats, periods: Floats) -> Floats:
+        return whole / np.ceil(whole / periods - _ROUNDING)
+
+    shortest = of_vote(np.fmin, np.fmin(late.full, late.partial))
+    longest = of_vote(np.fmax, late.full)
+    periods = late.full, late.partial
+    # Tests that coincide do the least good.
+    yield bounded(*(multiple(own, shortest) for own in periods))
+    yield bounded(*(dividing(longest, own) for own in periods))
+    yield bounded(dividing(operation.column("lifetime"), late.full), late.partial)
+
+    has_bypass = of_vote(np.fmax, operation.column("test_duration")) > 0
+    has_unlike_legs = of_vote(np.fmin, planned.full) < of_vote(np.fmax, planned.full)
+    yield late.where(has_bypass | has_unlike_legs, bounded(planned.full, planned.partial))
+
+    by_pfh = ~np.isnan(operation.limits[operation.owners, 1]) & (np.bincount(votes)[votes] > 1)
+    for share in shorter_intervals(1.0, 0.0).tolist() if by_pfh.any() else ():
+        yield late.where(by_pfh, bounded(share * late.full, late.partial))

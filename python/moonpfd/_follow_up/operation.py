@@ -1,0 +1,153 @@
+"""Functions with other test intervals than their own, judged by the engine."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._arrays.convert import Floats
+from .._register.columnar import batches, in_engine, prepared, targets_of
+from .._register.function import SafetyFunction
+from .._register.read.typed_columns import TypedColumns
+from .._tables.coded import Mask, Places
+from .equipment import Equipment
+from .practice import Intervals
+
+
+class Figures(NamedTuple):
+    """For each function, or NaN where it was not asked for or the engine refused it."""
+
+    pfd_avg: Floats
+    pfh: Floats
+    sil: Floats
+    misses: Mask
+    #: The highest ratio of a figure to its limit, or the figure itself where there is none.
+    strain: Floats
+
+    def where(self, functions: Mask, others: Figures) -> Figures:
+        """Give these with some functions from the others."""
+        pairs = zip(self, others, strict=True)
+        return Figures._make(np.where(functions, b, a) for a, b in pairs)
+
+
+def summarized(
+    typed: TypedColumns, route: str | None, threads: int | None, *names: str
+) -> list[Floats]:
+    """Have the engine judge functions. Give whether each misses, and some of their figures."""
+    found = [in_engine(batch).summarize(route, threads) for batch in batches(typed)]
+    misses = [outcome == "missed" for each in found for outcome in each.outcome]
+    columns = ([figure for each in found for figure in getattr(each, name)] for name in names)
+    return [np.array(column, float) for column in (misses, *columns)]
+
+
+class Operation:
+    """`planned` has the rows of `functions`, with whatever rates they are to be judged by."""
+
+    def __init__(
+        self,
+        planned: TypedColumns,
+        functions: list[SafetyFunction],
+        equipment: Equipment,
+        threads: int | None,
+    ) -> None:
+        self.planned, self.threads = prepared(planned), threads
+        self.owners, self.votes = equipment.owners, equipment.votes
+        #: As each function was designed, with NaN for the long run.
+        self.missions = np.array([function.mission for function in functions], float)
+        required = [_core.requirements(targets_of(function)) for function in functions]
+        #: The highest PFD and PFH that meet each function's targets.
+        self.limits = np.array([own[1:] for own in required], float).reshape(-1, 2)
+        self.has_limit = ~np.isnan(self.limits).all(axis=1)
+        is_high = np.array([function.demand == "high" for function in functions], bool)
+        own = np.where(np.column_stack([~is_high, is_high]), 1.0, np.nan)
+        self._scales = np.where(self.has_limit[:, None], self.limits, own)
+        self._by_vote = np.argsort(self.votes, kind="stable")
+        self._vote_sizes = np.bincount(self.votes)
+        #: The function of each vote.
+        self.vote_owners: Places = np.zeros(len(self._vote_sizes), np.intp)
+        self.vote_owners[self.votes] = self.owners
+
+    def column(self, name: str) -> Floats:
+        """Give one of the rows' figures, with NaN for a blank."""
+        return self.planned.of_rows.get(name, np.full(len(self.owners), np.nan))
+
+    def longest_unattended(self, intervals: Intervals) -> Floats:
+        """Give for each function the longest that one of its devices goes untouched."""
+        found = np.zeros(len(self.missions))
+        of_devices = np.where(np.isnan(self.column("lambda_du")), 0.0, intervals.unattended)
+        np.maximum.at(found, self.owners, of_devices)
+        return found
+
+    def retimed(self, intervals: Intervals) -> TypedColumns:
+        """Give the functions with other intervals.
+
+        A certificate's PFD rises in proportion to its interval. A lifetime or a mission that is
+        shorter than the time without a test grows to it, or it would do that test's work.
+        """
+        stretch = np.nan_to_num(intervals.full / self.column("test_interval"), nan=1.0)
+        first = np.where(intervals.unstaggered, np.nan, self.column("first_test") * stretch)
+        changed = {
+            "test_interval": intervals.full,
+            "partial_interval": intervals.partial,
+            "first_test": first,
+            "lifetime": np.maximum(self.column("lifetime"), intervals.unattended),
+            "fixed_pfd": np.minimum(self.column("fixed_pfd") * stretch, 1.0),
+        }
+        of_rows = {name: changed.get(name, own) for name, own in self.planned.of_rows.items()}
+        given = np.array(self.planned.of_functions["mission"], float)
+        missions = _or_none(np.maximum(given, self.longest_unattended(intervals)))
+        of_functions = self.planned.of_functions | {"mission": missions}
+        return replace(self.planned, of_rows=of_rows, of_functions=of_functions)
+
+    def figures(self, intervals: Intervals, functions: Mask, route: str | None = None) -> Figures:
+        """Judge some of the functions."""
+        found = np.full((4, len(functions)), np.nan)
+        if functions.any():
+            typed = self.retimed(intervals).take(np.flatnonzero(functions))
+            found[:, functions] = summarized(typed, route, self.threads, "pfd_avg", "pfh", "sil")
+        misses, pfd_avg, pfh, sil = found
+        return Figures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
+
+    def strain(self, pfd_avg: Floats, pfh: Floats, owners: Places | slice = slice(None)) -> Floats:
+        """Give the highest ratio of a figure to its limit."""
+        scales = self._scales[owners]
+        return np.asarray(np.fmax(pfd_avg / scales[:, 0], pfh / scales[:, 1]))
+
+    def of_votes(self, intervals: Intervals, votes: Mask) -> tuple[Floats, Floats]:
+        """Give the PFD and the PFH of some votes, each on its own.
+
+        This is quick where the whole function is slow, since its tests drift against one another.
+        """
+        found = np.full((2, len(votes)), np.nan)
+        if votes.any():
+            whole = self.retimed(intervals)
+            missions = _or_none(np.maximum(self.missions, self.longest_unattended(intervals)))
+            of_functions = whole.of_functions | {"mission": missions}
+            apart = replace(
+                whole,
+                of_rows={name: own[self._by_vote] for name, own in whole.of_rows.items()},
+                of_functions={name: own[self.vote_owners] for name, own in of_functions.items()},
+                counts=self._vote_sizes,
+            )
+            typed = apart.take(np.flatnonzero(votes))
+            found[:, votes] = summarized(typed, None, self.threads, "pfd_avg", "pfh")[1:]
+        return found[0], found[1]
+
+    def differing(self, one: Intervals, other: Intervals) -> Mask:
+        """Tell for each vote whether any of its rows is tested differently."""
+        rows = one.unstaggered != other.unstaggered
+        for a, b in ((one.full, other.full), (one.partial, other.partial)):
+            rows |= (a != b) & ~np.isnan(a)
+        return np.bincount(self.votes, rows) > 0
+
+    def any_vote(self, votes: Mask) -> Mask:
+        """Tell for each function whether it has one of some votes."""
+        return np.bincount(self.vote_owners, votes) > 0
+
+
+def _or_none(figures: Floats) -> NDArray[Any]:
+    return np.where(np.isnan(figures), np.array(None), figures)
