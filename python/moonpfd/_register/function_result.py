@@ -10,6 +10,7 @@ from .._naming import public
 from .._plant.verification import Verification
 from .._results import Data
 from .columnar import targets_of
+from .function import SafetyFunction
 
 
 @public
@@ -151,7 +152,7 @@ def bars(result: FunctionResult) -> tuple[str, ...]:
     return result.verification._bars if result.verification else ()
 
 
-def targets_in_words(function: FunctionResult) -> list[str]:
+def targets_in_words(function: FunctionResult | SafetyFunction) -> list[str]:
     """Write each of a function's targets."""
     forms = (
         ("SIL {}", function.target_sil),

@@ -10,6 +10,7 @@ _IS_COMMAND = ContextVar("is_command", default=False)
 _FLAGS = {
     "by": ("read_records_by", "--by"),
     "date_order": ('date_order="dmy" or "mdy"', "--date-order dmy or mdy"),
+    "bypass": ("bypass=", "--bypass"),
     "ignore": ("ignore=", "--ignore-column"),
     "mapping": ("mapping=", "--mapping FILE.toml"),
     "sheet": ("sheet=", "--sheet"),
