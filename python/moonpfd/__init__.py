@@ -19,14 +19,18 @@ __all__ = [
     "Contribution",
     "ConvergenceError",
     "Design",
+    "DeviceFollowUp",
     "Estimate",
     "FixedPFD",
+    "FollowUp",
+    "FunctionFollowUp",
     "FunctionPlan",
     "FunctionResult",
     "GammaPrior",
     "GroupPlan",
     "GroupResult",
     "InputError",
+    "KindFollowUp",
     "ModelWarning",
     "NoPlanError",
     "Parameter",
@@ -53,6 +57,7 @@ __all__ = [
     "estimate",
     "example_path",
     "fewest_tests",
+    "follow_up",
     "log_s_coefficient",
     "longest_interval",
     "model_from_dict",
@@ -67,6 +72,7 @@ __all__ = [
     "plan_register",
     "plot_contributions",
     "plot_estimate",
+    "plot_follow_up",
     "plot_front",
     "plot_pfd",
     "plot_register",
@@ -92,6 +98,8 @@ _MODULES = {
     "_arrays.config": "show_config",
     "_estimation.estimate": "GammaPrior Estimate estimate",
     "_estimation.uncertainty": "Uncertainty pfd_uncertainty",
+    "_follow_up.follow": "follow_up",
+    "_follow_up.outcomes": "FollowUp KindFollowUp DeviceFollowUp FunctionFollowUp",
     "_logs.reader": "Records read_records read_records_by",
     "_planning.calendar": "NoPlanError",
     "_planning.schedule": "Schedule optimize_schedule",
@@ -106,6 +114,7 @@ _MODULES = {
     "_plots.bounds": "plot_estimate",
     "_plots.curves": "plot_pfd plot_schedules",
     "_plots.heat_map": "plot_sweep",
+    "_plots.kinds": "plot_follow_up",
     "_plots.rankings": "plot_contributions plot_register",
     "_plots.studies": "plot_tornado plot_uncertainty plot_front",
     "_register.examples": "example_path",
@@ -148,6 +157,8 @@ if TYPE_CHECKING:
     from ._arrays.config import show_config
     from ._estimation.estimate import Estimate, GammaPrior, estimate
     from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
+    from ._follow_up.follow import follow_up
+    from ._follow_up.outcomes import DeviceFollowUp, FollowUp, FunctionFollowUp, KindFollowUp
     from ._logs.reader import Records, read_records, read_records_by
     from ._planning.calendar import NoPlanError
     from ._planning.schedule import Schedule, optimize_schedule
@@ -162,6 +173,7 @@ if TYPE_CHECKING:
     from ._plots.bounds import plot_estimate
     from ._plots.curves import plot_pfd, plot_schedules
     from ._plots.heat_map import plot_sweep
+    from ._plots.kinds import plot_follow_up
     from ._plots.rankings import plot_contributions, plot_register
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._register.examples import example_path
