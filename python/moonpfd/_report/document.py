@@ -10,6 +10,8 @@ from typing import Any
 
 from .. import _core
 from .._extras import import_extra
+from .._follow_up.outcomes import FollowUp, FunctionFollowUp
+from .._follow_up.views import summary, views, what_ifs
 from .._plant.assessment import Assessment, assess
 from .._plant.model import FixedPFD, Vote
 from .._plant.part import distinct_parts
@@ -37,6 +39,7 @@ def write_report(
     results: Sequence[FunctionResult],
     *,
     progress: Progress | None = None,
+    follow_up: FollowUp | None = None,
 ) -> None:
     """Save a verification report as one HTML file that prints on A4. Needs the extra ``report``.
 
@@ -52,6 +55,8 @@ def write_report(
         From `assess_register` on that register.
     progress : callable, optional
         As for `read_register`.
+    follow_up : FollowUp, optional
+        Adds its results, and gives its verdicts. The register must be its ``register``.
 
     Examples
     --------
@@ -65,8 +70,10 @@ def write_report(
     """
     check_report(path, register._source.path)
     functions = functions_of(register, results)
+    if follow_up is not None and tuple(functions) != follow_up.register.functions:
+        raise ValueError("a follow-up's report needs the results of its own register, in order")
     with replacing(path) as temporary:
-        temporary.write_bytes(render(register, functions, results, progress))
+        temporary.write_bytes(render(register, functions, results, progress, follow_up))
 
 
 def check_report(path: FilePath, register_path: FilePath) -> None:
@@ -83,6 +90,7 @@ def render(
     functions: Sequence[SafetyFunction],
     results: Sequence[FunctionResult],
     progress: Progress | None,
+    follow_up: FollowUp | None = None,
 ) -> bytes:
     """Fill in the template."""
     jinja2, source = import_extra("jinja2", "report"), register._source
@@ -101,32 +109,52 @@ def render(
     environment.filters["figure"] = lambda value: "unknown" if value is None else f"{value:.2e}"
     template = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     pages: list[dict[str, Any]] = []
+    followed = {each.sif: each for each in follow_up.functions} if follow_up else {}
     for function, result in zip(functions, results, strict=True):
         if progress:
             progress("Reporting", len(pages), len(results))
-        pages.append(_page(function, result))
+        pages.append(_page(function, result, followed.get(function.sif)))
+    if follow_up:
+        ranks = {sif: rank for rank, sif in enumerate(followed)}
+        pages.sort(key=lambda page: ranks[page["result"].sif])
     text: str = environment.from_string(template).render(
-        # Without its folder, which differs from one machine to the next.
-        file=Path(source.path or source.file.partition(", sheet ")[0]).name
-        + "".join(source.file.partition(", sheet ")[1:]),
+        file=source.name,
         sha256=source.sha256,
         version=_core.VERSION,
         overrides=register.overrides,
-        notes=register.notes,
+        notes=follow_up.notes if follow_up else register.notes,
+        follow_up=follow_up and _follow_up(follow_up),
         pages=pages,
         iec_pfh_caveat=IEC_PFH_CAVEAT,
         routes=sorted({ROUTE_NAMES[result.route] for result in results if result.route}),
-        assumptions=list(_assumptions(functions, results)),
+        assumptions=list(_assumptions(functions, results, follow_up is not None)),
     )
     return text.encode("utf-8", "replace")
 
 
-def _page(function: SafetyFunction, result: FunctionResult) -> dict[str, Any]:
+def _follow_up(found: FollowUp) -> dict[str, Any]:
+    log, sha256 = found._log
+    return {
+        "as_of": str(found.as_of),
+        "log": log,
+        "sha256": sha256,
+        "what_ifs": what_ifs(found),
+        "summary": summary(found),
+        "views": views(found),
+    }
+
+
+def _page(
+    function: SafetyFunction, result: FunctionResult, followed: FunctionFollowUp | None
+) -> dict[str, Any]:
+    verdict = {True: "met", False: "missed", None: "no target"}[result.meets_target]
     found: Assessment = assess(function.model, function.mission)
     groups = rows_of_groups(function, result)
     rows = inputs(function, groups)
     return {
         "result": result,
+        "verdict": followed.verdict if followed else verdict,
+        "followed": followed,
         "assessment": found,
         "required_sil": requirements(result).sil or 0,
         "remarks": (*own.reasons, *own.notes) if (own := result.verification) else found.notes,
@@ -143,7 +171,7 @@ def _page(function: SafetyFunction, result: FunctionResult) -> dict[str, Any]:
 
 
 def _assumptions(
-    functions: Sequence[SafetyFunction], results: Sequence[FunctionResult]
+    functions: Sequence[SafetyFunction], results: Sequence[FunctionResult], is_follow_up: bool
 ) -> Iterator[str]:
     """Give the model's own assumptions, as far as they bear on these functions."""
     parts = [part for function in functions for part in distinct_parts(function.model)]
@@ -154,7 +182,18 @@ def _assumptions(
         "Only random hardware failures are counted. Software, human and other systematic "
         "failures are not."
     )
-    yield "Every device starts new, and every test is done on time. A year is 8,760 hours."
+    if is_follow_up:
+        yield (
+            "A test interval is the longest of the planned one, the time since the last test, and "
+            "ΣT²/ΣT over the past gaps. It is taken as lasting practice, from new. A vote goes by "
+            "its worst device. A year is 8,760 hours."
+        )
+        yield (
+            "The devices of a kind differ from their design rates by one factor, which does not "
+            "change with time. The log is taken to hold every failure."
+        )
+    else:
+        yield "Every device starts new, and every test is done on time. A year is 8,760 hours."
     if any(part.shape == 1 for part in channels):
         yield "Failure rates are constant, which holds only within a device's useful life."
     if any(test.coverage == 1 for test in tests):
