@@ -16,6 +16,7 @@ from . import (
     assess_command,
     estimate_command,
     examples_command,
+    follow_up_command,
     inspect_command,
     optimize_command,
     output,
@@ -46,11 +47,12 @@ def build_parser() -> argparse.ArgumentParser:
         estimate_command,
         assess_command,
         plan_command,
+        follow_up_command,
         inspect_command,
         examples_command,
     ):
         command = commands.add_parser(
-            module.__name__.rpartition(".")[2].removesuffix("_command"),
+            module.__name__.rpartition(".")[2].removesuffix("_command").replace("_", "-"),
             help=module.SUMMARY,
             description=module.SUMMARY,
             epilog=f"example:\n  {module.EXAMPLE}",

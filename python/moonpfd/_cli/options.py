@@ -13,7 +13,7 @@ from .._plant.verification import ROUTES
 from .._register.read.reading import read_source
 from .._register.register import register_of
 from .._tables.dates import DATE_ORDERS
-from .._tables.mapped import options_of
+from .._tables.mapped import Options, options_of
 from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
 from .._tables.source import Progress
 from .._vote.notation import parse_architecture
@@ -108,7 +108,7 @@ def add_file(
     )
     parser.add_argument(
         "--column",
-        type=checked(lambda text: _pair(text.rpartition("="), "HEADER=COLUMN, such as Loop=sif")),
+        type=checked(lambda text: pair(text.rpartition("="), "HEADER=COLUMN, such as Loop=sif")),
         action="append",
         default=[],
         metavar="HEADER=COLUMN",
@@ -128,7 +128,8 @@ def add_file(
     )
 
 
-def _pair(parts: tuple[str, str, str], form: str) -> tuple[str, str]:
+def pair(parts: tuple[str, str, str], form: str) -> tuple[str, str]:
+    """Give the two sides of an equals sign, at which a text has been parted."""
     if not parts[1]:
         raise ValueError(f"is not {form}")
     return parts[0].strip(), parts[2].strip()
@@ -142,7 +143,7 @@ def add_register(
     parser.add_argument(
         "--set",
         type=checked(
-            lambda text: _pair(text.partition("="), "COLUMN=VALUE, such as test_interval=2y")
+            lambda text: pair(text.partition("="), "COLUMN=VALUE, such as test_interval=2y")
         ),
         action="append",
         default=[],
@@ -162,14 +163,16 @@ def add_register(
 
 
 def register(
-    arguments: argparse.Namespace, progress: Progress | None, *, keep_going: bool = False
+    arguments: argparse.Namespace,
+    progress: Progress | None,
+    *,
+    keep_going: bool = False,
+    reading: Options | None = None,
 ) -> moonpfd.Register:
-    """Read what `add_register` describes."""
-    overrides = dict(arguments.set)
-    reading = read_source(
-        arguments.file, options_of(**file_options(arguments)), overrides, progress
-    )
-    found = register_of(reading, overrides, strict=arguments.strict, keep_going=keep_going)
+    """Read what `add_register` describes, by its `file_options` unless others are given."""
+    overrides, reading = dict(arguments.set), reading or options_of(**file_options(arguments))
+    cells = read_source(arguments.file, reading, overrides, progress)
+    found = register_of(cells, overrides, strict=arguments.strict, keep_going=keep_going)
     if not arguments.sif:
         return found
     known = {function.sif.casefold(): function for function in found.functions}
