@@ -125,7 +125,9 @@ class Operation:
         found = np.full((2, len(votes)), np.nan)
         if votes.any():
             whole = self.retimed(intervals)
-            missions = _or_none(np.maximum(self.missions, self.longest_unattended(intervals)))
+            missions = np.maximum(self.missions, self.longest_unattended(intervals))
+            # Without a mission, a vote whose devices all have lifetimes would end with these.
+            missions = np.where(np.isnan(missions), np.inf, missions)
             of_functions = whole.of_functions | {"mission": missions}
             apart = replace(
                 whole,

@@ -84,10 +84,10 @@ class Standing:
             found = judge(operation, deferring, np.full(len(wanted), float(today)), wanted)
         self._late, self._is_by_caution = found.figures, found.is_by_caution
         self._is_open |= np.isnan(self._late.pfd_avg)
-        self._misses = self._on_time.misses | self._late.misses
         is_worse = self._late.misses & ~self._on_time.misses
         is_worse |= self._late.strain >= self._on_time.strain
-        self._operated = self._on_time.where(is_worse, self._late)
+        # Neither figure is ever better than with the planned intervals.
+        self._operated = Figures._make(map(np.fmax, self._on_time, self._late))
         used = planned.where(is_worse[equipment.owners], found.intervals)
         #: The functions with the intervals that they are judged by.
         self.functions = functions_from(operation.retimed(used), threads)
@@ -127,7 +127,7 @@ class Standing:
     def _verdict(self, number: int) -> Verdict:
         if not targets_in_words(self.functions[number]):
             return "no target"
-        if self._misses[number]:
+        if self._operated.misses[number]:
             return "missed"
         return "not judged" if self._is_open[number] else "met"
 
@@ -195,7 +195,7 @@ class Standing:
             device in bypassed for place in places for device in equipment.named[place]
         ):
             return None, None, None
-        rows = function._rows._replace(mission=function.mission)
+        rows = function._rows._replace(mission=function.mission or math.inf)
         usual: Floats = np.array([self._operated.pfd_avg[number], self._operated.pfh[number]])
         found = with_bypass(rows, places, equipment, bypassed, self._operation.threads)
         figures = np.fmax(found, usual)

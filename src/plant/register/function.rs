@@ -13,7 +13,8 @@ use crate::plant::verdict::targets::Targets;
 pub struct Function {
     pub name: String,
     pub rows: Vec<Row>,
-    /// The mission, if a row gives one.
+    /// The mission, if a row gives one. Infinity asks for the long run whatever the lifetimes, as
+    /// a part of a function must that is judged on its own.
     pub mission: Option<f64>,
     pub targets: Targets,
     /// What stands in place of rows, in a function that none describe.
@@ -46,7 +47,7 @@ impl Function {
         let all_have_one =
             self.rows.iter().all(|row| row.is_certificate() || row.lifetime.is_some());
         let longest = self.rows.iter().filter_map(|row| row.lifetime).reduce(f64::max);
-        self.mission.or(longest.filter(|_| all_have_one))
+        self.mission.or(longest.filter(|_| all_have_one)).filter(|&own| own != f64::INFINITY)
     }
 
     /// Builds the model, where a review has found no fault.
