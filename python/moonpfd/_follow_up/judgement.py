@@ -13,13 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays.convert import Floats
-from .._register.plan.pfh_credit import shorter_intervals
 from .._tables.coded import Mask
 from .operation import Figures, Operation
 from .practice import Intervals, Practice
 
 #: Lets a whole number of periods be found in spite of rounding.
 _ROUNDING = 1e-9
+#: Lesser delays are taken from a ladder with this ratio, so many rungs under the present one.
+_RUNG = 1.03
+_NEAR_RUNGS = range(8)
+_FAR_RUNGS = (12, 16, 24, 32, 48, 64, 96)
 
 
 class Judged(NamedTuple):
@@ -116,15 +119,25 @@ def _lesser_delays(
     shortest = of_vote(np.fmin, np.fmin(late.full, late.partial))
     longest = of_vote(np.fmax, late.full)
     periods = late.full, late.partial
-    # Tests that coincide do the least good.
+    # Tests that coincide with one another, or with a replacement, do the least good.
     yield bounded(*(multiple(own, shortest) for own in periods))
     yield bounded(*(dividing(longest, own) for own in periods))
-    yield bounded(dividing(operation.column("lifetime"), late.full), late.partial)
+    lifetime = of_vote(np.fmin, operation.column("lifetime"))
+    yield bounded(dividing(lifetime, late.full), late.partial)
 
-    has_bypass = of_vote(np.fmax, operation.column("test_duration")) > 0
-    has_unlike_legs = of_vote(np.fmin, planned.full) < of_vote(np.fmax, planned.full)
-    yield late.where(has_bypass | has_unlike_legs, bounded(planned.full, planned.partial))
-
+    bypass = np.nan_to_num(of_vote(np.fmax, operation.column("test_duration")))
+    least = of_vote(np.fmin, planned.full)
+    is_uneven = (bypass > 0) | (lifetime > 0) | (least < of_vote(np.fmax, planned.full))
     by_pfh = ~np.isnan(operation.limits[operation.owners, 1]) & (np.bincount(votes)[votes] > 1)
-    for share in shorter_intervals(1.0, 0.0).tolist() if by_pfh.any() else ():
-        yield late.where(by_pfh, bounded(share * late.full, late.partial))
+    if not (is_uneven | by_pfh).any():
+        return
+    yield late.where(is_uneven, bounded(planned.full, planned.partial))
+    # The last test then just fits into the mission, with its bypass.
+    missions = operation.missions[operation.owners] - bypass
+    yield late.where(is_uneven, bounded(dividing(missions, late.full), late.partial))
+    # The rungs stay where they are as the tests grow later, so one that misses goes on missing.
+    top = np.floor(np.log(longest / least) / np.log(_RUNG))
+    for rows, steps in ((is_uneven | by_pfh, _NEAR_RUNGS), (by_pfh, _FAR_RUNGS)):
+        for step in steps:
+            rung = least * _RUNG ** (top - step)
+            yield late.where(rows, bounded(np.minimum(late.full, rung), late.partial))

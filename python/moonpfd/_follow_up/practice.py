@@ -45,8 +45,9 @@ class _Habit(NamedTuple):
     usual: float = 0.0
     failed_gap: float = 0.0
     since: float = np.inf
-    #: Of all its tests: the usual gap and the latest day, and that again if partial ones lapsed.
+    #: The same of all its tests, and their day again if the partial ones have lapsed.
     usual_partial: float = 0.0
+    failed_partial_gap: float = 0.0
     since_partial: float = np.inf
     since_lapse: float = np.inf
 
@@ -63,9 +64,21 @@ def _habit(history: History, today: int, planned: float, deferred: int | None) -
     if deferred is not None:
         usual = max(usual, deferred - since)
         usual_partial = max(usual_partial, (deferred - since_partial) * has_lapsed)
-    failed_gap = since - from_first[-2] if history.has_failed_last_test and from_first[1:] else 0
-    since_lapse = since_partial if has_lapsed else np.inf
-    return _Habit(usual, failed_gap, since, usual_partial, since_partial, since_lapse)
+    return _Habit(
+        usual,
+        _failed_gap(from_first, history),
+        since,
+        usual_partial,
+        _failed_gap(every, history),
+        since_partial,
+        since_partial if has_lapsed else np.inf,
+    )
+
+
+def _failed_gap(days: list[int], history: History) -> int:
+    if not days or days[-1] not in history.failure_days:
+        return 0
+    return days[-1] - max((day for day in days if day < days[-1]), default=days[-1])
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,7 @@ class Practice:
             habits["usual_partial"],
             np.minimum(day, self.today) - habits["since_partial"],
             day - habits["since_lapse"],
+            *[habits["failed_partial_gap"]] * by_failed_gap,
         ]
         unattended = DAY * np.max(gaps, axis=0)
         full = np.maximum(self.planned.full, unattended)

@@ -103,8 +103,7 @@ class History(NamedTuple):
     #: itself partial; and whether it found a failure. Before the clock starts, both times are 0.
     findings: list[tuple[float, float, int]]
     failure_days: list[int]
-    #: Whether its latest full test found a failure, and whether no record follows a failure.
-    has_failed_last_test: bool
+    #: Whether no pass and no replacement follows its last failure.
     ends_in_failure: bool
 
 
@@ -136,7 +135,6 @@ def history_of(table: Table, tests: list[Test], origin: float | None) -> History
         installed=max(installations, default=None),
         findings=findings,
         failure_days=_days([test for test in ordered if test.failures]),
-        has_failed_last_test=bool(full and full[-1].failures),
         ends_in_failure=_ends_in_failure(tests),
     )
 
