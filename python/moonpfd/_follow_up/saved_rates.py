@@ -12,7 +12,7 @@ from .._tables.problems import InputError, Problem
 from .._units import FIT
 from .outcomes import KindFollowUp
 
-_STATEMENT = re.compile(r"(?:^|; )follow-up: design rate .*", re.DOTALL)
+_STATEMENT = re.compile(r"(?:^|; )follow-up: \S+ FIT x .*", re.DOTALL)
 #: A spreadsheet may have saved all three figures as it shows them, with three digits.
 _ROUNDING = 0.02
 
@@ -60,10 +60,7 @@ def updated(row: TypedRow, kind: KindFollowUp, records: str) -> TypedRow:
     """Give a row, as it was designed, its kind's factor, and say which `records` that is from."""
     if row.lambda_du is None or (not kind.tests and row.follow_up_factor is None):
         return row
-    statement = (
-        f"follow-up: design rate {row.lambda_du / FIT:.6g} FIT x {kind.factor:.3g}, for "
-        f"{kind.failures} found against {kind.expected_failures:.2g} expected in {records}"
-    )
+    statement = f"follow-up: {row.lambda_du / FIT:.6g} FIT x {kind.factor:.3g} by {records}"
     return row._replace(
         lambda_du=row.lambda_du * kind.factor,
         source="; ".join(filter(None, (row.source, statement))),

@@ -90,7 +90,9 @@ def _functions(found: FollowUp) -> View:
         for each in functions
     ]
     remarks = list(_on_functions(found, {row["Tests can wait until"] for row in rows}))
-    return _view("Functions", rows, 5, list(map(calls_for_action, functions)), remarks)
+    return _view(
+        "Functions as they are operated", rows, 5, list(map(calls_for_action, functions)), remarks
+    )
 
 
 def _on_functions(found: FollowUp, waits: set[str]) -> Iterator[str]:
@@ -151,15 +153,20 @@ def _fit(rate: float) -> str:
     return whole_or_short(rate / FIT)
 
 
+def expected_in_words(kind: KindFollowUp) -> str:
+    """Write the failures that a design expects, which are often a small fraction of one."""
+    return format(kind.expected_failures, ",.1f" if kind.expected_failures >= 1 else ".2g")
+
+
 def _kind(kind: KindFollowUp) -> dict[str, str]:
     low, high = map(_fit, kind.rate_interval)
     return {
         "Kind": kind.kind,
-        "The records are": kind.finding.replace("worse", "WORSE"),
+        "Finding": kind.finding.replace("worse", "WORSE"),
         "Devices": str(kind.devices),
         "Found": str(kind.failures),
-        "Expected": f"{kind.expected_failures:,.2f}",
-        "Design": _fit(kind.design_rate),
+        "Expected": expected_in_words(kind),
+        "Design FIT": _fit(kind.design_rate),
         "Updated": _fit(kind.rate),
         "90% bounds": f"{low} to {high}",
     }
@@ -171,8 +178,8 @@ def _kinds(found: FollowUp) -> View:
     if kinds:
         weight = f"{found.prior_weight:g} failure{'s' * (found.prior_weight != 1)}"
         remarks += [
-            "Found and expected are dangerous undetected failures.",
-            f"Rates are in FIT, and the mean of a kind's devices. The design counts for {weight}.",
+            "Found and expected are dangerous undetected failures, which alone give the finding.",
+            f"A rate is the mean of a kind's devices. Its design value counts for {weight}.",
         ]
     if any(each.finding == "too thin to tell" for each in kinds):
         remarks.append(

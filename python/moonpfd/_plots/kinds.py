@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._follow_up.views import expected_in_words
 from .._units import FIT
 from .frame import MOST_ROWS, axes_or_new, name_rows
 
@@ -59,7 +60,7 @@ def plot_follow_up(found: FollowUp, ax: Axes | None = None) -> Axes:
     ax.set(xscale="log", xlim=(min(least, design.min()) / 1.5, max(*high, *design, *rate) * 1.5))
     name_rows(ax, [kind.kind for kind in shown], len(kinds), "worst")
     for row, kind in enumerate(shown):
-        counts = f"{kind.failures} found, {kind.expected_failures:,.2f} expected"
+        counts = f"{kind.failures} found, {expected_in_words(kind)} expected"
         text = f"{counts}\n{kind.finding}" if kind.tests else kind.finding
         ax.text(1.01, row, text, transform=ax.get_yaxis_transform(), va="center", size=8)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, ncols=4, fontsize=9)

@@ -11,7 +11,7 @@ from .._plant.parameter import plain
 from .._plant.roles import NO_DEVICE, tests_of
 from .._register.function import SafetyFunction
 from .._text import time_in_words
-from .._units import FIT
+from .._units import FIT, YEAR
 from .subsystems import GroupRows
 
 COLUMNS = (
@@ -149,7 +149,9 @@ def _channel(model: Channel) -> dict[str, str]:
 
 def _test(test: ProofTest) -> str:
     def time(hours: Any) -> str:
-        return time_in_words(plain(hours)).replace(" ", "")
+        words = time_in_words(plain(hours)).replace(" ", "")
+        is_long = words.endswith("h") and plain(hours) > YEAR
+        return f"{words} ≈ {plain(hours) / YEAR:.3g}y" if is_long else words
 
     when = time(test.every) if test.at is None else "at " + ", ".join(map(time, test.at))
     words = [f"{when} ({100 * plain(test.coverage):.4g}%)"]
