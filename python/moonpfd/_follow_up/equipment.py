@@ -14,12 +14,17 @@ from .._logs.dated import DatedLog, History, Logged, history_of
 from .._register.columnar import batches, in_engine, tag_key
 from .._register.read.typed import FunctionRows, TypedRow
 from .._register.read.typed_columns import TypedColumns
+from .._tables import settling
 from .._tables.coded import Places
 from .._tables.notes import Notes
 from .._tables.numerals import tidy
 from .._tables.problems import unreadable
 from .._tables.source import Progress, reporting
+from .._units import DAY
 from .tag_cells import tags_in
+
+#: Tests that come within this share of the planned interval may not be full ones.
+_TOO_SOON = 0.6
 
 
 @dataclass(eq=False)
@@ -126,6 +131,8 @@ def join(
         _note_spellings(device, own, notes)
         tests = [test for each in own for test in each.tests]
         device.history = history_of(log.table, tests, log.origin)
+        if "type" not in log.table.positions:
+            _refuse_untyped(device, [rows[place] for place in device.places], tests[0].row, log)
     log.table.raise_problems()
 
     votes = _votes(typed)
@@ -163,6 +170,18 @@ def _refuse_namesakes(
                 "not tell apart; read a column of both as name_prefix"
             )
             raise unreadable(log.table.source.file, message, records[0].tests[0].row)
+
+
+def _refuse_untyped(device: Device, rows: list[TypedRow], row: int, log: DatedLog) -> None:
+    """Partial tests that passed for full ones would hide a full test that is overdue."""
+    planned = min((own.test_interval or 0 for own in rows if own.partial_interval), default=0)
+    gaps = np.diff(device.history.full_days if device.history else [])
+    if len(gaps) and np.median(gaps) * DAY < _TOO_SOON * planned:
+        message = (
+            f"{device.tag!r} is tested so often that these may be its partial tests; add a column "
+            "type, with partial or full"
+        )
+        log.table.complain(row, "tag", message, settling.filled("type"))
 
 
 def _note_spellings(device: Device, records: list[Logged], notes: Notes) -> None:

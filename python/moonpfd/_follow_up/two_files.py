@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 from .._logs import shapes
@@ -11,6 +12,7 @@ from .._logs.opening import open_log
 from .._register.read import columns
 from .._register.read.reading import read_source
 from .._register.register import Register, register_of
+from .._tables.caller import beside_a_register
 from .._tables.headers import Vocabulary
 from .._tables.mapped import Options
 from .._tables.numerals import tidy
@@ -62,7 +64,10 @@ def the_log(
 ) -> DatedLog:
     """Read the log that goes with a register."""
     own = _for_reader(options, shapes.VOCABULARY, columns.VOCABULARY)
-    log = open_log(given, own, progress=progress)
+    # A mapping has one sheet, which is the register's.
+    own = own._replace(mapping=replace(own.mapping, sheet=None))
+    with beside_a_register():
+        log = open_log(given, own, progress=progress)
     used = {tidy(key) for key in (*dict(register._read_as), *log.table.vocabulary.read_as)}
     for header, name in options.read_as.items():
         if name and tidy(header) not in used:
