@@ -82,3 +82,12 @@ def test_losing_the_first_pass_does_not_lose_the_failure_after_it(follow):
     log = [("V-1A", 365, "full", "fail"), *passes("V-1A", 730)]
     for records in (passes("V-1A", 0) + log, log):
         assert follow([row], records, 730).functions[0].meets_target is False
+
+
+@pytest.mark.parametrize("failures", [[1110], [1110, 1120]])
+def test_a_failed_test_soon_after_a_late_one_does_not_shorten_the_interval(follow, failures):
+    log, options = passes("V-1A", 0, 700, 1000), {"prior_weight": 1e9}
+    figure = follow([ALONE], log, 1120, **options).functions[0].pfd_avg
+    log += [("V-1A", day, "full", "fail") for day in failures]
+    found = follow([ALONE | {"target_pfd": 0.999 * figure}], log, 1120, **options)
+    assert found.functions[0].meets_target is False

@@ -41,7 +41,7 @@ def usual_gap(days: Sequence[int]) -> float:
 class _Habit(NamedTuple):
     """What the records show of one device, or of the worst of several, in days."""
 
-    #: Of its full tests: the usual gap, the latest one if that ended in a failure, and their day.
+    #: Of its full tests: the usual gap, the one to doubt it by after a failure, and their day.
     usual: float = 0.0
     failed_gap: float = 0.0
     since: float = np.inf
@@ -75,10 +75,13 @@ def _habit(history: History, today: int, planned: float, deferred: int | None) -
     )
 
 
-def _failed_gap(days: list[int], history: History) -> int:
-    if not days or days[-1] not in history.failure_days:
-        return 0
-    return days[-1] - max((day for day in days if day < days[-1]), default=days[-1])
+def _failed_gap(days: list[int], history: History) -> float:
+    """Give the longest interval that the tests since the last pass may have averaged away."""
+    last = len(days) - 1
+    while last > 0 and days[last] in history.failure_days:
+        last -= 1
+    gaps = [later - earlier for earlier, later in pairwise(days[last:])]
+    return max(usual_gap(days[: last + 1]), *gaps) if gaps else 0.0
 
 
 @dataclass(frozen=True)
