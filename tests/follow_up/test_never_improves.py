@@ -91,3 +91,14 @@ def test_a_failed_test_soon_after_a_late_one_does_not_shorten_the_interval(follo
     log += [("V-1A", day, "full", "fail") for day in failures]
     found = follow([ALONE | {"target_pfd": 0.999 * figure}], log, 1120, **options)
     assert found.functions[0].meets_target is False
+
+
+@pytest.mark.parametrize("years", [1, 2])
+def test_bypasses_that_would_overlap_earn_nothing(follow, years):
+    """With both devices on time, the function is in bypass once for the two of them."""
+    first = ALONE | {"lambda_du": 1e-8, "test_duration": 48.0, "mission": 20.5 * YEAR}
+    rows = [first, first | {"group": "other", "tag": "V-2", "test_interval": years * YEAR}]
+    log = passes("V-1A", 0, 730) + passes("V-2", 730 - 365 * years, 740)
+    figure = follow(rows, log + passes("V-1A", 365), 740).functions[0].pfd_avg
+    rows = [row | {"target_pfd": 0.97 * figure} for row in rows]
+    assert follow(rows, log, 740).functions[0].meets_target is False

@@ -49,18 +49,35 @@ def with_caution(
     seems_met = functions & operation.has_limit & ~figures.misses & ~np.isnan(figures.pfd_avg)
 
     # A late test that found a failure is not averaged away until one has been passed.
-    doubted = practice.on(days, by_failed_gap=True)
-    doubted = _worst_of_each_vote(operation, practice.planned, doubted, seems_met)
+    latest = practice.on(days, by_failed_gap=True)
+    doubted = _worst_of_each_vote(operation, practice.planned, latest, seems_met)
+    apart = _with_bypasses_apart(operation, doubted, latest)
     # A longer mission may end within a cycle of the other tests, and so leave out its worst part.
     within_mission = intervals._replace(unattended=practice.planned.unattended)
     for other, differs in (
         (doubted, operation.any_vote(operation.differing(doubted, intervals))),
+        (apart, operation.any_vote(operation.differing(apart, doubted))),
         (within_mission, operation.longest_unattended(intervals) > operation.missions),
     ):
         found = operation.figures(other, seems_met & differs & ~is_by_caution)
         intervals = intervals.where(found.misses[operation.owners], other)
         figures, is_by_caution = figures.where(found.misses, found), is_by_caution | found.misses
     return Judged(intervals, figures, is_by_caution)
+
+
+def _with_bypasses_apart(operation: Operation, lesser: Intervals, late: Intervals) -> Intervals:
+    """Stretch each vote that has a bypass by a share of its own, since overlaps count only once."""
+    owners, bypass = operation.owners, np.nan_to_num(operation.column("test_duration"))
+    longest, shortest = np.zeros(len(operation.missions)), np.full(len(operation.missions), np.inf)
+    np.maximum.at(longest, owners, bypass)
+    np.fmin.at(shortest, owners, lesser.full)
+    has_bypass = np.bincount(operation.votes, bypass) > 0
+    counts = np.bincount(operation.vote_owners, has_bypass)
+    ranks = np.cumsum(has_bypass) - (np.cumsum(counts) - counts)[operation.vote_owners]
+    steps = (ranks * has_bypass)[operation.votes] * (counts > 1)[owners]
+    stretch = 1 + steps * (longest / shortest)[owners]
+    full = np.minimum(lesser.full * stretch, late.full)
+    return lesser._replace(full=full, partial=np.minimum(lesser.partial * stretch, late.partial))
 
 
 def _worst_of_each_vote(
