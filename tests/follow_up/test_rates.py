@@ -1,6 +1,7 @@
 """The factor of each kind of device, against quadrature and against simulated plants."""
 
 import math
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -176,3 +177,12 @@ def test_the_bounds_hold_for_a_known_rate(follow, factor):
     low, _, high = simulate(follow, [factor] * 300, 8e-5, 3)
     assert ((low <= factor) & (factor <= high)).sum() >= counts_at(0.9, 300)[0]
     assert (factor <= high).sum() >= counts_at(0.95, 300)[0]
+
+
+def test_thin_records_do_not_outweigh_a_design_that_is_far_off(follow):
+    """The manual warns of this, and advises a lighter prior."""
+    held = []
+    for weight in (1, 0.1):
+        low, _, high = simulate(partial(follow, prior_weight=weight), [5] * 300, 2e-6, 3)
+        held.append(((low <= 5) & (high >= 5)).mean())
+    assert held[0] < 0.3 < 0.7 < held[1]
