@@ -15,6 +15,7 @@ SECTIONS = {
     "Studies": ("_study",),
     "Sweeps": ("_vote.sweep",),
     "Files": ("_tables", "_register", "_report", "_logs"),
+    "Follow-up": ("_follow_up",),
     "Plots": ("_plots",),
     "Installation": ("_arrays.config",),
 }
