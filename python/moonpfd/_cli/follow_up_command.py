@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -17,7 +16,7 @@ from .._register.export import check_output, save_results
 from .._report.document import check_report, render
 from .._tables.mapped import options_of
 from .._tables.source import Progress
-from .._tables.writing import replacing
+from .._tables.writing import is_same_file, replacing
 from .._text import aligned, printable
 from . import options, output
 from .statuses import TARGET_MISSED
@@ -121,7 +120,7 @@ def _check_targets(arguments: argparse.Namespace) -> None:
     if arguments.report is not None:
         check_report(arguments.report, arguments.file)
     for path in filter(None, (arguments.output, arguments.report, arguments.plot)):
-        if os.path.exists(path) and os.path.samefile(path, arguments.log):
+        if is_same_file(path, arguments.log):
             raise ValueError(f"{path} is the log itself; choose another name")
 
 

@@ -20,7 +20,7 @@ from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
 from .._tables.sheet import Sheet
 from .._tables.source import FilePath, Progress, Source
-from .._tables.writing import replacing, save_delimited, save_workbook
+from .._tables.writing import is_same_file, replacing, save_delimited, save_workbook
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
 from .read.columns import VOCABULARY
@@ -123,11 +123,7 @@ def check_output(path: FilePath, register_path: FilePath) -> str:
         raise ValueError(
             f"cannot write {os.fspath(path)}: its name must end in .csv, .tsv, .xlsx or .parquet"
         )
-    if (
-        os.path.exists(path)
-        and os.path.exists(register_path)
-        and os.path.samefile(path, register_path)
-    ):
+    if is_same_file(path, register_path):
         raise ValueError(
             f"{os.fspath(path)} is the register itself, whose formulas, "
             "formats and other sheets would be lost; choose another name"

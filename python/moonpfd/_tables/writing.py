@@ -33,6 +33,11 @@ _FORMULA = re.compile(r"['\s]*[-+=@]")
 _WIDEST_COLUMN, _PAGE_WIDTH = 48, 170
 
 
+def is_same_file(path: FilePath, other: FilePath) -> bool:
+    """Tell whether writing to one path would replace the file at another."""
+    return os.path.exists(path) and os.path.exists(other) and os.path.samefile(path, other)
+
+
 @contextlib.contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """Give a temporary path that takes the place of `path` if the block succeeds."""
