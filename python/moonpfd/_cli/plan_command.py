@@ -9,6 +9,7 @@ from typing import Any
 import moonpfd
 
 from .._register.export import check_output, save_results
+from .._register.function_result import open_barriers_in_words
 from .._tables.notes import refuse
 from .._tables.quantities import COVERAGE, INTERVAL
 from .._text import aligned, printable, time_in_words
@@ -152,5 +153,4 @@ def _remarks(plan: moonpfd.RegisterPlan, margin: float) -> Iterator[str]:
         )
     if margin:
         yield f"Each plan keeps {100 * margin:g}% of its target in reserve."
-    if unchecked := dict.fromkeys(name for each in functions for name in each.planned.not_checked):
-        yield f"Not checked for every function: {' and '.join(unchecked)}."
+    yield from open_barriers_in_words(each.planned.not_checked for each in functions)

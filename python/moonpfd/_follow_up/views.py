@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .._register.function_result import open_barriers_in_words
 from .._text import whole_or_short
 from .._units import FIT, YEAR
 from .outcomes import DeviceFollowUp, FollowUp, FunctionFollowUp, KindFollowUp
@@ -114,8 +115,7 @@ def _on_functions(found: FollowUp, waits: set[str]) -> Iterator[str]:
         yield "No day: it misses its target without any further delay."
     if any(wait.endswith("(mission)") for wait in waits):
         yield "(mission): a device has by then gone untested for its whole mission or lifetime."
-    if open_barriers := dict.fromkeys(name for f in found.functions for name in f.not_checked):
-        yield f"Not checked for every function: {' and '.join(open_barriers)}."
+    yield from open_barriers_in_words(each.not_checked for each in found.functions)
 
 
 def _bypass(found: FollowUp) -> View:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -150,6 +151,12 @@ def requirements(result: FunctionResult) -> Requirements:
 def bars(result: FunctionResult) -> tuple[str, ...]:
     """Say why the architecture or the capability misses the targets, whatever the rates."""
     return result.verification._bars if result.verification else ()
+
+
+def open_barriers_in_words(not_checked: Iterable[tuple[str, ...]]) -> Iterator[str]:
+    """Name the barriers that any of some functions leaves open, if there are such."""
+    if names := dict.fromkeys(name for own in not_checked for name in own):
+        yield f"Not checked for every function: {' and '.join(names)}."
 
 
 def targets_in_words(function: FunctionResult | SafetyFunction) -> list[str]:
