@@ -32,7 +32,7 @@ def caveats(
     equipment: Equipment, operation: Operation, intervals: Intervals, today: int
 ) -> Iterator[Caveat]:
     """Go through all rows, which are tested at these `intervals`."""
-    lives = np.fmin(operation.column("lifetime"), operation.missions[equipment.owners]).tolist()
+    lives = operation.lives().tolist()
     for place, row in enumerate(equipment.rows):
         name = row.tag or row.group
         if row.test_interval is None:

@@ -116,7 +116,9 @@ def join(
     records: defaultdict[Device, list[Logged]] = defaultdict(list)
     strangers = []
     for key, own in logged.items():
-        listed = [key] if key in devices else _keys_listed(own[0], by_plant)
+        listed = [key]
+        if key not in devices:
+            listed = [tag_key(in_full(tag, own[0].plant)) for tag in tags_in(own[0].tag)]
         if not all(each in devices for each in listed):
             strangers += own
             continue
@@ -141,11 +143,6 @@ def join(
     for device in devices.values():
         _settle_words(found, device, notes)
     return found
-
-
-def _keys_listed(logged: Logged, by_plant: bool) -> list[str]:
-    plant = f"{logged.plant} " if by_plant and logged.plant else ""
-    return [tag_key(plant + tag) for tag in tags_in(logged.tag)]
 
 
 def _votes(typed: TypedColumns) -> Places:

@@ -75,6 +75,10 @@ class Operation:
         """Give one of the rows' figures, with NaN for a blank."""
         return self.planned.of_rows.get(name, np.full(len(self.owners), np.nan))
 
+    def lives(self) -> Floats:
+        """Give each row's lifetime or its function's mission, whichever ends first, or NaN."""
+        return np.asarray(np.fmin(self.column("lifetime"), self.missions[self.owners]))
+
     def longest_unattended(self, intervals: Intervals) -> Floats:
         """Give for each function the longest that one of its devices goes untouched."""
         found = np.zeros(len(self.missions))

@@ -127,7 +127,7 @@ def practice_of(equipment: Equipment, today: int, deferred: Mapping[Device, int]
     places, habits = [], []
     for device in equipment.devices.values():
         if device.history:
-            shortest = min(rows[place].test_interval or np.inf for place in device.places)
+            shortest = _cycle(equipment, device.places)
             habit = _habit(device.history, today, shortest, deferred.get(device))
         else:
             habit = blank._replace(usual=deferred.get(device, today) - today)

@@ -26,9 +26,8 @@ _Trial = Callable[[Floats, Mask], tuple[Floats, Mask]]
 
 def last_days_of_life(operation: Operation, practice: Practice) -> Floats:
     """Give the day on which a device has gone untested for a whole mission, or its lifetime."""
-    life = np.fmin(operation.column("lifetime"), operation.missions[operation.owners])
     ends = np.full(len(operation.missions), np.inf)
-    np.fmin.at(ends, operation.owners, practice.since + np.floor(life / DAY))
+    np.fmin.at(ends, operation.owners, practice.since + np.floor(operation.lives() / DAY))
     return np.asarray(np.maximum(ends, practice.today))
 
 
