@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-import os
-import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from itertools import zip_longest
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -19,6 +15,7 @@ from .._extras import import_extra
 from .convert import Floats, as_threads
 from .labelled import Kernel
 from .located import located
+from .memory import available_memory
 
 if TYPE_CHECKING:
     import xarray
@@ -27,11 +24,6 @@ Values: TypeAlias = dict[str, NDArray[Any]]
 
 _ADVICE = 'pass chunks="auto" for a lazy Dask array'
 _MOST_CHUNKS = 1_000_000
-_MEMORY_FILES = (
-    ("/proc/meminfo", r"MemAvailable: *(\d+)", 1024),
-    ("/sys/fs/cgroup/memory.max", r"(\d+)", 1),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", r"(\d+)", 1),
-)
 
 
 def labelled_grid(
@@ -143,21 +135,9 @@ def _placed_block(block: Callable[..., Floats], *columns: NDArray[Any]) -> Float
 
 
 def _refuse_oversize(points: int) -> None:
-    needed, available = 8 * points, _available_memory()
+    needed, available = 8 * points, available_memory()
     if needed > available:
         raise MemoryError(
             f"the sweep has {points:,} points and needs {needed / 1e9:,.1f} GB, but "
             f"{available / 1e9:,.1f} GB are available; {_ADVICE}"
         )
-
-
-def _available_memory() -> float:
-    """Give the least limit that can be read. The system itself would overcommit, then kill."""
-    limits = [math.inf]
-    if hasattr(os, "sysconf"):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path, pattern, unit in _MEMORY_FILES:
-        with contextlib.suppress(OSError):
-            if match := re.search(pattern, Path(path).read_text()):
-                limits.append(int(match[1]) * unit)
-    return min(limits)
