@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import contextlib
 import datetime
+import errno
 import io
 import math
 import os
@@ -46,12 +47,17 @@ def replacing(path: FilePath) -> Iterator[Path]:
         raise PermissionError(f"{os.fspath(path)} is not a file that can be written")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {os.fspath(path)}: its folder does not exist")
+    if target.exists():
+        # A command with several outputs must learn of a locked one before it replaces any.
+        with _explaining_a_lock(path):
+            target.open("r+b").close()
     temporary = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
     try:
         yield temporary
         if target.exists():
             shutil.copymode(target, temporary)
-        os.replace(temporary, target)
+        with _explaining_a_lock(path):
+            os.replace(temporary, target)
     except OSError as error:
         if error.filename is not None and Path(error.filename) != temporary:
             raise
@@ -59,6 +65,19 @@ def replacing(path: FilePath) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+@contextlib.contextmanager
+def _explaining_a_lock(path: FilePath) -> Iterator[None]:
+    """Say what to do about an open file, of which Windows says only that access is denied."""
+    try:
+        yield
+    except OSError as error:
+        # Linux reports a file that is open on a Windows share as busy.
+        if error.errno not in (errno.EACCES, errno.EBUSY):
+            raise
+        advice = "cannot be replaced. If it is open in Excel or another program, close it first"
+        raise OSError(error.errno, advice, os.fspath(path)) from None
 
 
 def write_delimited(
