@@ -19,6 +19,17 @@ from .._text import printable
 from .._units import YEAR
 
 
+def set_encoding() -> None:
+    """Write UTF-8 to a file or a pipe, where Windows would use a code page that has no λ or β.
+
+    A terminal keeps its own encoding, and is shown an escape for what it cannot print.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def print_json(value: dict[str, Any] | Iterable[dict[str, Any]]) -> None:
     """Print a record, or a list with one record of plain data on each line."""
     if isinstance(value, dict):
@@ -38,9 +49,7 @@ def print_records(records: Sequence[dict[str, Any]]) -> None:
 
 
 def print_csv(parts: Iterable[Sheet]) -> None:
-    """Print CSV in UTF-8, whatever the locale: a code page would lose a header's Greek letter."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    """Print a table as CSV."""
     write_delimited(sys.stdout, parts)
 
 
