@@ -156,13 +156,16 @@ def fewest_tests(
     if choose("unreachable", unreachable, ("raise", "mask")) == "mask":
         refuse_unaligned(arguments)
         return _fewest_tests(arguments, as_threads(threads), mask=True)
-    return labelled.apply(_fewest_tests, "fewest_tests", arguments, as_threads(threads), dtype=int)
+    return labelled.apply(
+        _fewest_tests, "fewest_tests", arguments, as_threads(threads), dtype=np.int64
+    )
 
 
 def _fewest_tests(arguments: dict[str, Any], threads: int | None, mask: bool = False) -> Any:
     if arguments["coverage"] is None:
         raise TypeError("coverage is None; it must be the share that a partial test reveals")
-    fewest = _search(Quantity.FewestTests, arguments | {"partial_tests": 0}, threads).astype(int)
+    found = _search(Quantity.FewestTests, arguments | {"partial_tests": 0}, threads)
+    fewest = found.astype(np.int64)
     if mask:
         return np.ma.masked_array(np.maximum(fewest, 0), fewest < 0)
     if (fewest < 0).any():
@@ -247,7 +250,7 @@ def cheapest_plan(
     best_cost = interval_and_cost(0)[1]
     if not best_cost.all():
         raise NoPlanError("with a rate of 0 no test is ever needed; give max_interval")
-    best_tests = np.zeros(best_cost.shape, int)
+    best_tests = np.zeros(best_cost.shape, np.int64)
     # No number of partial tests stretches the interval beyond what the hidden failures allow.
     ceiling = longest(rate=rate * (1 - coverage), partial_tests=0)
     tried = 0

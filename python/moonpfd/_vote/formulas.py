@@ -506,7 +506,7 @@ def sil(pfd: ArrayLike) -> Any:
     """
     if isinstance(pfd, float):
         return _core.sil_of(pfd)
-    return labelled.apply(_sil, "sil", {"pfd": pfd}, dtype=int)
+    return labelled.apply(_sil, "sil", {"pfd": pfd}, dtype=np.int64)
 
 
 def _log_s(arguments: dict[str, Any]) -> tuple[Any, Any]:
