@@ -57,7 +57,8 @@ fn available_threads() -> PyResult<usize> {
     Ok(crate::available_threads()?)
 }
 
-#[pymodule]
+// PyO3 would declare the module safe on free-threaded CPython, where it has not been tested.
+#[pymodule(gil_used = true)]
 mod _core {
     #[pymodule_export]
     use super::assessment::{Mission, assess_all};
