@@ -6,7 +6,7 @@ export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
 BENCH := $(BIN)/pytest -q --benchmark-quiet --benchmark-columns=min,median --benchmark-sort=name
 
-.PHONY: demo test lint bench accuracy fuzz mutants wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
+.PHONY: demo test lint docs bench accuracy fuzz mutants wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
 
 demo: build
 	$(BIN)/python examples/case_study.py
@@ -27,6 +27,14 @@ lint: build-dev
 	$(BIN)/mypy
 	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 	$(BIN)/python -m mypy.stubtest moonpfd._core
+
+# From scratch each time: Sphinx would not repeat the warnings of a page that has not changed.
+docs: build $(VENV)/.group-docs
+	rm -rf site docs/reference target/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir target/doctrees . site
+	cp site/README.html site/index.html
+	$(BIN)/python scripts/check_reference.py site
+	@echo "The manual is at $(CURDIR)/site/index.html"
 
 bench: build-dev $(VENV)/.group-bench
 	$(BENCH) benches
@@ -84,4 +92,4 @@ $(VENV)/.group-%: pyproject.toml $(VENV)/.pip
 	touch $@
 
 clean:
-	rm -rf $(VENV) target dist python/moonpfd/*.so
+	rm -rf $(VENV) target dist site docs/reference python/moonpfd/*.so

@@ -8,7 +8,6 @@ import shlex
 import pytest
 from support import ROOT
 
-import moonpfd
 from moonpfd._cli.main import main
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,12 +52,6 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_api_reference_is_current_and_complete():
-    page = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert page == runpy.run_path(str(ROOT / "scripts" / "api_reference.py"))["render"]()
-    assert [name for name in moonpfd.__all__ if f"`{name}" not in page] == []
 
 
 @pytest.mark.parametrize(
