@@ -9,6 +9,7 @@ from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers.special import TextLexer
 
 import moonpfd
 
@@ -72,6 +73,8 @@ def write_mathml(translator, node):
 
 
 def setup(app):
+    """Register the above with Sphinx."""
+    app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_contents)
     app.connect("autodoc-process-signature", hide_constructors_of_results, priority=400)
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))

@@ -4,48 +4,62 @@ import doctest
 import re
 import runpy
 import shlex
+from pathlib import Path
 
 import pytest
 from support import ROOT
 
 from moonpfd._cli.main import main
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+#: A session, or a file with the sentence before it, which ends in the file's name.
+BLOCK = re.compile(
+    r"(?:`(?P<file>[\w.-]+)`:\n\n)?^```(?P<language>pycon|console|csv)\n(?P<text>.*?)^```",
+    re.DOTALL | re.MULTILINE,
+)
 
 
-def blocks(page, language):
-    return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
-    )
+def run_commands(session, capsys):
+    """Compare what each command prints, word for word. A line of `...` stands for any lines."""
+    before, *steps = session.split("$ moonpfd ")
+    assert not before
+    for step in steps:
+        command, _, expected = step.partition("\n")
+        capsys.readouterr()
+        main(shlex.split(command))
+        captured = capsys.readouterr()
+        printed = captured.err + captured.out
+        parts = re.split(r"^\.\.\.$", expected, flags=re.MULTILINE)
+        pattern = ".*".join(re.escape(" ".join(part.split())) for part in parts)
+        assert re.fullmatch(pattern, " ".join(printed.split())), f"{command} printed:\n{printed}"
+
+
+def run_python(session, names):
+    """Run a session with the names that earlier ones left, and give those that it leaves."""
+    test = doctest.DocTestParser().get_doctest(session, names, "session", None, 0)
+    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    failed, attempted = runner.run(test, clear_globs=False)
+    assert attempted
+    assert not failed
+    return test.globs
 
 
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
 )
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda page: page.name
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
 )
-def test_python_sessions(page, tmp_path, monkeypatch):
+def test_a_page_from_top_to_bottom_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    session = doctest.DocTestParser().get_doctest(
-        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
-    )
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(session)
-    assert attempted
-    assert not failed
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "console")], ids=lambda page: page.name
-)
-def test_commands(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for step in "".join(blocks(page, "console")).split("$ moonpfd ")[1:]:
-        command, _, expected = step.partition("\n")
-        capsys.readouterr()
-        main(shlex.split(command))
-        printed = capsys.readouterr()
-        assert (printed.err + printed.out).split() == expected.split()
+    names = {}
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        if block["language"] == "csv":
+            Path(block["file"]).write_text(block["text"], "utf-8")
+        elif block["language"] == "console":
+            run_commands(block["text"], capsys)
+        else:
+            names = run_python(block["text"], names)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
