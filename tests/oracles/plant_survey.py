@@ -1,6 +1,6 @@
 """Random safety functions that mix every feature, and their errors against the oracle.
 
-Run it as a script for the figure in docs/accuracy.md.
+Run it as a script for the figure in docs/validation.md.
 """
 
 import numpy as np

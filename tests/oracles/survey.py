@@ -1,6 +1,6 @@
 """Random policies over the whole promised domain, and their errors against the oracle.
 
-Run it as a script for the table in docs/accuracy.md.
+Run it as a script for the table in docs/validation.md.
 """
 
 import sys
