@@ -12,6 +12,7 @@ demo: build
 	$(BIN)/python examples/case_study.py
 	$(BIN)/python examples/million_policies.py
 	$(BIN)/python examples/real_function.py
+	$(BIN)/python examples/verification_report.py
 
 test: lint
 	cargo test --locked
@@ -76,7 +77,7 @@ test-aarch64: $(VENV)/.group-wheel
 # --release, because maturin develop does not optimize by default.
 build: $(VENV)/.pip
 	@echo "Compiling the Rust core, which takes a few minutes the first time, and fetching NumPy and SciPy."
-	$(BIN)/maturin develop --release --quiet
+	$(BIN)/maturin develop --release --quiet --extras report
 
 build-dev: $(VENV)/.group-check
 	$(BIN)/maturin develop --release --quiet --extras xarray,dask,excel,plot,report,tables

@@ -74,8 +74,10 @@ def test_links(page):
         ("case_study", "4.827, 7.877, 10.147"),
         ("million_policies", "SIL 4"),
         ("real_function", "cheapest plan"),
+        ("verification_report", "demo-report.html"),
     ],
 )
-def test_example_programs(name, expected, capsys):
+def test_example_programs(name, expected, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     assert expected in capsys.readouterr().out
