@@ -78,9 +78,44 @@ jobs:
           path: dist/*.whl
           if-no-files-found: error
 
+  # These cannot be installed on the runner itself, so they are tested in Alpine.
+  musllinux:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { runner: ubuntu-latest, target: x86_64-unknown-linux-musl, extras: all, tests: tests }
+          # matplotlib has no wheel for this platform.
+          - runner: ubuntu-24.04-arm
+            target: aarch64-unknown-linux-musl
+            extras: dask
+            tests: tests/vote/test_accuracy.py tests/plant tests/platforms/test_memory.py
+    runs-on: ${{ matrix.runner }}
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: PyO3/maturin-action@v1
+        with:
+          target: ${{ matrix.target }}
+          manylinux: musllinux_1_2
+          args: --release --out dist
+      - name: Test the wheel
+        run: |
+          docker run --rm --volume "$PWD:/project" --workdir /project python:3.11-alpine sh -ec '
+            python -m pip install --upgrade pip
+            python -m pip install --group test "$(echo dist/*.whl)[${{ matrix.extras }}]"
+            python -m pytest ${{ matrix.tests }}
+          '
+      - uses: actions/upload-artifact@v7
+        with:
+          name: dist-${{ matrix.target }}
+          path: dist/*.whl
+          if-no-files-found: error
+
   publish:
     if: github.event_name == 'push' && github.ref_type == 'tag'
-    needs: [check, wheel]
+    needs: [check, wheel, musllinux]
     runs-on: ubuntu-latest
     environment: pypi
     permissions:
