@@ -1,6 +1,7 @@
 """What users stored with a release must open in every later one. Never regenerate these files."""
 
 import json
+import math
 import pickle
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from support import ROOT, assert_close, run_python
 
 import moonpfd
+from moonpfd._cli.main import main
 
 RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
 
@@ -15,6 +17,13 @@ RELEASES = sorted((ROOT / "tests" / "stored").iterdir())
 def contents(register):
     """Its functions without their row numbers, since a file of results has no title row."""
     return [replace(function, rows=()) for function in register.functions]
+
+
+def assert_same_results(results, expected):
+    assert [(r.sif, r.sil, r.meets_target) for r in results] == [
+        (r.sif, r.sil, r.meets_target) for r in expected
+    ]
+    assert_close([r.pfd_avg for r in results], [r.pfd_avg for r in expected], 1e-9)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -62,12 +71,56 @@ def test_what_came_after_the_first_release(release):
     assert moonpfd.read_records(release / "operating-hours.csv") == stored["hours"]
     planned = moonpfd.assess_register(moonpfd.read_register(release / "planned.csv"))
     expected = [each.planned for each in stored["register plan"].functions]
-    assert [(r.sif, r.sil, r.meets_target) for r in planned] == [
-        (r.sif, r.sil, r.meets_target) for r in expected
-    ]
-    assert_close([r.pfd_avg for r in planned], [r.pfd_avg for r in expected], 1e-9)
+    assert_same_results(planned, expected)
     pytest.importorskip("openpyxl")
     assert contents(moonpfd.read_register(release / "results.xlsx")) == contents(stored["register"])
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_a_mapping_reads_its_register_and_its_log(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    mapping = release / "mapping.toml"
+    assert moonpfd.read_records(release / "own-log.csv", mapping=mapping) == stored["own records"]
+    for register in (
+        moonpfd.read_register(release / "own-register.xlsx", mapping=mapping),
+        moonpfd.read_register(release / "own-results.csv"),
+    ):
+        assert contents(register) == contents(stored["own register"])
+        assert_same_results(moonpfd.assess_register(register), stored["own results"])
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_results_keep_their_route_in_every_format(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())
+    for name in ("results.csv", "results.xlsx", "results.parquet"):
+        results = moonpfd.assess_register(moonpfd.read_register(release / name))
+        assert {each.route for each in results} == {"1H"}
+        assert_same_results(results, stored["results"])
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_a_follow_up_is_repeated_from_its_register_or_from_the_one_that_it_saved(release):
+    stored = pickle.loads((release / "objects.pickle").read_bytes())["follow-up"]
+    for register in (release / "register.csv", release / "followed-up.csv"):
+        again = moonpfd.follow_up(register, release / "plant-log.csv", as_of=stored.as_of)
+        assert_same_results(again.functions, stored.functions)
+        assert_close([k.factor for k in again.kinds], [k.factor for k in stored.kinds], 1e-9)
+        assert again.devices == stored.devices
+    assert_same_results(
+        moonpfd.assess_register(moonpfd.read_register(release / "followed-up.csv")),
+        moonpfd.assess_register(stored.updated_register),
+    )
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_results_with_a_total_and_a_function_that_was_not_judged(release, capsys):
+    file = str(release / "results-with-an-error.csv")
+    assert main(["assess", file, "--keep-going", "--format", "json"]) == 2
+    judged, faulty = json.loads(capsys.readouterr().out)
+    # Two devices in series, of 500 and 1000 FIT, with a perfect test each year.
+    hazard = 1500e-9 * 8760
+    assert_close(judged["pfd_avg"], 1 + math.expm1(-hazard) / hazard, 1e-9)
+    assert (faulty["sif"], faulty["pfd_avg"]) == ("SIF-2", None)
 
 
 def reopened(register, **changes):
