@@ -6,7 +6,8 @@ export VIRTUAL_ENV := $(VENV)
 export PYO3_PYTHON := $(BIN)/python
 BENCH := $(BIN)/pytest -q --benchmark-quiet --benchmark-columns=min,median --benchmark-sort=name
 
-.PHONY: demo test lint docs bench accuracy fuzz mutants wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
+.PHONY: demo test test-rust test-python lint lint-rust lint-python docs bench accuracy fuzz mutants
+.PHONY: wheel check-wheel test-wheel test-oldest test-aarch64 build build-dev clean
 
 demo: build
 	$(BIN)/python examples/case_study.py
@@ -14,15 +15,25 @@ demo: build
 	$(BIN)/python examples/real_function.py
 	$(BIN)/python examples/verification_report.py
 
-test: lint
-	cargo test --locked
-	$(BIN)/pytest
+# The release build keeps only one core busy, so the Rust checks run beside it.
+test:
+	$(MAKE) --no-print-directory --jobs=2 test-python test-rust
 
-lint: build-dev
+test-rust: lint-rust
+	cargo test --locked --quiet
+
+test-python: lint-python
+	$(BIN)/pytest --numprocesses=logical --maxprocesses=8 --dist=worksteal -p no:benchmark
+
+lint: lint-rust lint-python
+
+lint-rust: $(VENV)/.pip
 	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --all-targets --features python -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	cargo clippy --locked --quiet --all-targets -- -D warnings
+	cargo clippy --locked --quiet --all-targets --features python -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --quiet --no-deps
+
+lint-python: build-dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy

@@ -25,4 +25,5 @@ PYTHON
     --constraint "$elsewhere/pins.txt" "$(echo dist/moonpfd-*"$(uname -m)".whl)[all]"
 "$elsewhere/env/bin/python" -c 'import numpy, scipy; print(numpy.__version__, scipy.__version__)'
 # Old packages warn of deprecations in their own newer dependencies, so a warning is no failure here.
-"$elsewhere/env/bin/python" -m pytest -q tests -o filterwarnings=default
+"$elsewhere/env/bin/python" -m pytest -q tests --numprocesses=logical --maxprocesses=8 --dist=worksteal \
+    -o filterwarnings=default
