@@ -68,6 +68,14 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_checks_that_an_assessor_is_told_to_repeat_exist():
+    page = (ROOT / "docs" / "validation.md").read_text("utf-8")
+    commands = re.findall(r"^(?:pytest|python) (\S+\.py)(?:::(\w+))?", page, re.MULTILINE)
+    assert len(commands) > 20
+    for file, test in commands:
+        assert f"def {test}" in (ROOT / file).read_text("utf-8"), (file, test)
+
+
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
