@@ -32,7 +32,6 @@ smartquotes = False
 default_role = "py:obj"
 # The docstrings give each type in words.
 autodoc_typehints = "none"
-autodoc_member_order = "bysource"
 numpydoc_show_class_members = False
 toc_object_entries_show_parents = "hide"
 

@@ -174,7 +174,7 @@ class Study:
         quantity
             As for `evaluate`.
         chunks, threads
-            As for `sweep`.
+            As for `moonpfd.sweep`.
 
         Returns
         -------
