@@ -154,7 +154,7 @@ def test_out_may_be_strided_or_an_input():
 
 def test_large_arguments_are_not_copied():
     count = 400_000
-    n, rate, out = np.full(count, 3), np.full(count, 1e-6), np.empty(count)
+    n, rate, out = np.full(count, 3, np.int64), np.full(count, 1e-6), np.empty(count)
     fortran = np.asfortranarray(np.tile(QUARTERLY, (count, 1)))
     coverage = np.broadcast_to(np.float32(0.5), count)
     tracemalloc.start()
