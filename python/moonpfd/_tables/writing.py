@@ -50,7 +50,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
     if target.exists():
         # A command with several outputs must learn of a locked one before it replaces any.
         with _explaining_a_lock(path):
-            target.open("r+b").close()
+            target.open("ab").close()
     temporary = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
     try:
         yield temporary
