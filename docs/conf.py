@@ -10,6 +10,8 @@ from pathlib import Path
 from docutils import nodes
 from latex2mathml.converter import convert
 from pygments.lexers.special import TextLexer
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
 
 import moonpfd
 
@@ -43,7 +45,7 @@ html_copy_source = False
 html_math_renderer = "mathml"
 
 
-def add_contents(app, page, source):
+def add_contents(app: Sphinx, page: str, source: list[str]) -> None:
     """Make the site's navigation from the README's tables of pages."""
     if page != root_doc:
         return
@@ -55,14 +57,16 @@ def add_contents(app, page, source):
         )
 
 
-def hide_constructors_of_results(app, what, name, item, options, signature, returned):
+def hide_constructors_of_results(
+    app: Sphinx, what: str, name: str, item: object, *_: object
+) -> tuple[str, None] | None:
     """Show no arguments for a class that users get and do not build."""
-    if what == "class" and "Parameters\n" not in item.__doc__:
+    if what == "class" and "Parameters\n" not in (item.__doc__ or ""):
         return "", None
     return None
 
 
-def write_mathml(translator, node):
+def write_mathml(translator: HTML5Translator, node: nodes.Element) -> None:
     """Write a formula for the browser to typeset, so that the site needs no network."""
     if isinstance(node, nodes.math_block):
         translator.body.append(f"<div class='math'>{convert(node.astext(), display='block')}</div>")
@@ -71,7 +75,7 @@ def write_mathml(translator, node):
     raise nodes.SkipNode
 
 
-def setup(app):
+def setup(app: Sphinx) -> None:
     """Register the above with Sphinx."""
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_contents)
