@@ -25,5 +25,6 @@ PYTHON
     --constraint "$elsewhere/pins.txt" "$(echo dist/moonpfd-*"$(uname -m)".whl)[all]"
 "$elsewhere/env/bin/python" -c 'import numpy, scipy; print(numpy.__version__, scipy.__version__)'
 # Old packages warn of deprecations in their own newer dependencies, so a warning is no failure here.
+# Those of matplotlib are silenced, since the command would print them among its notes.
 "$elsewhere/env/bin/python" -m pytest -q tests --numprocesses=logical --maxprocesses=8 --dist=worksteal \
-    -o filterwarnings=default
+    -o filterwarnings=$'default\nignore::DeprecationWarning:matplotlib|pyparsing'
