@@ -19,8 +19,9 @@ demo: build
 test:
 	$(MAKE) --no-print-directory --jobs=2 test-python test-rust
 
+# Without MAKEFLAGS, or cargo warns that it cannot reach the job server of make.
 test-rust: lint-rust
-	cargo test --locked --quiet
+	MAKEFLAGS= cargo test --locked --quiet
 
 test-python: lint-python
 	$(BIN)/pytest --numprocesses=logical --maxprocesses=8 --dist=worksteal -p no:benchmark
