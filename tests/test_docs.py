@@ -19,6 +19,11 @@ BLOCK = re.compile(
 )
 
 
+def whole_words(text):
+    """Put spaces around each word, so that what is left out cannot begin or end within one."""
+    return "".join(f" {word} " for word in text.split())
+
+
 def run_commands(session, capsys):
     """Compare what each command prints, word for word. A line of `...` stands for any lines."""
     before, *steps = session.split("$ moonpfd ")
@@ -30,8 +35,8 @@ def run_commands(session, capsys):
         captured = capsys.readouterr()
         printed = captured.err + captured.out
         parts = re.split(r"^\.\.\.$", expected, flags=re.MULTILINE)
-        pattern = ".*".join(re.escape(" ".join(part.split())) for part in parts)
-        assert re.fullmatch(pattern, " ".join(printed.split())), f"{command} printed:\n{printed}"
+        pattern = ".*".join(re.escape(whole_words(part)) for part in parts)
+        assert re.fullmatch(pattern, whole_words(printed)), f"{command} printed:\n{printed}"
 
 
 def run_python(session, names):
@@ -44,12 +49,18 @@ def run_python(session, names):
     return test.globs
 
 
-@pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
-)
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
-)
+def pages_with_examples():
+    """Only a page that starts a cluster may leave sockets open, as Dask does when it shuts down."""
+    lenient = pytest.mark.filterwarnings(
+        "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+    )
+    for page in PAGES:
+        text = page.read_text("utf-8")
+        if BLOCK.search(text):
+            yield pytest.param(page, id=page.name, marks=lenient if "LocalCluster(" in text else ())
+
+
+@pytest.mark.parametrize("page", list(pages_with_examples()))
 def test_a_page_from_top_to_bottom_in_an_empty_folder(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
