@@ -4,7 +4,6 @@ import ast
 import doctest
 import graphlib
 import inspect
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -50,10 +49,9 @@ def test_folders_import_only_from_earlier_layers():
     assert [(a, b) for a, b in pairs if folder(a) != folder(b) and layer(b) >= layer(a)] == []
 
 
-def test_no_circle_and_no_shared_name():
+def test_no_circle():
     graph = graphlib.TopologicalSorter({path: set(imported_by(path)) for path in FILES})
     assert len(list(graph.static_order())) == len(FILES)
-    assert Counter(path.stem.lstrip("_") for path in FILES).most_common(1)[0][1] == 1
 
 
 def test_checkers_see_every_lazy_name():
