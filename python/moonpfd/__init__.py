@@ -128,7 +128,7 @@ _MODULES = {
     "_register.summary_table": "assess_table",
     "_register.verdicts": "assess_register",
     "_study.study": "Design Study",
-    "_tables.problems": "Problem InputError",
+    "_problems": "Problem InputError",
     "_units": "HOUR DAY WEEK MONTH YEAR FIT",
     "_vote.formulas": (
         "pfd_avg pfd_periodic pfd_intervals pfd_max pfd_gradient "
@@ -176,6 +176,7 @@ if TYPE_CHECKING:
     from ._plots.kinds import plot_follow_up
     from ._plots.rankings import plot_contributions, plot_register
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
+    from ._problems import InputError, Problem
     from ._register.examples import example_path
     from ._register.export import write_results
     from ._register.function import SafetyFunction
@@ -187,7 +188,6 @@ if TYPE_CHECKING:
     from ._register.verdicts import assess_register
     from ._report.document import write_report
     from ._study.study import Design, Study
-    from ._tables.problems import InputError, Problem
     from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
     from ._vote.formulas import (
         availability,

@@ -12,7 +12,7 @@ from types import ModuleType
 _MOVED: dict[str, dict[str, str]] = {
     "_files": {},
     "_files.cells": dict.fromkeys(("Percent", "Uncomputed"), "_tables.cells"),
-    "_files.problems": dict.fromkeys(("InputError", "Problem"), "_tables.problems"),
+    "_files.problems": dict.fromkeys(("InputError", "Problem"), "_problems"),
     "_files.records": {"Records": "_logs.reader"},
     "_files.register": {"Register": "_register.register", "SafetyFunction": "_register.function"},
     "_files.results": dict.fromkeys(("FunctionResult", "GroupResult"), "_register.function_result"),

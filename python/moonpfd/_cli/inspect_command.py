@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .._listing import spans
+from .._problems import InputError
 from .._tables import settling
 from .._tables.headers import squash
 from .._tables.mapped import options_of
-from .._tables.problems import InputError
-from .._tables.spans import spans
 from .._tables.writing import replacing
 from .._text import aligned, printable
 from . import options, output

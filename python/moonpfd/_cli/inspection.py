@@ -13,6 +13,7 @@ from .._logs import shapes
 from .._logs.opening import open_log
 from .._logs.reader import read_log
 from .._logs.tags import device_of
+from .._problems import InputError, Problem, unreadable
 from .._register.read import columns
 from .._register.read.reading import open_register, read_cells
 from .._register.read.row_kinds import row_kinds
@@ -25,7 +26,6 @@ from .._tables.headers import ReadAs, Vocabulary
 from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Options, open_source
 from .._tables.mapping import Rule
-from .._tables.problems import InputError, Problem, unreadable
 from .._tables.quantities import unit_in_words
 from .._tables.source import FilePath, Source
 from .._tables.table import Table

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import moonpfd
 
-from .._tables.caller import as_command
+from .._caller import as_command
 from . import (
     assess_command,
     estimate_command,

@@ -10,12 +10,12 @@ from typing import Any
 import moonpfd
 
 from .._plant.verification import ROUTES
+from .._progress import Progress
 from .._register.read.reading import read_source
 from .._register.register import register_of
 from .._tables.dates import DATE_ORDERS
 from .._tables.mapped import Options, options_of
 from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
-from .._tables.source import Progress
 from .._vote.notation import parse_architecture
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._caller import option
 from .._logs.dated import date_of
 from .._register.read.typed import TypedRow
-from .._tables.caller import option
 from .._units import DAY
 from .equipment import Device, Equipment, is_certificate
 from .operation import Operation

@@ -11,15 +11,15 @@ import numpy as np
 
 from .. import _core
 from .._logs.dated import DatedLog, History, Logged, history_of
+from .._notes import Notes
+from .._problems import unreadable
+from .._progress import Progress, reporting
 from .._register.columnar import batches, in_engine, tag_key
 from .._register.read.typed import FunctionRows, TypedRow
 from .._register.read.typed_columns import TypedColumns
 from .._tables import settling
 from .._tables.coded import Places
-from .._tables.notes import Notes
 from .._tables.numerals import tidy
-from .._tables.problems import unreadable
-from .._tables.source import Progress, reporting
 from .._units import DAY
 from .tag_cells import tags_in
 

@@ -12,7 +12,9 @@ import numpy as np
 
 from .._arrays.convert import as_float, as_threads
 from .._logs.dated import day_of
+from .._notes import Notes, refuse
 from .._plant.verification import Route
+from .._progress import Progress, reporting
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction
 from .._register.read.typed import FunctionRows, TypedRow
@@ -22,8 +24,7 @@ from .._register.verdicts import assess_functions
 from .._tables.dates import read_date
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
-from .._tables.notes import Notes, refuse
-from .._tables.source import Input, Progress, reporting
+from .._tables.source import Input
 from .caveats import common_causes
 from .due_dates import dates_of, urgency
 from .equipment import Device, Equipment, join

@@ -14,8 +14,8 @@ from .._estimation.likelihood import Likelihood
 from .._estimation.poisson import Poisson
 from .._estimation.posterior import Posterior
 from .._estimation.records import PooledRecords
+from .._notes import Notes
 from .._register.read.typed import FunctionRows, TypedRow
-from .._tables.notes import Notes
 from .._tables.numerals import tidy
 from .equipment import Device, Equipment, is_certificate, width_of
 from .outcomes import Finding, KindFollowUp

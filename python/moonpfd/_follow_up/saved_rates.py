@@ -6,9 +6,9 @@ import math
 import re
 from dataclasses import replace
 
+from .._notes import Notes
+from .._problems import InputError, Problem
 from .._register.read.typed import FunctionRows, TypedRow
-from .._tables.notes import Notes
-from .._tables.problems import InputError, Problem
 from .._units import FIT
 from .outcomes import KindFollowUp
 

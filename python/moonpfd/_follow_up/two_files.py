@@ -6,17 +6,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
+from .._caller import beside_a_register
 from .._logs import shapes
 from .._logs.dated import DatedLog, read_dated
 from .._logs.opening import open_log
+from .._progress import Progress
 from .._register.read import columns
 from .._register.read.reading import read_source
 from .._register.register import Register, register_of
-from .._tables.caller import beside_a_register
 from .._tables.headers import Vocabulary
 from .._tables.mapped import Options
 from .._tables.numerals import tidy
-from .._tables.source import Input, Progress
+from .._tables.source import Input
 
 
 def _for_reader(options: Options, own: Vocabulary, other: Vocabulary) -> Options:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from .._tables.caller import option
+from .._caller import option
+from .._listing import spans
 from .._tables.cells import label
 from .._tables.numerals import likeness_key
 from .._tables.record_columns import TESTED
-from .._tables.spans import spans
 from .._tables.table import Table, Values
 from .histories import Test, cycles, in_order, visits
 from .opening import Log

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._caller import column_option
 from .._tables import settling
-from .._tables.caller import column_option
 from .._tables.cells import label
 from .._tables.numerals import tidy
 from .._tables.parsing import Fault

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from .._tables.problems import unreadable
-from .._tables.source import Progress, reporting
+from .._problems import unreadable
+from .._progress import Progress, reporting
 from .._tables.table import Table, Values
 from .._units import DAY
 from .campaigns import start_advice

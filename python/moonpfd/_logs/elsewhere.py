@@ -8,8 +8,8 @@ from functools import reduce
 
 import numpy as np
 
+from .._caller import column_option, option
 from .._tables import settling
-from .._tables.caller import column_option, option
 from .._tables.cells import Cell, as_text, label
 from .._tables.coded import Coded, Mask
 from .._tables.headers import words_in

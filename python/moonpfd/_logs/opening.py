@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays.convert import choose
+from .._progress import Progress
 from .._tables.cells import Cell, as_text, is_blank
 from .._tables.coded import Mask
 from .._tables.dates import DATE_ORDERS, read_date
 from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Filler, Options, open_source, with_fills
-from .._tables.source import Input, Progress
+from .._tables.source import Input
 from .._tables.table import Table
 from .rows import date_parser, hours_of
 from .shapes import HARMLESS, OUTCOMES, PARSERS, VOCABULARY, Shape, shape_of

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
+from .._caller import option
 from .._naming import public
+from .._notes import refuse
 from .._results import Data
-from .._tables.caller import option
 from .._tables.cells import label
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
-from .._tables.notes import refuse
 from .._tables.numerals import tidy
 from .._tables.source import FilePath, Input, chosen
 from .._tables.table import Table, Values

@@ -13,13 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
+from .._progress import Progress
 from .._tables.cells import Cell, Formatted, label
 from .._tables.coded import Coded
 from .._tables.frames import save_parquet
 from .._tables.headers import Heading
 from .._tables.numerals import unmistakable
 from .._tables.sheet import Sheet
-from .._tables.source import FilePath, Progress, Source
+from .._tables.source import FilePath, Source
 from .._tables.writing import is_same_file, replacing, save_delimited, save_workbook
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult

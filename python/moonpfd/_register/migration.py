@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .._naming import stored
+from .._notes import Notes
 from .._plant.model import Channel, FixedPFD, Model, Vote
 from .._plant.part import distinct_parts
 from .._plant.roles import channels_of
 from .._plant.verification import ROUTES
 from .._tables.mapping import PlantMapping
-from .._tables.notes import Notes
 from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of
 from .read.reading import read_cells

@@ -11,7 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from .. import _core
+from .. import _core, _notes
 from .._plant.assumptions import in_sentences
 from .._plant.contributions import label
 from .._plant.from_data import model_from_dict
@@ -20,9 +20,8 @@ from .._plant.parameter import plain
 from .._plant.part import distinct_parts, with_values
 from .._plant.roles import NO_DEVICE, channels_of
 from .._plant.verification import ROUTES
-from .._tables import notes
+from .._problems import unreadable
 from .._tables.cells import Row
-from .._tables.problems import unreadable
 from .._tables.quantities import INTERVAL
 from .._tables.source import FilePath, Source, read_bytes
 from .function import SafetyFunction
@@ -59,7 +58,7 @@ def read_model(
     except ValueError as error:
         raise unreadable(file, str(error)) from None
     if strict:
-        notes.refuse(file, said)
+        _notes.refuse(file, said)
     rows: list[Row] = [(i, [name, label(term)]) for i, term in enumerate(whole.members, 1)]
     digest = hashlib.sha256(content).hexdigest()
     source = Source(os.path.abspath(path), file, 0, ["sif", "group"], rows, ",", sha256=digest)

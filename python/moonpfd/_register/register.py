@@ -8,13 +8,14 @@ from typing import Any
 
 from .._arrays.convert import choose
 from .._naming import public
+from .._notes import Notes, refuse
 from .._plant.verification import ROUTES
+from .._progress import Progress
 from .._tables.coded import last_of
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
-from .._tables.notes import Notes, refuse
 from .._tables.numerals import tidy
-from .._tables.source import FilePath, Input, Progress, Source, chosen
+from .._tables.source import FilePath, Input, Source, chosen
 from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from .. import _core
 from .._arrays.convert import as_float, as_threads
+from .._notes import Notes
 from .._plant.contributions import architecture, label
 from .._plant.verification import Route, as_verification
+from .._problems import InputError, Problem
+from .._progress import Progress
 from .._results import risk_reduction
-from .._tables.notes import Notes
-from .._tables.problems import InputError, Problem
-from .._tables.source import Progress
 from .chance import chance_of_targets
 from .columnar import BATCH, ModelOnly, described_to_engine, targets_of
 from .edits import for_engine

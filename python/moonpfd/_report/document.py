@@ -18,12 +18,13 @@ from .._plant.part import distinct_parts
 from .._plant.roles import channels_of, tests_of
 from .._plant.summary import IEC_PFH_CAVEAT
 from .._plant.verification import ROUTE_NAMES
+from .._progress import Progress
 from .._register.chance import chance_basis, chance_in_words
 from .._register.function import SafetyFunction
 from .._register.function_result import FunctionResult, requirements, targets_in_words
 from .._register.register import Register
 from .._register.verdicts import functions_of
-from .._tables.source import FilePath, Progress
+from .._tables.source import FilePath
 from .._tables.writing import replacing
 from .._text import printable, time_in_words, whole_or_short
 from .._units import YEAR

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from .caller import option
+from .._caller import option
 from .cells import Cell, Formatted, as_text
 from .numerals import tidy
 from .settling import UNKNOWN, SettleableError

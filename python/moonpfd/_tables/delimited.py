@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from .._problems import unreadable
 from .cells import Row
 from .limits import MAX_LINE_BYTES, check_size
-from .problems import unreadable
 
 DELIMITERS = ",;\t|"
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.

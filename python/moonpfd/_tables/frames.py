@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from .._extras import import_extra
+from .._problems import InputError, unreadable
 from .._text import encodable
 from . import limits
 from .cells import NUMBERS, Cell, as_text
 from .coded import Coded
 from .numerals import unmistakable
-from .problems import InputError, unreadable
 from .sheet import Sheet
 
 #: What messages call a table in memory. Its rows are numbered as in a file, with the header as 1.

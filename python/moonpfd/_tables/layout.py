@@ -8,13 +8,13 @@ from itertools import islice
 
 import numpy as np
 
+from .._notes import Notes
+from .._problems import InputError, Problem, unreadable
 from .cells import Cell, Row, as_text, cell_at, column_number, is_blank, label
 from .coded import places_of
 from .headers import Column, Vocabulary, stem_of
 from .limits import MAX_COLUMNS
-from .notes import Notes
 from .numerals import tidy
-from .problems import InputError, Problem, unreadable
 from .sheet import Sheet
 from .unfolding import Blocks, Header, by_date, dated_columns, split_blocks
 

@@ -1,6 +1,6 @@
 """How large a table may be."""
 
-from .problems import unreadable
+from .._problems import unreadable
 
 MAX_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 400_000_000

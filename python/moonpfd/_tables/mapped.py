@@ -14,17 +14,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._notes import Notes
+from .._problems import InputError, Problem, unreadable
+from .._progress import Progress
 from . import limits
 from .cells import Cell, Unreadable, as_text, is_blank, label
 from .coded import Coded, Mask, last_of, places_of
 from .headers import Column, Heading, ReadAs, Vocabulary, stem_of
 from .mapping import Fill, GivenMapping, PlantMapping, Rule, is_of_both_readers, read_mapping
-from .notes import Notes
 from .numerals import is_bare_number, tidy
 from .parsing import CellReader
-from .problems import InputError, Problem, unreadable
 from .sheet import Sheet
-from .source import Input, Progress, Request, Source, load
+from .source import Input, Request, Source, load
 from .table import Table
 
 _LETTER = re.compile("[A-Z]{1,2}")

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from .._problems import unreadable
 from . import record_columns, register_columns
 from .cells import Cell, label
 from .dates import DATE_ORDERS
 from .headers import Column, Vocabulary
 from .numerals import tidy
-from .problems import unreadable
 from .settling import UNKNOWN
 from .source import FilePath, read_bytes
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from .._caller import column_option, option
 from . import settling
-from .caller import column_option, option
 from .cells import is_blank, label
 from .coded import Coded, Places, last_of
 from .headers import Heading, Vocabulary, resembled, squash

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
 
 #: Stands where only the user knows the answer. A mapping that still holds it is refused.
 UNKNOWN = "?"
-_MOST_OF_A_KIND = 20
 
 
 class SettleableError(ValueError):
@@ -52,25 +50,3 @@ def filled(name: str, value: str = UNKNOWN, **where: str) -> str:
     """Fill the blank cells of a column."""
     pairs = ", ".join(f"{key} = {quoted(text)}" for key, text in where.items())
     return "[[fill]]\n" + f"where = {{ {pairs} }}\n" * bool(where) + f"{name} = {quoted(value)}"
-
-
-def merged(pieces: Iterable[str]) -> list[str]:
-    """Join pieces into the lines of one file, in which no table and no key comes twice."""
-    tables: dict[str, dict[str, list[str]]] = {}
-    merged: list[str] = []
-    for piece in dict.fromkeys(pieces):
-        before, *entries = f"\n{piece}".split("\n[")
-        merged += before.split("\n")[1:] if before.strip() else []
-        for entry in entries:
-            first, *lines = f"[{entry}".split("\n")
-            if first == "[[fill]]":
-                tables.setdefault("", {}).setdefault(entry, [first, *lines])
-            else:
-                key = json.JSONDecoder().raw_decode(lines[0])[0]
-                tables.setdefault(first, {}).setdefault(key, lines)
-    for title, own in sorted(tables.items(), key=lambda table: not table[0]):
-        merged += [title] * bool(title)
-        merged += (line for lines in list(own.values())[:_MOST_OF_A_KIND] for line in lines)
-        if len(own) > _MOST_OF_A_KIND:
-            merged.append(f"# and {len(own) - _MOST_OF_A_KIND:,} more like these")
-    return merged

@@ -4,34 +4,30 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
-from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._caller import column_option, option
 from .._naming import stored
+from .._notes import Notes
+from .._problems import InputError, unreadable
+from .._progress import Progress, reporting
 from . import delimited, frames, limits, settling
-from .caller import column_option, option
 from .cells import Row, Unreadable, is_blank, label
 from .headers import Column, Vocabulary
 from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, is_empty
-from .notes import Notes
 from .numerals import tidy
-from .problems import InputError, unreadable
 from .sheet import Sheet
 from .workbook import Workbook, faults_named
 
 FilePath: TypeAlias = str | os.PathLike[str]
 #: A path, a binary file, or a table of pandas, Polars or Arrow, none of which need be installed.
 Input: TypeAlias = FilePath | IO[bytes] | Any
-#: Takes the name of a stage, how much of it is done, and how much there is, if that is known.
-Progress: TypeAlias = Callable[[str, int, int | None], None]
-
-T = TypeVar("T")
-
 #: Heads the sheet of notes in a workbook that we wrote.
 NOTES_HEADER = "What moonpfd passed over or assumed"
 #: Begins the sheet of help in the empty register that we wrote.
@@ -241,16 +237,6 @@ def _without_ignored(rows: Sheet, header_row: int, request: Request, notes: Note
 def _without_empty(rows: Sheet) -> Sheet:
     is_empty = rows.all_hold(is_blank, range(len(rows.columns)))
     return rows.take(~is_empty) if is_empty.any() else rows
-
-
-def reporting(
-    items: Iterable[T], stage: str, total: int | None, progress: Progress | None
-) -> Iterator[T]:
-    """Pass items on, and tell `progress` about every so many."""
-    for done, item in enumerate(items):
-        if progress and done % 2000 == 0:
-            progress(stage, done, total)
-        yield item
 
 
 def _no_header(file: str, vocabulary: Vocabulary, more: str = "") -> InputError:

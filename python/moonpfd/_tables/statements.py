@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._caller import option
+from .._problems import Problem
 from . import settling
-from .caller import option
 from .cells import Cell, Formatted, as_text, label
 from .coded import Coded, Mask, places_of
 from .headers import Heading
 from .numerals import is_bare_number, tidy
 from .parsing import PLACEHOLDERS, Fault
-from .problems import Problem
 from .quantities import DURATION, INTERVAL, RATE, SHARES, TIMES, Quantity
 from .table import Table
 

@@ -14,10 +14,10 @@ from functools import cached_property
 from typing import Any
 
 from .._extras import import_extra
+from .._problems import InputError, unreadable
 from . import limits, number_formats, sheet_xml
 from .cells import Cell, Formatted, Row, Uncomputed, Unreadable, cell_at
 from .escapes import unescaped
-from .problems import InputError, unreadable
 
 _MOST_MERGED_CELLS = 5_000_000
 

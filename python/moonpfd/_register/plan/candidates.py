@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays.convert import Floats
+from ..._notes import Notes
 from ..._plant.contributions import label
 from ..._plant.model import Channel, Model, Series
 from ..._plant.parameter import Parameter, plain
@@ -17,7 +18,6 @@ from ..._plant.part import with_values
 from ..._plant.roles import channels_of, tests_of
 from ..._study.designs import Designs
 from ..._study.search import unbeaten
-from ..._tables.notes import Notes
 from ..._vote.goals import meets
 from ..edits import present_rows
 from ..function import SafetyFunction, positions_of

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
+from ..._notes import Notes
 from ..._plant.model import Channel, Series
 from ..._plant.roles import channels_of
-from ..._tables.notes import Notes
-from ..._tables.source import Progress
+from ..._progress import Progress
 from ..columnar import tag_key
 from ..function import SafetyFunction
 from ..function_result import bars

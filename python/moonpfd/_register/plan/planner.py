@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays.convert import as_float, as_floats, require
+from ..._notes import Notes
 from ..._plant.contributions import label
 from ..._plant.model import Series
 from ..._plant.verification import Route
+from ..._progress import Progress
 from ..._study.designs import Designs
-from ..._tables.notes import Notes
-from ..._tables.source import Progress
 from ..._units import YEAR
 from ..columnar import reviews
 from ..edits import present_rows

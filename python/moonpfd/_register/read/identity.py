@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..._caller import option
 from ..._tables import settling
-from ..._tables.caller import option
 from ..._tables.coded import places_of
 from ..._tables.headers import words_in
 from ..._tables.meanings import divide_alike

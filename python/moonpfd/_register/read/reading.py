@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._plant.verification import ROUTES
+from ..._progress import Progress
 from ..._tables.cells import Cell, is_blank, label
 from ..._tables.coded import Mask, Places, objects, places_of
 from ..._tables.headers import ReadAs
 from ..._tables.mapped import Filler, Options, open_source, with_fills
 from ..._tables.mapping import PlantMapping
 from ..._tables.sheet import Sheet
-from ..._tables.source import Input, Progress, Source
+from ..._tables.source import Input, Source
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word
 from ..._tables.writing import as_it_was

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from .._naming import public
-from .._results import Data
-from .._text import printable
-from .caller import option
-from .settling import merged
-from .spans import listed, spans
+from ._caller import option
+from ._listing import listed, spans
+from ._naming import public
+from ._results import Data
+from ._text import printable
 
 _MOST_SHOWN = 500
+_MOST_OF_A_KIND = 20
 #: What differs between faults of one kind.
 _PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|[0-9]+""")
 _CELL = re.compile(r"""(?:'[^']*'|"[^"]*")(?= )""")
@@ -69,11 +70,11 @@ class InputError(ValueError):
         lines = list(gathered(self.problems))
         if len(lines) > _MOST_SHOWN:
             lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more kinds of problem"]
-        if settling := merged(problem.mapping for problem in self.problems):
+        if hints := _merged_hints(problem.mapping for problem in self.problems):
             lines.append(
                 f"These lines of a mapping ({self._option}) would settle it, if they are true:"
             )
-            lines += (f"    {printable(line)}" for line in settling)
+            lines += (f"    {printable(line)}" for line in hints)
         return "\n".join(lines)
 
 
@@ -96,3 +97,25 @@ def gathered(problems: Iterable[Problem]) -> Iterator[str]:
 def unreadable(file: str, message: str, row: int | None = None, mapping: str = "") -> InputError:
     """Make the error for a fault that stops the reading."""
     return InputError(Problem(file, row, None, message, mapping))
+
+
+def _merged_hints(pieces: Iterable[str]) -> list[str]:
+    """Join lines of a mapping into one file, in which no table and no key comes twice."""
+    tables: dict[str, dict[str, list[str]]] = {}
+    merged: list[str] = []
+    for piece in dict.fromkeys(pieces):
+        before, *entries = f"\n{piece}".split("\n[")
+        merged += before.split("\n")[1:] if before.strip() else []
+        for entry in entries:
+            first, *lines = f"[{entry}".split("\n")
+            if first == "[[fill]]":
+                tables.setdefault("", {}).setdefault(entry, [first, *lines])
+            else:
+                key = json.JSONDecoder().raw_decode(lines[0])[0]
+                tables.setdefault(first, {}).setdefault(key, lines)
+    for title, keyed in sorted(tables.items(), key=lambda table: not table[0]):
+        merged += [title] * bool(title)
+        merged += (line for lines in list(keyed.values())[:_MOST_OF_A_KIND] for line in lines)
+        if len(keyed) > _MOST_OF_A_KIND:
+            merged.append(f"# and {len(keyed) - _MOST_OF_A_KIND:,} more like these")
+    return merged

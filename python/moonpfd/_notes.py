@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .._text import printable
-from .caller import option
-from .problems import InputError, Problem
-from .spans import listed, spans
+from ._caller import option
+from ._listing import listed, spans
+from ._problems import InputError, Problem
+from ._text import printable
 
 
 class Notes:
