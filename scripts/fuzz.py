@@ -11,9 +11,10 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["moonpfd"]):
+    from moonpfd._formats import cells, escapes, numerals
     from moonpfd._logs import shapes
     from moonpfd._register.read import columns
-    from moonpfd._tables import cells, dates, escapes, headers, numerals, quantities
+    from moonpfd._tables import dates, headers, quantities
 
 QUANTITIES = [each for each in vars(quantities).values() if isinstance(each, quantities.Quantity)]
 VOCABULARIES = [columns.VOCABULARY, shapes.VOCABULARY]

@@ -17,6 +17,7 @@ LAYERS = [
     "_vote",
     "_estimation _planning _plant",
     "_study",
+    "_formats",
     "_tables",
     "_register _logs",
     "_follow_up",

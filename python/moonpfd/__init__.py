@@ -144,10 +144,10 @@ _HOMES |= {
     "_Line": "_register.migration",
     "_TypedRow": "_register.read.typed",
     "_FunctionRows": "_register.read.typed",
-    "_Percent": "_tables.cells",
-    "_Formatted": "_tables.cells",
-    "_Uncomputed": "_tables.cells",
-    "_Unreadable": "_tables.cells",
+    "_Percent": "_formats.cells",
+    "_Formatted": "_formats.cells",
+    "_Uncomputed": "_formats.cells",
+    "_Unreadable": "_formats.cells",
     "_Source": "_tables.source",
 }
 

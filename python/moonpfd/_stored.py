@@ -11,7 +11,7 @@ from types import ModuleType
 #: For each module of 0.1 that is gone, its classes and the modules that hold them now.
 _MOVED: dict[str, dict[str, str]] = {
     "_files": {},
-    "_files.cells": dict.fromkeys(("Percent", "Uncomputed"), "_tables.cells"),
+    "_files.cells": dict.fromkeys(("Percent", "Uncomputed"), "_formats.cells"),
     "_files.problems": dict.fromkeys(("InputError", "Problem"), "_problems"),
     "_files.records": {"Records": "_logs.reader"},
     "_files.register": {"Register": "_register.register", "SafetyFunction": "_register.function"},

@@ -6,8 +6,8 @@ import pytest
 from support import assert_close
 
 from moonpfd import InputError, Records, estimate, example_path, read_records, read_records_by
+from moonpfd._formats import limits
 from moonpfd._logs import opening
-from moonpfd._tables import limits
 
 LOG = "Tag,Test date,Partial or full,Pass or fail"
 HISTORY = [

@@ -12,7 +12,7 @@ from support import assert_close
 
 import moonpfd
 from moonpfd import YEAR, Channel, InputError, ProofTest, Series, Vote, assess, read_register
-from moonpfd._tables import limits
+from moonpfd._formats import limits
 
 openpyxl = pytest.importorskip("openpyxl")
 

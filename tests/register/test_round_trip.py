@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import moonpfd
-from moonpfd._tables.escapes import escaped
+from moonpfd._formats.escapes import escaped
 
 openpyxl = pytest.importorskip("openpyxl")
 

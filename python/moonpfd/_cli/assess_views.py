@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from .._formats.numerals import tidy
 from .._plant.summary import IEC_PFH_CAVEAT, SIL_CAVEAT
 from .._plant.verification import ROUTE_NAMES
 from .._register.chance import chance_basis, chance_in_words
 from .._register.function_result import FunctionResult, GroupResult, targets_in_words
 from .._register.register import Register
-from .._tables.numerals import tidy
 from .._text import padded, printable, whole_or_short, widest
 from .._units import YEAR
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import moonpfd
 
+from .._formats.writing import replacing
 from .._register import template
 from .._register.examples import EXAMPLES
-from .._tables.writing import replacing
 from . import output
 
 SUMMARY = "put an invented register, its log, other records and an empty workbook into a folder"

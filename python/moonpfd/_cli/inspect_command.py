@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .._formats.writing import replacing
 from .._listing import spans
 from .._problems import InputError
 from .._tables import settling
 from .._tables.headers import squash
 from .._tables.mapped import options_of
-from .._tables.writing import replacing
 from .._text import aligned, printable
 from . import options, output
 from .inspection import Inspection, inspect

@@ -9,6 +9,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
+from .._formats.cells import column_letter, is_blank, label
+from .._formats.coded import places_of
+from .._formats.limits import MAX_RECORDS
+from .._formats.writing import FilePath
 from .._logs import shapes
 from .._logs.opening import open_log
 from .._logs.reader import read_log
@@ -20,14 +24,11 @@ from .._register.read.row_kinds import row_kinds
 from .._register.read.sorting import sort_rows
 from .._register.register import register_of
 from .._results import Data
-from .._tables.cells import column_letter, is_blank, label
-from .._tables.coded import places_of
 from .._tables.headers import ReadAs, Vocabulary
-from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Options, open_source
 from .._tables.mapping import Rule
 from .._tables.quantities import unit_in_words
-from .._tables.source import FilePath, Source
+from .._tables.source import Source
 from .._tables.table import Table
 
 _KINDS = {"log": "test log", "counts": "counts of failures", "hours": "operating hours"}

@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .._extras import import_extra
+from .._formats.sheet import Sheet
+from .._formats.writing import replacing, write_delimited
 from .._progress import Progress
 from .._results import as_data
-from .._tables.sheet import Sheet
-from .._tables.writing import replacing, write_delimited
 from .._text import printable
 from .._units import YEAR
 

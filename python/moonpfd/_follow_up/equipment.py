@@ -10,6 +10,8 @@ from difflib import get_close_matches
 import numpy as np
 
 from .. import _core
+from .._formats.coded import Places
+from .._formats.numerals import tidy
 from .._logs.dated import DatedLog, History, Logged, history_of
 from .._notes import Notes
 from .._problems import unreadable
@@ -18,8 +20,6 @@ from .._register.columnar import batches, in_engine, tag_key
 from .._register.read.typed import FunctionRows, TypedRow
 from .._register.read.typed_columns import TypedColumns
 from .._tables import settling
-from .._tables.coded import Places
-from .._tables.numerals import tidy
 from .._units import DAY
 from .tag_cells import tags_in
 

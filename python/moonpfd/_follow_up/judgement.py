@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays.convert import Floats
-from .._tables.coded import Mask
+from .._formats.coded import Mask
 from .operation import Figures, Operation
 from .practice import Intervals, Practice
 

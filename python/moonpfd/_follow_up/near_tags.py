@@ -6,9 +6,9 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from .._formats.numerals import tidy
 from .._logs.tags import are_alike
 from .._tables.names import doubts
-from .._tables.numerals import tidy
 
 #: Where more tags than this have the same numbers, these tell nothing.
 _MOST_WITH_ONE_NUMBER = 30

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays.convert import Floats
+from .._formats.coded import Mask, Places
 from .._logs.dated import History
-from .._tables.coded import Mask, Places
 from .._units import DAY
 from .equipment import Device, Equipment
 

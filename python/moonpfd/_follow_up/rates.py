@@ -14,9 +14,9 @@ from .._estimation.likelihood import Likelihood
 from .._estimation.poisson import Poisson
 from .._estimation.posterior import Posterior
 from .._estimation.records import PooledRecords
+from .._formats.numerals import tidy
 from .._notes import Notes
 from .._register.read.typed import FunctionRows, TypedRow
-from .._tables.numerals import tidy
 from .equipment import Device, Equipment, is_certificate, width_of
 from .outcomes import Finding, KindFollowUp
 

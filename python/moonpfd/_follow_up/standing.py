@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._arrays.convert import Floats
+from .._formats.coded import Mask
 from .._logs.dated import date_of
 from .._notes import Notes
 from .._progress import Progress
@@ -17,7 +18,6 @@ from .._register.columnar import reviews, targets_of
 from .._register.function import SafetyFunction, function_of
 from .._register.function_result import targets_in_words
 from .._register.read.typed_columns import TypedColumns
-from .._tables.coded import Mask
 from .bypass import hours_a_year, with_bypass
 from .caveats import caveats
 from .equipment import Device, Equipment

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import date
 
 from .._caller import beside_a_register
+from .._formats.numerals import tidy
 from .._logs import shapes
 from .._logs.dated import DatedLog, read_dated
 from .._logs.opening import open_log
@@ -16,7 +17,6 @@ from .._register.read.reading import read_source
 from .._register.register import Register, register_of
 from .._tables.headers import Vocabulary
 from .._tables.mapped import Options
-from .._tables.numerals import tidy
 from .._tables.source import Input
 
 

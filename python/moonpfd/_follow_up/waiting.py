@@ -8,8 +8,8 @@ from itertools import count
 import numpy as np
 
 from .._arrays.convert import Floats
+from .._formats.coded import Mask
 from .._progress import Progress
-from .._tables.coded import Mask
 from .._units import DAY
 from .judgement import judge
 from .operation import Operation

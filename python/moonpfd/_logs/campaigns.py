@@ -6,9 +6,9 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from .._caller import option
+from .._formats.cells import label
+from .._formats.numerals import likeness_key
 from .._listing import spans
-from .._tables.cells import label
-from .._tables.numerals import likeness_key
 from .._tables.record_columns import TESTED
 from .._tables.table import Table, Values
 from .histories import Test, cycles, in_order, visits

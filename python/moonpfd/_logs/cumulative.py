@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from .._caller import column_option
+from .._formats.cells import label
+from .._formats.numerals import tidy
 from .._tables import settling
-from .._tables.cells import label
-from .._tables.numerals import tidy
 from .._tables.parsing import Fault
 from .._tables.table import Table, Values
 

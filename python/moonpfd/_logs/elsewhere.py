@@ -9,11 +9,11 @@ from functools import reduce
 import numpy as np
 
 from .._caller import column_option, option
+from .._formats.cells import Cell, as_text, label
+from .._formats.coded import Coded, Mask
+from .._formats.numerals import tidy
 from .._tables import settling
-from .._tables.cells import Cell, as_text, label
-from .._tables.coded import Coded, Mask
 from .._tables.headers import words_in
-from .._tables.numerals import tidy
 from .._tables.parsing import Fault, yes_or_no
 from .._tables.statements import (
     Remark,

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays.convert import choose
+from .._formats.cells import Cell, as_text, is_blank
+from .._formats.coded import Mask
+from .._formats.limits import MAX_RECORDS
 from .._progress import Progress
-from .._tables.cells import Cell, as_text, is_blank
-from .._tables.coded import Mask
 from .._tables.dates import DATE_ORDERS, read_date
-from .._tables.limits import MAX_RECORDS
 from .._tables.mapped import Filler, Options, open_source, with_fills
 from .._tables.source import Input
 from .._tables.table import Table

@@ -9,14 +9,15 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from .._caller import option
+from .._formats.cells import label
+from .._formats.numerals import tidy
+from .._formats.writing import FilePath
 from .._naming import public
 from .._notes import refuse
 from .._results import Data
-from .._tables.cells import label
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
-from .._tables.numerals import tidy
-from .._tables.source import FilePath, Input, chosen
+from .._tables.source import Input, chosen
 from .._tables.table import Table, Values
 from .campaigns import Campaigns, kinds_of, of_hours, of_tests, start_advice
 from .elsewhere import refuse_what_is_elsewhere

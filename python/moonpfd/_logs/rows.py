@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from .._tables.cells import Cell, is_blank
+from .._formats.cells import Cell, is_blank
 from .._tables.dates import could_be_swapped, evident_order, read_date, serial_days
 from .._tables.parsing import Parser
 from .._tables.table import Table, Values

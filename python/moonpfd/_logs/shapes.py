@@ -7,9 +7,9 @@ import re
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
-from .._tables.cells import Cell, as_text, cell_at, label
+from .._formats.cells import Cell, as_text, cell_at, label
+from .._formats.numerals import tidy
 from .._tables.headers import Column, ReadAs, Shapes, Vocabulary, squash
-from .._tables.numerals import tidy
 from .._tables.parsing import Parser, words, yes_or_no
 from .._tables.record_columns import (
     AS_FOUND,

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .._formats.cells import label
+from .._formats.coded import Coded
+from .._formats.numerals import likeness_key, tidy
 from .._tables import settling
-from .._tables.cells import label
-from .._tables.coded import Coded
 from .._tables.headers import words_in
 from .._tables.names import Doubt, doubts, is_identifier, settling_lines
-from .._tables.numerals import likeness_key, tidy
 from .._tables.table import Table, Values
 from .._tables.wording import PLANTS
 from .shapes import has_failed

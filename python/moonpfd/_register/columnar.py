@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _core
+from .._formats.coded import objects
+from .._formats.numerals import likeness_key, tidy
 from .._notes import Notes
 from .._plant.model import Series
-from .._tables.coded import objects
-from .._tables.numerals import likeness_key, tidy
 from .._text import encodable
 from .read.columns import TARGETS
 from .read.typed import FunctionRows

@@ -13,15 +13,15 @@ from pathlib import Path
 
 import numpy as np
 
+from .._formats.cells import Cell, Formatted, label
+from .._formats.coded import Coded
+from .._formats.frames import save_parquet
+from .._formats.numerals import unmistakable
+from .._formats.sheet import Sheet
+from .._formats.writing import FilePath, is_same_file, replacing, save_delimited, save_workbook
 from .._progress import Progress
-from .._tables.cells import Cell, Formatted, label
-from .._tables.coded import Coded
-from .._tables.frames import save_parquet
 from .._tables.headers import Heading
-from .._tables.numerals import unmistakable
-from .._tables.sheet import Sheet
-from .._tables.source import FilePath, Source
-from .._tables.writing import is_same_file, replacing, save_delimited, save_workbook
+from .._tables.source import Source
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
 from .read.columns import VOCABULARY

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._arrays.convert import choose
+from .._formats.coded import last_of
+from .._formats.numerals import tidy
+from .._formats.writing import FilePath
 from .._naming import public
 from .._notes import Notes, refuse
 from .._plant.verification import ROUTES
 from .._progress import Progress
-from .._tables.coded import last_of
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
-from .._tables.numerals import tidy
-from .._tables.source import FilePath, Input, Source, chosen
+from .._tables.source import Input, Source, chosen
 from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated

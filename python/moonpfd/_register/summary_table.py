@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from .._arrays.convert import as_threads, choose
+from .._formats import frames
+from .._formats.coded import objects
 from .._listing import spans
 from .._notes import Notes, refuse
 from .._plant.verification import ROUTES, Route
 from .._progress import Progress
 from .._results import risk_reduction
-from .._tables import frames
-from .._tables.coded import objects
 from .._tables.mapped import options_of
 from .._tables.source import Input, is_file
 from .._text import encodable

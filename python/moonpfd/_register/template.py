@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._extras import import_extra
-from .._tables.cells import column_letter
+from .._formats.cells import column_letter
 from .._tables.source import HELP_HEADER
 
 NAME = "empty-register.xlsx"

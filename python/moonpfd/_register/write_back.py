@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._tables.cells import Cell
+from .._formats.cells import Cell
 from .._tables.source import Source
 from .._warnings import ModelWarning, warn
 from .edits import present_rows

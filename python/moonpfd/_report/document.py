@@ -12,6 +12,7 @@ from .. import _core
 from .._extras import import_extra
 from .._follow_up.outcomes import FollowUp, FunctionFollowUp
 from .._follow_up.views import summary, views, what_ifs
+from .._formats.writing import FilePath, replacing
 from .._plant.assessment import Assessment, assess
 from .._plant.model import FixedPFD, Vote
 from .._plant.part import distinct_parts
@@ -24,8 +25,6 @@ from .._register.function import SafetyFunction
 from .._register.function_result import FunctionResult, requirements, targets_in_words
 from .._register.register import Register
 from .._register.verdicts import functions_of
-from .._tables.source import FilePath
-from .._tables.writing import replacing
 from .._text import printable, time_in_words, whole_or_short
 from .._units import YEAR
 from .chart import chart

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .. import _core
+from .._formats.numerals import tidy
 from .._plant.assumptions import pairs_in_words
 from .._plant.contributions import label
 from .._plant.model import Channel, FixedPFD, Model, Vote
@@ -14,7 +15,6 @@ from .._plant.roles import NO_DEVICE, channels_of
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction, positions_of
 from .._register.function_result import FunctionResult
-from .._tables.numerals import tidy
 
 
 class GroupRows(NamedTuple):

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 from .._caller import option
-from .cells import Cell, Formatted, as_text
-from .numerals import tidy
+from .._formats.cells import Cell, Formatted, as_text
+from .._formats.numerals import tidy
 from .settling import UNKNOWN, SettleableError
 
 DATE_ORDERS = ("dmy", "mdy")

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
-from .numerals import tidy
+from .._formats.numerals import tidy
 from .quantities import INTERVAL, Quantity
 
 _GREEK = str.maketrans(

@@ -8,14 +8,14 @@ from itertools import islice
 
 import numpy as np
 
+from .._formats.cells import Cell, Row, as_text, cell_at, column_number, is_blank, label
+from .._formats.coded import places_of
+from .._formats.limits import MAX_COLUMNS
+from .._formats.numerals import tidy
+from .._formats.sheet import Sheet
 from .._notes import Notes
 from .._problems import InputError, Problem, unreadable
-from .cells import Cell, Row, as_text, cell_at, column_number, is_blank, label
-from .coded import places_of
 from .headers import Column, Vocabulary, stem_of
-from .limits import MAX_COLUMNS
-from .numerals import tidy
-from .sheet import Sheet
 from .unfolding import Blocks, Header, by_date, dated_columns, split_blocks
 
 HEADER_WITHIN = 50

@@ -14,17 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._formats import limits
+from .._formats.cells import Cell, Unreadable, as_text, is_blank, label
+from .._formats.coded import Coded, Mask, last_of, places_of
+from .._formats.numerals import is_bare_number, tidy
+from .._formats.sheet import Sheet
 from .._notes import Notes
 from .._problems import InputError, Problem, unreadable
 from .._progress import Progress
-from . import limits
-from .cells import Cell, Unreadable, as_text, is_blank, label
-from .coded import Coded, Mask, last_of, places_of
 from .headers import Column, Heading, ReadAs, Vocabulary, stem_of
 from .mapping import Fill, GivenMapping, PlantMapping, Rule, is_of_both_readers, read_mapping
-from .numerals import is_bare_number, tidy
 from .parsing import CellReader
-from .sheet import Sheet
 from .source import Input, Request, Source, load
 from .table import Table
 

@@ -9,14 +9,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from .._formats.cells import Cell, label
+from .._formats.numerals import tidy
+from .._formats.writing import FilePath
 from .._problems import unreadable
 from . import record_columns, register_columns
-from .cells import Cell, label
 from .dates import DATE_ORDERS
 from .headers import Column, Vocabulary
-from .numerals import tidy
 from .settling import UNKNOWN
-from .source import FilePath, read_bytes
+from .source import read_bytes
 
 #: A TOML file, or what `tomllib` would make of one.
 GivenMapping: TypeAlias = FilePath | Mapping[str, Any]

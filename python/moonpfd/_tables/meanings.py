@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from .._caller import column_option, option
+from .._formats.cells import is_blank, label
+from .._formats.coded import Coded, Places, last_of
+from .._formats.numerals import tidy
+from .._formats.sheet import Sheet
 from . import settling
-from .cells import is_blank, label
-from .coded import Coded, Places, last_of
 from .headers import Heading, Vocabulary, resembled, squash
-from .numerals import tidy
 from .parsing import CellReader, Fault, Parser
-from .sheet import Sheet
 
 #: How plainly a header names its column.
 _OWN, _BY_NAME, _SPELT, _VAGUE = range(4)

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._formats.cells import Cell, Uncomputed, Unreadable, as_text, label
+from .._formats.coded import Coded, Mask, is_given, objects, places_of
+from .._formats.numerals import tidy
 from . import settling
-from .cells import Cell, Uncomputed, Unreadable, as_text, label
-from .coded import Coded, Mask, is_given, objects, places_of
 from .headers import Heading, squash
-from .numerals import tidy
 from .quantities import UnitInDoubtError
 
 #: Converts a cell that is not blank. Its `ValueError` completes the sentence "'12' ...".

@@ -15,10 +15,10 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+from .._formats import number_formats
+from .._formats.cells import Cell, Formatted, Percent, as_text
+from .._formats.numerals import split_number, tidy
 from .._units import DAY, HOUR, MONTH, WEEK, YEAR
-from . import number_formats
-from .cells import Cell, Formatted, Percent, as_text
-from .numerals import split_number, tidy
 
 _SPELLINGS = {
     "h hr hrs hour hours hourly std stunde stunden heures horas": HOUR,

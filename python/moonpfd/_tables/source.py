@@ -13,23 +13,22 @@ from typing import IO, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._caller import column_option, option
+from .._formats import delimited, frames, limits
+from .._formats.cells import Row, Unreadable, is_blank, label
+from .._formats.numerals import tidy
+from .._formats.sheet import Sheet
+from .._formats.workbook import Workbook, faults_named
+from .._formats.writing import NOTES_HEADER, FilePath
 from .._naming import stored
 from .._notes import Notes
 from .._problems import InputError, unreadable
 from .._progress import Progress, reporting
-from . import delimited, frames, limits, settling
-from .cells import Row, Unreadable, is_blank, label
+from . import settling
 from .headers import Column, Vocabulary
 from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, is_empty
-from .numerals import tidy
-from .sheet import Sheet
-from .workbook import Workbook, faults_named
 
-FilePath: TypeAlias = str | os.PathLike[str]
 #: A path, a binary file, or a table of pandas, Polars or Arrow, none of which need be installed.
 Input: TypeAlias = FilePath | IO[bytes] | Any
-#: Heads the sheet of notes in a workbook that we wrote.
-NOTES_HEADER = "What moonpfd passed over or assumed"
 #: Begins the sheet of help in the empty register that we wrote.
 HELP_HEADER = "How moonpfd reads the register"
 _MARKS = {

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._caller import option
+from .._formats.cells import Cell, Formatted, as_text, label
+from .._formats.coded import Coded, Mask, places_of
+from .._formats.numerals import is_bare_number, tidy
 from .._problems import Problem
 from . import settling
-from .cells import Cell, Formatted, as_text, label
-from .coded import Coded, Mask, places_of
 from .headers import Heading
-from .numerals import is_bare_number, tidy
 from .parsing import PLACEHOLDERS, Fault
 from .quantities import DURATION, INTERVAL, RATE, SHARES, TIMES, Quantity
 from .table import Table

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._formats.cells import Cell, as_text, cell_at, column_letter, is_blank, label
+from .._formats.coded import Coded, Mask, places_of
+from .._formats.numerals import decimal_marks, tidy
+from .._formats.sheet import Sheet
 from .._notes import Notes
 from .._problems import InputError, Problem
 from . import settling
-from .cells import Cell, as_text, cell_at, column_letter, is_blank, label
-from .coded import Coded, Mask, places_of
 from .headers import Heading, Vocabulary
 from .meanings import Meanings
-from .numerals import decimal_marks, tidy
 from .parsing import PLACEHOLDERS, CellReader, Fault, Parsed, Parser
 from .quantities import COVERAGE
-from .sheet import Sheet
 from .source import Source
 from .wording import DITTO_MARKS, DITTO_WORDS
 

@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from .._formats.cells import Cell, Row, as_text, cell_at
+from .._formats.numerals import tidy
 from . import settling
-from .cells import Cell, Row, as_text, cell_at
 from .dates import looks_like_date
 from .headers import Vocabulary
-from .numerals import tidy
 from .wording import is_of_whole
 
 #: To give these to the last block alone is the cautious reading, and the usual one.

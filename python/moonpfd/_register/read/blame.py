@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._formats.coded import places_of
 from ..._problems import InputError, Problem, gathered
-from ..._tables.coded import places_of
 from .reading import Reading
 from .sorting import NO_FUNCTION
 

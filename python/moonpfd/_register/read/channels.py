@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._tables.cells import label
-from ..._tables.coded import Coded, Mask, Places
-from ..._tables.numerals import tidy
+from ..._formats.cells import label
+from ..._formats.coded import Coded, Mask, Places
+from ..._formats.numerals import tidy
 from ..._tables.table import Table
 from .sorting import Sorting
 

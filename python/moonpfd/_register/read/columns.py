@@ -6,9 +6,9 @@ import datetime
 import re
 from typing import Any
 
-from ..._tables.cells import Cell, Formatted, as_text, label
+from ..._formats.cells import Cell, Formatted, as_text, label
+from ..._formats.numerals import tidy
 from ..._tables.headers import Shapes, Vocabulary
-from ..._tables.numerals import tidy
 from ..._tables.parsing import NO, YES, Parser, UnknownWordError, words, yes_or_no
 from ..._tables.quantities import (
     BETA,

@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import re
 
-from ..._tables.cells import Cell, as_text
-from ..._tables.coded import Coded, Mask
+from ..._formats.cells import Cell, as_text
+from ..._formats.coded import Coded, Mask
+from ..._formats.numerals import is_bare_number, tidy
 from ..._tables.headers import words_in
-from ..._tables.numerals import is_bare_number, tidy
 from ..._tables.parsing import yes_or_no
 from ..._tables.quantities import INTERVAL, RATE
 from ..._units import YEAR

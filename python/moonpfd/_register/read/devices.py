@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays.convert import Floats
+from ..._formats.cells import Cell, Formatted, as_text
+from ..._formats.coded import Mask, is_given, last_of, places_of
 from ..._tables import settling
-from ..._tables.cells import Cell, Formatted, as_text
-from ..._tables.coded import Mask, is_given, last_of, places_of
 from ..._tables.quantities import currency_in
 from ..._tables.table import EMPTY, Table
 from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS

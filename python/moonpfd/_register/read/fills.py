@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._tables.coded import Mask, last_of
-from ..._tables.numerals import tidy
+from ..._formats.coded import Mask, last_of
+from ..._formats.numerals import tidy
 from ..._tables.table import Table
 from .columns import CERTIFICATE, LABELS, OF_FUNCTION, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .devices import is_redundant

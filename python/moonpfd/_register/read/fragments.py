@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._tables.coded import Mask, last_of
+from ..._formats.coded import Mask, last_of
 from ..._tables.names import Doubt, is_identifier, out_of_series
 from ..._tables.wording import ROLES
 from .columns import TARGETS

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..._caller import option
+from ..._formats.coded import places_of
 from ..._tables import settling
-from ..._tables.coded import places_of
 from ..._tables.headers import words_in
 from ..._tables.meanings import divide_alike
 from ..._tables.names import Doubt, doubts, settling_lines

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._formats.cells import is_blank, label
+from ..._formats.coded import Mask, Places, last_of, places_of
+from ..._formats.numerals import tidy
 from ..._tables import settling
-from ..._tables.cells import is_blank, label
-from ..._tables.coded import Mask, Places, last_of, places_of
 from ..._tables.headers import words_in
 from ..._tables.names import settling_lines
-from ..._tables.numerals import tidy
 from ..._tables.wording import PLANTS
 from .outlines import Outlines
 from .sorting import Sorting

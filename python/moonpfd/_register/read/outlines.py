@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._tables.coded import Coded, Places
-from ..._tables.numerals import tidy
+from ..._formats.coded import Coded, Places
+from ..._formats.numerals import tidy
 from ..._tables.table import Table
 from ..._tables.wording import FINAL_ELEMENTS, SENSORS, stage_of
 from .columns import LABELS

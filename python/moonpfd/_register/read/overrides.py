@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ..._formats.cells import Cell, label
+from ..._formats.coded import Mask, places_of
 from ..._notes import Notes
-from ..._tables.cells import Cell, label
-from ..._tables.coded import Mask, places_of
 from ..._tables.headers import Vocabulary
 from ..._tables.quantities import INTERVAL
 from ..._tables.register_columns import COLUMNS

@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._formats.cells import Cell, is_blank, label
+from ..._formats.coded import Mask, Places, objects, places_of
+from ..._formats.sheet import Sheet
+from ..._formats.writing import as_it_was
 from ..._plant.verification import ROUTES
 from ..._progress import Progress
-from ..._tables.cells import Cell, is_blank, label
-from ..._tables.coded import Mask, Places, objects, places_of
 from ..._tables.headers import ReadAs
 from ..._tables.mapped import Filler, Options, open_source, with_fills
 from ..._tables.mapping import PlantMapping
-from ..._tables.sheet import Sheet
 from ..._tables.source import Input, Source
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word
-from ..._tables.writing import as_it_was
 from .channels import find_legs
 from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
 from .devices import read_devices

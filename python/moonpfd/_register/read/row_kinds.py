@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._tables.cells import Unreadable, as_text, label
-from ..._tables.coded import Mask, Places, last_of, places_of
+from ..._formats.cells import Unreadable, as_text, label
+from ..._formats.coded import Mask, Places, last_of, places_of
+from ..._formats.numerals import is_bare_number, tidy
 from ..._tables.dates import looks_like_date
 from ..._tables.names import is_identifier
-from ..._tables.numerals import is_bare_number, tidy
 from ..._tables.parsing import PLACEHOLDERS
 from ..._tables.table import Table
 from ..._tables.wording import begins_closing, names_a_total

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._tables.cells import as_text
-from ..._tables.coded import Coded, Mask, Places, is_given, last_of, objects, places_of
-from ..._tables.numerals import tidy
+from ..._formats.cells import as_text
+from ..._formats.coded import Coded, Mask, Places, is_given, last_of, objects, places_of
+from ..._formats.numerals import tidy
 from ..._tables.table import Table
 from ..._tables.wording import names_a_total
 from .columns import OF_FUNCTION

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._tables.coded import Coded, Places
+from ..._formats.coded import Coded, Places
 from ..._tables.names import doubts, settling_lines
 from .devices import is_redundant
 from .outlines import Outlines

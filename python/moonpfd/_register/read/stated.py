@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._formats.cells import Cell, as_text, label
+from ..._formats.coded import Coded, Mask
+from ..._formats.numerals import tidy
 from ..._tables import settling
-from ..._tables.cells import Cell, as_text, label
-from ..._tables.coded import Coded, Mask
 from ..._tables.headers import words_in
-from ..._tables.numerals import tidy
 from ..._tables.statements import (
     Remark,
     cells_that_name,

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays.convert import Floats
+from ..._formats.coded import Mask, Places, places_of
 from ..._tables import settling
-from ..._tables.coded import Mask, Places, places_of
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word, stage_of
 from ..columnar import in_engine

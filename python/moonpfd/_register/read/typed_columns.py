@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._tables.coded import Coded, Places, objects
+from ..._formats.coded import Coded, Places, objects
 from .typed import FunctionRows, TypedRow
 
 FIGURES = TypedRow._fields[TypedRow._fields.index("lambda_du") :]

@@ -16,7 +16,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeAlias
 
 from .._extras import import_extra
 from .._text import width
@@ -24,8 +24,11 @@ from .cells import NUMBERS, Cell, Formatted, Percent, Uncomputed, Unreadable, as
 from .escapes import escaped, unescaped
 from .numerals import unmistakable
 from .sheet import Sheet
-from .source import NOTES_HEADER, FilePath
 
+FilePath: TypeAlias = str | os.PathLike[str]
+
+#: Heads the sheet of notes in a workbook that we wrote.
+NOTES_HEADER = "What moonpfd passed over or assumed"
 _SIGNED_NUMBER = re.compile(r"[-+][0-9.,]*([eE][-+]?[0-9]+)?")
 #: Printable ASCII without an underscore, which begins with a letter or a digit.
 _HARMLESS = re.compile(r"[0-9A-Za-z][ -^`-~]*")
