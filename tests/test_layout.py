@@ -18,6 +18,7 @@ LAYERS = [
     "_estimation _planning _plant",
     "_study",
     "_formats",
+    "_typed",
     "_tables",
     "_register _logs",
     "_follow_up",

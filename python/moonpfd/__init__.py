@@ -142,8 +142,8 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
     "_Line": "_register.migration",
-    "_TypedRow": "_register.read.typed",
-    "_FunctionRows": "_register.read.typed",
+    "_TypedRow": "_typed.rows",
+    "_FunctionRows": "_typed.rows",
     "_Percent": "_formats.cells",
     "_Formatted": "_formats.cells",
     "_Uncomputed": "_formats.cells",

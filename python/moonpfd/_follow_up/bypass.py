@@ -12,8 +12,8 @@ import numpy as np
 from .._arrays.convert import Floats
 from .._formats.numerals import tidy
 from .._register.columnar import tag_key
-from .._register.read.typed import FunctionRows, TypedRow
-from .._register.read.typed_columns import TypedColumns
+from .._typed.rows import FunctionRows, TypedRow
+from .._typed.table import TypedColumns
 from .._units import YEAR
 from .._vote.goals import meets
 from .equipment import Device, Equipment, is_certificate, width_of

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._caller import option
 from .._logs.dated import date_of
-from .._register.read.typed import TypedRow
+from .._typed.rows import TypedRow
 from .._units import DAY
 from .equipment import Device, Equipment, is_certificate
 from .operation import Operation

@@ -17,9 +17,9 @@ from .._notes import Notes
 from .._problems import unreadable
 from .._progress import Progress, reporting
 from .._register.columnar import batches, in_engine, tag_key
-from .._register.read.typed import FunctionRows, TypedRow
-from .._register.read.typed_columns import TypedColumns
 from .._tables import settling
+from .._typed.rows import FunctionRows, TypedRow
+from .._typed.table import TypedColumns
 from .._units import DAY
 from .tag_cells import tags_in
 

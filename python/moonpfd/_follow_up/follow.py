@@ -17,14 +17,14 @@ from .._plant.verification import Route
 from .._progress import Progress, reporting
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction
-from .._register.read.typed import FunctionRows, TypedRow
-from .._register.read.typed_columns import TypedColumns
 from .._register.register import Register, plants_of, route_of
 from .._register.verdicts import assess_functions
 from .._tables.dates import read_date
 from .._tables.mapped import options_of
 from .._tables.mapping import GivenMapping
 from .._tables.source import Input
+from .._typed.rows import FunctionRows, TypedRow
+from .._typed.table import TypedColumns
 from .caveats import common_causes
 from .due_dates import dates_of, urgency
 from .equipment import Device, Equipment, join

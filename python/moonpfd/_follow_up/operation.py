@@ -13,7 +13,7 @@ from .._arrays.convert import Floats
 from .._formats.coded import Mask, Places
 from .._register.columnar import batches, in_engine, prepared, targets_of
 from .._register.function import SafetyFunction
-from .._register.read.typed_columns import TypedColumns
+from .._typed.table import TypedColumns
 from .equipment import Equipment
 from .practice import Intervals
 

@@ -16,7 +16,7 @@ from .._estimation.posterior import Posterior
 from .._estimation.records import PooledRecords
 from .._formats.numerals import tidy
 from .._notes import Notes
-from .._register.read.typed import FunctionRows, TypedRow
+from .._typed.rows import FunctionRows, TypedRow
 from .equipment import Device, Equipment, is_certificate, width_of
 from .outcomes import Finding, KindFollowUp
 

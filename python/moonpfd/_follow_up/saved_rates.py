@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .._notes import Notes
 from .._problems import InputError, Problem
-from .._register.read.typed import FunctionRows, TypedRow
+from .._typed.rows import FunctionRows, TypedRow
 from .._units import FIT
 from .outcomes import KindFollowUp
 

@@ -17,7 +17,7 @@ from .._progress import Progress
 from .._register.columnar import reviews, targets_of
 from .._register.function import SafetyFunction, function_of
 from .._register.function_result import targets_in_words
-from .._register.read.typed_columns import TypedColumns
+from .._typed.table import TypedColumns
 from .bypass import hours_a_year, with_bypass
 from .caveats import caveats
 from .equipment import Device, Equipment

@@ -15,9 +15,9 @@ from .._formats.numerals import likeness_key, tidy
 from .._notes import Notes
 from .._plant.model import Series
 from .._text import encodable
+from .._typed.rows import FunctionRows
+from .._typed.table import FIGURES, WORDS, TypedColumns
 from .read.columns import TARGETS
-from .read.typed import FunctionRows
-from .read.typed_columns import FIGURES, WORDS, TypedColumns
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000

@@ -7,10 +7,10 @@ from typing import Any
 from .._plant.model import Channel, FixedPFD, Series, Shared, Vote
 from .._plant.part import with_values
 from .._plant.roles import tests_of
+from .._typed.rows import FunctionRows, TypedRow
 from .columnar import ModelOnly, targets_of
 from .function import Position, SafetyFunction, built, is_as_made
 from .read.columns import TARGETS
-from .read.typed import FunctionRows, TypedRow
 
 
 def present_rows(function: SafetyFunction) -> FunctionRows | None:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, cast
 from .._naming import public
 from .._plant.from_engine import model_of
 from .._plant.model import Series
+from .._typed.rows import FunctionRows
 from .columnar import Review, described_to_engine
-from .read.typed import FunctionRows
 
 
 class Position(NamedTuple):

@@ -13,10 +13,10 @@ from .._plant.part import distinct_parts
 from .._plant.roles import channels_of
 from .._plant.verification import ROUTES
 from .._tables.mapping import PlantMapping
+from .._typed.rows import FunctionRows
 from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of
 from .read.reading import read_cells
-from .read.typed import FunctionRows
 
 _KEPT = (
     "kept as an earlier release built it, which may be too favourable, because it was edited or "

@@ -14,13 +14,13 @@ from .._plant.verification import Route, as_verification
 from .._problems import InputError, Problem
 from .._progress import Progress
 from .._results import risk_reduction
+from .._typed.rows import FunctionRows
 from .chance import chance_of_targets
 from .columnar import BATCH, ModelOnly, described_to_engine, targets_of
 from .edits import for_engine
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
 from .read.blame import Unjudged
-from .read.typed import FunctionRows
 from .register import Register, route_of
 
 #: A register goes by what can be checked, and names the rest.

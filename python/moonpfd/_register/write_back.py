@@ -7,11 +7,11 @@ from typing import Any
 
 from .._formats.cells import Cell
 from .._tables.source import Source
+from .._typed.rows import FunctionRows, TypedRow
 from .._warnings import ModelWarning, warn
 from .edits import present_rows
 from .read.columns import OF_FUNCTION, as_cell
 from .read.reading import open_table
-from .read.typed import FunctionRows, TypedRow
 from .register import Register
 
 

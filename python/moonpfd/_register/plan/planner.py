@@ -16,12 +16,12 @@ from ..._plant.model import Series
 from ..._plant.verification import Route
 from ..._progress import Progress
 from ..._study.designs import Designs
+from ..._typed.table import TypedColumns
 from ..._units import YEAR
 from ..columnar import reviews
 from ..edits import present_rows
 from ..function import SafetyFunction, function_of
 from ..function_result import FunctionResult
-from ..read.typed_columns import TypedColumns
 from ..register import Register, route_of
 from ..verdicts import assess_functions
 from .candidates import Candidates

@@ -23,6 +23,7 @@ from ..._tables.mapping import PlantMapping
 from ..._tables.source import Input, Source
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word
+from ..._typed.table import FIGURES, WORDS, TypedColumns
 from .channels import find_legs
 from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
 from .devices import read_devices
@@ -43,7 +44,6 @@ from .row_kinds import row_kinds
 from .sorting import Sorting, sort_rows
 from .stated import refuse_what_is_stated
 from .totals import Totals
-from .typed_columns import FIGURES, WORDS, TypedColumns
 
 
 class Reading(NamedTuple):

@@ -13,11 +13,11 @@ from ..._formats.coded import Mask, Places, places_of
 from ..._tables import settling
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word, stage_of
+from ..._typed.table import TypedColumns
 from ..columnar import in_engine
 from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
 from .row_kinds import SUMMED, is_certified
 from .sorting import PASSED_OVER, Sorting
-from .typed_columns import TypedColumns
 
 #: How far a total may be from the sum of figures that are rounded to two digits.
 _ROUNDING = 0.06

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..._naming import stored
+from .._naming import stored
 
 
 @stored

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._formats.coded import Coded, Places, objects
-from .typed import FunctionRows, TypedRow
+from .._formats.coded import Coded, Places, objects
+from .rows import FunctionRows, TypedRow
 
 FIGURES = TypedRow._fields[TypedRow._fields.index("lambda_du") :]
 WORDS = TypedRow._fields[2 : -len(FIGURES)]

@@ -1,0 +1,1 @@
+"""Typed columns: what the importer makes, and all that the rest knows of a register."""
