@@ -19,9 +19,10 @@ from .._logs.reader import read_log
 from .._logs.tags import device_of
 from .._problems import InputError, Problem, unreadable
 from .._register.read import columns
-from .._register.read.reading import open_register, read_cells
+from .._register.read.reading import open_register
 from .._register.read.row_kinds import row_kinds
 from .._register.read.sorting import sort_rows
+from .._register.reading import read_cells
 from .._register.register import register_of
 from .._results import Data
 from .._tables.headers import ReadAs, Vocabulary

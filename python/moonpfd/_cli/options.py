@@ -11,7 +11,7 @@ import moonpfd
 
 from .._plant.verification import ROUTES
 from .._progress import Progress
-from .._register.read.reading import read_source
+from .._register.reading import read_source
 from .._register.register import register_of
 from .._tables.dates import DATE_ORDERS
 from .._tables.mapped import Options, options_of

@@ -13,7 +13,7 @@ from .._logs.dated import DatedLog, read_dated
 from .._logs.opening import open_log
 from .._progress import Progress
 from .._register.read import columns
-from .._register.read.reading import read_source
+from .._register.reading import read_source
 from .._register.register import Register, register_of
 from .._tables.headers import Vocabulary
 from .._tables.mapped import Options

@@ -16,7 +16,7 @@ from .._tables.mapping import PlantMapping
 from .._typed.rows import FunctionRows
 from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of
-from .read.reading import read_cells
+from .reading import read_cells
 
 _KEPT = (
     "kept as an earlier release built it, which may be too favourable, because it was edited or "

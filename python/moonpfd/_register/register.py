@@ -21,7 +21,8 @@ from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated
 from .read.blame import Unjudged, unjudged
-from .read.reading import Reading, open_table, read_source
+from .read.reading import Reading, open_table
+from .reading import read_source
 
 
 @public

@@ -20,7 +20,8 @@ from .._tables.source import Input, is_file
 from .._text import encodable
 from .columnar import batches, in_engine, reviews
 from .read.blame import unjudged
-from .read.reading import Reading, read_source
+from .read.reading import Reading
+from .reading import read_source
 from .verdicts import MEETS_TARGET
 
 _BARRIERS = ("by_probability", "by_architecture", "by_capability")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import repeat
@@ -16,11 +16,10 @@ from ..._formats.coded import Mask, Places, objects, places_of
 from ..._formats.sheet import Sheet
 from ..._formats.writing import as_it_was
 from ..._plant.verification import ROUTES
-from ..._progress import Progress
 from ..._tables.headers import ReadAs
-from ..._tables.mapped import Filler, Options, open_source, with_fills
+from ..._tables.mapped import Filler, with_fills
 from ..._tables.mapping import PlantMapping
-from ..._tables.source import Input, Source
+from ..._tables.source import Source
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word
 from ..._typed.table import FIGURES, WORDS, TypedColumns
@@ -29,7 +28,6 @@ from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VO
 from .devices import read_devices
 from .fills import fillable
 from .identity import refuse_doubtful_names
-from .overrides import overridden, read_overrides
 from .result_columns import (
     ERROR,
     MARKER,
@@ -65,22 +63,6 @@ class Reading(NamedTuple):
         return owners
 
 
-def read_source(
-    given: Input,
-    options: Options,
-    overrides: Mapping[str, str | float] | None = None,
-    progress: Progress | None = None,
-    *,
-    may_be_empty: bool = False,
-) -> Reading:
-    """Read every row of a file or a table. Faults in rows wait in the table."""
-    cells = read_overrides(overrides or {})
-    source, read_as = open_source(given, VOCABULARY, options, progress, may_be_empty=may_be_empty)
-    if progress:
-        progress("Checking", 0, None)
-    return read_cells(source, read_as, options.mapping, cells)
-
-
 def open_register(source: Source, read_as: ReadAs, mapping: PlantMapping) -> Table:
     """Identify the columns, without those of earlier results, and fill in what the mapping says."""
     reopen = partial(open_table, read_as=_recorded_headers(source) | read_as)
@@ -88,21 +70,26 @@ def open_register(source: Source, read_as: ReadAs, mapping: PlantMapping) -> Tab
     return with_fills(table, mapping, Filler(reopen, fillable, as_cell, "sif"))
 
 
-def read_cells(
-    source: Source, read_as: ReadAs, mapping: PlantMapping, overrides: dict[str, Cell]
-) -> Reading:
-    """Read the rows of a source that has been opened."""
-    table, route = open_register(source, read_as, mapping), _recorded_route(source)
-    read_as, known_totals = table.vocabulary.read_as, _recorded_totals(source)
-    if overrides:
-        changed = overridden(table, overrides)
-        # A total adds up the figures that its author had, and not those of a what-if.
-        known_totals = _totals_as_written(table) | known_totals
-        table = open_table(changed, read_as)
-    sorting = sort_rows(_checked(table), row_kinds(table))
+class Draft(NamedTuple):
+    """A register's typed rows, before it is known which other rows are their totals."""
+
+    typed: TypedColumns
+    table: Table
+    sorting: Sorting
+    totals: Totals
+
+
+def draft_of(table: Table) -> Draft:
+    """Sort the rows into functions, and type them."""
+    sorting = sort_rows(table, row_kinds(table))
     totals = Totals(table, sorting)
-    typed = _typed(table, sorting)
-    proven = totals.settle(totals.proven(typed) | known_totals)
+    return Draft(_typed(table, sorting), table, sorting, totals)
+
+
+def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Reading:
+    """Settle the totals, and complain of all that is still in doubt."""
+    typed, table, sorting, totals = draft
+    proven = totals.settle(are_sums)
     refuse_doubtful_names(table, sorting)
     refuse_what_is_stated(table, sorting)
     # A target for the PFH, with no word on the demand, is high demand.
@@ -112,7 +99,7 @@ def read_cells(
     verifies = asking & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
     if route is None and verifies:
         route = ROUTES[0]
-    return Reading(typed, table, sorting, read_as, route, proven)
+    return Reading(typed, table, sorting, table.vocabulary.read_as, route, proven)
 
 
 def open_table(source: Source, read_as: ReadAs) -> Table:
@@ -120,7 +107,7 @@ def open_table(source: Source, read_as: ReadAs) -> Table:
     return Table(source, VOCABULARY.reading(read_as), PARSERS)
 
 
-def _checked(table: Table) -> Table:
+def checked(table: Table) -> Table:
     """Refuse a header that lacks what every register needs."""
     has_rates = table.positions.keys() & {*RATE_COLUMNS}
     if not has_rates and table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
@@ -157,14 +144,7 @@ def _holds_no_device(table: Table, sorting: Sorting) -> Mask:
     return np.logical_and(says_more, sorting.owners >= 0)
 
 
-def _totals_as_written(table: Table) -> dict[int, bool]:
-    if "sif" not in table.positions:
-        return {}
-    totals = Totals(table, sorting := sort_rows(table, row_kinds(table)))
-    return totals.proven(_typed(table, sorting)) if totals.are_possible() else {}
-
-
-def _recorded_totals(source: Source) -> dict[int, bool]:
+def recorded_totals(source: Source) -> dict[int, bool]:
     """Tell the totals in a file of results, whose figures may since have changed, from devices."""
     if MARKER not in source.header:
         return {}
@@ -210,7 +190,8 @@ def _recorded_headers(source: Source) -> ReadAs:
         raise ValueError(f"{source.file}: the column {READ_AS} is damaged; remove it") from None
 
 
-def _recorded_route(source: Source) -> str | None:
+def recorded_route(source: Source) -> str | None:
+    """Give the route by which a file of results was judged."""
     routes = {label(cell).upper() for cell in set(_cells(source, route_columns(source.header)))} - {
         ""
     }

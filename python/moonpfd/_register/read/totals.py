@@ -13,8 +13,6 @@ from ..._formats.coded import Mask, Places, places_of
 from ..._tables import settling
 from ..._tables.table import Table
 from ..._tables.wording import has_total_word, stage_of
-from ..._typed.table import TypedColumns
-from ..columnar import in_engine
 from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
 from .row_kinds import SUMMED, is_certified
 from .sorting import PASSED_OVER, Sorting
@@ -58,6 +56,10 @@ class Totals:
         """Tell whether some row may be a total."""
         return bool((self._claimed | self._suspected).any())
 
+    def need_pfh(self) -> bool:
+        """Tell whether some total may be one of PFHs."""
+        return bool(self._table.any_given(PFH_COLUMNS)[self._claimed].any())
+
     def _suspects(self) -> Mask:
         table, sorting = self._table, self._sorting
         rows = sorting.devices & ~table.any_given(("architecture", "test_interval"))
@@ -73,12 +75,12 @@ class Totals:
         suspects: Mask = rows & looks_so & is_certified(table)
         return suspects
 
-    def proven(self, typed: TypedColumns) -> dict[int, bool]:
-        """Tell by its place whether each such row is a sum, as far as the figures can be had."""
-        if not self.are_possible():
-            return {}
+    def proven(self, ours: dict[str, Floats]) -> dict[int, bool]:
+        """Tell by its place whether each such row is a sum, as far as the figures can be had.
+
+        `ours` has the ``pfd`` and the ``pfh`` that each row adds to its function, or NaN.
+        """
         owners, devices = self._sorting.owners, self._sorting.devices
-        ours = self._our_figures(typed)
         rows_of: dict[int, list[int]] = {}
         for place in places_of(devices):
             rows_of.setdefault(owners[place], []).append(place)
@@ -90,23 +92,6 @@ class Totals:
             elif not np.isnan(ours["pfd"][own]).any():
                 found[place] = False
         return found
-
-    def _our_figures(self, typed: TypedColumns) -> dict[str, Floats]:
-        """Give each row's PFD, and its PFH. A joined vote's and a function's go to their first."""
-        figures = {name: np.full(len(self._table), np.nan) for name in ("pfd", "pfh")}
-        needs_pfh = self._table.any_given(PFH_COLUMNS)[self._claimed].any()
-        assessed = in_engine(typed).assess("61511" if needs_pfh else None, False, None)
-        for start, found in zip(typed.starts.tolist(), assessed, strict=True):
-            if isinstance(found, str):
-                continue
-            places, seen = typed.of_rows["place"][start : start + len(found.rows)], set()
-            for place, (member, alone, _, joined) in zip(places, found.rows, strict=True):
-                figures["pfd"][place] = (
-                    0.0 if member in seen else alone if joined is None else joined
-                )
-                seen.add(member)
-            figures["pfh"][places] = [found.pfh or 0.0] + [0.0] * (len(places) - 1)
-        return figures
 
     def _is_sum(self, place: int, own: Places, ours: dict[str, Floats]) -> bool:
         is_called_so = self._claimed[place] and has_total_word(" ".join(self._table.texts(place)))

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..._formats.cells import Cell, label
-from ..._formats.coded import Mask, places_of
-from ..._notes import Notes
-from ..._tables.headers import Vocabulary
-from ..._tables.quantities import INTERVAL
-from ..._tables.register_columns import COLUMNS
-from ..._tables.source import Source
-from ..._tables.table import Table, Values
-from .columns import PARSERS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS, as_cell
-from .row_kinds import is_certified, row_kinds
+from .._formats.cells import Cell, label
+from .._formats.coded import Mask, places_of
+from .._notes import Notes
+from .._tables.headers import Vocabulary
+from .._tables.quantities import INTERVAL
+from .._tables.register_columns import COLUMNS
+from .._tables.source import Source
+from .._tables.table import Table, Values
+from .read.columns import PARSERS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS, as_cell
+from .read.row_kinds import is_certified, row_kinds
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
 
