@@ -12,9 +12,9 @@ import atheris
 
 with atheris.instrument_imports(include=["moonpfd"]):
     from moonpfd._formats import cells, escapes, numerals
-    from moonpfd._logs import shapes
-    from moonpfd._register.read import columns
-    from moonpfd._tables import dates, headers, quantities
+    from moonpfd._importer import dates, headers, quantities
+    from moonpfd._importer.logs import shapes
+    from moonpfd._importer.registers import columns
 
 QUANTITIES = [each for each in vars(quantities).values() if isinstance(each, quantities.Quantity)]
 VOCABULARIES = [columns.VOCABULARY, shapes.VOCABULARY]

@@ -19,8 +19,8 @@ LAYERS = [
     "_study",
     "_formats",
     "_typed",
-    "_tables",
-    "_register _logs",
+    "_importer",
+    "_register",
     "_follow_up",
     "_report",
     "_plots _cli",
@@ -49,6 +49,12 @@ def test_folders_import_only_from_earlier_layers():
     pairs = [(path, other) for path in FILES for other in imported_by(path)]
     assert len(pairs) > 100
     assert [(a, b) for a, b in pairs if folder(a) != folder(b) and layer(b) >= layer(a)] == []
+
+
+def test_the_importer_never_calls_the_engine():
+    files = [path for path in FILES if folder(path) == ("_importer",)]
+    assert len(files) > 30
+    assert [path for path in files if "_core" in path.read_text("utf-8")] == []
 
 
 def test_no_circle():

@@ -100,7 +100,7 @@ _MODULES = {
     "_estimation.uncertainty": "Uncertainty pfd_uncertainty",
     "_follow_up.follow": "follow_up",
     "_follow_up.outcomes": "FollowUp KindFollowUp DeviceFollowUp FunctionFollowUp",
-    "_logs.reader": "Records read_records read_records_by",
+    "_importer.logs.reader": "Records read_records read_records_by",
     "_planning.calendar": "NoPlanError",
     "_planning.schedule": "Schedule optimize_schedule",
     "_planning.systems": "ConvergenceError",
@@ -148,7 +148,7 @@ _HOMES |= {
     "_Formatted": "_formats.cells",
     "_Uncomputed": "_formats.cells",
     "_Unreadable": "_formats.cells",
-    "_Source": "_tables.source",
+    "_Source": "_importer.source",
 }
 
 _register_old_modules()
@@ -159,7 +159,7 @@ if TYPE_CHECKING:
     from ._estimation.uncertainty import Uncertainty, pfd_uncertainty
     from ._follow_up.follow import follow_up
     from ._follow_up.outcomes import DeviceFollowUp, FollowUp, FunctionFollowUp, KindFollowUp
-    from ._logs.reader import Records, read_records, read_records_by
+    from ._importer.logs.reader import Records, read_records, read_records_by
     from ._planning.calendar import NoPlanError
     from ._planning.schedule import Schedule, optimize_schedule
     from ._planning.systems import ConvergenceError

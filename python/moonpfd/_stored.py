@@ -13,10 +13,10 @@ _MOVED: dict[str, dict[str, str]] = {
     "_files": {},
     "_files.cells": dict.fromkeys(("Percent", "Uncomputed"), "_formats.cells"),
     "_files.problems": dict.fromkeys(("InputError", "Problem"), "_problems"),
-    "_files.records": {"Records": "_logs.reader"},
+    "_files.records": {"Records": "_importer.logs.reader"},
     "_files.register": {"Register": "_register.register", "SafetyFunction": "_register.function"},
     "_files.results": dict.fromkeys(("FunctionResult", "GroupResult"), "_register.function_result"),
-    "_files.source": {"Source": "_tables.source"},
+    "_files.source": {"Source": "_importer.source"},
 }
 
 

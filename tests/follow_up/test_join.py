@@ -8,7 +8,7 @@ from logged_plants import on, passes
 
 import moonpfd
 from moonpfd import YEAR, InputError
-from moonpfd._follow_up.tag_cells import tags_in
+from moonpfd._importer.tags import tags_in
 
 ROW = {"tag": "XV-101", "lambda_du": 1e-7, "test_interval": YEAR, "target_sil": 1, "beta": 0.1}
 

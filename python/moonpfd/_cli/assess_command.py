@@ -14,12 +14,12 @@ import moonpfd
 
 from .._formats.sheet import Sheet
 from .._formats.writing import replacing
+from .._importer.quantities import INTERVAL
 from .._register.chance import chance_basis
 from .._register.export import check_output, result_table, save_results
 from .._register.model_file import read_model
 from .._register.verdicts import assess_the_sound
 from .._report.document import check_report, render
-from .._tables.quantities import INTERVAL
 from . import assess_views, options, output
 from .housekeeping import release_freed_memory
 from .statuses import BAD_INPUT, TARGET_MISSED

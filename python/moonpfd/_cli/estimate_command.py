@@ -7,7 +7,7 @@ from typing import Any
 
 import moonpfd
 
-from .._tables.quantities import COVERAGE, RATE
+from .._importer.quantities import COVERAGE, RATE
 from .._text import aligned, printable
 from . import options, output
 

@@ -13,10 +13,10 @@ import moonpfd
 from .._follow_up.two_files import for_register
 from .._follow_up.views import calls_for_action, summary, views, what_ifs
 from .._formats.writing import is_same_file, replacing
+from .._importer.mapped import options_of
 from .._progress import Progress
 from .._register.export import check_output, save_results
 from .._report.document import check_report, render
-from .._tables.mapped import options_of
 from .._text import aligned, printable
 from . import options, output
 from .statuses import TARGET_MISSED

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .._formats.writing import replacing
+from .._importer import mapping_hints
+from .._importer.headers import squash
+from .._importer.mapped import options_of
 from .._listing import spans
 from .._problems import InputError
-from .._tables import settling
-from .._tables.headers import squash
-from .._tables.mapped import options_of
 from .._text import aligned, printable
 from . import options, output
 from .inspection import Inspection, inspect
@@ -100,19 +100,19 @@ def _draft(found: Inspection, sheet: str | None) -> Iterator[str]:
     """Write a mapping that settles no doubt by itself: all that would is a comment."""
     yield f"# How {printable(Path(found.file).name)} and the plant's other documents are read."
     yield '# Check each line. One that begins with "#" does nothing until that is taken away.'
-    yield from [settling.sheet(sheet)] if sheet else ()
+    yield from [mapping_hints.sheet(sheet)] if sheet else ()
     yield "[columns]"
     for column in found.columns:
-        key = settling.quoted(column["header"]) if column["header"] else column["letter"]
+        key = mapping_hints.quoted(column["header"]) if column["header"] else column["letter"]
         is_plain = squash(column["header"]) == squash(column["meaning"] or "?")
         is_unique = sum(other["header"] == column["header"] for other in found.columns) == 1
         is_sure = column["meaning"] and is_unique and (is_plain or not found.problems)
         yield (
             "# " * (not is_sure)
-            + f"{key} = {settling.quoted(column['meaning'] or 'ignore')}"
+            + f"{key} = {mapping_hints.quoted(column['meaning'] or 'ignore')}"
             + _remark(column)
         )
-    if lines := settling.merged(problem.mapping for problem in found.problems):
+    if lines := mapping_hints.merged(problem.mapping for problem in found.problems):
         yield "\n# These would settle what is refused, if they are true:"
         yield from (f"# {printable(line)}" for line in lines)
     yield _MORE

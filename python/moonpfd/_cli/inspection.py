@@ -13,24 +13,24 @@ from .._formats.cells import column_letter, is_blank, label
 from .._formats.coded import places_of
 from .._formats.limits import MAX_RECORDS
 from .._formats.writing import FilePath
-from .._logs import shapes
-from .._logs.opening import open_log
-from .._logs.reader import read_log
-from .._logs.tags import device_of
+from .._importer.headers import ReadAs, Vocabulary
+from .._importer.logs import shapes
+from .._importer.logs.opening import open_log
+from .._importer.logs.reader import read_log
+from .._importer.logs.tags import device_of
+from .._importer.mapped import Options, open_source
+from .._importer.mapping import Rule
+from .._importer.quantities import unit_in_words
+from .._importer.registers import columns
+from .._importer.registers.reading import open_register
+from .._importer.registers.row_kinds import row_kinds
+from .._importer.registers.sorting import sort_rows
+from .._importer.source import Source
+from .._importer.table import Table
 from .._problems import InputError, Problem, unreadable
-from .._register.read import columns
-from .._register.read.reading import open_register
-from .._register.read.row_kinds import row_kinds
-from .._register.read.sorting import sort_rows
 from .._register.reading import read_cells
 from .._register.register import register_of
 from .._results import Data
-from .._tables.headers import ReadAs, Vocabulary
-from .._tables.mapped import Options, open_source
-from .._tables.mapping import Rule
-from .._tables.quantities import unit_in_words
-from .._tables.source import Source
-from .._tables.table import Table
 
 _KINDS = {"log": "test log", "counts": "counts of failures", "hours": "operating hours"}
 #: With so many of the columns that a register needs, a file is not loaded again as a log.

@@ -7,8 +7,8 @@ from typing import Any
 
 import moonpfd
 
-from .._tables.dates import read_date
-from .._tables.quantities import INSTANT
+from .._importer.dates import read_date
+from .._importer.quantities import INSTANT
 from .._text import aligned
 from . import options, output
 

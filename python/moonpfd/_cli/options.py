@@ -9,13 +9,13 @@ from typing import Any
 
 import moonpfd
 
+from .._importer.dates import DATE_ORDERS
+from .._importer.mapped import Options, options_of
+from .._importer.quantities import BETA, COVERAGE, INTERVAL, RATE
 from .._plant.verification import ROUTES
 from .._progress import Progress
 from .._register.reading import read_source
 from .._register.register import register_of
-from .._tables.dates import DATE_ORDERS
-from .._tables.mapped import Options, options_of
-from .._tables.quantities import BETA, COVERAGE, INTERVAL, RATE
 from .._vote.notation import parse_architecture
 
 

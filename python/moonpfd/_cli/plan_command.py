@@ -8,10 +8,10 @@ from typing import Any
 
 import moonpfd
 
+from .._importer.quantities import COVERAGE, INTERVAL
 from .._notes import refuse
 from .._register.export import check_output, save_results
 from .._register.function_result import open_barriers_in_words
-from .._tables.quantities import COVERAGE, INTERVAL
 from .._text import aligned, printable, time_in_words
 from . import options, output
 from .statuses import TARGET_MISSED

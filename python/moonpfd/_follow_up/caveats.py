@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._caller import option
-from .._logs.dated import date_of
+from .._importer.logs.dated import date_of
 from .._typed.rows import TypedRow
 from .._units import DAY
 from .equipment import Device, Equipment, is_certificate

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from datetime import date
 
-from .._logs.dated import date_of
+from .._importer.logs.dated import date_of
 from .._units import DAY
 from .equipment import Device, Equipment
 from .outcomes import DeviceFollowUp

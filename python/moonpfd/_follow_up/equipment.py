@@ -12,16 +12,16 @@ import numpy as np
 from .. import _core
 from .._formats.coded import Places
 from .._formats.numerals import tidy
-from .._logs.dated import DatedLog, History, Logged, history_of
+from .._importer import mapping_hints
+from .._importer.logs.dated import DatedLog, History, Logged, history_of
+from .._importer.tags import tags_in
 from .._notes import Notes
 from .._problems import unreadable
 from .._progress import Progress, reporting
 from .._register.columnar import batches, in_engine, tag_key
-from .._tables import settling
 from .._typed.rows import FunctionRows, TypedRow
 from .._typed.table import TypedColumns
 from .._units import DAY
-from .tag_cells import tags_in
 
 #: Tests that come within this share of the planned interval may not be full ones.
 _TOO_SOON = 0.6
@@ -178,7 +178,7 @@ def _refuse_untyped(device: Device, rows: list[TypedRow], row: int, log: DatedLo
             f"{device.tag!r} is tested so often that these may be its partial tests; add a column "
             "type, with partial or full"
         )
-        log.table.complain(row, "tag", message, settling.filled("type"))
+        log.table.complain(row, "tag", message, mapping_hints.filled("type"))
 
 
 def _note_spellings(device: Device, records: list[Logged], notes: Notes) -> None:

@@ -11,7 +11,11 @@ from typing import Literal
 import numpy as np
 
 from .._arrays.convert import as_float, as_threads
-from .._logs.dated import day_of
+from .._importer.dates import read_date
+from .._importer.logs.dated import day_of
+from .._importer.mapped import options_of
+from .._importer.mapping import GivenMapping
+from .._importer.source import Input
 from .._notes import Notes, refuse
 from .._plant.verification import Route
 from .._progress import Progress, reporting
@@ -19,10 +23,6 @@ from .._register.edits import present_rows
 from .._register.function import SafetyFunction
 from .._register.register import Register, plants_of, route_of
 from .._register.verdicts import assess_functions
-from .._tables.dates import read_date
-from .._tables.mapped import options_of
-from .._tables.mapping import GivenMapping
-from .._tables.source import Input
 from .._typed.rows import FunctionRows, TypedRow
 from .._typed.table import TypedColumns
 from .caveats import common_causes

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from .._formats.numerals import tidy
-from .._logs.tags import are_alike
-from .._tables.names import doubts
+from .._importer.logs.tags import are_alike
+from .._importer.names import doubts
 
 #: Where more tags than this have the same numbers, these tell nothing.
 _MOST_WITH_ONE_NUMBER = 30

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays.convert import Floats
 from .._formats.coded import Mask, Places
-from .._logs.dated import History
+from .._importer.logs.dated import History
 from .._units import DAY
 from .equipment import Device, Equipment
 

@@ -11,7 +11,7 @@ import numpy as np
 from .. import _core
 from .._arrays.convert import Floats
 from .._formats.coded import Mask
-from .._logs.dated import date_of
+from .._importer.logs.dated import date_of
 from .._notes import Notes
 from .._progress import Progress
 from .._register.columnar import reviews, targets_of

@@ -8,16 +8,16 @@ from datetime import date
 
 from .._caller import beside_a_register
 from .._formats.numerals import tidy
-from .._logs import shapes
-from .._logs.dated import DatedLog, read_dated
-from .._logs.opening import open_log
+from .._importer.headers import Vocabulary
+from .._importer.logs import shapes
+from .._importer.logs.dated import DatedLog, read_dated
+from .._importer.logs.opening import open_log
+from .._importer.mapped import Options
+from .._importer.registers import columns
+from .._importer.source import Input
 from .._progress import Progress
-from .._register.read import columns
 from .._register.reading import read_source
 from .._register.register import Register, register_of
-from .._tables.headers import Vocabulary
-from .._tables.mapped import Options
-from .._tables.source import Input
 
 
 def _for_reader(options: Options, own: Vocabulary, other: Vocabulary) -> Options:

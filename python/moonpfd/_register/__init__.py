@@ -1,1 +1,1 @@
-"""Registers of safety functions: their columns, models and results."""
+"""Typed columns to results, plans and files."""

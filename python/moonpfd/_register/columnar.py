@@ -12,12 +12,12 @@ import numpy as np
 from .. import _core
 from .._formats.coded import objects
 from .._formats.numerals import likeness_key, tidy
+from .._importer.registers.columns import TARGETS
 from .._notes import Notes
 from .._plant.model import Series
 from .._text import encodable
 from .._typed.rows import FunctionRows
 from .._typed.table import FIGURES, WORDS, TypedColumns
-from .read.columns import TARGETS
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000

@@ -19,13 +19,9 @@ from .._formats.frames import save_parquet
 from .._formats.numerals import unmistakable
 from .._formats.sheet import Sheet
 from .._formats.writing import FilePath, is_same_file, replacing, save_delimited, save_workbook
-from .._progress import Progress
-from .._tables.headers import Heading
-from .._tables.source import Source
-from .function import SafetyFunction
-from .function_result import FunctionResult, GroupResult
-from .read.columns import VOCABULARY
-from .read.result_columns import (
+from .._importer.headers import Heading
+from .._importer.registers.columns import VOCABULARY
+from .._importer.registers.result_columns import (
     ERROR,
     MARKER,
     PASSED_OVER,
@@ -35,6 +31,10 @@ from .read.result_columns import (
     SUFFIX,
     earlier_results,
 )
+from .._importer.source import Source
+from .._progress import Progress
+from .function import SafetyFunction
+from .function_result import FunctionResult, GroupResult
 from .register import Register
 from .verdicts import functions_of
 from .write_back import present_cells

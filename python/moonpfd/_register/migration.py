@@ -6,13 +6,13 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from .._importer.mapping import PlantMapping
 from .._naming import stored
 from .._notes import Notes
 from .._plant.model import Channel, FixedPFD, Model, Vote
 from .._plant.part import distinct_parts
 from .._plant.roles import channels_of
 from .._plant.verification import ROUTES
-from .._tables.mapping import PlantMapping
 from .._typed.rows import FunctionRows
 from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of

@@ -14,6 +14,8 @@ from typing import Any
 from .. import _core, _notes
 from .._formats.cells import Row
 from .._formats.writing import FilePath
+from .._importer.quantities import INTERVAL
+from .._importer.source import Source, read_bytes
 from .._plant.assumptions import in_sentences
 from .._plant.contributions import label
 from .._plant.from_data import model_from_dict
@@ -23,8 +25,6 @@ from .._plant.part import distinct_parts, with_values
 from .._plant.roles import NO_DEVICE, channels_of
 from .._plant.verification import ROUTES
 from .._problems import unreadable
-from .._tables.quantities import INTERVAL
-from .._tables.source import Source, read_bytes
 from .function import SafetyFunction
 from .register import Register
 

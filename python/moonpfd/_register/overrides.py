@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from .._formats.cells import Cell, label
 from .._formats.coded import Mask, places_of
+from .._importer.headers import Vocabulary
+from .._importer.quantities import INTERVAL
+from .._importer.register_columns import COLUMNS
+from .._importer.registers.columns import PARSERS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS, as_cell
+from .._importer.registers.row_kinds import is_certified, row_kinds
+from .._importer.source import Source
+from .._importer.table import Table, Values
 from .._notes import Notes
-from .._tables.headers import Vocabulary
-from .._tables.quantities import INTERVAL
-from .._tables.register_columns import COLUMNS
-from .._tables.source import Source
-from .._tables.table import Table, Values
-from .read.columns import PARSERS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS, as_cell
-from .read.row_kinds import is_certified, row_kinds
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
 

@@ -11,15 +11,11 @@ import numpy as np
 
 from .._arrays.convert import Floats
 from .._formats.cells import Cell
-from .._progress import Progress
-from .._tables.headers import ReadAs
-from .._tables.mapped import Options, open_source
-from .._tables.mapping import PlantMapping
-from .._tables.source import Input, Source
-from .columnar import in_engine
-from .overrides import overridden, read_overrides
-from .read.columns import VOCABULARY
-from .read.reading import (
+from .._importer.headers import ReadAs
+from .._importer.mapped import Options, open_source
+from .._importer.mapping import PlantMapping
+from .._importer.registers.columns import VOCABULARY
+from .._importer.registers.reading import (
     Draft,
     Reading,
     checked,
@@ -30,6 +26,10 @@ from .read.reading import (
     recorded_route,
     recorded_totals,
 )
+from .._importer.source import Input, Source
+from .._progress import Progress
+from .columnar import in_engine
+from .overrides import overridden, read_overrides
 
 
 def read_source(

@@ -10,18 +10,18 @@ from .._arrays.convert import choose
 from .._formats.coded import last_of
 from .._formats.numerals import tidy
 from .._formats.writing import FilePath
+from .._importer.mapped import options_of
+from .._importer.mapping import GivenMapping
+from .._importer.registers.blame import Unjudged, unjudged
+from .._importer.registers.reading import Reading, open_table
+from .._importer.source import Input, Source, chosen
 from .._naming import public
 from .._notes import Notes, refuse
 from .._plant.verification import ROUTES
 from .._progress import Progress
-from .._tables.mapped import options_of
-from .._tables.mapping import GivenMapping
-from .._tables.source import Input, Source, chosen
 from .columnar import reviews
 from .function import SafetyFunction, function_of
 from .migration import migrated
-from .read.blame import Unjudged, unjudged
-from .read.reading import Reading, open_table
 from .reading import read_source
 
 

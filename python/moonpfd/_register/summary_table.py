@@ -10,17 +10,17 @@ import numpy as np
 from .._arrays.convert import as_threads, choose
 from .._formats import frames
 from .._formats.coded import objects
+from .._importer.mapped import options_of
+from .._importer.registers.blame import unjudged
+from .._importer.registers.reading import Reading
+from .._importer.source import Input, is_file
 from .._listing import spans
 from .._notes import Notes, refuse
 from .._plant.verification import ROUTES, Route
 from .._progress import Progress
 from .._results import risk_reduction
-from .._tables.mapped import options_of
-from .._tables.source import Input, is_file
 from .._text import encodable
 from .columnar import batches, in_engine, reviews
-from .read.blame import unjudged
-from .read.reading import Reading
 from .reading import read_source
 from .verdicts import MEETS_TARGET
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._extras import import_extra
 from .._formats.cells import column_letter
-from .._tables.source import HELP_HEADER
+from .._importer.source import HELP_HEADER
 
 NAME = "empty-register.xlsx"
 _ROWS = 2000

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from .. import _core
 from .._arrays.convert import as_float, as_threads
+from .._importer.registers.blame import Unjudged
 from .._notes import Notes
 from .._plant.contributions import architecture, label
 from .._plant.verification import Route, as_verification
@@ -20,7 +21,6 @@ from .columnar import BATCH, ModelOnly, described_to_engine, targets_of
 from .edits import for_engine
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
-from .read.blame import Unjudged
 from .register import Register, route_of
 
 #: A register goes by what can be checked, and names the rest.

@@ -1,0 +1,1 @@
+"""Cells to typed columns, for registers and logs. The only place that guesses."""

@@ -1,0 +1,177 @@
+"""What the cells of test records may hold, and which kind of table a header belongs to."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from dataclasses import replace
+from typing import Any, Literal, TypeAlias
+
+from ..._formats.cells import Cell, as_text, cell_at, label
+from ..._formats.numerals import tidy
+from ..headers import Column, ReadAs, Shapes, Vocabulary, squash
+from ..parsing import Parser, words, yes_or_no
+from ..record_columns import (
+    AS_FOUND,
+    CAMPAIGN,
+    COLUMNS,
+    CONFIRMED,
+    DATE,
+    FAILED,
+    FAILURES,
+    HOURS,
+    KIND,
+    MODE,
+    PASSED,
+    PREFIX,
+    RESULT,
+    TAG,
+    TESTED,
+    TIME,
+)
+from ..source import Source
+from ..table import Values
+from .histories import Kind
+
+Shape: TypeAlias = Literal["log", "counts", "hours"]
+
+VOCABULARY = Vocabulary((FAILED, *COLUMNS), shapes=Shapes(dated=("date", "result")))
+#: The columns that may hold a test's outcome, in the order in which they count.
+OUTCOMES = ("as_found", "result", "passed", "failed")
+#: Columns that records often have, and that look like known ones without being them.
+HARMLESS = ("test", "tester", "tested by", "name", "site", "found by", "model", "as left")
+
+_KINDS = {
+    Kind.NEW: "new, installed, install, installation, commissioned, commissioning, replaced, "
+    "replacement, renewed",
+    Kind.PARTIAL: "partial, partial test, partial stroke, partial stroke test, partial proof test, "
+    "pst, pvst, p, partial valve stroke test, partial function test, teilhub, teilhubtest",
+    Kind.FULL: "full, full test, full stroke, full stroke test, full proof test, proof, "
+    "proof test, fst, f, function test, functional test, full function test, "
+    "full functional test, periodic, periodic test, periodic proof test, complete, complete test, "
+    "full proof, vollprüfung, wiederholungsprüfung",
+    Kind.DEMAND: "demand, on demand, real demand, actual demand, process demand, trip, real trip, "
+    "failed on demand, failure on demand",
+    Kind.RETEST: "retest, repair, repaired, as left",
+}
+_SAFE = (
+    "safe, sd, su, safe failure, safe detected, safe undetected, spurious, spurious trip, "
+    "fail safe, failed safe"
+)
+_DANGEROUS = (
+    "dangerous, du, dangerous undetected, dangerous failure, fail dangerous, failed dangerous"
+)
+_OUTCOMES = {
+    "pass": "pass, passed, ok, okay, good, p, satisfactory, sat, acceptable, accepted, success, "
+    "successful, healthy, working, functional, test ok, test passed, no fault, no fault found, "
+    "no failure, within tolerance, in tolerance, within spec, in spec, compliant, conform, go, "
+    "conforms, bestanden, ✓, ✔",
+    "fail": (
+        f"fail, failed, failure, nok, not ok, f, fail on demand, failed on demand, {_DANGEROUS}, "
+        "unsatisfactory, unsat, not satisfactory, unacceptable, not acceptable, rejected, "
+        "unsuccessful, not passed, not okay, bad, faulty, defective, test failed, not working, "
+        "out of tolerance, out of spec, non-compliant, non-conform, no go, did not pass, "
+        "fault found, failure found, nicht bestanden, ✗, ✘"
+    ),
+    "safe": _SAFE,
+    "not done": "not tested, untested, not done, not performed, not carried out, no test, "
+    "deferred, postponed, skipped, cancelled, canceled, missed, overdue, not due, planned, "
+    "scheduled",
+}
+_MAY_NOT_COUNT = re.compile(r"safe|spurious|\bdetected|\b(s|sd|su|dd)\b")
+_known_mode = words(
+    {"safe": f"s, {_SAFE}", "detected": "dd, dangerous detected", "dangerous": f"d, {_DANGEROUS}"},
+    "",
+)
+
+
+def _mode(cell: Cell) -> str:
+    try:
+        return str(_known_mode(cell))
+    except ValueError:
+        return "other"
+
+
+outcome = words(_OUTCOMES, "pass or fail")
+
+
+def _result(cell: Cell) -> str:
+    """Read an outcome, or a failure with some words on it, such as "Failed to close"."""
+    text = tidy(as_text(cell))
+    if re.match(r"fail(ed)?( to | ?[-(,:;])", text) and not _MAY_NOT_COUNT.search(text):
+        return "fail"
+    return str(outcome(cell))
+
+
+def has_failed(row: Values) -> bool:
+    """Tell whether a row of a log reports a failure."""
+    if row.values.get("failure_mode") == "dangerous":
+        return True
+    for name in OUTCOMES:
+        if name in row.values:
+            return bool(row.values[name] == "fail")
+    return False
+
+
+def _answer(cell: Cell, yes: str, no: str) -> str:
+    """Read a cell under a header that is a question, such as "Passed"."""
+    with contextlib.suppress(ValueError):
+        return str(outcome(cell))
+    return yes if yes_or_no(cell) else no
+
+
+def _count(value: Any) -> int:
+    if not value.is_integer():
+        raise ValueError("is not a whole number; count the channels")
+    return int(value)
+
+
+PARSERS: dict[str, Parser] = {
+    "tag": label,
+    "type": words(_KINDS, "partial, full, installed, retest or demand"),
+    "result": _result,
+    "as_found": _result,
+    "passed": lambda cell: _answer(cell, "pass", "fail"),
+    "failed": lambda cell: _answer(cell, "fail", "pass"),
+    "name_confirmed": yes_or_no,
+    "failure_mode": _mode,
+    "failures": _count,
+    "tested": _count,
+}
+
+
+def shape_of(source: Source, read_as: ReadAs) -> tuple[Shape, Vocabulary]:
+    """Tell a log from a table of counts or of operating hours, and give its columns."""
+    found = VOCABULARY.reading(read_as, source.header).found_in(source.header)
+    # "Test" heads the kind of test in some files, and its number in others.
+    named = [i for i, header in enumerate(source.header) if squash(header) == "test"]
+    under = {squash(as_text(cell_at(cells, i))) for i in named for _, cells in source.rows}
+    is_kind = KIND not in found and any(word and not word[-1].isdigit() for word in under)
+    kind = replace(KIND, spellings=KIND.spellings + ", test" * is_kind)
+    has_outcome = bool(found & {RESULT, AS_FOUND, PASSED})
+    shape: Shape
+    if (TAG in found) + has_outcome > len(found & {FAILURES, TESTED}) and not {
+        HOURS,
+        FAILURES,
+    } <= found:
+        shape, columns = "log", [TAG, DATE, kind, RESULT, AS_FOUND, PASSED, MODE, PREFIX, CONFIRMED]
+        columns += [FAILED] * (not has_outcome or "failed" in read_as.values())
+    elif {TAG, DATE} <= found and not found & {TESTED, HOURS}:
+        shape, columns = "log", [TAG, DATE, kind, RESULT, FAILED, MODE, PREFIX, CONFIRMED]
+    elif HOURS in found and not (TESTED in found and found & {TIME, DATE}):
+        shape, columns = "hours", [HOURS, FAILURES]
+    else:
+        when = DATE if DATE in found and TIME not in found else TIME
+        is_kind = any("partial" in word or "full" in word for word in under)
+        shape, columns = "counts", [when, FAILURES, TESTED, CAMPAIGN, kind if is_kind else KIND]
+    return shape, Vocabulary(columns, _of_these(read_as, columns, source), VOCABULARY.shapes)
+
+
+def _of_these(read_as: ReadAs, columns: list[Column], source: Source) -> ReadAs:
+    """Leave out the names that are for another kind of table. Their columns get a note."""
+    every, names = VOCABULARY.reading(read_as, source.header), {column.name for column in columns}
+    return {
+        header: name
+        for header, name in read_as.items()
+        if name is None or every.own[tidy(header)].column.name in names
+    }

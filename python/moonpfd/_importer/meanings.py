@@ -1,0 +1,162 @@
+"""Which column of a table means what, and which are passed over."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+
+from .._caller import column_option, option
+from .._formats.cells import is_blank, label
+from .._formats.coded import Coded, Places, last_of
+from .._formats.numerals import tidy
+from .._formats.sheet import Sheet
+from . import mapping_hints
+from .headers import Heading, Vocabulary, resembled, squash
+from .parsing import CellReader, Fault, Parser
+
+#: How plainly a header names its column.
+_OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
+
+
+def divide_alike(one: Coded, other: Coded) -> bool:
+    """Tell whether two columns of names sort the rows alike. A blank is the name above."""
+
+    def filled_down(cells: Coded) -> Places:
+        return cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
+
+    are_blank = one.where(is_blank) & other.where(is_blank)
+    first, second = (filled_down(cells)[~are_blank].tolist() for cells in (one, other))
+    return len(set(first)) == len(set(second)) == len(set(zip(first, second, strict=True)))
+
+
+class Meanings:
+    """`parsers` try the cells under a header that may mean something else."""
+
+    def __init__(
+        self, header: list[str], vocabulary: Vocabulary, sheet: Sheet, parsers: Mapping[str, Parser]
+    ) -> None:
+        self._header, self._vocabulary = header, vocabulary
+        self._sheet, self._parsers = sheet, parsers
+        self.positions: dict[str, int] = {}
+        #: Every column that is read. One that is not among `positions` is the twin of one that is:
+        #: it means the same, in other rows or in another unit.
+        self.headings: dict[int, Heading] = {}
+        #: The columns that are passed over: those that are not known, and the others.
+        self.unknown: list[int] = []
+        self.unused: set[int] = set()
+        self.faults: list[tuple[str, Fault]] = []
+
+        for name in vocabulary.own.keys() - map(vocabulary.own_name, header):
+            self.faults.append((name, Fault(f"is not among the headers, which are {header}")))
+        for position in sorted(range(len(header)), key=self._rank):
+            self._identify(position)
+        for position, heading in list(self.headings.items()):
+            self._check_unit(position, heading)
+
+    def is_own(self, position: int) -> bool:
+        """Tell whether the user said what a column means."""
+        return self._rank(position) == _OWN
+
+    def _rank(self, position: int) -> int:
+        header = self._header[position]
+        if (heading := self._vocabulary.recognise(header)) is None:
+            return _VAGUE
+        if self._vocabulary.own_name(header):
+            return _OWN
+        if squash(header) == squash(heading.column.name):
+            return _BY_NAME
+        return _VAGUE if heading.column.is_vague(header) else _SPELT
+
+    def _identify(self, position: int) -> None:
+        header = self._header[position]
+        if (heading := self._vocabulary.recognise(header)) is None:
+            self.unknown += [position] * (not self._vocabulary.ignores(header))
+        # A header such as "Type" may head anything.
+        elif heading.column.tentative and not (
+            self.is_own(position) or self._can_read(position, heading)
+        ):
+            self.unused.add(position)
+        elif (first := self.positions.setdefault(heading.column.name, position)) == position:
+            self.headings[position] = heading
+        else:
+            self._add_second(first, position, heading)
+
+    def _can_read(self, position: int, heading: Heading) -> bool:
+        parse = self._parsers.get(heading.column.name)
+        read = CellReader(self._header[position], heading, parse, None).cell
+        return any(read(cell)[0] is not None for cell in self._sheet.column(position).distinct)
+
+    def _add_second(self, first: int, second: int, heading: Heading) -> None:
+        column, header = heading.column, self._header
+        one, other = self._sheet.column(first), self._sheet.column(second)
+        has_one, has_other = ~one.where(is_blank), ~other.where(is_blank)
+        if header[first] == header[second] and np.all((one.map(str) == other.map(str))[has_other]):
+            return  # A cell that was merged sideways.
+        is_outranked = self._rank(first) < self._rank(second)
+        is_text = column.quantity is None
+        gives_way = is_outranked and (column.descriptive or is_text)
+        if column.for_whole_row and column.required:
+            # A function's ID may have its name beside it, but no second ID that sorts differently.
+            gives_way &= self._rank(second) == _VAGUE or self.is_own(first)
+            gives_way |= bool((has_one & has_other).any()) and divide_alike(one, other)
+        if not gives_way and not (has_one & has_other).any():
+            self.headings[second] = heading
+        elif gives_way or column.descriptive or (is_outranked and self.is_own(first)):
+            self.unused.add(second)
+        elif not is_text and heading.unit != self.headings[first].unit:
+            self.headings[second] = heading
+        else:
+            message = (
+                f"means {column.name}, and so does {header[first]!r}; rename one, "
+                f"or ignore it ({option('ignore')})"
+            )
+            lines = mapping_hints.as_column(header[second], "ignore")
+            self.faults.append((header[second], Fault(message, lines)))
+
+    def _check_unit(self, position: int, heading: Heading) -> None:
+        column, header = heading.column, self._header[position]
+        if heading.unknown_unit is None or column.quantity is None:
+            return
+        if column.descriptive:
+            self.drop(column.name)
+            return
+        units = column.quantity.units
+        message = f"has the unknown unit {heading.unknown_unit!r}; use {units}"
+        lines = mapping_hints.as_column(header, column.name, units, unit=mapping_hints.UNKNOWN)
+        self.faults.append((header, Fault(message, lines)))
+
+    def of(self, name: str) -> list[int]:
+        """Give the position of a column, and then those of its twins."""
+        return [at for at, heading in self.headings.items() if heading.column.name == name]
+
+    def drop(self, name: str) -> None:
+        """Pass a known column over."""
+        self.positions.pop(name, None)
+        for position in self.of(name):
+            del self.headings[position]
+            self.unused.add(position)
+
+    def lacks(
+        self, names: Collection[str], harmless: Collection[str]
+    ) -> Iterator[tuple[str, Fault]]:
+        """Find those of some columns that are missing, and the headers that look like a slip."""
+        absent = [c for c in self._vocabulary.columns if c.name not in self.positions]
+        suspected = set()
+        for header in (self._header[position] for position in self.unknown):
+            if header and (meant := resembled(header, absent, frozenset(map(squash, harmless)))):
+                suspected.add(meant.name)
+                message = (
+                    f"is unknown, but looks like {meant.name}; if it is, say so "
+                    f"({column_option(header, meant.name)}), and otherwise ignore it "
+                    f"({option('ignore')})"
+                )
+                yield (
+                    header,
+                    Fault(message, mapping_hints.as_column(header, meant.name, 'or "ignore"')),
+                )
+        for name in names:
+            if name not in self.positions and name not in suspected:
+                advice = f"name the header that holds it ({column_option('HEADER', name)})"
+                lines = mapping_hints.as_column(f"HEADER OF {name}", name, "or the column's letter")
+                yield name, Fault(f"is missing; add it, or {advice}", lines)

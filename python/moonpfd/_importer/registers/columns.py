@@ -1,0 +1,159 @@
+"""What the cells in a register's columns may hold."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from typing import Any
+
+from ..._formats.cells import Cell, Formatted, as_text, label
+from ..._formats.numerals import tidy
+from ..._units import MONTH, YEAR
+from ..._vote.notation import parse_architecture
+from ..headers import Shapes, Vocabulary
+from ..parsing import NO, YES, Parser, UnknownWordError, words, yes_or_no
+from ..quantities import (
+    BETA,
+    COVERAGE,
+    DURATION,
+    INSTANT,
+    INTERVAL,
+    LIFE,
+    NUMBER,
+    PROBABILITY,
+    RATE,
+)
+from ..register_columns import COLUMNS
+
+#: Any of these in a register makes its SILs go by all three barriers.
+VERIFYING = frozenset(
+    {"demand", "lambda_s", "lambda_sd", "lambda_su", "device_type", "capability"}
+    | {"on_detection", "source", "fixed_pfh", "certified_sil"}
+)
+TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
+#: What belongs to a function, and not to one of its rows.
+OF_FUNCTION = ("mission", *TARGETS, "demand")
+#: Columns that registers often have, and that look like known ones without being them.
+HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
+
+
+RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")
+PFD_COLUMNS = ("fixed_pfd", "stated_pfd")
+PFH_COLUMNS = ("fixed_pfh", "stated_pfh")
+CERTIFICATE = (*PFD_COLUMNS, *PFH_COLUMNS)
+#: The columns that name a device.
+LABELS = ("group", "tag", "kind")
+VOCABULARY = Vocabulary(
+    COLUMNS, shapes=Shapes(blocks=("group", "architecture", *RATE_COLUMNS, *CERTIFICATE))
+)
+
+
+_LEVEL = re.compile(
+    r"(?:up to )?(?:(?:sil|sc|sil ?cl)[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?"
+    r"(?:[ -](?:capable|capability|certified|rated))?"
+)
+
+
+def _architecture(cell: Cell) -> tuple[int, int, bool]:
+    """Give M, N, and whether the vote has a D."""
+    if isinstance(cell, datetime.date):
+        raise ValueError(
+            "is a date, which a spreadsheet makes of a vote typed as 2/3; write it like 2oo3"
+        )
+    text = tidy(label(cell))
+    try:
+        m, n = parse_architecture(text.removesuffix("d"))
+    except ValueError:
+        raise UnknownWordError(
+            "is not a vote; write MooN with the letter o and M at most N, such as 2oo3"
+        ) from None
+    return m, n, text.endswith("d")
+
+
+def _level(cell: Cell, least: int = 1) -> int:
+    text = tidy(label(cell) if not isinstance(cell, Formatted) else as_text(cell.value))
+    match = _LEVEL.fullmatch(text)
+    if match is None or int(match[1]) < least:
+        raise UnknownWordError("is not a SIL; write 1, 2, 3 or 4")
+    return int(match[1])
+
+
+def _target(cell: Cell) -> int | None:
+    if re.fullmatch(r"(?:sil[ -]?)?[a-]|no sil|no target|not required", tidy(label(cell))):
+        return None
+    return _level(cell, 0)
+
+
+def _risk_reduction(value: Any) -> float:
+    if value < 1:
+        raise ValueError("is under 1, so it is no risk reduction factor; a PFD goes in target_pfd")
+    return float(value)
+
+
+def _limit(value: Any) -> float:
+    if not value:
+        raise ValueError("is a target that nothing can meet; check the cell, and its decimals")
+    return float(value)
+
+
+def _multiplier(cell: Cell) -> float | str:
+    if tidy(as_text(cell)) == "pds":
+        return "pds"
+    if not (factor := NUMBER.read(cell, mark=None)):
+        raise ValueError("is 0, which would take the common cause away; write a factor, or pds")
+    return factor
+
+
+PARSERS: dict[str, Parser] = {
+    "sif": label,
+    "group": label,
+    "architecture": _architecture,
+    "target_sil": _target,
+    "target_rrf": _risk_reduction,
+    "target_pfd": _limit,
+    "target_pfh": _limit,
+    "certified_sil": _level,
+    "capability": _level,
+    "cross_check": yes_or_no,
+    "name_confirmed": yes_or_no,
+    "shared": yes_or_no,
+    "beta_multiplier": _multiplier,
+    "on_detection": words(
+        {
+            "trip": f"trip, trips, shutdown, safe state, {YES}",
+            "alarm": f"alarm, alarm only, {NO}",
+        },
+        "trip or alarm",
+    ),
+    "device_type": words({"A": "a, type a", "B": "b, type b"}, "A or B"),
+    "demand": words(
+        {
+            "low": "low, low demand, low demand mode, ld, l, on demand, low demand pfd, low pfd, "
+            "low demand pfdavg, low demand mode pfd",
+            "high": "high, high demand, high demand mode, hd, h, continuous, continuous mode, "
+            "continuous demand, high or continuous, high continuous, high demand pfh, "
+            "high pfh, high demand mode pfh, continuous pfh, high demand or continuous, "
+            "high demand continuous",
+        },
+        "low, high or continuous",
+    ),
+}
+_NUMBER_FORMATS = {RATE: '0.00E+00" /h"', COVERAGE: "0.0#%", BETA: "0.0#%", PROBABILITY: "0.00E+00"}
+
+
+def as_cell(name: str, value: Any) -> Cell:
+    """Make a cell that is read as `value` under any header of its column."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if name == "architecture":
+        return "{}oo{}".format(*value)
+    quantity = next(column.quantity for column in COLUMNS if column.name == name)
+    if quantity in (INTERVAL, INSTANT, DURATION, LIFE):
+        units = ((YEAR, "y"), (MONTH, "mo"))
+        hours, unit = next((pair for pair in units if value and not value % pair[0]), (1.0, "h"))
+        return Formatted(value / hours, f'General" {unit}"')
+    return (
+        Formatted(value, _NUMBER_FORMATS[quantity]) if quantity in _NUMBER_FORMATS else float(value)
+    )

@@ -1,0 +1,197 @@
+"""What the rows of equipment say, put in one form: a device's rates, or a certificate's figures."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._arrays.convert import Floats
+from ..._formats.cells import Cell, Formatted, as_text
+from ..._formats.coded import Mask, is_given, last_of, places_of
+from .. import mapping_hints
+from ..quantities import currency_in
+from ..table import EMPTY, Table
+from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
+from .row_kinds import is_certified
+from .sorting import Sorting
+
+#: What a certificate's figure already includes.
+_OF_RATES = (
+    "beta",
+    "beta_d",
+    "beta_multiplier",
+    "lambda_dd",
+    "mrt",
+    "partial_interval",
+    "test_coverage",
+    "test_duration",
+)
+#: Only planning needs these, so a fault in one does not stop an assessment.
+_COSTS = ("test_cost", "partial_cost")
+#: A vendor's figures are rounded, so those that follow from one another may differ by this much.
+_ROUNDING = 0.02
+
+
+def read_devices(table: Table, sorting: Sorting) -> Mask:
+    """Put the rows' values in the form of typed rows, and give those that have no fault."""
+    rows = sorting.devices
+    certificates = rows & is_certified(table)
+    devices = rows & ~certificates
+    _name_groups(table, sorting)
+    _check_costs(table, rows)
+    forms = _rate_forms(table, devices)
+
+    faulty = _refuse_blanks(table, rows, "group")
+    for name, needing in (("architecture", devices), *forms.items(), ("test_interval", devices)):
+        faulty |= _refuse_blanks(table, needing, name)
+    faulty |= table.refuse_faults(rows, table.positions.keys() - _COSTS)
+    _read_certificates(table, certificates & ~faulty)
+    faulty |= _read_rates(table, {name: own & ~faulty for name, own in forms.items()})
+    faulty |= _refuse_unstated(table, devices & ~faulty)
+    return rows & ~faulty
+
+
+def _refuse_blanks(table: Table, rows: Mask, name: str) -> Mask:
+    blank = rows & ~table[name].filled
+    naming = next((each for each in ("tag", "kind", "group") if each in table.positions), name)
+    for place in places_of(blank):
+        text = table[naming].values[place]
+        lines = mapping_hints.filled(name, **{naming: text}) if text else ""
+        table.complain(int(table.numbers[place]), name, EMPTY.message, lines)
+    return blank
+
+
+def _name_groups(table: Table, sorting: Sorting) -> None:
+    """Give a group to the rows that have none, where that leaves no doubt or is cautious."""
+    groups, tags, votes, rows = table["group"], table["tag"], table["architecture"], sorting.devices
+    if "group" not in table.positions:
+        names = np.where(tags.given, tags.values, table["kind"].values)
+        names[~is_given(names)] = "Device"
+        of_votes = votes.coded.map(
+            lambda vote: f"{vote[0]}oo{vote[1]} vote" if vote and vote[1] > 1 else None
+        )
+        groups.set(rows, np.where(of_votes.astype(bool), of_votes, names)[rows])
+        table.notes.add("no group column, so a function's rows with one redundant vote are joined")
+        return
+    above = last_of(rows)
+    for place in places_of(rows & ~groups.filled & tags.given):
+        before = above[place - 1] if place else -1
+        is_like_before = before >= 0 and votes.values[place] == votes.values[before]
+        if (
+            is_like_before
+            and groups.given[before]
+            and sorting.owners[before] == sorting.owners[place]
+        ):
+            groups.set(place, groups.values[before])
+            text = "without a group, so taken as part of the group above"
+            table.notes.add(text, int(table.numbers[place]))
+
+
+def _check_costs(table: Table, rows: Mask) -> None:
+    present = [name for name in _COSTS if name in table.positions]
+    table.note(rows & table.any_faulty(present), "a cost that cannot be read is not used")
+    texts = (
+        text
+        for name in present
+        for text in (table.header_of(name), *map(_with_format, table.cells(name).distinct))
+    )
+    if len(currencies := set(map(currency_in, texts)) - {None}) > 1:
+        named = ", ".join(sorted(map(str, currencies)))
+        table.notes.add("the costs are in several currencies, so none is used", about=named)
+        for name in present:
+            table[name].clear(rows)
+
+
+def _with_format(cell: Cell) -> str:
+    return cell.code.replace("[$", " ") if isinstance(cell, Formatted) else as_text(cell)
+
+
+def _rate_forms(table: Table, devices: Mask) -> dict[str, Mask]:
+    """Sort the devices by the column that gives their rate, and clear what it leaves unused."""
+    present = [name for name in RATE_COLUMNS if name in table.positions] or ["lambda_du"]
+    forms, left = {}, devices
+    for name in present:
+        forms[name], left = left & table[name].filled, left & ~table[name].filled
+    forms[present[0]] |= left
+    for rate, rows in forms.items():
+        unused = {"stated_pfd", "stated_pfh", *RATE_COLUMNS, *["dc"] * (rate == "lambda_du")}
+        for name in sorted(table.positions.keys() & unused - {rate}):
+            text = f"not used, since {table.header_of(rate)!r} gives the rate"
+            table.note(rows & table[name].filled, text, table.header_of(name))
+            table[name].clear(rows)
+    return forms
+
+
+def _read_certificates(table: Table, rows: Mask) -> None:
+    if not rows.any():
+        return
+    for name in table.positions.keys() & RATE_COLUMNS:
+        table[name].clear(rows)
+    for own, other in (PFD_COLUMNS, PFH_COLUMNS):
+        fixed, stated = table[own], table[other]
+        stands_in = rows & stated.given & ~fixed.given
+        fixed.set(stands_in, stated.values[stands_in])
+        differs = rows & stated.given & (fixed.values != stated.values)
+        table.note(differs, f"not used, beside {table.header_of(own)!r}", table.header_of(other))
+    for name in (name for name in _OF_RATES if name in table.positions):
+        counts = rows & table[name].given & table[name].values.astype(bool)
+        table.note(counts, "not used, since a certificate gives the figure", table.header_of(name))
+    never_fails = rows & (table["fixed_pfd"].values == 0)
+    table.note(never_fails, "a certificate's PFD is 0, so it is taken never to fail")
+
+
+def _differ(one: Floats, other: Floats) -> Mask:
+    """Tell where two figures are both given, and further apart than their rounding."""
+    return np.abs(one - other) > _ROUNDING * np.maximum(one, other)
+
+
+def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
+    """Put the rates in one form, whichever way the vendor gave them. Give the rows at fault."""
+    rows = np.logical_or.reduce(list(forms.values()))
+    faulty = np.zeros(len(table), bool)
+    for name, own in forms.items():
+        if name != "lambda_du":
+            given = table[name].values
+            faulty |= _split_dangerous_rate(table, own, given if name == "lambda_d" else 1 / given)
+    if (in_parts := rows & table.any_given(("lambda_sd", "lambda_su"))).any():
+        safe = table["lambda_s"]
+        parts = np.nansum([table["lambda_sd"].values, table["lambda_su"].values], axis=0)
+        table.note(
+            in_parts & _differ(safe.values, parts), "λSD and λSU do not add up to λS, which is used"
+        )
+        safe.set(in_parts & ~safe.given, parts[in_parts & ~safe.given])
+    for name in table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
+        message = "stands beside a rate; give the rate or the certificate, and not both"
+        faulty |= table.refuse(rows & (table[name].values > 0), name, message)
+    return faulty
+
+
+def _split_dangerous_rate(table: Table, rows: Mask, dangerous: Floats) -> Mask:
+    coverage, detected = table["dc"], table["lambda_dd"]
+    with_dc, without = rows & coverage.given, rows & ~coverage.given
+    by_coverage = dangerous * coverage.values
+    message = "is not the dangerous rate times the DC; check all three"
+    faulty = table.refuse(with_dc & _differ(detected.values, by_coverage), "lambda_dd", message)
+    message = "is higher than the whole dangerous rate; check both"
+    faulty |= table.refuse(without & (detected.values > dangerous), "lambda_dd", message)
+    table.note(
+        without & ~detected.given, "no DC, so every dangerous failure is taken as undetected"
+    )
+    rest = np.maximum(dangerous - np.nan_to_num(detected.values), 0.0)
+    table["lambda_du"].set(rows, np.where(with_dc, dangerous * (1 - coverage.values), rest)[rows])
+    detected.set(with_dc, by_coverage[with_dc])
+    return faulty
+
+
+def is_redundant(table: Table) -> Mask:
+    """Tell which rows have a vote that tolerates a fault."""
+    return table["architecture"].coded.where(lambda v: v and v[0] < v[1])
+
+
+def _refuse_unstated(table: Table, rows: Mask) -> Mask:
+    """Find the cells whose "n/a" cannot mean that nothing applies."""
+    message = "is n/a, but every proof test has one; give it, or write 100%"
+    faulty = table.refuse(rows & table["test_coverage"].not_stated, "test_coverage", message)
+    if (unstated := rows & table["beta"].not_stated).any():
+        message = "is n/a, but a redundant group has a common cause; give it, or write 0%"
+        faulty |= table.refuse(unstated & is_redundant(table), "beta", message)
+    return faulty

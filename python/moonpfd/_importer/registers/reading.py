@@ -1,0 +1,203 @@
+"""The cells of a register, read once."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._formats.cells import Cell, is_blank, label
+from ..._formats.coded import Mask, Places, objects, places_of
+from ..._formats.sheet import Sheet
+from ..._formats.writing import as_it_was
+from ..._plant.verification import ROUTES
+from ..._typed.table import FIGURES, WORDS, TypedColumns
+from ..headers import ReadAs
+from ..mapped import Filler, with_fills
+from ..mapping import PlantMapping
+from ..source import Source
+from ..table import Table
+from ..wording import has_total_word
+from .channels import find_legs
+from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
+from .devices import read_devices
+from .fills import fillable
+from .identity import refuse_doubtful_names
+from .result_columns import (
+    ERROR,
+    MARKER,
+    PASSED_OVER,
+    READ_AS,
+    ROUTE,
+    SUFFIX,
+    earlier_results,
+    route_columns,
+)
+from .row_kinds import row_kinds
+from .sorting import Sorting, sort_rows
+from .stated import refuse_what_is_stated
+from .totals import Totals
+
+
+class Reading(NamedTuple):
+    """The rows without a fault, typed, and the table that has their cells, faults and notes."""
+
+    typed: TypedColumns
+    table: Table
+    sorting: Sorting
+    read_as: ReadAs
+    #: The architectural constraints that the file asks for, by its columns or by earlier results.
+    route: str | None
+    #: The places of the rows that proved to be totals.
+    totals: list[int]
+
+    @property
+    def functions(self) -> Places:
+        """Which of the sorting's functions each of the typed ones is."""
+        owners: Places = self.sorting.owners[self.typed.of_rows["place"][self.typed.starts]]
+        return owners
+
+
+def open_register(source: Source, read_as: ReadAs, mapping: PlantMapping) -> Table:
+    """Identify the columns, without those of earlier results, and fill in what the mapping says."""
+    reopen = partial(open_table, read_as=_recorded_headers(source) | read_as)
+    table = reopen(_without_results(source))
+    return with_fills(table, mapping, Filler(reopen, fillable, as_cell, "sif"))
+
+
+class Draft(NamedTuple):
+    """A register's typed rows, before it is known which other rows are their totals."""
+
+    typed: TypedColumns
+    table: Table
+    sorting: Sorting
+    totals: Totals
+
+
+def draft_of(table: Table) -> Draft:
+    """Sort the rows into functions, and type them."""
+    sorting = sort_rows(table, row_kinds(table))
+    totals = Totals(table, sorting)
+    return Draft(_typed(table, sorting), table, sorting, totals)
+
+
+def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Reading:
+    """Settle the totals, and complain of all that is still in doubt."""
+    typed, table, sorting, totals = draft
+    proven = totals.settle(are_sums)
+    refuse_doubtful_names(table, sorting)
+    refuse_what_is_stated(table, sorting)
+    # A target for the PFH, with no word on the demand, is high demand.
+    is_high = sorting.states("target_pfh") & ~sorting.states("demand")
+    # A follow-up adds a source, and the route as well if the register asked for one.
+    asking = VERIFYING - {"source"} if "follow_up_factor" in table.positions else VERIFYING
+    verifies = asking & table.positions.keys() or table["fixed_pfh"].given.any() or is_high.any()
+    if route is None and verifies:
+        route = ROUTES[0]
+    return Reading(typed, table, sorting, table.vocabulary.read_as, route, proven)
+
+
+def open_table(source: Source, read_as: ReadAs) -> Table:
+    """Identify a register's columns."""
+    return Table(source, VOCABULARY.reading(read_as), PARSERS)
+
+
+def checked(table: Table) -> Table:
+    """Refuse a header that lacks what every register needs."""
+    has_rates = table.positions.keys() & {*RATE_COLUMNS}
+    if not has_rates and table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
+        table.require(("sif",), HARMLESS)
+    else:
+        rate = () if has_rates else ("lambda_du",)
+        table.require(("sif", "architecture", *rate, "test_interval"), HARMLESS)
+    return table
+
+
+def _typed(table: Table, sorting: Sorting) -> TypedColumns:
+    sound = read_devices(table, sorting)
+    find_legs(table, sorting, sound)
+    places = np.flatnonzero(sound)
+    places = places[np.argsort(sorting.owners[places], kind="stable")]
+    of_rows = {"place": places, "row": table.numbers[places]}
+    of_rows |= {name: table[name].values[places] for name in table.parsed_among(FIGURES)}
+    words = {name: table[name].coded for name in table.parsed_among(WORDS)}
+    of_rows |= {name: coded.codes[places] for name, coded in words.items()}
+
+    titles = objects(repeat((), len(sorting.names)))
+    for place in places_of(_holds_no_device(table, sorting)):
+        titles[sorting.owners[place]] += (place,)
+    of_functions = {"sif": objects(sorting.names), "title_places": titles, **sorting.given}
+    counts = sorting.count(sound)
+    of_functions = {name: own[counts > 0] for name, own in of_functions.items()}
+    distinct = {name: objects(coded.distinct) for name, coded in words.items()}
+    return TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
+
+
+def _holds_no_device(table: Table, sorting: Sorting) -> Mask:
+    """Find the rows that give a function its name or its target, and no equipment."""
+    says_more = sorting.kinds.remarks | (sorting.kinds.totals & table.any_given(OF_FUNCTION))
+    return np.logical_and(says_more, sorting.owners >= 0)
+
+
+def recorded_totals(source: Source) -> dict[int, bool]:
+    """Tell the totals in a file of results, whose figures may since have changed, from devices."""
+    if MARKER not in source.header:
+        return {}
+    position, sheet = source.header.index(MARKER), Sheet.of(source.rows)
+    ours = {source.header[i].removesuffix(SUFFIX): i for i in earlier_results(source.header)}
+    known = dict.fromkeys(places_of(~sheet.column(position).where(is_blank)), False)
+    if PASSED_OVER in ours:
+        return known | dict.fromkeys(
+            places_of(~sheet.column(ours[PASSED_OVER]).where(is_blank)), True
+        )
+    # Release 0.2 knew its totals by a word, and left them without a result.
+    for place in places_of(sheet.all_hold(is_blank, (position, ours.get(ERROR, position)))):
+        if any(has_total_word(label(cell)) for cell in sheet[place][1][:position]):
+            known[place] = True
+    return known
+
+
+def _without_results(source: Source) -> Source:
+    """Take our own columns out of a file of results."""
+    ours = earlier_results(source.header)
+    if not ours:
+        return source
+
+    def own(cell: Cell) -> Cell:
+        return as_it_was(cell) if source.delimiter and isinstance(cell, str) else cell
+
+    header = [str(own(text)) for i, text in enumerate(source.header) if i not in ours]
+    sheet = Sheet.of(source.rows).without_columns(ours)
+    sheet.columns = [column.changed(own) for column in sheet.columns]
+    return replace(source, header=header, rows=sheet)
+
+
+def _cells(source: Source, positions: Iterable[int]) -> list[Cell]:
+    return [cell for i in positions for cell in Sheet.of(source.rows).column(i).distinct]
+
+
+def _recorded_headers(source: Source) -> ReadAs:
+    ours = earlier_results(source.header)
+    cells = _cells(source, (i for i in ours if source.header[i].removesuffix(SUFFIX) == READ_AS))
+    try:
+        return dict(json.loads(as_it_was(str(cells[0])))) if cells else {}
+    except (ValueError, TypeError, RecursionError):
+        raise ValueError(f"{source.file}: the column {READ_AS} is damaged; remove it") from None
+
+
+def recorded_route(source: Source) -> str | None:
+    """Give the route by which a file of results was judged."""
+    routes = {label(cell).upper() for cell in set(_cells(source, route_columns(source.header)))} - {
+        ""
+    }
+    if len(routes) > 1 or not routes <= set(ROUTES):
+        raise ValueError(
+            f"{source.file}: the column {ROUTE} holds {sorted(routes)}; it must hold just one of "
+            f"{', '.join(ROUTES)}"
+        )
+    return routes.pop() if routes else None

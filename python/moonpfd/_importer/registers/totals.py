@@ -1,0 +1,157 @@
+"""Totals, which are known by their figures: each is the sum of the rows that it stands under."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays.convert import Floats
+from ..._formats.coded import Mask, Places, places_of
+from .. import mapping_hints
+from ..table import Table
+from ..wording import has_total_word, stage_of
+from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
+from .row_kinds import SUMMED, is_certified
+from .sorting import PASSED_OVER, Sorting
+
+#: How far a total may be from the sum of figures that are rounded to two digits.
+_ROUNDING = 0.06
+#: How far it may be from the sum of ours, where its author has used other formulas.
+_OTHER_FORMULAS = 0.25
+
+
+class _Sums(NamedTuple):
+    """A figure of every row that a total may add up, and how far off that total may be."""
+
+    figures: Floats
+    tolerance: float
+
+
+class Totals:
+    """Made before the devices are read, since that clears the figures which their authors gave."""
+
+    def __init__(self, table: Table, sorting: Sorting) -> None:
+        self._table, self._sorting = table, sorting
+        #: The rows that are passed over if they prove to be totals, and else refused.
+        self._claimed = sorting.kinds.totals & table.any_given(SUMMED)
+        #: The certificates that are refused if they prove to be totals, and else counted.
+        self._suspected = self._suspects()
+        self._written = {}
+        if self.are_possible():
+            self._written = {n: table[n].values.copy() for n in SUMMED if n in table.positions}
+
+    @cached_property
+    def _either(self) -> dict[str, Floats]:
+        """The PFD and the PFH that each row has written, in whichever column."""
+        blank = np.full(len(self._table), np.nan)
+        return {
+            kind: np.fmax(*(self._written.get(name, blank) for name in names))
+            for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS))
+        }
+
+    def are_possible(self) -> bool:
+        """Tell whether some row may be a total."""
+        return bool((self._claimed | self._suspected).any())
+
+    def need_pfh(self) -> bool:
+        """Tell whether some total may be one of PFHs."""
+        return bool(self._table.any_given(PFH_COLUMNS)[self._claimed].any())
+
+    def _suspects(self) -> Mask:
+        table, sorting = self._table, self._sorting
+        rows = sorting.devices & ~table.any_given(("architecture", "test_interval"))
+        if not rows.any():
+            return rows
+        last = np.zeros(len(sorting.names) + 1, np.intp)
+        last[sorting.owners[sorting.devices]] = np.flatnonzero(sorting.devices)
+        is_last = last[sorting.owners] == np.arange(len(table))
+        looks_so = is_last & table["stated_pfd"].given
+        looks_so &= sorting.of_rows(sorting.count(sorting.devices) > 2)
+        for name in table.positions.keys() & LABELS:
+            looks_so |= table.cells(name).where(lambda cell: has_total_word(str(cell)))
+        suspects: Mask = rows & looks_so & is_certified(table)
+        return suspects
+
+    def proven(self, ours: dict[str, Floats]) -> dict[int, bool]:
+        """Tell by its place whether each such row is a sum, as far as the figures can be had.
+
+        `ours` has the ``pfd`` and the ``pfh`` that each row adds to its function, or NaN.
+        """
+        owners, devices = self._sorting.owners, self._sorting.devices
+        rows_of: dict[int, list[int]] = {}
+        for place in places_of(devices):
+            rows_of.setdefault(owners[place], []).append(place)
+        found = {}
+        for place in places_of(self._claimed | self._suspected):
+            own = np.array([i for i in rows_of.get(owners[place], ()) if i != place], np.intp)
+            if self._is_sum(place, own, ours):
+                found[place] = True
+            elif not np.isnan(ours["pfd"][own]).any():
+                found[place] = False
+        return found
+
+    def _is_sum(self, place: int, own: Places, ours: dict[str, Floats]) -> bool:
+        is_called_so = self._claimed[place] and has_total_word(" ".join(self._table.texts(place)))
+        for total, candidates in self._candidates(place, ours):
+            for figures, tolerance in candidates:
+                tolerance = tolerance if is_called_so else _ROUNDING
+                sums = self._sums(place, own, figures)
+                if any(abs(each - total) <= tolerance * total for each in sums):
+                    return True
+        return False
+
+    def _candidates(self, place: int, ours: dict[str, Floats]) -> list[tuple[float, list[_Sums]]]:
+        """Give a row's probabilities or, without any, its rates, each with what it may add up."""
+        found = []
+        for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS)):
+            columns = [self._written[name] for name in names if name in self._written]
+            for total in (column[place] for column in columns if not np.isnan(column[place])):
+                written = _Sums(self._either[kind], _ROUNDING)
+                found.append((total, [written, _Sums(ours[kind], _OTHER_FORMULAS)]))
+        if found:
+            return found
+        rates = (column for column in self._written.values() if not np.isnan(column[place]))
+        return [(column[place], [_Sums(column, _ROUNDING)]) for column in rates]
+
+    def _sums(self, place: int, own: Places, figures: Floats) -> Iterator[float]:
+        """Give the sums of its whole function, of its last rows, and of the whole table above."""
+        labels = " ".join(self._table.texts(place))
+        if not has_total_word(labels):
+            # Without a name, only a sum of several rows is unlikely to be a device's own figure.
+            is_telling = self._claimed[place] or self._table["lambda_du"].given[own].any()
+            yield from [np.nansum(figures[own])] * bool(is_telling and len(own) > 1)
+            return
+        above, stage, groups = own[own < place], stage_of(labels), self._table["group"].values
+        # "Total PLC" adds up no transmitters.
+        foreign = [i for i in above if stage_of(groups[i] or "") not in (None, stage)]
+        if stage is not None and foreign:
+            above = above[above > foreign[-1]]
+        yield from np.nancumsum(figures[above[::-1]])
+        if stage is None:
+            yield np.nansum(figures[own])
+            yield np.nansum(figures[:place][self._sorting.devices[:place]])
+
+    def settle(self, proven: dict[int, bool]) -> list[int]:
+        """Complain of the rows that may or may not be totals, and give those that proved to be."""
+        table = self._table
+        passed = self._sorting.kinds.totals.copy()
+        for place in places_of(self._claimed | self._suspected):
+            if self._claimed[place] and not proven.get(place, bool(table.problems)):
+                passed[place] = False
+                doubt = "has the form of a total, but is not the sum of the rows above"
+            elif self._suspected[place] and proven.get(place):
+                doubt = "has the sum of its function's other rows, so it may be their total"
+            else:
+                continue
+            texts = table.texts(place)
+            name = next(filter(has_total_word, texts), texts[min(len(texts) - 1, 1)])
+            advice = "remove it or, if it is a device, give it a name and a vote such as 1oo1"
+            row = int(table.numbers[place])
+            table.complain(
+                row, None, f"{name!r} {doubt}; {advice}", mapping_hints.row_ignored(name)
+            )
+        table.note(passed, PASSED_OVER)
+        return [place for place in places_of(self._claimed) if proven.get(place)]

@@ -1,0 +1,302 @@
+"""From a file of any kind to the rows under its header."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import islice
+from typing import IO, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._caller import column_option, option
+from .._formats import delimited, frames, limits
+from .._formats.cells import Row, Unreadable, is_blank, label
+from .._formats.numerals import tidy
+from .._formats.sheet import Sheet
+from .._formats.workbook import Workbook, faults_named
+from .._formats.writing import NOTES_HEADER, FilePath
+from .._naming import stored
+from .._notes import Notes
+from .._problems import InputError, unreadable
+from .._progress import Progress, reporting
+from . import mapping_hints
+from .headers import Column, Vocabulary
+from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, is_empty
+
+#: A path, a binary file, or a table of pandas, Polars or Arrow, none of which need be installed.
+Input: TypeAlias = FilePath | IO[bytes] | Any
+#: Begins the sheet of help in the empty register that we wrote.
+HELP_HEADER = "How moonpfd reads the register"
+_MARKS = {
+    "hidden": "hidden, but read like any other",
+    "struck": "struck through, but read like any other",
+    "stale": "formulas were saved without being calculated, so their values may be out of date",
+}
+
+
+@stored
+@dataclass(frozen=True)
+class Source:
+    """A header and the rows under it that are not blank.
+
+    `file` is the path as messages name it, with any sheet. `path` is empty for what is in memory.
+    `delimiter` is None for all but text.
+    """
+
+    path: str
+    file: str
+    header_row: int
+    header: list[str]
+    #: A `Sheet`, unless it has been through a pickle.
+    rows: Sequence[Row]
+    delimiter: str | None
+    #: What was passed over or assumed on the way here.
+    notes: tuple[str, ...] = ()
+    #: The positions in `rows` at which another table starts.
+    breaks: frozenset[int] = frozenset()
+    sha256: str | None = None
+    #: The day from which its serial dates count.
+    epoch: datetime = datetime(1899, 12, 30)
+    #: The texts of each row above a header. Row 0 is the name of the sheet.
+    titles: tuple[tuple[int, tuple[str, ...]], ...] = ()
+    #: How many of its first columns stand as in the file. Others are unfolded, or added.
+    in_place: int = 0
+
+    @property
+    def name(self) -> str:
+        """The `file` without its folder, which differs from one machine to the next."""
+        file, comma, sheet = self.file.partition(", sheet ")
+        return os.path.basename(self.path or file) + comma + sheet
+
+
+class Request(NamedTuple):
+    """What a reader looks for in a source, and what the user has said of it."""
+
+    vocabulary: Vocabulary
+    sheet: str | None = None
+    encoding: str | None = None
+    #: The letters by which a mapping names columns.
+    letters: Collection[str] = ()
+    #: Tidied texts: a row with one of them in a cell is passed over.
+    ignored_rows: Collection[str] = ()
+    progress: Progress | None = None
+    #: Whether a table may have a header alone, as one part of a larger one may.
+    may_be_empty: bool = False
+    #: The sheet that a mapping names. The plant's other documents may be no workbooks.
+    usual_sheet: str | None = None
+    most_rows: int = limits.MAX_ROWS
+
+
+def is_file(given: Input) -> bool:
+    """Tell a path or an open file from a table in memory."""
+    return isinstance(given, str | os.PathLike) or callable(getattr(given, "read", None))
+
+
+def chosen(source: Input, path: FilePath | None) -> Input:
+    """Give a reader's first argument, which may also come under its earlier name."""
+    if (source is None) == (path is None):
+        raise TypeError("give one source: a path, a binary file or a table")
+    return path if source is None else source
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Read a whole file, unless it is too large."""
+    with open(path, "rb") as stream:
+        _check_bytes(os.fspath(path), os.fstat(stream.fileno()).st_size)
+        return _read_stream(os.fspath(path), stream)
+
+
+def _check_bytes(file: str, size: int) -> None:
+    if size > limits.MAX_BYTES:
+        raise unreadable(file, f"is larger than {limits.MAX_BYTES // 10**6} MB; split it")
+
+
+def _read_stream(file: str, stream: IO[bytes]) -> bytes:
+    """Read to the end. A socket or a pipe may give less than is asked for."""
+    if isinstance(stream.read(0), str):
+        raise TypeError(f'{file} is open as text; open it as binary, with "rb"')
+    blocks, size = [], 0
+    while block := stream.read(1 << 24):
+        blocks.append(block)
+        _check_bytes(file, size := size + len(block))
+    return b"".join(blocks)
+
+
+def load(given: Input, request: Request) -> tuple[Source, dict[str, str]]:
+    """Read the table that has some of the known columns, and the header that each letter names."""
+    notes = Notes()
+    source, rows = _open(given, request, notes)
+    layout = Layout(source.file, request.vocabulary, notes, request.letters)
+    layout.add(_without_ignored(rows, source.header_row, request, notes), source.header_row)
+    if not (layout.rows or request.may_be_empty):
+        raise unreadable(source.file, "has no rows under its header", source.header_row)
+    named = [title for title in source.titles if tidy(title[1][0]) not in request.ignored_rows]
+    source = replace(source, header=layout.header, rows=Sheet.of(layout.rows), notes=notes.lines())
+    source = replace(source, breaks=frozenset(layout.breaks), titles=(*named, *layout.titles))
+    in_place = 0 if layout.is_rearranged else len(layout.header)
+    return replace(source, in_place=in_place), layout.lettered
+
+
+def _open(given: Input, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    """Give a source that knows where its header is, and its rows. Content tells a file's kind."""
+    if not is_file(given):
+        source = Source("", frames.NAME, 0, [], [], None)
+        return _open_frame(source, frames.as_frame(given), request, notes)
+    if isinstance(given, str | os.PathLike):
+        file, content = os.fspath(given), read_bytes(given)
+    else:
+        name = getattr(given, "name", None)
+        file = name if isinstance(name, str) else "file"
+        content = _read_stream(file, given)
+    path = os.path.abspath(file) if os.path.isfile(file) else ""
+    source = Source(path, file, 0, [], [], None, sha256=hashlib.sha256(content).hexdigest())
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise unreadable(file, "is an old or password-protected Excel file; save it as XLSX or CSV")
+    if content.startswith(b"PK\x03\x04"):
+        return _open_workbook(source, content, request, notes)
+    if content.startswith(b"PAR1"):
+        frame = frames.read_parquet(file, content, request.most_rows)
+        return _open_frame(source, frame, request, notes)
+    return _open_text(source, delimited.decode(file, content, request.encoding), request, notes)
+
+
+def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    if request.sheet is not None:
+        notes.add("such a table has no sheets, so this is not used", about=request.sheet)
+    rows = _without_empty(frames.sheet_of(source.file, frame, request.most_rows))
+    if not (header_row := _header_of(list(rows[:200]), request)[1]):
+        raise _no_header(source.file, request.vocabulary)
+    return replace(source, header_row=header_row), rows
+
+
+def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tuple[Source, Sheet]:
+    if request.sheet is not None:
+        notes.add("a text file has no sheets, so this is not used", about=request.sheet)
+    starts = {each: delimited.first_rows(text, each) for each in delimited.DELIMITERS}
+    found = {each: _header_of(rows, request) for each, rows in starts.items()}
+
+    def fit(each: str) -> tuple[int, int]:
+        known, number = found[each]
+        return len(known), len(starts[each][number - 1][1]) if number and not known else 0
+
+    delimiter = max(found, key=fit)
+    if not (header_row := found[delimiter][1]):
+        raise _no_header(source.file, request.vocabulary)
+    lines = delimited.rows(source.file, text, delimiter, request.most_rows)
+    rows = _collect(source.file, lines, request)
+    return replace(source, header_row=header_row, delimiter=delimiter), rows
+
+
+def _open_workbook(
+    source: Source, content: bytes, request: Request, notes: Notes
+) -> tuple[Source, Sheet]:
+    with faults_named(source.file):
+        book = Workbook(source.file, content)
+        name, header_row = _find_sheet(source.file, book, request, notes)
+        file = source.file if len(book.sheets) == 1 else f"{source.file}, sheet {name!r}"
+        rows = _collect(file, book.rows(name), request)
+        comments = list(book.comments(name))
+    if comments:
+        notes.add("comments on cells are passed over", *(row for row, _ in comments))
+    for mark, numbers in book.marks.items():
+        if below := [number for number in numbers if number > header_row]:
+            notes.add(_MARKS[mark], *below)
+    for i, header in enumerate(rows[int(np.searchsorted(rows.numbers, header_row))][1]):
+        if isinstance(header, Unreadable):
+            raise unreadable(file, f"the header {header.text!r} {header.fault}", header_row)
+        if i in book.hidden_columns and request.vocabulary.found_in([header]):
+            notes.add("columns that are hidden, but read", about=str(header))
+    source = replace(source, file=file, header_row=header_row, epoch=book.epoch)
+    # A comment on a header may give its unit, as a title may.
+    above = ((row, (text,)) for row, text in comments if text and row <= header_row)
+    return replace(source, titles=((0, (name,)), *above)), rows
+
+
+def _header_of(rows: list[Row], request: Request) -> tuple[set[Column], int]:
+    known, number = find_header(rows, request.vocabulary)
+    return known, number or (first_row_of_words(rows) if request.letters else 0)
+
+
+def _without_ignored(rows: Sheet, header_row: int, request: Request, notes: Notes) -> Sheet:
+    if not request.ignored_rows:
+        return rows
+    is_kept = rows.all_hold(
+        lambda cell: tidy(label(cell)) not in request.ignored_rows, range(len(rows.columns))
+    )
+    is_kept |= rows.numbers == header_row
+    if not is_kept.all():
+        notes.add("passed over, as the mapping says", *rows.numbers[~is_kept].tolist())
+    return rows.take(is_kept)
+
+
+def _without_empty(rows: Sheet) -> Sheet:
+    is_empty = rows.all_hold(is_blank, range(len(rows.columns)))
+    return rows.take(~is_empty) if is_empty.any() else rows
+
+
+def _no_header(file: str, vocabulary: Vocabulary, more: str = "") -> InputError:
+    names = [column.name for column in vocabulary.columns if column.required]
+    message = (
+        f"has no header in its first {HEADER_WITHIN} rows; expected columns such as "
+        f"{', '.join(names)}. Name your own headers with {column_option('HEADER', 'COLUMN')}{more}"
+    )
+    lines = (mapping_hints.as_column(f"HEADER OF {name}", name) for name in names[:5])
+    return unreadable(file, message, mapping="\n".join(lines))
+
+
+def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tuple[str, int]:
+    """Choose among the visible sheets: a hidden one may well be an old copy."""
+    sheet = request.usual_sheet if request.sheet is None else request.sheet
+    if sheet is None:
+        names = [name for name in book.sheets if name not in book.hidden]
+    elif not (names := [name for name in book.sheets if name.casefold() == sheet.casefold()]):
+        raise unreadable(file, f"has no sheet {sheet!r}; its sheets are {book.sheets}")
+    found = {name: _header_of(list(islice(book.rows(name), 1000)), request) for name in names}
+
+    def needed(known: set[Column]) -> int:
+        return sum(column.required for column in known)
+
+    most = max((needed(known) for known, _ in found.values()), default=0)
+    # A list of devices has some of a register's columns, but lacks several that it needs.
+    tables = [
+        name
+        for name in names
+        if found[name][1] and needed(found[name][0]) >= max(most - 1, min(most, 3))
+    ]
+    if not tables:
+        hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
+        hidden += f"({option('sheet')})"
+        raise _no_header(file, request.vocabulary, hidden * bool(book.hidden))
+    if len(tables) > 1:
+        message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
+        raise unreadable(file, message, mapping=mapping_hints.sheet(tables[0]))
+    for name in book.sheets:
+        is_other = sheet is None and name != tables[0] and not book.is_empty(name)
+        if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):
+            notes.add(f"{'hidden ' * (name in book.hidden)}sheets passed over", about=name)
+    return tables[0], found[tables[0]][1]
+
+
+def _collect(file: str, rows: Iterable[Row], request: Request) -> Sheet:
+    rows = reporting(rows, "Reading", None, request.progress)
+    return Sheet.of(_within_limits(file, rows, request.most_rows))
+
+
+def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[Row]:
+    """Give the rows that are not empty, until there are too many."""
+    kept, widest, most = 0, 0, limits.MAX_COLUMNS
+    for number, cells in rows:
+        if len(cells) > most and not all(map(is_blank, cells[most:])):
+            raise unreadable(file, f"has more than {most} columns; remove some", number)
+        if is_empty(cells):
+            continue
+        kept += 1
+        if len(cells) > widest:
+            widest = min(len(cells), most)
+        if kept > most_rows or kept * widest > limits.MAX_CELLS:
+            limits.check_size(file, kept - 2, most_rows, kept * widest)
+        yield number, cells if len(cells) <= most else cells[:most]

@@ -1,1 +1,0 @@
-"""Bytes to cells with units, and back. Nothing here knows of safety functions."""
