@@ -70,7 +70,7 @@ class InputError(ValueError):
         lines = list(gathered(self.problems))
         if len(lines) > _MOST_SHOWN:
             lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more kinds of problem"]
-        if hints := _merged_hints(problem.mapping for problem in self.problems):
+        if hints := merged_hints(problem.mapping for problem in self.problems):
             lines.append(
                 f"These lines of a mapping ({self._option}) would settle it, if they are true:"
             )
@@ -99,7 +99,7 @@ def unreadable(file: str, message: str, row: int | None = None, mapping: str = "
     return InputError(Problem(file, row, None, message, mapping))
 
 
-def _merged_hints(pieces: Iterable[str]) -> list[str]:
+def merged_hints(pieces: Iterable[str]) -> list[str]:
     """Join lines of a mapping into one file, in which no table and no key comes twice."""
     tables: dict[str, dict[str, list[str]]] = {}
     merged: list[str] = []

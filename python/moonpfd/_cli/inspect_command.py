@@ -12,7 +12,7 @@ from .._importer import mapping_hints
 from .._importer.headers import squash
 from .._importer.mapped import options_of
 from .._listing import spans
-from .._problems import InputError
+from .._problems import InputError, merged_hints
 from .._text import aligned, printable
 from . import options, output
 from .inspection import Inspection, inspect
@@ -112,7 +112,7 @@ def _draft(found: Inspection, sheet: str | None) -> Iterator[str]:
             + f"{key} = {mapping_hints.quoted(column['meaning'] or 'ignore')}"
             + _remark(column)
         )
-    if lines := mapping_hints.merged(problem.mapping for problem in found.problems):
+    if lines := merged_hints(problem.mapping for problem in found.problems):
         yield "\n# These would settle what is refused, if they are true:"
         yield from (f"# {printable(line)}" for line in lines)
     yield _MORE
