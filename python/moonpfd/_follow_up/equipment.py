@@ -9,16 +9,15 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from .. import _core
 from .._formats.coded import Places
 from .._formats.numerals import tidy
 from .._importer import mapping_hints
 from .._importer.logs.dated import DatedLog, History, Logged, history_of
-from .._importer.tags import tags_in
+from .._importer.tags import names_a_device, tag_key, tags_in
 from .._notes import Notes
 from .._problems import unreadable
 from .._progress import Progress, reporting
-from .._register.columnar import batches, in_engine, tag_key
+from .._register.columnar import batches, in_engine
 from .._typed.rows import FunctionRows, TypedRow
 from .._typed.table import TypedColumns
 from .._units import DAY
@@ -193,7 +192,7 @@ def _settle_words(equipment: Equipment, device: Device, notes: Notes) -> None:
     """Deal with a tag that has one history, but may stand for several devices."""
     if len(device.places) == 1:
         return
-    is_word = not _core.names_a_device(device.tag)
+    is_word = not names_a_device(device.tag)
     legs: defaultdict[int, dict[str, int]] = defaultdict(dict)
     for place in device.places:
         if leg := equipment.rows[place].leg:

@@ -1,8 +1,11 @@
-"""The devices that one cell names, such as ``PT-1A/B/C`` or ``UV-11,12``."""
+"""What a tag names. Registers, logs, plans, follow-ups and reports all go by this."""
 
 from __future__ import annotations
 
 import re
+from functools import lru_cache
+
+from .._formats.numerals import likeness_key
 
 _SEPARATOR = re.compile(r"\s*(?:[,;/&+]|\sand\s|\sund\s)\s*", re.IGNORECASE)
 _WHOLE_TAG = re.compile(r".*[^\W\d_].*\d.*")
@@ -10,18 +13,36 @@ _RANGE = re.compile(r"(.*\d[ _-]?)([A-Z]) ?(?:-|–|\.\.+|to) ?([A-Z])")
 #: A tag as what comes before its last number, that number, and any letters after it.
 _ENDING = re.compile(r"(.*?)(\d+)(?:([ _./-]?)([^\W\d_]{1,2}))?")
 _SHORT = re.compile(r"(\d*)[ -]?([^\W\d_]{0,2})")
+_SEVERAL = re.compile(r"[,;/&+]|\b(and|to)\b|\d[a-z] ?(-|\.\.) ?[a-z]$|\d ?x\b")
 #: No tag of a plant is this long, and the patterns above would be slow on it.
 _LONGEST = 2000
 
 
+def names_a_device(tag: str) -> bool:
+    """Tell a tag such as "XV-101" from a word such as "Solenoid", which names no one device."""
+    return any(map(str.isdigit, tag))
+
+
+def may_name_several(tidied: str) -> bool:
+    """Tell whether a text has any sign of a list, even of one that `tags_in` cannot write out."""
+    return bool(_SEVERAL.search(tidied))
+
+
+# A log by date comes back to each tag only after all the others, so this must hold them all.
+@lru_cache(maxsize=2**18)
+def tag_key(tag: str) -> str:
+    """Give what all spellings of one tag have in common."""
+    return " ".join(likeness_key(tag))
+
+
 def tags_in(cell: str) -> list[str]:
-    """Give the tags in a cell, in full. A cell that is no such list is one tag."""
+    """Give the tags in a cell, such as ``PT-1A/B/C``, in full. Any other text is one tag."""
     if len(cell) > _LONGEST:
         return [cell]
     if (run := _RANGE.fullmatch(cell)) and run[2] < run[3]:
         return [run[1] + chr(code) for code in range(ord(run[2]), ord(run[3]) + 1)]
     first, *others = (part for part in _parts(cell) if part or not cell.strip(",;/&+ "))
-    if not any(map(str.isdigit, first)):
+    if not names_a_device(first):
         return [cell]
     # In PT-1/A/B, the first stroke is part of the tag.
     if others and first[-1].isdigit() and others[0].isalpha() and f"{first}/{others[0]}" in cell:

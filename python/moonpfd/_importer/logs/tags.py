@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from difflib import SequenceMatcher
-from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -13,11 +12,12 @@ import numpy as np
 
 from ..._formats.cells import label
 from ..._formats.coded import Coded
-from ..._formats.numerals import likeness_key, tidy
+from ..._formats.numerals import tidy
 from .. import mapping_hints
 from ..headers import words_in
 from ..names import Doubt, doubts, is_identifier, settling_lines
 from ..table import Table, Values
+from ..tags import tag_key
 from ..wording import PLANTS
 from .shapes import has_failed
 
@@ -30,14 +30,8 @@ _ALIKE = 0.75
 def device_of(row: Values) -> Any:
     """Give what the rows of one device or campaign have in common."""
     if "tag" in row.values:
-        return row.values.get("name_prefix"), _key(row.values["tag"])
+        return row.values.get("name_prefix"), tag_key(row.values["tag"])
     return tidy(row.values["campaign"]) if "campaign" in row.values else None
-
-
-# A log by date comes back to each tag only after all the others, so this must hold them all.
-@lru_cache(maxsize=2**18)
-def _key(tag: str) -> tuple[str, ...]:
-    return likeness_key(tag)
 
 
 def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
@@ -62,7 +56,7 @@ def _fill_down(table: Table, rows: list[Values]) -> bool:
     blank = [row for row in rows if "tag" not in row.values and "tag" not in row.faults]
     if not blank:
         return False
-    written = Counter(_key(row.values["tag"]) for row in rows if "tag" in row.values)
+    written = Counter(tag_key(row.values["tag"]) for row in rows if "tag" in row.values)
     # One blank among many tags is more likely a gap.
     if max(written.values(), default=0) > 1 or 2 * len(blank) < len(written):
         return False
@@ -76,13 +70,13 @@ def _fill_down(table: Table, rows: list[Values]) -> bool:
 
 
 def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> None:
-    firsts: dict[tuple[str, ...], Values] = {}
+    firsts: dict[str, Values] = {}
     confirmed = set()
     first_spellings: dict[str, str] = {}
     for row in rows:
         tag = row.values["tag"]
         if (first := first_spellings.get(tag)) is None:
-            first = first_spellings[tag] = firsts.setdefault(_key(tag), row).values["tag"]
+            first = first_spellings[tag] = firsts.setdefault(tag_key(tag), row).values["tag"]
         if first != tag and tidy(first) != tidy(tag):
             text = "near-equal tags are taken as one device"
             table.notes.add(text, row.row, about=f"{tag} = {first}")

@@ -18,11 +18,11 @@ from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask, Places
 from ..._formats.numerals import tidy
 from ..table import Table
+from ..tags import may_name_several
 from .sorting import Sorting
 
 _LETTERED = re.compile(r"(.*\d)[ _.-]?([a-z])|(.*[^\W\d_]{2})[ _-]+([a-z])")
 _NUMBERED = re.compile(r"(.*?[^\W\d_].*?)(\d+)")
-_SEVERAL = re.compile(r"[,;/&+]|\b(and|to)\b|\d[a-z] ?(-|\.\.) ?[a-z]$|\d ?x\b")
 _ADVICE = "give each row its leg or, if each is in every channel, set name_confirmed to yes"
 
 
@@ -36,7 +36,7 @@ class _Channel(NamedTuple):
 
 
 def _as_channel(name: str | None) -> _Channel | None:
-    if name is None or _SEVERAL.search(text := tidy(name)):
+    if name is None or may_name_several(text := tidy(name)):
         return None
     is_tag = bool(re.search(r"\d\d|-\d", text)) and not re.search(r"[^\W\d_]{5}", text)
     if found := _LETTERED.fullmatch(text):
@@ -114,7 +114,7 @@ def _marks_in(names: list[str | None]) -> list[str] | None:
     else:
         are_marks = set(marks) == set(ascii_lowercase[: len(marks)])
     # "PT-1A/B" names a whole vote, but "PT-1/A" one channel.
-    lists_others = any(_SEVERAL.search(re.sub(r"(?<=\d)/\w$", "", "".join(own))) for own in parts)
+    lists_others = any(may_name_several(re.sub(r"(?<=\d)/\w$", "", "".join(own))) for own in parts)
     return [mark.upper() for mark in marks] if are_marks and not lists_others else None
 
 

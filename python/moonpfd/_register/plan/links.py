@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
 
-from ... import _core
+from ..._importer.tags import names_a_device, tag_key
 from ..._plant.model import Channel, Model, Shared
 from ..._plant.part import distinct_parts
 from ..._plant.roles import channels_of
-from ..columnar import tag_key
 
 #: A function's position, and that of one of its groups.
 GroupAt: TypeAlias = tuple[int, int]
@@ -19,11 +18,7 @@ _Item = TypeVar("_Item", bound=Hashable)
 
 def tag_of(channel: Channel) -> str | None:
     """Give the key of a channel's tag, if that names one device and not a kind."""
-    return (
-        tag_key(channel.name)
-        if channel.name and _core.names_a_device(tag_key(channel.name))
-        else None
-    )
+    return tag_key(channel.name) if channel.name and names_a_device(tag_key(channel.name)) else None
 
 
 def tags_in(group: Model) -> set[str]:
