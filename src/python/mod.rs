@@ -2,6 +2,7 @@
 
 mod arrays;
 mod assessment;
+mod columns;
 mod fields;
 mod model;
 mod planning;
@@ -63,13 +64,15 @@ mod _core {
     #[pymodule_export]
     use super::assessment::{Mission, assess_all};
     #[pymodule_export]
+    use super::columns::register_columns;
+    #[pymodule_export]
     use super::fields::fields_of;
     #[pymodule_export]
     use super::model::{Node, Test};
     #[pymodule_export]
     use super::planning::{best_among, curvature};
     #[pymodule_export]
-    use super::register::{Assessed, Functions, names_a_device};
+    use super::register::{Assessed, Functions};
     #[pymodule_export]
     use super::study::{Measure, Study};
     #[pymodule_export]

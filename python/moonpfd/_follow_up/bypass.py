@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays.convert import Floats
 from .._formats.numerals import tidy
-from .._register.columnar import tag_key
+from .._importer.tags import tag_key
 from .._typed.rows import FunctionRows, TypedRow
 from .._typed.table import TypedColumns
 from .._units import YEAR

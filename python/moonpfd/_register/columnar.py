@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .. import _core
 from .._formats.coded import objects
-from .._formats.numerals import likeness_key, tidy
-from .._importer.registers.columns import TARGETS
+from .._formats.numerals import tidy
+from .._importer.tags import names_a_device, tag_key
 from .._notes import Notes
 from .._plant.model import Series
 from .._text import encodable
+from .._typed.columns import DECLARED, FIGURES, TARGETS, WORDS
 from .._typed.rows import FunctionRows
-from .._typed.table import FIGURES, WORDS, TypedColumns
+from .._typed.table import TypedColumns
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000
@@ -52,24 +52,20 @@ def targets_of(function: Any) -> Targets:
     )
 
 
-@lru_cache(maxsize=4096)
-def tag_key(tag: str) -> str:
-    """Give what all spellings of one tag have in common."""
-    return " ".join(likeness_key(tag))
+def _name(text: str) -> tuple[str, str]:
+    return encodable(text), encodable(tidy(text))
 
 
-#: How the cells of the columns of text go to the engine. A name has its key beside it.
-_TEXTS: dict[str, Callable[[str], Any]] = {
-    "group": lambda text: (encodable(text), encodable(tidy(text))),
-    "tag": lambda text: (encodable(text), encodable(tag_key(text))),
-    "leg": lambda text: encodable(tidy(text)),
-    "kind": encodable,
-    "source": encodable,
-}
+def _tag(text: str) -> tuple[str, str, bool]:
+    return encodable(text), encodable(tag_key(text)), names_a_device(text)
+
+
+#: How the cells of the columns of text go to the engine, which compares names only by their keys.
+_TEXTS: dict[str, Callable[[str], Any]] = {"Name": _name, "Tag": _tag, "Text": encodable}
 
 
 def _converted(name: str, cells: list[Any]) -> list[Any]:
-    convert = _TEXTS.get(name)
+    convert = _TEXTS.get(DECLARED[name].sort)
     return [convert(cell) if convert and cell is not None else cell for cell in cells]
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._importer.registers.columns import TARGETS
 from .._plant.model import Channel, FixedPFD, Series, Shared, Vote
 from .._plant.part import with_values
 from .._plant.roles import tests_of
+from .._typed.columns import TARGETS
 from .._typed.rows import FunctionRows, TypedRow
 from .columnar import ModelOnly, targets_of
 from .function import Position, SafetyFunction, built, is_as_made

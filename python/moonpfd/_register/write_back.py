@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from .._formats.cells import Cell
-from .._importer.registers.columns import OF_FUNCTION, as_cell
+from .._importer.registers.columns import as_cell
 from .._importer.registers.reading import open_table
 from .._importer.source import Source
+from .._typed.columns import OF_FUNCTION
 from .._typed.rows import FunctionRows, TypedRow
 from .._warnings import ModelWarning, warn
 from .edits import present_rows

@@ -2,58 +2,48 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections import namedtuple
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from .._naming import stored
+from .columns import OF_ROWS
+
+#: Pickles of release 0.3 hold these by position. Later ones give the names, so this never grows.
+_BY_POSITION = """place row group architecture tag leg kind source shared cross_check
+    beta_multiplier on_detection device_type capability certified_sil lambda_du lambda_dd lambda_s
+    beta beta_d mttr mrt test_interval test_coverage test_duration test_cost first_test
+    partial_interval partial_coverage partial_cost lifetime fixed_pfd fixed_pfh
+    lambda_du_before_follow_up follow_up_factor follow_up_failures"""
+_FIELDS = tuple(dict.fromkeys((*_BY_POSITION.split(), *OF_ROWS)))
+
+if TYPE_CHECKING:
+
+    class _Cells(tuple[Any, ...]):
+        _fields: ClassVar[tuple[str, ...]]
+
+        def __getattr__(self, name: str) -> Any: ...
+        def _replace(self, **cells: Any) -> Self: ...
+        @classmethod
+        def _make(cls, cells: Iterable[Any]) -> Self: ...
+
+else:
+    _Cells = namedtuple("_Cells", _FIELDS, defaults=[None] * len(_FIELDS))
 
 
 @stored
-class TypedRow(NamedTuple):
+class TypedRow(_Cells):
     """A device in each leg of a vote or in one of them, or else a certificate. None is a blank.
 
-    Pickles hold the fields by position, so new ones go last.
+    It has a field for each column. `place` is its position among the source's rows, and `row` its
+    number in the file. `architecture` is M, N, and whether the vote has a D.
     """
 
-    #: Its position among the source's rows, and its number in the file.
-    place: int
-    row: int
-    group: str
-    #: M, N, and whether the vote has a D.
-    architecture: tuple[int, int, bool] | None = None
-    tag: str | None = None
-    leg: str | None = None
-    kind: str | None = None
-    source: str | None = None
-    shared: bool | None = None
-    cross_check: bool | None = None
-    beta_multiplier: float | str | None = None
-    on_detection: str | None = None
-    device_type: str | None = None
-    capability: int | None = None
-    certified_sil: int | None = None
-    #: Blank only in a certificate.
-    lambda_du: float | None = None
-    lambda_dd: float | None = None
-    lambda_s: float | None = None
-    beta: float | None = None
-    beta_d: float | None = None
-    mttr: float | None = None
-    mrt: float | None = None
-    test_interval: float | None = None
-    test_coverage: float | None = None
-    test_duration: float | None = None
-    test_cost: float | None = None
-    first_test: float | None = None
-    partial_interval: float | None = None
-    partial_coverage: float | None = None
-    partial_cost: float | None = None
-    lifetime: float | None = None
-    fixed_pfd: float | None = None
-    fixed_pfh: float | None = None
-    #: Where a follow-up has updated `lambda_du`: what it was, its factor, and its kind's failures.
-    lambda_du_before_follow_up: float | None = None
-    follow_up_factor: float | None = None
-    follow_up_failures: float | None = None
+    __slots__ = ()
+
+    def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
+        cells = {name: cell for name, cell in zip(_FIELDS, self, strict=True) if cell is not None}
+        return (), cells
 
 
 @stored

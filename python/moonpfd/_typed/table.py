@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._formats.coded import Coded, Places, objects
+from .columns import FIGURES, WORDS
 from .rows import FunctionRows, TypedRow
 
-FIGURES = TypedRow._fields[TypedRow._fields.index("lambda_du") :]
-WORDS = TypedRow._fields[2 : -len(FIGURES)]
 _OF_FUNCTIONS = [name for name in FunctionRows._fields if name != "rows"]
 
 

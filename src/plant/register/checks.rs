@@ -1,7 +1,8 @@
 //! The cells of a row that make no sense together, and what its blanks are taken to mean.
 
+use super::columns::Row;
 use super::findings::Findings;
-use super::row::{Row, is_positive};
+use super::row::is_positive;
 use crate::plant::verdict::bands::Demand;
 use crate::plant::verdict::targets::Targets;
 
@@ -63,15 +64,15 @@ pub fn check_certificate(row: &Row, place: usize, targets: &Targets, findings: &
     }
     if row.is_redundant() {
         findings.note("a certificate's figure is taken as that of the whole vote", &[place]);
-    } else if row.n > 1 {
+    } else if row.n() > 1 {
         findings.note("a certificate's figure is counted once for each channel", &[place]);
     }
 }
 
 pub fn note_blanks(row: &Row, place: usize, findings: &mut Findings) {
-    if row.has_switch_over {
+    if row.architecture.is_some_and(|vote| vote.has_switch_over) {
         let text = "read as the plain vote, whose switch-over is taken never to fail";
-        findings.note_about(text, &[place], format!("{}oo{}D", row.m, row.n));
+        findings.note_about(text, &[place], format!("{}oo{}D", row.m(), row.n()));
     }
     let mut note = |text| findings.note(text, &[place]);
     if !is_positive(row.lambda_du) {
@@ -79,7 +80,7 @@ pub fn note_blanks(row: &Row, place: usize, findings: &mut Findings) {
     } else if is_positive(row.mttr) && row.mrt.is_none() {
         note("an mttr but no mrt, so what a test finds is taken to be repaired at once");
     }
-    if row.m > 1 && is_positive(row.lambda_s) && row.mttr.is_none() {
+    if row.m() > 1 && is_positive(row.lambda_s) && row.mttr.is_none() {
         note("no mttr, so safe failures trip this vote only by a common cause");
     }
     if !row.is_redundant() {

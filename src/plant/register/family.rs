@@ -6,8 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::function::Function;
-use super::row::{Rate, Row, names_a_device};
-use crate::plant::model::beta::Multiplier;
+use super::row::Rate;
 
 /// So many at a time fill the engine's vectors, and still leave work for every thread.
 const MOST_MEMBERS: usize = 400;
@@ -42,63 +41,17 @@ fn describe(function: &Function, shape: &mut Vec<u64>) {
     shape.extend([bits(function.mission), targets.demand() as u64, targets.pfh.is_some().into()]);
     let kinds: Vec<_> = rows.iter().map(|row| row.kind.as_deref().map(str::to_lowercase)).collect();
     for (row, kind) in rows.iter().zip(&kinds) {
-        // Without a rest pattern, a new column cannot be forgotten here.
-        let Row {
-            group,
-            tag,
-            leg,
-            m,
-            n,
-            shared,
-            cross_check,
-            beta,
-            beta_d,
-            beta_multiplier,
-            trips_on_detection,
-            mttr,
-            mrt,
-            test_interval,
-            test_coverage,
-            test_duration,
-            first_test,
-            partial_interval,
-            partial_coverage,
-            lifetime,
-            test_cost,
-            partial_cost,
-            lambda_du: _,
-            lambda_dd: _,
-            lambda_s: _,
-            fixed_pfd: _,
-            fixed_pfh: _,
-            kind: _,
-            source: _,
-            has_switch_over: _,
-            device_type: _,
-            capability: _,
-            certified_sil: _,
-            template_place: _,
-        } = row;
-        let times =
-            [mttr, mrt, test_interval, test_duration, first_test, partial_interval, lifetime];
-        let others = [beta, beta_d, test_coverage, partial_coverage, test_cost, partial_cost];
-        shape.extend(times.into_iter().chain(others).map(|&cell| bits(cell)));
-        shape.push(match beta_multiplier {
-            Some(Multiplier::Factor(factor)) => factor.get().to_bits(),
-            Some(Multiplier::Pds) => f64::INFINITY.to_bits(),
-            None => u64::MAX,
-        });
-        let is_device = tag.as_ref().map(|tag| names_a_device(&tag.text));
+        let fixed = row.cells().filter(|(column, _)| !column.is_free_in_families);
+        shape.extend(fixed.map(|(_, bits)| bits.unwrap_or(u64::MAX)));
+        let (tag, leg) = (&row.tag, &row.leg);
         let rates = Rate::ALL.map(|rate| row.cell(rate).map(|cell| cell > 0.0));
-        let flags = [*shared, *cross_check, Some(*trips_on_detection), is_device];
-        let digit = |flag: Option<bool>| flag.map_or(2, u64::from);
-        shape.push(flags.into_iter().chain(rates).fold(0, |all, flag| 3 * all + digit(flag)));
-        shape.extend([*m as u64, *n as u64]);
+        let flags = rates.into_iter().chain([tag.as_ref().map(|tag| tag.is_device)]);
+        shape.push(flags.fold(0, |all, flag| 3 * all + flag.map_or(2, u64::from)));
 
         // Names count by which are equal, and by their order, in which parts are paired.
         let tags = || rows.iter().map(|row| row.tag.as_ref());
         shape.extend([
-            rows.iter().take_while(|other| other.group.key != group.key).count() as u64,
+            rows.iter().take_while(|other| other.group_key() != row.group_key()).count() as u64,
             rank(tag.as_ref().map(|tag| &tag.text), tags().map(|tag| tag.map(|tag| &tag.text))),
             rank(tag.as_ref().map(|tag| &tag.key), tags().map(|tag| tag.map(|tag| &tag.key))),
             rank(leg.as_ref(), rows.iter().map(|row| row.leg.as_ref())),

@@ -1,9 +1,9 @@
 //! From the rows of one function to its model and its mission.
 
 use super::checks::{check_certificate, check_device, note_blanks};
+use super::columns::Row;
 use super::findings::Findings;
 use super::group::{Position, groups};
-use super::row::Row;
 use crate::Result;
 use crate::plant::model::tree::Model;
 use crate::plant::verdict::targets::Targets;

@@ -1,8 +1,8 @@
 //! The rows that make one vote, as its legs.
 
+use super::columns::Row;
 use super::findings::Findings;
 use super::parts;
-use super::row::{Row, names_a_device};
 use crate::Result;
 use crate::plant::compile::pairing::classes;
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
@@ -38,7 +38,7 @@ pub fn groups(rows: &[Row]) -> Vec<Group<'_>> {
     for (place, row) in rows.iter().enumerate() {
         let mut own = groups.len();
         if row.joins() {
-            own = *votes.entry((&row.group.key, row.m, row.n)).or_insert(own);
+            own = *votes.entry((row.group_key(), row.m(), row.n())).or_insert(own);
         }
         if own == groups.len() {
             groups.push(Group { rows, places: Vec::new() });
@@ -60,7 +60,7 @@ impl Group<'_> {
     /// Whether its one row on its own is the whole vote.
     pub fn is_one_plain_row(&self) -> bool {
         let first = self.first();
-        let has_legs = first.own_leg().is_some() || (first.shared == Some(true) && first.n > 1);
+        let has_legs = first.own_leg().is_some() || (first.shared == Some(true) && first.n() > 1);
         self.places.len() == 1 && (first.is_certificate() || !has_legs)
     }
 
@@ -88,17 +88,18 @@ impl Group<'_> {
             return row.shared == Some(true);
         }
         let said = self.with_tag_of(row).filter_map(|(_, other)| other.shared).max();
-        let by_tag = row.tag.as_ref().is_some_and(|tag| names_a_device(&tag.text));
+        let by_tag = row.tag.as_ref().is_some_and(|tag| tag.is_device);
         self.is_in_several_legs(row) && said.unwrap_or(by_tag)
     }
 
     pub fn check(&self, findings: &mut Findings) {
         let (first, named) = (self.first(), self.leg_names().len());
-        if named > 0 && named != first.n {
+        if named > 0 && named != first.n() {
             let message = format!(
                 "names {named} of the {} legs of '{}'; give rows for each leg, or leave it blank for a \
                  device that every leg has",
-                first.n, first.group.text
+                first.n(),
+                first.group_name()
             );
             findings.fault(self.places[0], "leg", message);
         }
@@ -126,7 +127,7 @@ impl Group<'_> {
         }
         if self.places.len() > 1 {
             let text = "joined into one vote, with their devices in series in its legs";
-            findings.note_about(text, &self.places, &first.group.text);
+            findings.note_about(text, &self.places, first.group_name());
         }
         let mut legs = self.legs(mission, findings)?;
         let position = |place: &usize| {
@@ -137,14 +138,14 @@ impl Group<'_> {
         };
         let positions = self.places.iter().map(position).collect();
 
-        let mut voting = Voting::from(Vote::new(first.m as f64, Vec::new()));
+        let mut voting = Voting::from(Vote::new(first.m() as f64, Vec::new()));
         let differing = "the legs differ in beta, so the highest holds for all";
         voting.beta = self.beta(&legs, |row| row.beta, differing, findings);
         let differing = "the legs differ in beta_d, so the highest holds for all";
         voting.beta_detected = self.beta(&legs, |row| row.beta_d, differing, findings);
         voting.multiplier = self.multiplier(findings);
         voting.cross_check = self.own_rows().all(|(_, row)| row.cross_check != Some(false));
-        voting.name = Some(first.group.text.clone());
+        voting.name = Some(first.group_name().into());
         let mut betas = voting.beta.values().iter().chain(voting.beta_detected.values());
         if betas.any(|beta| beta.get() > 0.0) {
             self.fill_up(&mut legs, findings)?;
@@ -157,7 +158,7 @@ impl Group<'_> {
                 Model::series(models)?
             });
         }
-        voting.members = voting.members.iter().cycle().take(first.n).cloned().collect();
+        voting.members = voting.members.iter().cycle().take(first.n()).cloned().collect();
         Ok((Model::voting(voting)?, positions))
     }
 
@@ -216,7 +217,7 @@ impl Group<'_> {
 
     fn note_sharing(&self, place: usize, has_named_legs: bool, findings: &mut Findings) {
         let row = &self.rows[place];
-        let Some(tag) = row.tag.as_ref().filter(|tag| names_a_device(&tag.text)) else { return };
+        let Some(tag) = row.tag.as_ref().filter(|tag| tag.is_device) else { return };
         if row.shared.is_some() || self.with_tag_of(row).any(|(_, other)| other.shared.is_some()) {
             return;
         }
@@ -267,7 +268,7 @@ impl Group<'_> {
 
     /// The highest that its rows give, where a blank is 1.
     fn multiplier(&self, findings: &mut Findings) -> Multiplier {
-        let (m, n) = (self.first().m, self.first().n);
+        let (m, n) = (self.first().m(), self.first().n());
         let of_row = |(_, row): (usize, &Row)| row.beta_multiplier.clone();
         let all: Vec<_> = self
             .own_rows()

@@ -4,7 +4,9 @@
 //! they go to all threads.
 
 pub(crate) mod assessment;
+pub(crate) mod cell;
 mod checks;
+pub(crate) mod columns;
 pub(crate) mod examination;
 mod family;
 mod figures;
@@ -13,6 +15,6 @@ pub(crate) mod function;
 pub(crate) mod group;
 mod parts;
 mod review;
-pub(crate) mod row;
+mod row;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,7 @@
 //! The model of one row on its own.
 
-use super::row::{Rate, Row};
+use super::columns::Row;
+use super::row::Rate;
 use crate::Result;
 use crate::plant::model::beta::Beta;
 use crate::plant::model::channel::{Channel, ProofTest, Timing};
@@ -35,7 +36,7 @@ pub fn device(row: &Row, mission: Option<f64>) -> Device {
         safe_rate: row.value(Rate::Safe).unwrap_or(0.0.into()),
         mttr: or_zero(row.mttr),
         mrt: or_zero(row.mrt),
-        trips_on_detection: row.trips_on_detection,
+        trips_on_detection: row.trips_on_detection(),
         device_type: row.device_type,
         capability: row.capability.into_iter().chain(row.certified_sil).min(),
         name: row.tag.as_ref().map(|tag| tag.text.clone()),
@@ -53,33 +54,33 @@ pub fn no_device() -> Device {
 
 /// The figure is that of a whole redundant vote, and of each channel of any other.
 pub fn certificate(row: &Row) -> Result<Model> {
-    let name = Some(row.group.text.clone());
+    let name = Some(row.group_name().into());
     let stands_on_its_vote = row.certified_sil.is_none();
     let one = Model::certificate(Certificate {
         pfd: row.value(Rate::CertifiedPfd).unwrap_or(0.0.into()),
         pfh: row.value(Rate::CertifiedPfh),
         sil: row.certified_sil,
         capability: row.capability,
-        fault_tolerance: stands_on_its_vote.then_some(row.n.saturating_sub(row.m)),
+        fault_tolerance: stands_on_its_vote.then_some(row.n().saturating_sub(row.m())),
         device_type: row.device_type.filter(|_| stands_on_its_vote),
         name: name.clone(),
     })?;
-    if row.is_redundant() || row.n == 1 {
+    if row.is_redundant() || row.n() == 1 {
         Ok(one)
     } else {
-        Model::named_series(vec![one; row.n], name)
+        Model::named_series(vec![one; row.n()], name)
     }
 }
 
 /// The vote of a row as if no other joined it, or just its device if that is not in every leg.
 pub fn alone(row: &Row, mission: Option<f64>) -> Result<Model> {
     let is_one_device = row.own_leg().is_some() || row.shared == Some(true);
-    let (m, n) = if is_one_device { (1, 1) } else { (row.m, row.n) };
+    let (m, n) = if is_one_device { (1, 1) } else { (row.m(), row.n()) };
     let mut voting =
         Voting::from(Vote::new(m as f64, vec![Model::device(device(row, mission))?; n]));
     voting.beta = Beta::All(row.beta.unwrap_or(0.0).into());
     voting.beta_detected = Beta::All(row.beta_d.unwrap_or(0.0).into());
     voting.multiplier = row.beta_multiplier.clone().unwrap_or(voting.multiplier);
-    voting.name = Some(row.group.text.clone());
+    voting.name = Some(row.group_name().into());
     Model::voting(voting)
 }

@@ -1,8 +1,9 @@
 //! All that a reader has to say of a function, before any figure is asked for.
 
+use super::columns::Row;
 use super::findings::Findings;
 use super::function::{Built, Function};
-use super::row::{Row, is_positive};
+use super::row::is_positive;
 use crate::plant::verdict::assumptions::Assumption;
 
 impl Function {
@@ -81,7 +82,7 @@ impl Function {
                 Assumption::Paired(vote, causes) => {
                     let text = "nothing says which devices of the legs share a common cause (kind \
                                 would), so the least favourable are paired";
-                    let rows = places(&|row| row.group.text == *vote);
+                    let rows = places(&|row| row.group_name() == vote);
                     causes.iter().for_each(|parts| findings.note_about(text, &rows, parts.join(" with ")));
                 }
                 _ => {}

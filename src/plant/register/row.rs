@@ -1,57 +1,8 @@
-//! One row of a register: a device in each leg of a vote or in one of them, or else a certificate.
+//! What the cells of one row say together.
 
-use crate::plant::model::beta::Multiplier;
-use crate::plant::model::device::DeviceType;
+use super::cell::OnDetection;
+use super::columns::Row;
 use crate::plant::model::value::Value;
-
-/// A name as it was typed, and what all its spellings have in common.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Name {
-    pub text: String,
-    pub key: String,
-}
-
-/// The columns of the manual's page on files, in hours. `None` is a blank cell.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Row {
-    pub group: Name,
-    pub tag: Option<Name>,
-    /// The key of its leg's name.
-    pub leg: Option<String>,
-    pub kind: Option<String>,
-    pub source: Option<String>,
-    pub m: usize,
-    pub n: usize,
-    /// Whether the vote was written with a D.
-    pub has_switch_over: bool,
-    pub shared: Option<bool>,
-    pub cross_check: Option<bool>,
-    pub beta: Option<f64>,
-    pub beta_d: Option<f64>,
-    pub beta_multiplier: Option<Multiplier>,
-    pub lambda_du: Option<f64>,
-    pub lambda_dd: Option<f64>,
-    pub lambda_s: Option<f64>,
-    pub trips_on_detection: bool,
-    pub mttr: Option<f64>,
-    pub mrt: Option<f64>,
-    pub test_interval: Option<f64>,
-    pub test_coverage: Option<f64>,
-    pub test_duration: Option<f64>,
-    pub test_cost: Option<f64>,
-    pub first_test: Option<f64>,
-    pub partial_interval: Option<f64>,
-    pub partial_coverage: Option<f64>,
-    pub partial_cost: Option<f64>,
-    pub lifetime: Option<f64>,
-    pub device_type: Option<DeviceType>,
-    pub capability: Option<u8>,
-    pub certified_sil: Option<u8>,
-    pub fixed_pfd: Option<f64>,
-    pub fixed_pfh: Option<f64>,
-    /// In a row that stands for those of a whole family, its place. Its rates are then parameters.
-    pub template_place: Option<usize>,
-}
 
 /// The cells in which the rows of a family differ.
 #[derive(Debug, Clone, Copy)]
@@ -92,17 +43,39 @@ impl Row {
         })
     }
 
+    /// How many legs of its vote must work. A blank vote is a 1oo1.
+    pub fn m(&self) -> usize {
+        self.architecture.map_or(1, |vote| vote.m)
+    }
+
+    /// How many legs its vote has.
+    pub fn n(&self) -> usize {
+        self.architecture.map_or(1, |vote| vote.n)
+    }
+
+    pub fn group_name(&self) -> &str {
+        self.group.as_ref().map_or("", |group| &group.text)
+    }
+
+    pub fn group_key(&self) -> &str {
+        self.group.as_ref().map_or("", |group| &group.key)
+    }
+
+    pub fn trips_on_detection(&self) -> bool {
+        self.on_detection == Some(OnDetection::Trip)
+    }
+
     pub fn is_certificate(&self) -> bool {
         self.lambda_du.is_none()
     }
 
     pub fn is_redundant(&self) -> bool {
-        self.m < self.n
+        self.m() < self.n()
     }
 
     /// Whether it makes one vote with the other rows of its group. In series, that changes nothing.
     pub fn joins(&self) -> bool {
-        !self.is_certificate() && (self.is_redundant() || (self.leg.is_some() && self.n > 1))
+        !self.is_certificate() && (self.is_redundant() || (self.leg.is_some() && self.n() > 1))
     }
 
     /// Its leg, where its vote has legs to tell apart.
@@ -117,15 +90,10 @@ impl Row {
 
     /// Whether a detected failure leaves it failed while the process runs.
     pub fn has_alarms(&self) -> bool {
-        is_positive(self.lambda_dd) && !self.trips_on_detection
+        is_positive(self.lambda_dd) && !self.trips_on_detection()
     }
 }
 
 pub fn is_positive(cell: Option<f64>) -> bool {
     cell.is_some_and(|value| value > 0.0)
-}
-
-/// Whether a tag names one device, as "XV-101" does, and not a kind, as "Solenoid" does.
-pub fn names_a_device(tag: &str) -> bool {
-    tag.chars().any(char::is_numeric)
 }

@@ -1,10 +1,11 @@
 //! Rows against closed forms, and against the models that an engineer would build by hand.
 
 use super::assessment::{Assessed, Options};
+use super::cell::{Architecture, Name, OnDetection, Tag};
+use super::columns::Row;
 use super::examination::{Examined, examine};
 use super::function::Function;
 use super::group::Position;
-use super::row::{Name, Row};
 use crate::Control;
 use crate::plant::model::tree::{Kind, Voting};
 use crate::plant::{Demand, DeviceType, Multiplier, Outcome, Route, Targets};
@@ -15,17 +16,32 @@ const RATE: f64 = 1e-13;
 /// The PFD of one device with that rate and yearly tests.
 const UNIT: f64 = RATE * YEAR / 2.0;
 
-fn name(text: &str) -> Name {
-    Name { text: text.into(), key: text.into() }
+fn name(text: &str) -> Option<Name> {
+    Some(Name { text: text.into(), key: text.into() })
+}
+
+fn tag(text: &str) -> Tag {
+    Tag { text: text.into(), key: text.into(), is_device: text.contains('-') }
+}
+
+fn vote(m: usize, n: usize) -> Option<Architecture> {
+    Some(Architecture { m, n, has_switch_over: false })
 }
 
 fn row(m: usize, n: usize) -> Row {
     let (lambda_du, test_interval, beta) = (Some(RATE), Some(YEAR), (m < n).then_some(0.1));
-    Row { group: name("valves"), m, n, lambda_du, test_interval, beta, ..Row::default() }
+    Row {
+        group: name("valves"),
+        architecture: vote(m, n),
+        lambda_du,
+        test_interval,
+        beta,
+        ..Row::default()
+    }
 }
 
-fn in_leg(leg: &str, tag: &str) -> Row {
-    Row { leg: Some(leg.into()), tag: Some(name(tag)), ..row(1, 2) }
+fn in_leg(leg: &str, device: &str) -> Row {
+    Row { leg: Some(leg.into()), tag: Some(tag(device)), ..row(1, 2) }
 }
 
 fn certificate(m: usize, n: usize) -> Row {
@@ -101,8 +117,8 @@ fn every_cell_reaches_the_figure() {
     for (own, units) in [
         (Row { mrt: Some(YEAR / 4.0), ..row(1, 1) }, 1.5),
         (detected.clone(), 3.0),
-        (Row { trips_on_detection: true, ..detected.clone() }, 1.0),
-        (Row { m: 1, n: 2, beta: Some(0.1), beta_d: Some(0.3), ..detected }, 0.7),
+        (Row { on_detection: Some(OnDetection::Trip), ..detected.clone() }, 1.0),
+        (Row { architecture: vote(1, 2), beta: Some(0.1), beta_d: Some(0.3), ..detected }, 0.7),
         (
             Row { partial_interval: Some(YEAR / 2.0), partial_coverage: Some(0.5), ..row(1, 1) },
             0.75,
@@ -164,11 +180,19 @@ fn rows_of_one_group_and_vote_are_one_vote() {
     );
     assert_notes(&function(&rows), &["joined", "whole vote"]);
     assert_pfd(
-        &function(&[in_leg("a", "x"), in_leg("b", "y")].map(|own| Row { n: 1, beta: None, ..own })),
+        &function(&[in_leg("a", "x"), in_leg("b", "y")].map(|own| Row {
+            architecture: vote(1, 1),
+            beta: None,
+            ..own
+        })),
         2.0,
     );
     assert_pfd(
-        &function(&[in_leg("a", "x"), in_leg("b", "y")].map(|own| Row { m: 2, beta: None, ..own })),
+        &function(&[in_leg("a", "x"), in_leg("b", "y")].map(|own| Row {
+            architecture: vote(2, 2),
+            beta: None,
+            ..own
+        })),
         2.0,
     );
 }
@@ -240,7 +264,7 @@ fn one_devices_tag_in_several_legs_is_one_device() {
     assert_notes(&legs("SOV-1", [None, Some(true)]), &[]);
     assert_eq!(assessed(&legs("SOV-1", [None; 2]), Some(Route::Iec61511)).verdict.sil, 2);
 
-    let unnamed = |shared| Row { shared, tag: Some(name("SOV-1")), ..row(1, 2) };
+    let unnamed = |shared| Row { shared, tag: Some(tag("SOV-1")), ..row(1, 2) };
     let beside = |own| function(&[own, in_leg("a", "valve"), in_leg("b", "valve")]);
     assert_pfd(&beside(unnamed(Some(true))), 1.1);
     assert_pfd(&beside(unnamed(None)), 0.2);
@@ -257,18 +281,23 @@ fn one_devices_tag_in_several_legs_is_one_device() {
         source: Some("vendor".into()),
         kind: Some("solenoid".into()),
         test_cost: Some(9.0),
-        tag: Some(Name { text: "sov 1".into(), ..name("SOV-1") }),
+        tag: Some(Tag { text: "sov 1".into(), ..tag("SOV-1") }),
         ..b.clone()
     };
     assert_pfd(&function(&[a.clone(), described]), 1.0);
     let differing = function(&[a.clone(), Row { lambda_du: Some(2.0 * RATE), ..b.clone() }]);
     assert_pfd(&differing, 3.0);
     assert_notes(&differing, &["one shared device", "other figures", "takes no part"]);
-    let two_of_three =
-        [a.clone(), b, in_leg("c", "SOV-2")].map(|own| Row { n: 3, m: 2, beta: Some(0.0), ..own });
+    let two_of_three = [a.clone(), b, in_leg("c", "SOV-2")].map(|own| Row {
+        architecture: vote(2, 3),
+        beta: Some(0.0),
+        ..own
+    });
     assert_pfd(&function(&two_of_three), 1.0);
     assert!(
-        assessed(&function(&two_of_three.map(|own| Row { m: 1, ..own })), None).verdict.pfd_avg
+        assessed(&function(&two_of_three.map(|own| Row { architecture: vote(1, 3), ..own })), None)
+            .verdict
+            .pfd_avg
             < 1e-6 * UNIT
     );
     assert_eq!(
@@ -364,7 +393,13 @@ fn what_blanks_are_taken_to_mean_is_said() {
     let eight = Some(8.0);
     let detected = Row { lambda_dd: Some(RATE), mttr: eight, mrt: eight, ..row(1, 2) };
     let cases: [(Row, &[&str]); 13] = [
-        (Row { has_switch_over: true, ..row(1, 2) }, &["switch-over"]),
+        (
+            Row {
+                architecture: Some(Architecture { m: 1, n: 2, has_switch_over: true }),
+                ..row(1, 2)
+            },
+            &["switch-over"],
+        ),
         (Row { lambda_du: Some(0.0), ..row(1, 1) }, &["rate is 0"]),
         (Row { mttr: eight, ..row(1, 1) }, &["no mrt"]),
         (Row { lambda_s: Some(RATE), ..row(2, 2) }, &["no mttr"]),
@@ -421,7 +456,11 @@ fn a_verified_function_has_its_pfh_and_its_trips() {
 #[test]
 fn two_shared_devices_with_equal_figures_stay_two() {
     let rows = [("a", "SOV-1"), ("b", "SOV-2"), ("b", "SOV-1"), ("c", "SOV-2")];
-    let rows = rows.map(|(leg, tag)| Row { m: 2, n: 3, beta: Some(0.0), ..in_leg(leg, tag) });
+    let rows = rows.map(|(leg, tag)| Row {
+        architecture: vote(2, 3),
+        beta: Some(0.0),
+        ..in_leg(leg, tag)
+    });
     assert_pfd(&function(&rows), 2.0);
     let lone = |n| assessed(&function(&[Row { shared: Some(true), ..row(1, n) }]), None).rows[0];
     assert_eq!([1, 2].map(|n| lone(n).line.is_whole), [true, false]);

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._formats.cells import Cell, Formatted, as_text, label
 from ..._formats.numerals import tidy
+from ..._typed.columns import DECLARED
 from ..._units import MONTH, YEAR
 from ..._vote.notation import parse_architecture
 from ..headers import Shapes, Vocabulary
@@ -30,9 +31,6 @@ VERIFYING = frozenset(
     {"demand", "lambda_s", "lambda_sd", "lambda_su", "device_type", "capability"}
     | {"on_detection", "source", "fixed_pfh", "certified_sil"}
 )
-TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
-#: What belongs to a function, and not to one of its rows.
-OF_FUNCTION = ("mission", *TARGETS, "demand")
 #: Columns that registers often have, and that look like known ones without being them.
 HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
 
@@ -104,20 +102,27 @@ def _multiplier(cell: Cell) -> float | str:
     return factor
 
 
+_BY_SORT: dict[str, Parser] = {
+    "Vote": _architecture,
+    "Flag": yes_or_no,
+    "Multiplier": _multiplier,
+    "Level": _level,
+    "TargetLevel": _target,
+    "RiskReduction": _risk_reduction,
+    "ProbabilityLimit": _limit,
+    "RateLimit": _limit,
+}
 PARSERS: dict[str, Parser] = {
+    **{name: _BY_SORT[column.sort] for name, column in DECLARED.items() if column.sort in _BY_SORT},
+    **{
+        name: words({word: word for word in column.choices}, " or ".join(column.choices))
+        for name, column in DECLARED.items()
+        if column.choices
+    },
     "sif": label,
     "group": label,
-    "architecture": _architecture,
-    "target_sil": _target,
-    "target_rrf": _risk_reduction,
-    "target_pfd": _limit,
-    "target_pfh": _limit,
-    "certified_sil": _level,
-    "capability": _level,
-    "cross_check": yes_or_no,
     "name_confirmed": yes_or_no,
-    "shared": yes_or_no,
-    "beta_multiplier": _multiplier,
+    # Files have more words for these.
     "on_detection": words(
         {
             "trip": f"trip, trips, shutdown, safe state, {YES}",

@@ -7,6 +7,7 @@ import numpy as np
 from ..._arrays.convert import Floats
 from ..._formats.cells import Cell, Formatted, as_text
 from ..._formats.coded import Mask, is_given, last_of, places_of
+from ..._typed.columns import DECLARED
 from .. import mapping_hints
 from ..quantities import currency_in
 from ..table import EMPTY, Table
@@ -14,17 +15,7 @@ from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .row_kinds import is_certified
 from .sorting import Sorting
 
-#: What a certificate's figure already includes.
-_OF_RATES = (
-    "beta",
-    "beta_d",
-    "beta_multiplier",
-    "lambda_dd",
-    "mrt",
-    "partial_interval",
-    "test_coverage",
-    "test_duration",
-)
+_IN_CERTIFICATES = sorted(name for name, column in DECLARED.items() if column.is_in_certificates)
 #: Only planning needs these, so a fault in one does not stop an assessment.
 _COSTS = ("test_cost", "partial_cost")
 #: A vendor's figures are rounded, so those that follow from one another may differ by this much.
@@ -132,7 +123,7 @@ def _read_certificates(table: Table, rows: Mask) -> None:
         fixed.set(stands_in, stated.values[stands_in])
         differs = rows & stated.given & (fixed.values != stated.values)
         table.note(differs, f"not used, beside {table.header_of(own)!r}", table.header_of(other))
-    for name in (name for name in _OF_RATES if name in table.positions):
+    for name in (name for name in _IN_CERTIFICATES if name in table.positions):
         counts = rows & table[name].given & table[name].values.astype(bool)
         table.note(counts, "not used, since a certificate gives the figure", table.header_of(name))
     never_fails = rows & (table["fixed_pfd"].values == 0)

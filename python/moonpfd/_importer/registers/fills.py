@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._formats.coded import Mask, last_of
 from ..._formats.numerals import tidy
+from ..._typed.columns import OF_FUNCTION
 from ..table import Table
-from .columns import CERTIFICATE, LABELS, OF_FUNCTION, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
+from .columns import CERTIFICATE, LABELS, PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .devices import is_redundant
 from .row_kinds import is_certified, row_kinds
 

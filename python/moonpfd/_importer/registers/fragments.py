@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._formats.coded import Mask, last_of
+from ..._typed.columns import TARGETS
 from ..names import Doubt, is_identifier, out_of_series
 from ..wording import ROLES
-from .columns import TARGETS
 from .outlines import Outlines
 from .sorting import Sorting
 

@@ -16,7 +16,8 @@ from ..._formats.coded import Mask, Places, objects, places_of
 from ..._formats.sheet import Sheet
 from ..._formats.writing import as_it_was
 from ..._plant.verification import ROUTES
-from ..._typed.table import FIGURES, WORDS, TypedColumns
+from ..._typed.columns import FIGURES, OF_FUNCTION, WORDS
+from ..._typed.table import TypedColumns
 from ..headers import ReadAs
 from ..mapped import Filler, with_fills
 from ..mapping import PlantMapping
@@ -24,7 +25,7 @@ from ..source import Source
 from ..table import Table
 from ..wording import has_total_word
 from .channels import find_legs
-from .columns import HARMLESS, OF_FUNCTION, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
+from .columns import HARMLESS, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
 from .devices import read_devices
 from .fills import fillable
 from .identity import refuse_doubtful_names

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ..._formats.cells import as_text
 from ..._formats.coded import Coded, Mask, Places, is_given, last_of, objects, places_of
 from ..._formats.numerals import tidy
+from ..._typed.columns import OF_FUNCTION
 from ..table import Table
 from ..wording import names_a_total
-from .columns import OF_FUNCTION
 from .row_kinds import RowKinds
 
 PASSED_OVER = "passed over as a title, a total or a note"

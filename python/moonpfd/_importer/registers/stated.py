@@ -10,6 +10,7 @@ import numpy as np
 from ..._formats.cells import Cell, as_text, label
 from ..._formats.coded import Coded, Mask
 from ..._formats.numerals import tidy
+from ..._typed.columns import OF_FUNCTION, TARGETS
 from .. import mapping_hints
 from ..headers import words_in
 from ..statements import (
@@ -22,7 +23,6 @@ from ..statements import (
     remarks_of,
 )
 from ..table import Table
-from .columns import OF_FUNCTION, TARGETS
 from .demand_words import cells_of_high_demand, states_high_demand
 from .sorting import NO_FUNCTION, Sorting
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
+from ..._importer.tags import tag_key
 from ..._notes import Notes
 from ..._plant.model import Channel, Series
 from ..._plant.roles import channels_of
 from ..._progress import Progress
-from ..columnar import tag_key
 from ..function import SafetyFunction
 from ..function_result import bars
 from .candidates import TOO_MANY, Candidates, Plan, is_as_frequent
