@@ -7,6 +7,7 @@ mod fields;
 mod model;
 mod planning;
 mod register;
+mod retiming;
 mod study;
 mod summary;
 mod verdict;
@@ -73,6 +74,8 @@ mod _core {
     use super::planning::{best_among, curvature};
     #[pymodule_export]
     use super::register::{Assessed, Functions};
+    #[pymodule_export]
+    use super::retiming::retime;
     #[pymodule_export]
     use super::study::{Measure, Study};
     #[pymodule_export]

@@ -13,6 +13,7 @@ from .._arrays.convert import Floats
 from .._formats.coded import Mask, Places
 from .._register.columnar import batches, in_engine, prepared, targets_of
 from .._register.function import SafetyFunction
+from .._register.retiming import retimed_cells
 from .._typed.table import TypedColumns
 from .equipment import Equipment
 from .practice import Intervals
@@ -89,18 +90,11 @@ class Operation:
     def retimed(self, intervals: Intervals) -> TypedColumns:
         """Give the functions with other intervals.
 
-        A certificate's PFD rises in proportion to its interval. A lifetime or a mission that is
-        shorter than the time without a test grows to it, or it would do that test's work.
+        A mission that is shorter than the time without a test grows to it, as a lifetime does.
         """
-        stretch = np.nan_to_num(intervals.full / self.column("test_interval"), nan=1.0)
-        first = np.where(intervals.unstaggered, np.nan, self.column("first_test") * stretch)
-        changed = {
-            "test_interval": intervals.full,
-            "partial_interval": intervals.partial,
-            "first_test": first,
-            "lifetime": np.maximum(self.column("lifetime"), intervals.unattended),
-            "fixed_pfd": np.minimum(self.column("fixed_pfd") * stretch, 1.0),
-        }
+        changed = retimed_cells(self.planned.of_rows, intervals.full, intervals.unattended)
+        changed["first_test"][intervals.unstaggered] = np.nan
+        changed["partial_interval"] = intervals.partial
         of_rows = {name: changed.get(name, own) for name, own in self.planned.of_rows.items()}
         given = np.array(self.planned.of_functions["mission"], float)
         missions = _or_none(np.maximum(given, self.longest_unattended(intervals)))

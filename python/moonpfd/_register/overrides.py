@@ -15,6 +15,7 @@ from .._importer.registers.row_kinds import is_certified, row_kinds
 from .._importer.source import Source
 from .._importer.table import Table, Values
 from .._notes import Notes
+from .retiming import retimed_cells
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
 
@@ -82,14 +83,15 @@ def _follow_interval(row: Values, changes: dict[str, dict[int, Cell]], notes: No
         del intervals[row.place]
         intervals |= {row.place: None} if "test_interval" in row.faults else {}
         return
-    longer = INTERVAL.read(intervals[row.place]) / row.values["test_interval"]
-    if longer < 1:
+    present, interval = row.values["test_interval"], INTERVAL.read(intervals[row.place])
+    if interval < present:
         notes.add("a certificate's figure earns nothing from a shorter test_interval", row.row)
-    if longer <= 1:
+    if interval <= present:
         return
     if row.values.keys() & PFH_COLUMNS:
         notes.add("a certificate's PFH is left as it is, though its interval is longer", row.row)
     for name in row.values.keys() & PFD_COLUMNS:
         notes.add("a certificate's PFD is raised in proportion to its longer interval", row.row)
-        raised = min(row.values[name] * longer, 1.0)
+        certificate = {"test_interval": present, "fixed_pfd": row.values[name]}
+        raised = float(retimed_cells(certificate, interval)["fixed_pfd"])
         changes.setdefault(name, {})[row.place] = as_cell(name, raised)

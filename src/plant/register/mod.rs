@@ -14,6 +14,7 @@ pub(crate) mod findings;
 pub(crate) mod function;
 pub(crate) mod group;
 mod parts;
+pub(crate) mod retiming;
 mod review;
 mod row;
 #[cfg(test)]

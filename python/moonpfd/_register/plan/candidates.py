@@ -22,8 +22,8 @@ from ..._vote.goals import meets
 from ..edits import present_rows
 from ..function import SafetyFunction, positions_of
 from ..function_result import FunctionResult, requirements
+from .choices import KEPT, Choice, present_tests, priced, retimed
 from .pfh_credit import may_fall, shorter_intervals
-from .retiming import KEPT, Choice, present_tests, priced, retimed
 
 #: Past so many combinations for one function, those that another beats on all counts are dropped.
 _MOST_COMBINATIONS = 20_000

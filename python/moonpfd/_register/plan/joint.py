@@ -16,8 +16,8 @@ from ..._progress import Progress
 from ..function import SafetyFunction
 from ..function_result import bars
 from .candidates import TOO_MANY, Candidates, Plan, is_as_frequent
+from .choices import KEPT, Choice, PresentTests, present_tests
 from .links import GroupAt, connected, tag_of, tags_in
-from .retiming import KEPT, Choice, PresentTests, present_tests
 
 #: Past so many combinations for the devices that functions share, they are settled one at a time.
 _MOST_TRIED = 256

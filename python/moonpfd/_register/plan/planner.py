@@ -25,9 +25,9 @@ from ..function_result import FunctionResult
 from ..register import Register, route_of
 from ..verdicts import assess_functions
 from .candidates import Candidates
+from .choices import present_tests, priced
 from .joint import Offers, Outcome, plan_all
 from .plans import FunctionPlan, GroupPlan, RegisterPlan
-from .retiming import present_tests, priced
 
 MAX_OFFERS = 50
 

@@ -1,4 +1,4 @@
-"""A model with other test intervals, or with other prices on its tests."""
+"""How a group is tested now, and its model under a plan's choice or with other prices."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ..._plant.model import Channel, Model, ProofTest
 from ..._plant.parameter import plain
 from ..._plant.part import rebuilt
 from ..._plant.roles import channels_of, tests_of
+from ..retiming import retimed_cells
 
 _Model = TypeVar("_Model", bound=Model)
 
@@ -70,9 +71,13 @@ def retimed(model: _Model, choices: Mapping[int, tuple[Any, float | None]]) -> _
 
 
 def _with_interval(test: ProofTest, interval: Any) -> ProofTest:
-    """Keep a staggered test at its share of the interval."""
-    first = None if test.first is None else interval * plain(test.first) / _every(test)
-    return test._with(every=interval, first=first)
+    if test.first is None:
+        return test._with(every=interval)
+    hours = plain(interval)
+    cells = {"test_interval": _every(test), "first_test": plain(test.first)}
+    first = float(retimed_cells(cells, hours)["first_test"])
+    # Where the interval is a parameter, the first test moves with it.
+    return test._with(every=interval, first=interval / hours * first)
 
 
 def priced(model: _Model, by_cost: bool, share: Callable[[Channel], float]) -> _Model:
