@@ -9,6 +9,7 @@ use super::model::Node;
 use super::summary::{Brief, FaultTuple, Summary, faults_of};
 use super::verdict::{Verdict, demand_name};
 use crate::plant::register::assessment::{self, Options};
+use crate::plant::register::bypass::Outage;
 use crate::plant::register::examination::{Examined, examine};
 use crate::plant::register::function::{Built, Function, Line};
 use crate::plant::{Route, Targets};
@@ -76,6 +77,15 @@ impl Functions {
             (Node(found.model), found.mission, found.lines.iter().map(line).collect())
         };
         self.0.iter().map(|function| Ok(model(function.built()?))).collect()
+    }
+
+    /// What is left of each. Each row has how many devices it names, and those out of service.
+    fn bypassed(&self, outages: Vec<(usize, Vec<usize>)>) -> Self {
+        let mut outages = outages.into_iter().map(|(named, bypassed)| Outage { named, bypassed });
+        let left = |function: &Function| {
+            function.bypassed(&Vec::from_iter(outages.by_ref().take(function.rows.len())))
+        };
+        Self(self.0.iter().flat_map(left).collect())
     }
 
     fn assess(

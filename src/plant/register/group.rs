@@ -53,7 +53,7 @@ impl Group<'_> {
         &self.rows[self.places[0]]
     }
 
-    fn own_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
+    pub fn own_rows(&self) -> impl Iterator<Item = (usize, &Row)> {
         self.places.iter().map(|&place| (place, &self.rows[place]))
     }
 
@@ -65,7 +65,7 @@ impl Group<'_> {
     }
 
     /// The keys of the legs that it names, in an order that does not depend on that of the rows.
-    fn leg_names(&self) -> Vec<&str> {
+    pub fn leg_names(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.own_rows().filter_map(|(_, row)| row.own_leg()).collect();
         names.sort_unstable();
         names.dedup();

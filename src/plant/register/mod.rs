@@ -4,6 +4,7 @@
 //! they go to all threads.
 
 pub(crate) mod assessment;
+pub(crate) mod bypass;
 pub(crate) mod cell;
 mod checks;
 pub(crate) mod columns;
