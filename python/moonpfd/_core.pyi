@@ -47,7 +47,7 @@ _Beta: TypeAlias = _Value | list[_Value]
 _Targets: TypeAlias = tuple[int | None, float | None, float | None, float | None, str | None]
 _Assumption: TypeAlias = tuple[str, dict[str, Any]]
 _Note: TypeAlias = tuple[str, list[int], str | None]
-_Fault: TypeAlias = tuple[int, str, str]
+_Fault: TypeAlias = tuple[int, str, str, str]
 
 VERSION: Final[str]
 FREQUENCY_LIMITS: Final[list[float]]

@@ -52,5 +52,7 @@ class Notes:
 def refuse(file: str, notes: Iterable[str]) -> None:
     """Turn notes into refusals, for a strict reading."""
     cause = f"refused by {option('strict')}"
-    if problems := [Problem(file, None, None, f"{note} ({cause})") for note in notes]:
+    if problems := [
+        Problem(file, None, None, f"{note} ({cause})", code="strict") for note in notes
+    ]:
         raise InputError(*problems)

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from ._caller import option
 from ._listing import listed, spans
@@ -23,20 +24,26 @@ _CELL = re.compile(r"""(?:'[^']*'|"[^"]*")(?= )""")
 @public
 @dataclass(frozen=True)
 class Problem(Data):
-    """One fault in a file.
+    """One fault in a file, a table or a model's data.
 
     Attributes
     ----------
     file : str
-        The file's name.
+        The file's name, or ``"table"``. It is empty for a model that came as a dict.
     row : int or None
-        The row as a spreadsheet numbers it.
+        The row as a spreadsheet numbers it or, for `verify_table`, its position from 0.
     column : str or None
         The column's header.
     message : str
         What is wrong, and how to mend it.
     mapping : str
         Lines for a mapping file that would settle it without a change to this file, if any would.
+    code : str
+        Which sort of fault it is. The manual lists the codes, and later releases keep them.
+    path : str or None
+        In a model as JSON, where the fault is, such as ``model.members[1].rate``.
+    key : object
+        In a typed table, the key of the row's function: a tuple, if it has several columns.
     """
 
     file: str
@@ -44,16 +51,20 @@ class Problem(Data):
     column: str | None
     message: str
     mapping: str = field(default="", repr=False, compare=False)
+    code: str = field(default="unreadable_file", compare=False)
+    path: str | None = field(default=None, repr=False)
+    key: Any = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         row = "" if self.row is None else f", row {self.row}"
         column = "" if self.column is None else f", column {self.column!r}"
-        return printable(f"{self.file}{row}{column}: {self.message}")
+        parts = f"{self.file}{row}{column}", self.path, self.message
+        return printable(": ".join(filter(None, parts)))
 
 
 @public
 class InputError(ValueError):
-    """A file cannot be read without guessing.
+    """A file, a table or a model's data cannot be read without guessing.
 
     Attributes
     ----------
@@ -94,9 +105,15 @@ def gathered(problems: Iterable[Problem]) -> Iterator[str]:
         yield printable(f"{first}. Likewise in {rows}" + f": {named}" * bool(named))
 
 
-def unreadable(file: str, message: str, row: int | None = None, mapping: str = "") -> InputError:
+def unreadable(
+    file: str,
+    message: str,
+    row: int | None = None,
+    mapping: str = "",
+    code: str = "unreadable_file",
+) -> InputError:
     """Make the error for a fault that stops the reading."""
-    return InputError(Problem(file, row, None, message, mapping))
+    return InputError(Problem(file, row, None, message, mapping, code))
 
 
 def merged_hints(pieces: Iterable[str]) -> list[str]:

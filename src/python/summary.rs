@@ -8,8 +8,8 @@ use crate::plant::register::findings::Findings;
 use crate::plant::register::function::Function;
 use crate::plant::{self, Barrier};
 
-/// A fault's row, column and message.
-pub type FaultTuple = (usize, &'static str, String);
+/// A fault's row, column, message and code.
+pub type FaultTuple = (usize, &'static str, String, &'static str);
 
 /// The short form of what came of some functions. Python makes no object for each of them.
 #[pyclass(frozen, get_all, module = "moonpfd._core")]
@@ -88,5 +88,9 @@ impl FromIterator<Brief> for Summary {
 }
 
 pub fn faults_of(findings: Findings) -> Vec<FaultTuple> {
-    findings.faults.into_iter().map(|fault| (fault.row, fault.column, fault.message)).collect()
+    findings
+        .faults
+        .into_iter()
+        .map(|fault| (fault.row, fault.column, fault.message, fault.code))
+        .collect()
 }

@@ -93,7 +93,9 @@ def _as_register(found: Inspection, source: Source, read_as: ReadAs, options: Op
         found.functions = [{"name": name, "rows": sorted(set(own))} for name, own in rows.items()]
         found.notes = table.all_notes()
     if not len(table):
-        raise unreadable(source.file, "has no rows under its header", source.header_row)
+        raise unreadable(
+            source.file, "has no rows under its header", source.header_row, code="empty"
+        )
     reading = read_cells(source, read_as, options.mapping, {})
     found.notes = reading.table.all_notes()
     found.notes = register_of(reading, {}, strict=False).notes

@@ -165,7 +165,9 @@ def _refuse_namesakes(
                 f"{device.tag!r} is in several plants of the {file}, which the other file does "
                 "not tell apart; read a column of both as name_prefix"
             )
-            raise unreadable(log.table.source.file, message, records[0].tests[0].row)
+            raise unreadable(
+                log.table.source.file, message, records[0].tests[0].row, code="ambiguous"
+            )
 
 
 def _refuse_untyped(device: Device, rows: list[TypedRow], row: int, log: DatedLog) -> None:

@@ -32,7 +32,7 @@ def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[
                 "is not lambda_du_before_follow_up times follow_up_factor; if it is a new design "
                 "rate, clear those two cells and follow_up_failures"
             )
-            problems.append(Problem(file, row.row, "lambda_du", message))
+            problems.append(Problem(file, row.row, "lambda_du", message, code="conflict"))
         notes.add(
             "an earlier follow-up is set aside, and its design rates are updated afresh, so the "
             "log must hold the earlier records too"

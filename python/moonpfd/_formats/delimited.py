@@ -33,7 +33,9 @@ def decode(file: str, content: bytes, encoding: str | None) -> str:
     """
     for start in range(0, len(content) - MAX_LINE_BYTES, MAX_LINE_BYTES // 2):
         if max(content.find(end, start, start + MAX_LINE_BYTES) for end in (b"\n", b"\r")) < 0:
-            raise unreadable(file, "has a line of over 1 MB, so it is no table; check the file")
+            raise unreadable(
+                file, "has a line of over 1 MB, so it is no table; check the file", code="too_large"
+            )
     for candidate in [encoding] if encoding else _likely_encodings(content):
         try:
             text = content.decode(candidate)

@@ -77,7 +77,9 @@ def sheet_of(file: str, frame: Any, most_rows: int) -> Sheet:
     """Give the header and the rows, with None for a null."""
     limits.check_size(file, len(frame), most_rows, len(frame) * len(frame.columns))
     if len(frame.columns) > limits.MAX_COLUMNS:
-        raise unreadable(file, f"has more than {limits.MAX_COLUMNS} columns; remove some")
+        raise unreadable(
+            file, f"has more than {limits.MAX_COLUMNS} columns; remove some", code="too_large"
+        )
     columns = [_column(name, frame.get_column(name)) for name in frame.columns]
     return Sheet(np.arange(1, len(frame) + 2), np.full(len(frame) + 1, len(columns)), columns)
 

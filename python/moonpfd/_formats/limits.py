@@ -15,4 +15,8 @@ MAX_CELLS = 30_000_000
 def check_size(file: str, rows: int, most_rows: int, cells: int = 0) -> None:
     """Refuse a table with too many rows under its header, or too many cells."""
     if rows > most_rows or cells > MAX_CELLS:
-        raise unreadable(file, f"has more than {most_rows:,} rows or {MAX_CELLS:,} cells; split it")
+        raise unreadable(
+            file,
+            f"has more than {most_rows:,} rows or {MAX_CELLS:,} cells; split it",
+            code="too_large",
+        )

@@ -75,7 +75,9 @@ class Workbook:
             raise unreadable(file, "is a binary Excel (XLSB) file; save it as XLSX or CSV")
         if sum(part.file_size for part in self._archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise unreadable(
-                file, f"unpacks to over {limits.MAX_UNPACKED_BYTES // 10**6} MB; split it"
+                file,
+                f"unpacks to over {limits.MAX_UNPACKED_BYTES // 10**6} MB; split it",
+                code="too_large",
             )
         self._parse = import_extra("defusedxml.ElementTree", "excel").fromstring
         path = next(part for kind, part in self._links("").values() if kind == "officeDocument")
@@ -198,7 +200,9 @@ class Workbook:
                     cells[left:end] = [value] * (end - left)
                     spread += end - left
                 if spread > _MOST_MERGED_CELLS:
-                    raise unreadable(self._file, "has too many merged cells; unmerge them")
+                    raise unreadable(
+                        self._file, "has too many merged cells; unmerge them", code="too_large"
+                    )
                 self.marks["hidden"] += [number] * is_hidden
                 self.marks["struck"] += [number] * is_struck
                 if self._may_be_stale and any(None not in (c.formula, c.text) for c in raw):

@@ -117,7 +117,9 @@ class Layout:
         self._name_lettered(header, rows)
         blocks = Blocks(header, self._vocabulary)
         if blocks.names:
-            if doubts := [Problem(self._file, number, *doubt) for doubt in blocks.doubtful()]:
+            if doubts := [
+                Problem(self._file, number, *doubt, code="ambiguous") for doubt in blocks.doubtful()
+            ]:
                 raise InputError(*reversed(doubts))
             self._append(number, *blocks.unfolded(rows))
         elif dated := dated_columns([*header.texts], self._vocabulary):
@@ -255,6 +257,7 @@ class Layout:
                 f"starts another table, without {', '.join(missing)}; move it to a sheet "
                 f"of its own",
                 number,
+                code="missing_column",
             )
         places: list[int] = []
         for text in header:

@@ -124,7 +124,9 @@ def _with_absent_noted(source: Source, absent: dict[str, Rule], known: Vocabular
             notes.add("the mapping names headers that are not here", about=key)
         else:
             message = f"is in the mapping, but not among the headers, which are {source.header}"
-            problems.append(Problem(source.file, source.header_row, key, message))
+            problems.append(
+                Problem(source.file, source.header_row, key, message, code="missing_column")
+            )
     if problems:
         raise InputError(*problems)
     return replace(source, notes=(*source.notes, *notes.lines()))
@@ -136,7 +138,11 @@ def _with_derived(source: Source, header: str, rule: Rule, read_as: ReadAs, file
     read_as[header] = None
     if rule.unit_column:
         if (named := _header_named(rule.unit_column, source.header)) is None:
-            raise unreadable(file, f"the unit_column {rule.unit_column!r} is not in {source.file}")
+            raise unreadable(
+                file,
+                f"the unit_column {rule.unit_column!r} is not in {source.file}",
+                code="bad_mapping",
+            )
         read_as[named], units = None, source.header.index(named)
     # A file of results has this column already.
     derived = f"{rule.name} from {header}"
@@ -221,7 +227,7 @@ def _fill_cell(table: Table, column: Column, cell: Cell, file: str, filler: Fill
     value, fault = reader.cell(cell)
     if value is None:
         message = fault.message if fault and fault.message else f"{as_text(cell)!r} is a blank"
-        raise unreadable(file, f"the fill of {column.name}: {message}")
+        raise unreadable(file, f"the fill of {column.name}: {message}", code="bad_mapping")
     return filler.as_cell(column.name, value) if column.quantity and not column.bound else cell
 
 
@@ -238,7 +244,9 @@ def _matching(table: Table, fill: Fill, file: str, filled_down: str) -> Mask:
             if is_of_both_readers(key) or key in ("sif", "tag"):
                 return ~rows
             raise unreadable(
-                file, f"a [[fill]] asks for {key!r}, which is not in {table.source.file}"
+                file,
+                f"a [[fill]] asks for {key!r}, which is not in {table.source.file}",
+                code="bad_mapping",
             )
         cells = table.cells_at(position)
         matches = cells.where(partial(_is_among, texts))

@@ -75,7 +75,7 @@ def read_mapping(given: GivenMapping | None) -> PlantMapping:
     try:
         return _checked(file, _from_toml(content) if isinstance(content, bytes) else content)
     except ValueError as error:
-        raise unreadable(file, str(error)) from None
+        raise unreadable(file, str(error), code="bad_mapping") from None
 
 
 def _from_toml(content: bytes) -> dict[str, Any]:

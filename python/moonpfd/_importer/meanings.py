@@ -48,7 +48,12 @@ class Meanings:
         self.faults: list[tuple[str, Fault]] = []
 
         for name in vocabulary.own.keys() - map(vocabulary.own_name, header):
-            self.faults.append((name, Fault(f"is not among the headers, which are {header}")))
+            self.faults.append(
+                (
+                    name,
+                    Fault(f"is not among the headers, which are {header}", code="missing_column"),
+                )
+            )
         for position in sorted(range(len(header)), key=self._rank):
             self._identify(position)
         for position, heading in list(self.headings.items()):
@@ -124,7 +129,7 @@ class Meanings:
         units = column.quantity.units
         message = f"has the unknown unit {heading.unknown_unit!r}; use {units}"
         lines = mapping_hints.as_column(header, column.name, units, unit=mapping_hints.UNKNOWN)
-        self.faults.append((header, Fault(message, lines)))
+        self.faults.append((header, Fault(message, lines, code="unknown_column")))
 
     def of(self, name: str) -> list[int]:
         """Give the position of a column, and then those of its twins."""
@@ -153,10 +158,14 @@ class Meanings:
                 )
                 yield (
                     header,
-                    Fault(message, mapping_hints.as_column(header, meant.name, 'or "ignore"')),
+                    Fault(
+                        message,
+                        mapping_hints.as_column(header, meant.name, 'or "ignore"'),
+                        code="unknown_column",
+                    ),
                 )
         for name in names:
             if name not in self.positions and name not in suspected:
                 advice = f"name the header that holds it ({column_option('HEADER', name)})"
                 lines = mapping_hints.as_column(f"HEADER OF {name}", name, "or the column's letter")
-                yield name, Fault(f"is missing; add it, or {advice}", lines)
+                yield name, Fault(f"is missing; add it, or {advice}", lines, code="missing_column")

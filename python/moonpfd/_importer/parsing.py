@@ -37,6 +37,7 @@ class Fault(NamedTuple):
 
     message: str
     mapping: str = ""
+    code: str = "ambiguous"
 
 
 #: Of a cell that says "n/a", which may mean "not applicable" or "not available".
@@ -153,7 +154,9 @@ class CellReader:
             return None, _fault_of(cell)
         if not text[:1].isdigit():
             if text.startswith(("#", "Err")) and _SPREADSHEET_ERROR.fullmatch(text):
-                return None, Fault(f"holds the error {text}; mend its formula, or type the value")
+                return None, Fault(
+                    f"holds the error {text}; mend its formula, or type the value", code="bad_value"
+                )
             # A function may be called "none", but no figure is.
             word = "name" if text and parse is label and column.required else tidy(text)
             if word in PLACEHOLDERS or word in _NOT_STATED:
@@ -166,7 +169,9 @@ class CellReader:
                 return parse(value) if parse else value, None
             return (parse or label)(cell), None
         except ValueError as error:
-            return None, Fault(f"{text[:60]!r} {error}", self._settling(text, error))
+            is_doubt = isinstance(error, UnitInDoubtError | mapping_hints.SettleableError)
+            code = "ambiguous" if is_doubt else "bad_value"
+            return None, Fault(f"{text[:60]!r} {error}", self._settling(text, error), code)
 
     def _settling(self, text: str, error: ValueError) -> str:
         column = self.heading.column
@@ -184,9 +189,9 @@ class CellReader:
 
 def _fault_of(cell: Uncomputed | Unreadable) -> Fault:
     if isinstance(cell, Unreadable):
-        return Fault(f"{cell.text[:60]!r} {cell.fault}")
+        return Fault(f"{cell.text[:60]!r} {cell.fault}", code="bad_value")
     advice = "open the file in a spreadsheet, and save it again"
-    return Fault(f"the formula {cell.formula!r} has no saved value; {advice}")
+    return Fault(f"the formula {cell.formula!r} has no saved value; {advice}", code="bad_value")
 
 
 def words(meanings: Mapping[Any, str], allowed: str) -> Parser:

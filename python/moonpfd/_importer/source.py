@@ -112,7 +112,9 @@ def read_bytes(path: FilePath) -> bytes:
 
 def _check_bytes(file: str, size: int) -> None:
     if size > limits.MAX_BYTES:
-        raise unreadable(file, f"is larger than {limits.MAX_BYTES // 10**6} MB; split it")
+        raise unreadable(
+            file, f"is larger than {limits.MAX_BYTES // 10**6} MB; split it", code="too_large"
+        )
 
 
 def _read_stream(file: str, stream: IO[bytes]) -> bytes:
@@ -133,7 +135,9 @@ def load(given: Input, request: Request) -> tuple[Source, dict[str, str]]:
     layout = Layout(source.file, request.vocabulary, notes, request.letters)
     layout.add(_without_ignored(rows, source.header_row, request, notes), source.header_row)
     if not (layout.rows or request.may_be_empty):
-        raise unreadable(source.file, "has no rows under its header", source.header_row)
+        raise unreadable(
+            source.file, "has no rows under its header", source.header_row, code="empty"
+        )
     named = [title for title in source.titles if tidy(title[1][0]) not in request.ignored_rows]
     source = replace(source, header=layout.header, rows=Sheet.of(layout.rows), notes=notes.lines())
     source = replace(source, breaks=frozenset(layout.breaks), titles=(*named, *layout.titles))
@@ -245,7 +249,7 @@ def _no_header(file: str, vocabulary: Vocabulary, more: str = "") -> InputError:
         f"{', '.join(names)}. Name your own headers with {column_option('HEADER', 'COLUMN')}{more}"
     )
     lines = (mapping_hints.as_column(f"HEADER OF {name}", name) for name in names[:5])
-    return unreadable(file, message, mapping="\n".join(lines))
+    return unreadable(file, message, mapping="\n".join(lines), code="missing_column")
 
 
 def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tuple[str, int]:
@@ -273,7 +277,7 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
         raise _no_header(file, request.vocabulary, hidden * bool(book.hidden))
     if len(tables) > 1:
         message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
-        raise unreadable(file, message, mapping=mapping_hints.sheet(tables[0]))
+        raise unreadable(file, message, mapping=mapping_hints.sheet(tables[0]), code="ambiguous")
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)
         if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):
@@ -291,7 +295,9 @@ def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[R
     kept, widest, most = 0, 0, limits.MAX_COLUMNS
     for number, cells in rows:
         if len(cells) > most and not all(map(is_blank, cells[most:])):
-            raise unreadable(file, f"has more than {most} columns; remove some", number)
+            raise unreadable(
+                file, f"has more than {most} columns; remove some", number, code="too_large"
+            )
         if is_empty(cells):
             continue
         kept += 1

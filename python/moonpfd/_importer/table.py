@@ -23,7 +23,7 @@ from .quantities import COVERAGE
 from .source import Source
 from .wording import DITTO_MARKS, DITTO_WORDS
 
-EMPTY = Fault("is empty; fill it in")
+EMPTY = Fault("is empty; fill it in", code="empty")
 #: One figure in two units may differ by this much, for its rounding.
 _ROUNDING = 0.02
 _DITTOS = DITTO_MARKS | {
@@ -95,7 +95,9 @@ class Table:
                 cells[place] = cells[place - 1]
             elif cells[place] in DITTO_MARKS or self.meanings.headings[position].column.required:
                 message = "is a ditto mark, with nothing above it to repeat"
-                self.complain(int(self.numbers[place]), self.source.header[position], message)
+                self.complain(
+                    int(self.numbers[place]), self.source.header[position], message, code="empty"
+                )
         self._sheet = self._sheet.with_column(position, Coded(cells))
         self.source = replace(self.source, rows=self._sheet)
 
@@ -151,7 +153,9 @@ class Table:
         )
         message = f"means {name}, and so does {header!r}, but they differ; make them agree"
         for place in places_of(apart):
-            parsed.refuse(place, Fault(message, mapping_hints.as_column(header, "ignore")))
+            parsed.refuse(
+                place, Fault(message, mapping_hints.as_column(header, "ignore"), code="conflict")
+            )
 
     def forget_values(self) -> None:
         """Free the columns' values, which in a large table take more memory than its cells."""
@@ -209,10 +213,17 @@ class Table:
         """Write all that was passed over or assumed."""
         return (*self.source.notes, *self.every_note().lines())
 
-    def complain(self, row: int | None, name: str | None, message: str, mapping: str = "") -> None:
+    def complain(
+        self,
+        row: int | None,
+        name: str | None,
+        message: str,
+        mapping: str = "",
+        code: str = "ambiguous",
+    ) -> None:
         """Note a problem, under the header that the file itself gives the column."""
         header = name and self.header_of(name)
-        self.problems.append(Problem(self.source.file, row, header, message, mapping))
+        self.problems.append(Problem(self.source.file, row, header, message, mapping, code))
 
     def complain_of_all(self, row: int | None, header: str | None, fault: Fault) -> None:
         """Note a problem that may bear on any row."""
@@ -223,10 +234,10 @@ class Table:
         """Note a problem of a whole column."""
         self.complain_of_all(self.source.header_row, header, fault)
 
-    def refuse(self, where: Mask, name: str | None, message: str, mapping: str = "") -> Mask:
+    def refuse(self, where: Mask, name: str | None, message: str, *, code: str) -> Mask:
         """Complain of the rows at which a mask holds, and give it back."""
         for row in self.numbers[where].tolist():
-            self.complain(row, name, message, mapping)
+            self.complain(row, name, message, code=code)
         return where
 
     def refuse_faults(self, where: Mask, names: Iterable[str]) -> Mask:
@@ -305,7 +316,7 @@ class Table:
         advice = f"put quotation marks around any cell that holds {delimiter!r}"
         for place in places_of(is_spilled):
             message = f"has {sheet.lengths[place]} cells under {width} headers; {advice}"
-            self.complain(int(self.numbers[place]), None, message)
+            self.complain(int(self.numbers[place]), None, message, code="bad_value")
         return is_spilled
 
     def changed(self, cells: Mapping[str, Mapping[int, Cell]]) -> Source:

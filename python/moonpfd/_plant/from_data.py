@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core
+from .._problems import InputError, Problem
 from .model import Channel, FixedPFD, Model, ProofTest, Series, Shared, Vote
 from .parameter import Parameter
 from .to_data import FORMAT, TYPES, VERSION
@@ -47,12 +48,8 @@ _REAL, _SEQUENCES = (int, float), (list, tuple)
 _SCALARS = frozenset({float, int, str, bool, type(None)})
 
 
-class _DataError(ValueError):
-    def __init__(self, path: str, fault: str) -> None:
-        super().__init__(f"{path}: {fault}")
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return ValueError, (str(self),)
+def _fault(path: str, message: str) -> InputError:
+    return InputError(Problem("", None, None, message, code="bad_model", path=path))
 
 
 def model_schema() -> dict[str, Any]:
@@ -87,7 +84,7 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
 
     Raises
     ------
-    ValueError
+    InputError
         With the path to an unknown key, a wrong type or a bad value; or the data is of a newer
         version, or past a limit.
 
@@ -99,17 +96,17 @@ def model_from_dict(data: Mapping[str, Any]) -> Model:
     """
     _object("data", data)
     if data.get("format") != FORMAT:
-        raise _DataError("format", f"must be {FORMAT!r}")
+        raise _fault("format", f"must be {FORMAT!r}")
     version = _expect("version", data.get("version"), _REAL, "a whole number from 1")
     if version < 1 or version % 1:
-        raise _DataError("version", "must be a whole number from 1")
+        raise _fault("version", "must be a whole number from 1")
     if version > VERSION:
-        raise _DataError("version", f"is {version}, newer than {VERSION}; upgrade moonpfd")
+        raise _fault("version", f"is {version}, newer than {VERSION}; upgrade moonpfd")
     _keys("data", data, ("format", "version", "model"), ("shared", "$schema"))
     reader = _Reader(data)
     model = reader.model("model", data["model"], 0)
     for name in reader.definitions.keys() - reader.shared.keys():
-        raise _DataError(f"shared.{name}", "is never mentioned; mention it, or remove it")
+        raise _fault(f"shared.{name}", "is never mentioned; mention it, or remove it")
     return model
 
 
@@ -121,7 +118,7 @@ def _refuse_oversize(data: Mapping[str, Any]) -> None:
     for _ in range(2 * _core.MAX_DEPTH + 12):
         items += sum(map(len, objects)) + sum(map(len, lists))
         if items > MAX_ITEMS:
-            raise _DataError("model", f"has more than {MAX_ITEMS:,} values")
+            raise _fault("model", f"has more than {MAX_ITEMS:,} values")
         inside = [each.values() for each in objects] + lists
         level = [item for each in inside for item in each if type(item) not in _SCALARS]
         if not level:
@@ -130,13 +127,13 @@ def _refuse_oversize(data: Mapping[str, Any]) -> None:
         lists = [each for each in level if isinstance(each, list)]
         channels += sum(["rate" in each for each in objects])
         if channels > _core.MAX_TOTAL_CHANNELS:
-            raise _DataError("model", f"has more than {_core.MAX_TOTAL_CHANNELS:,} channels")
+            raise _fault("model", f"has more than {_core.MAX_TOTAL_CHANNELS:,} channels")
 
 
 def _expect(path: str, value: Any, kind: Any, allowed: str) -> Any:
     if not isinstance(value, kind) or (isinstance(value, bool) and kind is not bool):
         shown = type(value).__name__ if isinstance(value, Mapping | list) else repr(value)[:60]
-        raise _DataError(path, f"is {shown}; it must be {allowed}")
+        raise _fault(path, f"is {shown}; it must be {allowed}")
     return value
 
 
@@ -149,17 +146,17 @@ def _keys(path: str, data: Mapping[str, Any], required: Any, optional: Any) -> N
     for key in data:
         if key not in required and key not in optional:
             known = ", ".join(dict.fromkeys((*required, *optional)))
-            raise _DataError(f"{path}.{key}", f"is not a known key; the keys are {known}")
+            raise _fault(f"{path}.{key}", f"is not a known key; the keys are {known}")
     for key in required:
         if key not in data:
-            raise _DataError(f"{path}.{key}", "is missing")
+            raise _fault(f"{path}.{key}", "is missing")
 
 
 def _made(path: str, make: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return make(*arguments)
     except (ValueError, TypeError) as error:
-        raise _DataError(path, str(error)) from None
+        raise _fault(path, str(error)) from None
 
 
 class _Reader:
@@ -172,10 +169,10 @@ class _Reader:
 
     def model(self, path: str, data: Any, depth: int) -> Model:
         if depth > _core.MAX_DEPTH:
-            raise _DataError(path, f"is nested more than {_core.MAX_DEPTH} deep")
+            raise _fault(path, f"is nested more than {_core.MAX_DEPTH} deep")
         name = (data if type(data) is dict else _object(path, data)).get("type")
         if not isinstance(name, str) or name not in _CLASSES:
-            raise _DataError(f"{path}.type", f"must be one of {', '.join(_CLASSES)}")
+            raise _fault(f"{path}.type", f"must be one of {', '.join(_CLASSES)}")
         if name == "shared":
             return self._mention(path, data, depth)
         model: Model = self._part(_CLASSES[name], path, data, depth)
@@ -185,13 +182,13 @@ class _Reader:
         _keys(path, data, ("type", "id"), ())
         name = _expect(f"{path}.id", data["id"], str, "a string")
         if name not in self.definitions:
-            raise _DataError(f"{path}.id", f"is {name!r}, which is not a key of shared")
+            raise _fault(f"{path}.id", f"is {name!r}, which is not a key of shared")
         if name not in self.shared:
             self.shared[name] = None
             member = self.model(f"shared.{name}", self.definitions[name], depth + 1)
             self.shared[name] = _made(path, Shared, member)
         if (shared := self.shared[name]) is None:
-            raise _DataError(f"{path}.id", f"is {name!r}, which would contain itself")
+            raise _fault(f"{path}.id", f"is {name!r}, which would contain itself")
         return shared
 
     def _part(self, kind: Any, path: str, data: Mapping[str, Any], depth: int) -> Any:

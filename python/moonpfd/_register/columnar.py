@@ -34,11 +34,11 @@ class ModelOnly(NamedTuple):
 
 
 class Review(NamedTuple):
-    """What the engine makes of a function's rows. A fault is a row, a column and a message."""
+    """What the engine makes of a function's rows. A fault is a row, column, message and code."""
 
     mission: float | None
     demand: str
-    faults: list[tuple[int, str, str]]
+    faults: list[tuple[int, str, str, str]]
 
 
 def targets_of(function: Any) -> Targets:
@@ -125,5 +125,5 @@ def reviews(typed: TypedColumns, notes: Notes, threads: int | None = None) -> It
             for text, places, about in said:
                 notes.add(text, *[rows[start + i] for i in places], about=about)
             yield Review(
-                mission, demand, [(rows[start + i], name, text) for i, name, text in faults]
+                mission, demand, [(rows[start + fault[0]], *fault[1:]) for fault in faults]
             )

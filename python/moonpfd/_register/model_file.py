@@ -7,6 +7,7 @@ import json
 import os
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ from .._plant.parameter import plain
 from .._plant.part import distinct_parts, with_values
 from .._plant.roles import NO_DEVICE, channels_of
 from .._plant.verification import ROUTES
-from .._problems import unreadable
+from .._problems import InputError, unreadable
 from .function import SafetyFunction
 from .register import Register
 
@@ -56,8 +57,10 @@ def read_model(
         assumed = in_sentences(_core.Mission(whole._compiled, mission).assumptions(demand or "low"))
         warned = (str(each.message) for each in caught or ())
         said = tuple(dict.fromkeys((*warned, *_short_intervals(whole), *assumed)))
+    except InputError as error:
+        raise InputError(*(replace(problem, file=file) for problem in error.problems)) from None
     except ValueError as error:
-        raise unreadable(file, str(error)) from None
+        raise unreadable(file, str(error), code="past_engine") from None
     if strict:
         _notes.refuse(file, said)
     rows: list[Row] = [(i, [name, label(term)]) for i, term in enumerate(whole.members, 1)]

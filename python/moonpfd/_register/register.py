@@ -141,8 +141,8 @@ def register_of(
     table.forget_values()
     found = list(reviews(reading.typed, of_models))
     for review in found:
-        for fault in review.faults:
-            table.complain(*fault)
+        for row, column, message, code in review.faults:
+            table.complain(row, column, message, code=code)
     if not keep_going:
         table.raise_problems()
     faulty = unjudged(reading)

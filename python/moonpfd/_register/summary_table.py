@@ -113,9 +113,10 @@ def _summaries(
         for name, column in found.items():
             column += getattr(summary, name)
         for i, faults, cause in summary.refused:
-            whole = (0, "sif", f"{batch.of_functions['sif'][i]!r}: {cause}")
-            for place, name, message in faults or [whole]:
-                reading.table.complain(int(batch.of_rows["row"][starts[i] + place]), name, message)
+            whole = (0, "sif", f"{batch.of_functions['sif'][i]!r}: {cause}", "past_engine")
+            for place, name, message, code in faults or [whole]:
+                row = int(batch.of_rows["row"][starts[i] + place])
+                reading.table.complain(row, name, message, code=code)
     return found
 
 

@@ -138,7 +138,13 @@ def assess_functions(
             if isinstance(found, str):
                 row = min(function.rows, default=None)
                 problems.append(
-                    Problem(register._source.file, row, "sif", f"{function.sif!r}: {found}")
+                    Problem(
+                        register._source.file,
+                        row,
+                        "sif",
+                        f"{function.sif!r}: {found}",
+                        code="past_engine",
+                    )
                 )
             else:
                 results.append(_result(function, own, found, route, iec))

@@ -8,43 +8,55 @@ use crate::plant::verdict::targets::Targets;
 
 /// `place` is the row's among those of its function, whose `mission` is `None` in the long run.
 pub fn check_device(row: &Row, place: usize, mission: Option<f64>, findings: &mut Findings) {
-    let mut fault = |column, message| findings.fault(place, column, message);
+    let mut fault = |column, code, message| findings.fault(place, column, code, message);
     let Some(interval) = row.test_interval else {
-        return fault("test_interval", "is empty; fill it in");
+        return fault("test_interval", "empty", "is empty; fill it in");
     };
     match (row.partial_interval, row.partial_coverage) {
         (Some(_), None) => {
-            fault("partial_coverage", "is needed with a partial_interval; give it, such as 60%");
+            fault(
+                "partial_coverage",
+                "empty",
+                "is needed with a partial_interval; give it, such as 60%",
+            );
         }
         (None, coverage) if is_positive(coverage) => {
             fault(
                 "partial_interval",
+                "empty",
                 "is needed with a partial_coverage; give it, such as 3 months",
             );
         }
         _ => {}
     }
     if row.partial_interval.is_some_and(|partial| partial > interval) {
-        fault("partial_interval", "is longer than the test_interval; check both, and their units");
+        fault(
+            "partial_interval",
+            "conflict",
+            "is longer than the test_interval; check both, and their units",
+        );
     }
     if row.partial_coverage.is_some_and(|partial| partial > row.test_coverage.unwrap_or(1.0)) {
-        fault("partial_coverage", "is higher than the test_coverage; check both");
+        fault("partial_coverage", "conflict", "is higher than the test_coverage; check both");
     }
     if row.test_duration.is_some_and(|duration| duration >= interval) {
         fault(
             "test_duration",
+            "conflict",
             "is not shorter than the test_interval; check both, and their units",
         );
     }
     if row.has_alarms() && row.mttr.is_none() {
         fault(
             "mttr",
+            "empty",
             "is needed with a lambda_dd or a DC; give it, or 0 if a detected failure trips at once",
         );
     }
     if row.has_imperfect_test() && mission.is_none() && row.lifetime.is_none() {
         fault(
             "mission",
+            "empty",
             "is needed with a test_coverage under 100%; give it, such as 20 years, or give this \
              device a lifetime",
         );
@@ -54,11 +66,21 @@ pub fn check_device(row: &Row, place: usize, mission: Option<f64>, findings: &mu
 pub fn check_certificate(row: &Row, place: usize, targets: &Targets, findings: &mut Findings) {
     let is_high = targets.demand() == Demand::High;
     if row.fixed_pfh.is_none() && (is_high || targets.pfh.is_some()) {
-        findings.fault(place, "fixed_pfh", "is needed where a function goes by its PFH; give it");
+        findings.fault(
+            place,
+            "fixed_pfh",
+            "empty",
+            "is needed where a function goes by its PFH; give it",
+        );
     }
     let needs_pfd = !is_high || targets.pfd.is_some() || targets.rrf.is_some();
     if row.fixed_pfd.is_none() && needs_pfd {
-        findings.fault(place, "fixed_pfd", "is needed where a function goes by its PFD; give it");
+        findings.fault(
+            place,
+            "fixed_pfd",
+            "empty",
+            "is needed where a function goes by its PFD; give it",
+        );
     } else if row.fixed_pfd.is_none() {
         findings.note("a certificate has no PFD, so the function's PFD leaves it out", &[place]);
     }

@@ -21,6 +21,8 @@ pub struct Note {
 pub struct Fault {
     pub row: usize,
     pub column: &'static str,
+    /// One of the catalogue's codes for problems.
+    pub code: &'static str,
     /// It completes a sentence that begins with the cell.
     pub message: String,
 }
@@ -58,7 +60,13 @@ impl Findings {
         self.notes.push(Note { text, rows: rows.to_vec(), about: Some(about.into()) });
     }
 
-    pub fn fault(&mut self, row: usize, column: &'static str, message: impl Into<String>) {
-        self.faults.push(Fault { row, column, message: message.into() });
+    pub fn fault(
+        &mut self,
+        row: usize,
+        column: &'static str,
+        code: &'static str,
+        message: impl Into<String>,
+    ) {
+        self.faults.push(Fault { row, column, code, message: message.into() });
     }
 }

@@ -82,7 +82,14 @@ impl Function {
         for (member, group) in groups.iter().enumerate() {
             let made = group.model(mission, findings);
             let (model, positions) = made
-                .map_err(|error| findings.fault(group.places[0], "architecture", error.to_string()))
+                .map_err(|error| {
+                    findings.fault(
+                        group.places[0],
+                        "architecture",
+                        "past_engine",
+                        error.to_string(),
+                    )
+                })
                 .ok()?;
             for (&place, position) in group.places.iter().zip(positions) {
                 lines[place] = Line { member, position, is_whole: group.is_one_plain_row() };
@@ -90,7 +97,9 @@ impl Function {
             members.push(model);
         }
         let model = Model::named_series(members, Some(self.name.clone()));
-        let model = model.map_err(|error| findings.fault(0, "sif", error.to_string())).ok()?;
+        let model = model
+            .map_err(|error| findings.fault(0, "sif", "past_engine", error.to_string()))
+            .ok()?;
         Some(Built { model, mission, lines })
     }
 }

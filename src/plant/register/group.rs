@@ -101,13 +101,13 @@ impl Group<'_> {
                 first.n(),
                 first.group_name()
             );
-            findings.fault(self.places[0], "leg", message);
+            findings.fault(self.places[0], "leg", "conflict", message);
         }
         for (place, row) in self.own_rows() {
             if row.shared == Some(true) && !self.is_shared(row) {
                 let message = "is yes, but no other leg has this tag; give the tag in each leg that \
                                the device serves, or leave the leg blank if it serves all";
-                findings.fault(place, "shared", message);
+                findings.fault(place, "shared", "conflict", message);
             }
         }
     }

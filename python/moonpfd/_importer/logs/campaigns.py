@@ -52,7 +52,9 @@ def kinds_of(log: Log, rows: list[Values]) -> list[str | None]:
         own = {spelt[name]} if name else of_device[device_of(row) or row.place]
         kinds.append(min(own) if len(own) == 1 else None)
         if len(own) != 1:
-            log.table.complain(row.row, log.table.source.header[log.by], "is empty; fill it in")
+            log.table.complain(
+                row.row, log.table.source.header[log.by], "is empty; fill it in", code="empty"
+            )
     return kinds
 
 

@@ -56,7 +56,7 @@ def read_dated(
     table, last_day = log.table, until or date.today()
     if log.shape != "log":
         message = "has counts, and not each device's tests; it needs the columns tag, date, result"
-        raise unreadable(table.source.file, message, table.source.header_row)
+        raise unreadable(table.source.file, message, table.source.header_row, code="missing_column")
     if progress:
         progress("Checking", 0, None)
     rows, origin = checked_rows(log, start, order)

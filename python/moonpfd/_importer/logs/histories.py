@@ -117,7 +117,9 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
         for before, test in pairwise(history):
             if test.hour < before.hour or (test.hour == before.hour and test.kind == before.kind):
                 advice = "sort the tests, or name each cycle in a campaign column"
-                table.complain(test.row, "time", f"is not after row {before.row}; {advice}")
+                table.complain(
+                    test.row, "time", f"is not after row {before.row}; {advice}", code="conflict"
+                )
     firsts: dict[tuple[float, Kind], Test] = {}
     for test in history:
         if (first := firsts.setdefault(test[:2], test)) is not test and "date" in table.positions:
@@ -126,7 +128,10 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
             table.complain(test.row, "date", f"is that of row {first.row} too; {advice}", lines)
         if test.kind > Kind.FULL:
             table.complain(
-                test.row, "type", "has no meaning for counts; write partial, full or installed"
+                test.row,
+                "type",
+                "has no meaning for counts; write partial, full or installed",
+                code="bad_value",
             )
     history = sorted(history, key=lambda test: (test.hour, test.kind, -test.failures))
     if "type" not in table.positions:
@@ -170,7 +175,10 @@ def cycles(
             origin = test.hour if test.kind == Kind.FULL else None
         elif test.hour < origin:
             table.complain(
-                test.row, when, "is before the start; give an earlier start, or remove the row"
+                test.row,
+                when,
+                "is before the start; give an earlier start, or remove the row",
+                code="conflict",
             )
         elif test.hour == origin or (cycle and (test.hour, test.kind) == cycle[-1][:2]):
             if test.failures:
@@ -179,6 +187,7 @@ def cycles(
                     when,
                     "has a failure with no time since the test before; check the date, "
                     "or remove a repeated row",
+                    code="conflict",
                 )
             elif cycle:
                 table.notes.add("a retest is not counted", test.row)

@@ -45,7 +45,10 @@ def open_log(
     position = None if by is None else table.claim(by)
     if by is not None and position is None:
         table.complain(
-            source.header_row, by, f"is not among the headers, which are {source.header}"
+            source.header_row,
+            by,
+            f"is not among the headers, which are {source.header}",
+            code="missing_column",
         )
     return Log(table, shape, position)
 

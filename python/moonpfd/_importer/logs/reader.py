@@ -190,7 +190,12 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
         if log.by is not None:
             table.notes.add("left out, having no test after a known starting point", about=kind)
     if not found and not table.problems:
-        table.complain(None, None, f"no test comes after a known starting point; {start_advice()}")
+        table.complain(
+            None,
+            None,
+            f"no test comes after a known starting point; {start_advice()}",
+            code="empty",
+        )
     if log.by is None:
         _note_pooling(table, rows)
     return LogReading(found, rows, (*notes, *table.all_notes()))

@@ -99,7 +99,7 @@ def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Tes
         for text in found.notes:
             table.notes.add(text, row.row)
         for name, message in found.faults:
-            table.complain(row.row, name, message)
+            table.complain(row.row, name, message, code="conflict")
         return Test(hour, kind, found.failures, 1, row.row)
 
     return map(as_test, rows)
@@ -111,14 +111,17 @@ def _pass_over_future(table: Table, row: Values) -> None:
         table.notes.add(text, row.row)
     else:
         message = "is in the future; check it, and the order of day and month"
-        table.complain(row.row, "date", message)
+        table.complain(row.row, "date", message, code="bad_value")
 
 
 def _as_count(table: Table, row: Values, hour: float) -> Test:
     failures, tested = int(row.values["failures"]), int(row.values["tested"])
     if failures > tested:
         table.complain(
-            row.row, "failures", f"{failures} is more than the {tested} tested; check both"
+            row.row,
+            "failures",
+            f"{failures} is more than the {tested} tested; check both",
+            code="conflict",
         )
     return Test(hour, row.values.get("type", Kind.PARTIAL), failures, tested, row.row)
 

@@ -47,7 +47,7 @@ def _refuse_blanks(table: Table, rows: Mask, name: str) -> Mask:
     for place in places_of(blank):
         text = table[naming].values[place]
         lines = mapping_hints.filled(name, **{naming: text}) if text else ""
-        table.complain(int(table.numbers[place]), name, EMPTY.message, lines)
+        table.complain(int(table.numbers[place]), name, EMPTY.message, lines, code="empty")
     return blank
 
 
@@ -152,7 +152,7 @@ def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
         safe.set(in_parts & ~safe.given, parts[in_parts & ~safe.given])
     for name in table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
         message = "stands beside a rate; give the rate or the certificate, and not both"
-        faulty |= table.refuse(rows & (table[name].values > 0), name, message)
+        faulty |= table.refuse(rows & (table[name].values > 0), name, message, code="conflict")
     return faulty
 
 
@@ -161,9 +161,13 @@ def _split_dangerous_rate(table: Table, rows: Mask, dangerous: Floats) -> Mask:
     with_dc, without = rows & coverage.given, rows & ~coverage.given
     by_coverage = dangerous * coverage.values
     message = "is not the dangerous rate times the DC; check all three"
-    faulty = table.refuse(with_dc & _differ(detected.values, by_coverage), "lambda_dd", message)
+    faulty = table.refuse(
+        with_dc & _differ(detected.values, by_coverage), "lambda_dd", message, code="conflict"
+    )
     message = "is higher than the whole dangerous rate; check both"
-    faulty |= table.refuse(without & (detected.values > dangerous), "lambda_dd", message)
+    faulty |= table.refuse(
+        without & (detected.values > dangerous), "lambda_dd", message, code="conflict"
+    )
     table.note(
         without & ~detected.given, "no DC, so every dangerous failure is taken as undetected"
     )
@@ -181,8 +185,10 @@ def is_redundant(table: Table) -> Mask:
 def _refuse_unstated(table: Table, rows: Mask) -> Mask:
     """Find the cells whose "n/a" cannot mean that nothing applies."""
     message = "is n/a, but every proof test has one; give it, or write 100%"
-    faulty = table.refuse(rows & table["test_coverage"].not_stated, "test_coverage", message)
+    faulty = table.refuse(
+        rows & table["test_coverage"].not_stated, "test_coverage", message, code="empty"
+    )
     if (unstated := rows & table["beta"].not_stated).any():
         message = "is n/a, but a redundant group has a common cause; give it, or write 0%"
-        faulty |= table.refuse(unstated & is_redundant(table), "beta", message)
+        faulty |= table.refuse(unstated & is_redundant(table), "beta", message, code="empty")
     return faulty

@@ -71,7 +71,7 @@ def sort_rows(table: Table, kinds: RowKinds) -> Sorting:
 
     sif = table["sif"]
     message = "is empty, and no function is just above; fill it in"
-    table.refuse(kinds.devices & ~is_owned & ~sif.faulty, "sif", message)
+    table.refuse(kinds.devices & ~is_owned & ~sif.faulty, "sif", message, code="empty")
     table.refuse_faults(kinds.devices & ~is_owned, table.positions)
     table.note(
         sorting.devices & ~sif.given, "without a sif, so taken as part of the function above"
@@ -155,7 +155,10 @@ def _agreed(table: Table, sorting: Sorting, name: str) -> NDArray[Any]:
     advice = ", or head the devices' own lifetimes Lifetime" * (name == "mission")
     for row, other in table.numbers[[places[differs], places[first][differs]]].T.tolist():
         table.complain(
-            row, name, f"differs from row {other} of the same sif; make them agree{advice}"
+            row,
+            name,
+            f"differs from row {other} of the same sif; make them agree{advice}",
+            code="conflict",
         )
     return agreed
 
@@ -181,13 +184,13 @@ def _settle_titles(table: Table, sorting: Sorting) -> None:
     has_devices, has_cells = sorting.count(sorting.devices) > 0, sorting.states(*OF_FUNCTION)
     for function in places_of(~has_devices & has_cells):
         row, name = int(table.numbers[sorting.firsts[function]]), sorting.names[function]
-        table.complain(row, "sif", f"{name!r} has no devices; add their rows")
+        table.complain(row, "sif", f"{name!r} has no devices; add their rows", code="empty")
     is_orphan = sorting.kinds.remarks & (sorting.owners == NO_FUNCTION)
     for place in places_of(is_orphan & table.any_given(OF_FUNCTION)):
         if len(table.texts(place)) > 1:
             message = "is empty, and no function is just above; fill it in"
-            table.complain(int(table.numbers[place]), "sif", message)
+            table.complain(int(table.numbers[place]), "sif", message, code="empty")
     names_one = sorting.of_rows(has_devices) & table["sif"].given
     table.note(sorting.kinds.remarks & ~names_one, PASSED_OVER)
     if not has_devices.any() and len(table) and not table.problems:
-        table.complain(None, None, "has no safety function under its header")
+        table.complain(None, None, "has no safety function under its header", code="empty")
