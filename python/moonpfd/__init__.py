@@ -33,6 +33,7 @@ __all__ = [
     "KindFollowUp",
     "ModelWarning",
     "NoPlanError",
+    "Note",
     "Parameter",
     "Plan",
     "Problem",
@@ -101,6 +102,7 @@ _MODULES = {
     "_follow_up.follow": "follow_up",
     "_follow_up.outcomes": "FollowUp KindFollowUp DeviceFollowUp FunctionFollowUp",
     "_importer.logs.reader": "Records read_records read_records_by",
+    "_notes": "Note",
     "_planning.calendar": "NoPlanError",
     "_planning.schedule": "Schedule optimize_schedule",
     "_planning.systems": "ConvergenceError",
@@ -141,6 +143,7 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 #: The private classes that pickles name.
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
+    "_AssumedMttr": "_plant.model",
     "_Line": "_register.migration",
     "_TypedRow": "_typed.rows",
     "_FunctionRows": "_typed.rows",
@@ -160,6 +163,7 @@ if TYPE_CHECKING:
     from ._follow_up.follow import follow_up
     from ._follow_up.outcomes import DeviceFollowUp, FollowUp, FunctionFollowUp, KindFollowUp
     from ._importer.logs.reader import Records, read_records, read_records_by
+    from ._notes import Note
     from ._planning.calendar import NoPlanError
     from ._planning.schedule import Schedule, optimize_schedule
     from ._planning.systems import ConvergenceError

@@ -136,3 +136,10 @@ def merged_hints(pieces: Iterable[str]) -> list[str]:
         if len(keyed) > _MOST_OF_A_KIND:
             merged.append(f"# and {len(keyed) - _MOST_OF_A_KIND:,} more like these")
     return merged
+
+
+def refuse_notes(file: str, notes: Iterable[str]) -> None:
+    """Turn notes into refusals, for a strict reading."""
+    cause = f"refused by {option('strict')}"
+    if problems := [Problem(file, None, None, f"{n} ({cause})", code="strict") for n in notes]:
+        raise InputError(*problems)

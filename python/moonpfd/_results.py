@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from ._notes import Note, with_coded_notes
+
 
 def as_data(value: Any) -> Any:
     """Give what JSON can hold of a value. It has no infinity, so the RRF of a PFD of 0 is None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
-        return value
+        return value.text if isinstance(value, Note) else value
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, np.ndarray | np.generic):
@@ -49,6 +51,9 @@ class Data:
         """
         data: dict[str, Any] = as_data(self._record())
         return data
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(with_coded_notes(state))
 
     def _record(self) -> dict[str, Any]:
         return {f.name: getattr(self, f.name) for f in _fields(self) if not f.name.startswith("_")}

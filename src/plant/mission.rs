@@ -41,25 +41,45 @@ pub struct Caveats {
     pub downtime_left_out: f64,
     /// The tests of a long run never come together again, so it is a long stretch and no period.
     pub no_period: bool,
+    /// The most that the bypasses which are left out could add to the PFD.
+    pub(crate) bypass_left_out: f64,
+    /// The same for the repairs, as a share of the PFD.
+    pub(crate) repair_left_out: f64,
 }
 
 impl Caveats {
     /// Those of a program for a mission that has an end, or else for the long run.
     pub(crate) fn of(program: &Program, has_end: bool) -> Self {
         let length = program.window.length();
-        let mut downtime_left_out = 0.0f64;
+        let mut caveats = Self {
+            cross_checks: program.cross_checks,
+            no_period: !program.is_exact,
+            ..Self::default()
+        };
         for stream in program.timetable.streams.iter().filter(|_| has_end) {
-            let lasts = stream.effects.iter().any(|effect| match effect.change {
-                Change::Repaired { modes } => modes > 0,
-                change => matches!(change, Change::Bypass(-1)),
-            });
-            if let (true, Timing::Periodic { every, .. }) = (lasts, &stream.timing) {
-                let inside = stream.timing.until(length).map(|t| (length - t).min(stream.delay));
-                let share = inside.sum::<f64>() / (length / every * stream.delay);
-                downtime_left_out = downtime_left_out.max(1.0 - share);
+            let changes = || stream.effects.iter().map(|effect| effect.change);
+            let ends_repair =
+                changes().any(|change| matches!(change, Change::Repaired { modes: 1.. }));
+            let ends_bypass = changes().any(|change| matches!(change, Change::Bypass(-1)));
+            let (true, Timing::Periodic { every, .. }) =
+                (ends_repair || ends_bypass, &stream.timing)
+            else {
+                continue;
+            };
+            let inside = stream.timing.until(length).map(|t| (length - t).min(stream.delay));
+            let share = (1.0 - inside.sum::<f64>() / (length / every * stream.delay)).max(0.0);
+            caveats.downtime_left_out = caveats.downtime_left_out.max(share);
+            let of_mission = share * stream.delay / every;
+            if ends_bypass {
+                caveats.bypass_left_out += of_mission;
+            }
+            if ends_repair {
+                // An unavailability that rises as the kth power of time ends at k + 1 times its mean.
+                let of_pfd = (program.order + 1) as f64 * of_mission;
+                caveats.repair_left_out = caveats.repair_left_out.max(of_pfd);
             }
         }
-        Self { cross_checks: program.cross_checks, downtime_left_out, no_period: !program.is_exact }
+        caveats
     }
 }
 

@@ -7,11 +7,11 @@ use pyo3::prelude::*;
 use super::arrays::Operand;
 use super::detached;
 use super::model::Node;
-use super::verdict::Verdict;
+use super::verdict::{Coded, Verdict, coded};
 use crate::batch::elementwise::Elementwise;
 use crate::parallel::Watch;
 use crate::plant::verdict::assumptions::PairedParts;
-use crate::plant::{self, Assumption, Demand, Model, Route, Targets};
+use crate::plant::{self, Demand, Model, Route, Targets};
 use crate::{Error, Result};
 
 #[pyclass(frozen, module = "moonpfd._core")]
@@ -47,12 +47,13 @@ impl Mission {
         self.ask(py, |mission| mission.trip_rate())
     }
 
-    /// Without a `demand`, only what holds by any method.
-    fn assumptions(&self, py: Python<'_>, demand: Option<Demand>) -> PyResult<Vec<Assumption>> {
-        match demand {
-            Some(demand) => self.ask(py, |mission| mission.assumptions(demand)),
-            None => Ok(self.model.assumptions()),
-        }
+    /// What the PFD and the PFH rest on. Without a `demand`, only what holds by any method.
+    fn assumptions(&self, py: Python<'_>, demand: Option<Demand>) -> PyResult<Vec<Coded>> {
+        let Some(demand) = demand else { return Ok(coded(self.model.assumptions(), || false)) };
+        self.ask(py, |mission| {
+            let found = mission.assumptions_by(demand, &mission.yardstick(true))?;
+            Ok(coded(found, || has_long_run(mission)))
+        })
     }
 
     /// Each vote with diverse legs: its name, whether the pairing is assumed, and what is paired.
@@ -64,7 +65,7 @@ impl Mission {
         self.ask(py, |mission| {
             let mut verdict = mission.verdict(&targets, Some(route))?;
             verdict.compute_largest_term(mission)?;
-            Ok(Verdict::new(verdict, &targets))
+            Ok(Verdict::new(verdict, &targets, || has_long_run(mission)))
         })
     }
 
@@ -107,6 +108,10 @@ impl Mission {
             ask(&self.model.watched_over(self.length, Watch::new(control.interrupt))?)
         })
     }
+}
+
+fn has_long_run(mission: &plant::Mission<'_>) -> bool {
+    mission.model.watched_over(None, mission.watch.fork()).is_ok()
 }
 
 /// The average and the peak of each model over its mission.

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyList};
 
+use super::verdict::{Coded, coded};
 use crate::plant::model::tree::Kind;
 use crate::plant::verdict::architecture::percent;
 use crate::plant::{
@@ -169,8 +170,8 @@ impl Node {
         }
     }
 
-    fn common_cause_assumptions(&self) -> Vec<plant::Assumption> {
-        self.0.common_cause_assumptions()
+    fn common_cause_assumptions(&self) -> Vec<Coded> {
+        coded(self.0.common_cause_assumptions(), || false)
     }
 
     /// The fault tolerance, and the lowest safe failure fraction and diagnostic coverage in percent.

@@ -8,7 +8,7 @@ use super::detached;
 use super::model::Node;
 use super::summary::{Brief, FaultTuple, Summary, faults_of};
 use super::verdict::{Verdict, demand_name};
-use crate::plant::register::assessment::{self, Options};
+use crate::plant::register::assessment::{self, Notes, Options};
 use crate::plant::register::bypass::Outage;
 use crate::plant::register::examination::{Examined, examine};
 use crate::plant::register::function::{Built, Function, Line};
@@ -19,7 +19,7 @@ type Heading = (String, usize, Option<f64>, Targets, Option<Node>);
 /// A line as its member, its leg, its part, and whether it is the whole member.
 type LineTuple = (usize, usize, usize, bool);
 type ModelTuple = (Node, Option<f64>, Vec<LineTuple>);
-/// A note's text, rows and name.
+/// A note's code, rows and name.
 type NoteTuple = (&'static str, Vec<usize>, Option<String>);
 /// A function's mission and demand, its notes and its faults.
 type Review = (Option<f64>, &'static str, Vec<NoteTuple>, Vec<FaultTuple>);
@@ -63,7 +63,7 @@ impl Functions {
     fn review(&self, py: Python<'_>, threads: Option<usize>) -> PyResult<Vec<Review>> {
         detached(py, threads, |control| {
             examine(&self.0, None, control, |function, Examined { mut findings, .. }| {
-                let notes = findings.notes.drain(..).map(|note| (note.text, note.rows, note.about));
+                let notes = findings.notes.drain(..).map(|note| (note.code, note.rows, note.about));
                 let (notes, demand) = (notes.collect(), demand_name(function.targets.demand()));
                 (function.mission(), demand, notes, faults_of(findings))
             })
@@ -95,7 +95,7 @@ impl Functions {
         iec: bool,
         threads: Option<usize>,
     ) -> PyResult<Vec<Option<Outcome>>> {
-        let options = Some(Options { route, iec, rows: true });
+        let options = Some(Options { route, iec, rows: true, notes: Notes::OfModel });
         detached(py, threads, |control| {
             examine(&self.0, options, control, |function, found| {
                 found.assessed.map(|assessed| match assessed {
@@ -111,9 +111,11 @@ impl Functions {
         &self,
         py: Python<'_>,
         route: Option<Route>,
+        with_notes: bool,
         threads: Option<usize>,
     ) -> PyResult<Summary> {
-        let options = Some(Options { route, iec: false, rows: false });
+        let notes = if with_notes { Notes::OfRows } else { Notes::Unwanted };
+        let options = Some(Options { route, iec: false, rows: false, notes });
         let briefs =
             detached(py, threads, |control| examine(&self.0, options, control, Brief::new))?;
         Ok(briefs.into_iter().collect())
@@ -125,7 +127,8 @@ impl Assessed {
         let assessment::Assessed { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows } = found;
         let rows =
             rows.iter().map(|row| (row.line.member, row.pfd_avg, row.pfd_iec, row.joined_pfd_avg));
-        let verdict = Verdict::new(verdict, targets);
+        // Without its mission, a function of a register may go by its lifetimes.
+        let verdict = Verdict::new(verdict, targets, || false);
         Self { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows: rows.collect() }
     }
 }

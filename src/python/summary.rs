@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-use super::verdict::outcome_name;
+use super::verdict::{Coded, outcome_name};
 use crate::plant::register::examination::Examined;
 use crate::plant::register::findings::Findings;
 use crate::plant::register::function::Function;
@@ -23,8 +23,9 @@ pub struct Summary {
     by_architecture: Vec<Option<u8>>,
     by_capability: Vec<Option<u8>>,
     outcome: Vec<Option<&'static str>>,
-    /// A line for each note.
-    notes: Vec<String>,
+    notes: Vec<Vec<Coded>>,
+    /// What limits the SIL, where a target is missed or a barrier is open.
+    reasons: Vec<Vec<String>>,
     /// The functions that have no result, each by its position, with its faults or else why.
     refused: Vec<(usize, Vec<FaultTuple>, String)>,
 }
@@ -35,7 +36,8 @@ pub struct Brief {
     frequencies: [Option<f64>; 2],
     verdict: Option<(f64, u8, &'static str)>,
     barriers: [Option<u8>; 3],
-    notes: String,
+    notes: Vec<Coded>,
+    reasons: Vec<String>,
     refusal: Option<(Vec<FaultTuple>, String)>,
 }
 
@@ -49,20 +51,17 @@ impl Brief {
                 return Self { refusal, ..Self::default() };
             }
         };
-        let (verdict, mut notes) = (&found.verdict, findings.in_sentences());
+        let verdict = &found.verdict;
         let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
         let barriers = barriers.map(Barrier::sil);
-        if verdict.route.is_none() {
-            notes
-                .push("the SIL is by probability alone, without architecture or capability".into());
-        } else if verdict.outcome == plant::Outcome::Missed || barriers.contains(&None) {
-            notes.extend(verdict.reasons(&function.targets));
-        }
+        let is_explained = verdict.route.is_some()
+            && (verdict.outcome == plant::Outcome::Missed || barriers.contains(&None));
         Self {
             frequencies: [found.pfh, found.trip_rate],
             verdict: Some((verdict.pfd_avg, verdict.sil, outcome_name(verdict.outcome))),
             barriers,
-            notes: notes.join("\n"),
+            notes: findings.by_code(),
+            reasons: if is_explained { verdict.reasons(&function.targets) } else { Vec::new() },
             refusal: None,
         }
     }
@@ -81,6 +80,7 @@ impl FromIterator<Brief> for Summary {
             all.by_architecture.push(brief.barriers[1]);
             all.by_capability.push(brief.barriers[2]);
             all.notes.push(brief.notes);
+            all.reasons.push(brief.reasons);
             all.refused.extend(brief.refusal.map(|(faults, cause)| (position, faults, cause)));
         }
         all

@@ -3,7 +3,7 @@
 use numpy::{PyArrayDyn, PyReadonlyArrayDyn, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::PyTuple;
 
 use crate::plant::verdict::assumptions::PairedParts;
 use crate::plant::{self, Assumption, Demand, Outcome, Route, Targets};
@@ -42,37 +42,19 @@ impl FromPyObject<'_, '_> for Targets {
     }
 }
 
-/// The variant's name, and its fields by the names that its sentence has for them.
-impl<'py> IntoPyObject<'py> for Assumption {
-    type Target = PyTuple;
-    type Output = Bound<'py, PyTuple>;
-    type Error = PyErr;
+/// A note's code, and the names that it is about.
+pub type Coded = (&'static str, Vec<String>);
 
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        let fields = PyDict::new(py);
-        let named = |variant, name: String| fields.set_item("name", name).map(|()| variant);
-        let variant = match self {
-            Self::CrossChecks => "CrossChecks",
-            Self::DowntimeLeftOut(share) => {
-                fields.set_item("share", share).map(|()| "DowntimeLeftOut")?
-            }
-            Self::NoPeriod => "NoPeriod",
-            Self::RenewedByTest => "RenewedByTest",
-            Self::ConstantCertificate => "ConstantCertificate",
-            Self::SharedOnce(name) => named("SharedOnce", name)?,
-            Self::NoBeta(name) => named("NoBeta", name)?,
-            Self::NoDetectedBeta(name) => named("NoDetectedBeta", name)?,
-            Self::BetaWithoutEffect(name) => named("BetaWithoutEffect", name)?,
-            Self::BetaLeavesOutShared(name) => named("BetaLeavesOutShared", name)?,
-            Self::Paired(name, causes) => {
-                fields.set_item("causes", causes).and_then(|()| named("Paired", name))?
-            }
-            Self::IntervalBeyondMission(name) => named("IntervalBeyondMission", name)?,
-            Self::LateFirstTest(name) => named("LateFirstTest", name)?,
-            Self::BypassInHighDemand(name) => named("BypassInHighDemand", name)?,
-        };
-        (variant, fields).into_pyobject(py)
-    }
+/// The notes on a model. They advise the long run only if it has one.
+pub fn coded(assumptions: Vec<Assumption>, has_long_run: impl Fn() -> bool) -> Vec<Coded> {
+    let code_of = |assumption: &Assumption| match assumption {
+        Assumption::DowntimeLeftOut(_) if has_long_run() => "long_run_counts_downtime",
+        _ => assumption.code(),
+    };
+    assumptions
+        .into_iter()
+        .map(|assumption| (code_of(&assumption), assumption.into_names()))
+        .collect()
 }
 
 impl<'py> IntoPyObject<'py> for PairedParts {
@@ -95,7 +77,7 @@ pub struct Verdict {
     barriers: [Option<u8>; 3],
     reasons: Vec<String>,
     bars: Vec<String>,
-    assumptions: Vec<Assumption>,
+    assumptions: Vec<Coded>,
 }
 
 pub fn outcome_name(outcome: Outcome) -> &'static str {
@@ -108,7 +90,13 @@ pub fn outcome_name(outcome: Outcome) -> &'static str {
 }
 
 impl Verdict {
-    pub fn new(verdict: plant::Verdict, targets: &Targets) -> Self {
+    pub fn new(
+        mut verdict: plant::Verdict,
+        targets: &Targets,
+        has_long_run: impl Fn() -> bool,
+    ) -> Self {
+        // It bears on the peak alone, which is no part of a verdict.
+        verdict.assumptions.retain(|assumption| *assumption != Assumption::ConstantCertificate);
         let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
         Self {
             outcome: outcome_name(verdict.outcome),
@@ -117,7 +105,7 @@ impl Verdict {
             barriers: barriers.map(plant::Barrier::sil),
             reasons: verdict.route.map_or(Vec::new(), |_| verdict.reasons(targets)),
             bars: verdict.bars(),
-            assumptions: verdict.assumptions,
+            assumptions: coded(verdict.assumptions, has_long_run),
         }
     }
 }

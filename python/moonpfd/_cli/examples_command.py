@@ -9,6 +9,7 @@ from pathlib import Path
 import moonpfd
 
 from .._formats.writing import replacing
+from .._notes import note
 from .._register import template
 from .._register.examples import EXAMPLES
 from . import output
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
                 else:
                     shutil.copyfile(moonpfd.example_path(name), temporary)
         except ImportError as error:
-            output.print_notes([f"{target} is not written: {error}"])
+            output.print_notes([note("template_not_written", file=target, cause=error)])
         else:
             print(f"wrote {target}")
     return 0

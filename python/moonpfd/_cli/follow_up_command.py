@@ -14,6 +14,7 @@ from .._follow_up.two_files import for_register
 from .._follow_up.views import calls_for_action, summary, views, what_ifs
 from .._formats.writing import is_same_file, replacing
 from .._importer.mapped import options_of
+from .._notes import note
 from .._progress import Progress
 from .._register.export import check_output, save_results
 from .._report.document import check_report, render
@@ -99,11 +100,10 @@ def run(arguments: argparse.Namespace) -> int:
             results = moonpfd.assess_register(updated, progress=progress)
             save_results(arguments.output, updated, updated.functions, results, progress)
 
-    output.print_notes(found.notes)
+    notes = list(found.notes)
     if arguments.output is not None:
-        output.print_notes(
-            [f"{arguments.output} has the planned intervals, so its results leave late tests out"]
-        )
+        notes.append(note("saved_without_late_tests", file=arguments.output))
+    output.print_notes(notes)
     if arguments.format == "json":
         output.print_json(found.to_dict())
     elif arguments.format == "csv":

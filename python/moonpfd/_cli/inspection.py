@@ -27,6 +27,7 @@ from .._importer.registers.row_kinds import row_kinds
 from .._importer.registers.sorting import sort_rows
 from .._importer.source import Source
 from .._importer.table import Table
+from .._notes import Note
 from .._problems import InputError, Problem, unreadable
 from .._register.reading import read_cells
 from .._register.register import register_of
@@ -46,7 +47,7 @@ class Inspection(Data):
     header_row: int | None = None
     columns: list[dict[str, Any]] = field(default_factory=list)
     functions: list[dict[str, Any]] = field(default_factory=list)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     problems: tuple[Problem, ...] = ()
 
 

@@ -13,9 +13,9 @@ from typing import Any, Literal
 from .._extras import import_extra
 from .._formats.sheet import Sheet
 from .._formats.writing import replacing, write_delimited
+from .._notes import Note, warnings_first
 from .._progress import Progress
 from .._results import as_data
-from .._text import printable
 from .._units import YEAR
 
 
@@ -53,10 +53,10 @@ def print_csv(parts: Iterable[Sheet]) -> None:
     write_delimited(sys.stdout, parts)
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[Note]) -> None:
     """Say what was passed over or assumed, apart from the results."""
-    for note in notes:
-        print(f"note: {printable(note)}", file=sys.stderr)
+    for note in warnings_first(notes):
+        print(f"{'warning' if note.is_warning else 'note'}: {note}", file=sys.stderr)
 
 
 def print_error(message: str) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 import moonpfd
 
 from .._importer.quantities import COVERAGE, INTERVAL
-from .._notes import refuse
+from .._notes import framed
+from .._problems import refuse_notes
 from .._register.export import check_output, save_results
 from .._register.function_result import open_barriers_in_words
 from .._text import aligned, printable, time_in_words
@@ -73,10 +74,14 @@ def run(arguments: argparse.Namespace) -> int:
             route=arguments.route,
             progress=progress,
         )
-        new = (f"as planned, {note}" for note in plan.register.notes if note not in register.notes)
+        new = (
+            framed(said, "as planned, ")
+            for said in plan.register.notes
+            if said not in register.notes
+        )
         notes = (*register.notes, *new, *plan.notes)
         if arguments.strict:
-            refuse(arguments.file, notes)
+            refuse_notes(arguments.file, notes)
         if arguments.output is not None:
             results = [function.planned for function in plan.functions]
             save_results(

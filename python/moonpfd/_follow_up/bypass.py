@@ -33,7 +33,7 @@ def with_bypass(
         (len(named), [id(device) for device in named if device in bypassed])
         for named in map(equipment.named.__getitem__, places)
     ]
-    ways = described_to_engine([function]).bypassed(outages).summarize(None, threads)
+    ways = described_to_engine([function]).bypassed(outages).summarize(None, False, threads)
     pfd_avg, pfh = np.array([ways.pfd_avg, ways.pfh], float)
     if not len(pfd_avg) or np.isnan(pfd_avg).any():
         return _DEFEATED

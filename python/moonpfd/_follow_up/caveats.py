@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._caller import option
 from .._importer.logs.dated import date_of
 from .._typed.rows import TypedRow
 from .._units import DAY
@@ -22,7 +21,7 @@ class Caveat(NamedTuple):
     """Something that is to be said of a row."""
 
     place: int
-    text: str
+    code: str
     about: str
     #: Whether its function cannot be said to meet its targets.
     bars_a_pass: bool = False
@@ -36,28 +35,18 @@ def caveats(
     for place, row in enumerate(equipment.rows):
         name = row.tag or row.group
         if row.test_interval is None:
-            text = "a certificate has no test_interval, so its figure is taken as it is"
-            yield Caveat(place, text, name)
+            yield Caveat(place, "certificate_not_followed", name)
         elif not row.tag:
-            yield Caveat(place, "no tag, so no test is on record", name, True)
+            yield Caveat(place, "no_tag", name, True)
         elif equipment.unnamed[place]:
-            text = (
-                "one tag cannot stand for several devices of a vote; name each, as in PT-1A/B/C, "
-                "or set shared to yes"
-            )
-            yield Caveat(place, text, name, True)
+            yield Caveat(place, "one_tag_for_several", name, True)
         for device in equipment.named[place]:
             yield from _of_device(place, row, device, (today, lives[place]))
         if row.fixed_pfh is not None and intervals.full[place] > (row.test_interval or np.inf):
-            text = "a certificate's PFH is left as it is, though its tests are late"
-            yield Caveat(place, text, name)
+            yield Caveat(place, "late_certificate_pfh", name)
     for places in staggered_votes(equipment):
-        text = (
-            "the legs were last tested nearly together, so their planned stagger earns nothing"
-            if intervals.unstaggered[places[0]]
-            else "the legs are taken to be staggered as planned"
-        )
-        yield Caveat(places[0], text, equipment.rows[places[0]].group)
+        code = "stagger_lost" if intervals.unstaggered[places[0]] else "stagger_assumed"
+        yield Caveat(places[0], code, equipment.rows[places[0]].group)
 
 
 def _of_device(
@@ -65,25 +54,20 @@ def _of_device(
 ) -> Iterator[Caveat]:
     (today, life), history, tag = today_and_life, device.history, device.tag
     if device.last_test is None and row.test_interval is not None:
-        yield Caveat(place, "no full test is on record", tag, True)
+        yield Caveat(place, "no_full_test", tag, True)
     if history is None:
         return
     if history.failure_days and is_certificate(row):
-        text = "failures are on record, but a certificate is not updated; take them to its maker"
-        yield Caveat(place, text, tag)
+        yield Caveat(place, "certificate_failed", tag)
     elif history.failure_days and not row.lambda_du and len(device.places) == 1:
-        yield Caveat(
-            place, "failures are on record, but no factor can raise a rate of 0", tag, True
-        )
+        yield Caveat(place, "zero_rate_failed", tag, True)
     if history.ends_in_failure:
-        text = f"the last record is a failure, taken as repaired (if not, see {option('bypass')})"
-        yield Caveat(place, text, tag)
+        yield Caveat(place, "taken_as_repaired", tag)
     if history.installed is not None and history.full_days == [history.installed]:
-        yield Caveat(place, "not fully tested yet, so its installation stands for that", tag)
+        yield Caveat(place, "installation_as_test", tag)
     begun = history.first_day if history.installed is None else history.installed
     if (today - begun) * DAY > life and not is_certificate(row):
-        text = "in service past its lifetime or mission, so the figure may be too low"
-        yield Caveat(place, text, tag)
+        yield Caveat(place, "past_lifetime", tag)
 
 
 def common_causes(kinds: list[DeviceKind], equipment: Equipment) -> Iterator[str]:

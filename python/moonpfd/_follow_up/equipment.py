@@ -122,8 +122,7 @@ def join(
             strangers += own
             continue
         if len(listed) > 1:
-            text = "the log names several devices in one cell, so its results count for each"
-            notes.add(text, about=own[0].tag)
+            notes.add("one_record_for_several", about=own[0].tag)
         for member in listed:
             records[devices[member]] += own
     for device, own in reporting(records.items(), "Joining", len(records), progress):
@@ -186,8 +185,7 @@ def _note_spellings(device: Device, records: list[Logged], notes: Notes) -> None
     for each in records:
         is_other = each.tag != device.tag and tidy(each.tag) != tidy(device.tag)
         if is_other and tag_key(each.tag) == tag_key(device.tag):
-            text = "near-equal tags of the log and the register are taken as one device"
-            notes.add(text, about=f"{each.tag} = {device.tag}")
+            notes.add("near_tags_joined", about=f"{each.tag} = {device.tag}")
 
 
 def _settle_words(equipment: Equipment, device: Device, notes: Notes) -> None:
@@ -205,5 +203,4 @@ def _settle_words(equipment: Equipment, device: Device, notes: Notes) -> None:
         for place in () if is_shared else places[1:]:
             equipment.unnamed[place] = 1
     if is_word and device.history and len(set(equipment.owners[device.places])) > 1:
-        text = "a word is the tag of rows in several functions, and is taken as one device"
-        notes.add(text, about=device.tag)
+        notes.add("word_as_one_device", about=device.tag)

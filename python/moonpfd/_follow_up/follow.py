@@ -16,8 +16,9 @@ from .._importer.logs.dated import day_of
 from .._importer.mapped import options_of
 from .._importer.mapping import GivenMapping
 from .._importer.source import Input
-from .._notes import Notes, refuse
+from .._notes import Notes, framed, note
 from .._plant.verification import Route
+from .._problems import refuse_notes
 from .._progress import Progress, reporting
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction
@@ -148,10 +149,13 @@ def follow_up(
     if standing.refused.any():
         assess_functions(plant, [*plant.functions, *on_time], route_used)
 
-    of_log_and_join = (*(f"log: {note}" for note in records.table.all_notes()), *notes.lines())
+    of_log_and_join = (
+        *(framed(said, "log: ") for said in records.table.all_notes()),
+        *notes.lines(),
+    )
     if strict:
-        refuse(records.table.source.file, of_log_and_join)
-    all_notes = (*(f"register: {note}" for note in plant.notes), *of_log_and_join)
+        refuse_notes(records.table.source.file, of_log_and_join)
+    all_notes = (*(framed(said, "register: ") for said in plant.notes), *of_log_and_join)
     kind_names = {device: kind.name for kind in kinds for device in kind.devices}
     owners = equipment.owners.tolist()
     devices = [
@@ -169,7 +173,7 @@ def follow_up(
     shown = [kind for kind in kinds if wanted[equipment.owners[kind.places]].any()]
     ranked = sorted(range(len(plant.functions)), key=standing.rank)
     operated = tuple(standing.functions[: len(plant.functions)])
-    judged_by = f"the test intervals are those of the follow-up on {day}, and not the planned ones"
+    judged_by = note("intervals_as_operated", day=day)
     plant = replace(plant, _route=route_used)
     return FollowUp(
         kinds=tuple(sorted((kinds[kind] for kind in shown), key=_worst_first)),
@@ -255,14 +259,13 @@ def _with_rates(
 def _note_strangers(equipment: Equipment, notes: Notes) -> list[tuple[str, str]]:
     """Name the log's tags that are in no function, and give those that nearly are."""
     for each in equipment.strangers:
-        notes.add("tags of the log that are in no function are passed over", about=each.tag)
+        notes.add("unknown_tags", about=each.tag)
         if any(test.failures for test in each.tests):
-            notes.add("failures under such tags are NOT COUNTED", about=each.tag)
+            notes.add("failures_not_counted", about=each.tag)
     known = [device.tag for device in equipment.devices.values()]
     near = near_equal([each.tag for each in equipment.strangers], known)
     for stranger, tag in near:
-        text = "tags of the log nearly equal the register's, but are not joined; spell them alike"
-        notes.add(text, about=f"{stranger} ~ {tag}")
+        notes.add("near_tags_not_joined", about=f"{stranger} ~ {tag}")
     return near
 
 

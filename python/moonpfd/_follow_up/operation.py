@@ -39,7 +39,7 @@ def summarized(
     typed: TypedColumns, route: str | None, threads: int | None, *names: str
 ) -> list[Floats]:
     """Have the engine judge functions. Give whether each misses, and some of their figures."""
-    found = [in_engine(batch).summarize(route, threads) for batch in batches(typed)]
+    found = [in_engine(batch).summarize(route, False, threads) for batch in batches(typed)]
     misses = [outcome == "missed" for each in found for outcome in each.outcome]
     columns = ([figure for each in found for figure in getattr(each, name)] for name in names)
     return [np.array(column, float) for column in (misses, *columns)]

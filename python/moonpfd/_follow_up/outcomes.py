@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 from .._naming import public
+from .._notes import Note
 from .._register.register import Register
 from .._results import Data
 
@@ -146,7 +147,7 @@ class FunctionFollowUp(Data):
         The hours a year for which its margin covers that. None without a verdict.
     not_checked : tuple of str
         The barriers that its verdict leaves open.
-    notes : tuple of str
+    notes : tuple of Note
         What its verdict rests on, or why there is none.
     """
 
@@ -168,7 +169,7 @@ class FunctionFollowUp(Data):
     bypassed_pfh: float | None
     bypass_hours: float | None
     not_checked: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def moved_by(self) -> tuple[str, ...]:
@@ -203,7 +204,7 @@ class FollowUp(Data):
     register : Register
         The plant as it is operated: with the updated rates, and with the intervals that it is
         judged by in place of the planned ones.
-    notes : tuple of str
+    notes : tuple of Note
         What was passed over or assumed, in either file and between them.
     updated_register : Register
         With the updated rates and the planned intervals: the one to save, and to follow up again.
@@ -225,7 +226,7 @@ class FollowUp(Data):
     devices: tuple[DeviceFollowUp, ...]
     functions: tuple[FunctionFollowUp, ...]
     register: Register = field(repr=False)
-    notes: tuple[str, ...] = field(compare=False)
+    notes: tuple[Note, ...] = field(compare=False)
     updated_register: Register = field(repr=False)
     as_of: date
     prior_weight: float

@@ -68,8 +68,7 @@ def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) 
             kind = of_device[device] = of_row(highest)
             _add(kind, device, _parts(equipment, device, places, notes), notes)
             if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
-                text = "rows with one tag are one assembly, of the kind of its highest rate"
-                notes.add(text, about=device.tag)
+                notes.add("assembly", about=device.tag)
     for place, row in enumerate(rows):
         if row.lambda_du is not None:
             own = [of_device[device] for device in equipment.named[place]] or [of_row(place)]
@@ -90,15 +89,13 @@ def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes
             share = min(width_of(row) / len(equipment.named[place]), 1.0)
             listings[equipment.owners[place]].append(_part(row, share))
             if share < 1:
-                text = "a row names more devices than its vote has, so they share its rate"
-                notes.add(text, about=row.tag)
+                notes.add("rate_shared_out", about=row.tag)
     if len(listings) == 1:
         return listings.popitem()[1]
     different = list({tuple(sorted(own)): Counter(own) for own in listings.values()}.values())
     whole = [own for own in different if not any(own < other for other in different)]
     if len(whole) > 1:
-        text = "functions differ on a device's figures, so its tests earn the least credit"
-        notes.add(text, about=device.tag)
+        notes.add("least_credit", about=device.tag)
     lists = (list(own.elements()) for own in whole)
     return min(lists, key=lambda parts: sum(part.by_partial + part.by_full for part in parts))
 
@@ -118,8 +115,7 @@ def _add(kind: DeviceKind, device: Device, parts: list[_Part], notes: Notes) -> 
     kind.hazards += [by_partial * short + by_full * long for short, long, _ in findings]
     kind.failed += [failed for _, _, failed in findings]
     if not by_partial and any(short and not long for short, long, _ in findings):
-        text = "the register has no partial tests, so only the failures that they found count"
-        notes.add(text, about=device.tag)
+        notes.add("partial_tests_not_planned", about=device.tag)
 
 
 class Factor(NamedTuple):

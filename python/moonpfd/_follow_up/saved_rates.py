@@ -33,10 +33,7 @@ def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[
                 "rate, clear those two cells and follow_up_failures"
             )
             problems.append(Problem(file, row.row, "lambda_du", message, code="conflict"))
-        notes.add(
-            "an earlier follow-up is set aside, and its design rates are updated afresh, so the "
-            "log must hold the earlier records too"
-        )
+        notes.add("earlier_follow_up")
         return row._replace(lambda_du=before, source=_STATEMENT.sub("", row.source or "") or None)
 
     found = [own._replace(rows=tuple(map(restored, own.rows))) for own in functions]
@@ -51,8 +48,7 @@ def with_earlier(kind: KindFollowUp, rows: list[TypedRow], notes: Notes) -> Kind
     earlier = max((row.follow_up_factor or 0.0 for row in lost), default=0.0)
     if earlier <= kind.factor:
         return kind
-    text = "the log has fewer failures than an earlier follow-up counted, so its factor is kept"
-    notes.add(text, about=kind.kind)
+    notes.add("earlier_factor_kept", about=kind.kind)
     return replace(kind, factor=earlier)
 
 

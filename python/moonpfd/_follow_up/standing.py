@@ -10,9 +10,10 @@ import numpy as np
 
 from .. import _core
 from .._arrays.convert import Floats
+from .._caller import option
 from .._formats.coded import Mask
 from .._importer.logs.dated import date_of
-from .._notes import Notes
+from .._notes import Note, Notes, note
 from .._progress import Progress
 from .._register.columnar import reviews, targets_of
 from .._register.function import SafetyFunction, function_of
@@ -112,13 +113,13 @@ class Standing:
     def _add_caveats(self, wanted: Mask, notes: Notes) -> None:
         owners = self._equipment.owners.tolist()
         intervals = self._practice.on(np.full(len(wanted), float(self._today)))
-        for place, text, about, bars_a_pass in caveats(
+        for place, code, about, bars_a_pass in caveats(
             self._equipment, self._operation, intervals, self._today
         ):
             if wanted[owner := owners[place]]:
                 self._is_open[owner] |= bars_a_pass
-                self._notes[owner].add(text, about=about)
-                notes.add(text, about=about)
+                self._notes[owner].add(code, about=about, option=option("bypass"))
+                notes.add(code, about=about, option=option("bypass"))
 
     def rank(self, number: int) -> tuple[int, float]:
         """Give what sorts the worst functions first."""
@@ -163,20 +164,17 @@ class Standing:
             notes=(*self._reasons(number), *self._notes[number].lines()),
         )
 
-    def _reasons(self, number: int) -> list[str]:
+    def _reasons(self, number: int) -> list[Note]:
         required = _core.requirements(targets_of(self.functions[number]))[0] or 0
         reasons = [
-            f"its {name} allows only SIL {own[number]:.0f}"
+            note("barrier_limits", barrier=name, sil=f"{own[number]:.0f}")
             for name, own in zip(_BARRIERS, self._barriers, strict=True)
             if own[number] < required
         ]
         if np.isnan(self._late.pfd_avg[number]):
-            reasons.append("its late tests are past the engine's limits, so its figure is too low")
+            reasons.append(note("late_past_engine"))
         if self._is_by_caution[number]:
-            reasons.append(
-                "it would meet its targets by the intervals on record, but not with a lesser "
-                "delay, or with the gap before its last failure"
-            )
+            reasons.append(note("missed_by_caution"))
         return reasons
 
     def _wait(self, number: int, verdict: Verdict) -> tuple[float | None, str | None]:

@@ -86,7 +86,7 @@ class Layout:
             texts = self._add_title(row)
             # A title is no loss, unless it may say what the figures are in.
             if len(texts) > 1 or any(map(_MENTIONS_UNITS.search, texts)):
-                self._notes.add("passed over, being above the header", row[0])
+                self._notes.add("above_header", row[0])
         for top, first, end in zip(tops, starts, [*tops[1:], len(rows)], strict=True):
             lines = [rows[i] for i in range(top, first + 1)]
             while (
@@ -218,7 +218,7 @@ class Layout:
                     is_name = guess.endswith(own) and self._vocabulary.recognise(guess)
                     if is_name or (quantity and quantity is kind):
                         header[i] = guess
-                        self._notes.add("an upper header is taken to cover", number, about=guess)
+                        self._notes.add("upper_header", number, about=guess)
                 kind = kind if quantity is kind else None
         return split_blocks(header, self._vocabulary) or Header(
             header, blocks, frozenset(only_carried)

@@ -121,7 +121,7 @@ def _with_absent_noted(source: Source, absent: dict[str, Rule], known: Vocabular
         if rule.name is None:
             continue
         if rule.name in present or is_of_both_readers(rule.name):
-            notes.add("the mapping names headers that are not here", about=key)
+            notes.add("mapping_header_absent", about=key)
         else:
             message = f"is in the mapping, but not among the headers, which are {source.header}"
             problems.append(
@@ -211,10 +211,10 @@ def with_fills(table: Table, mapping: PlantMapping, filler: Filler) -> Table:
             is_empty = table.cells(name).where(is_blank) & ~table[name].filled
             rows = matches & is_empty & filler.applies(table, name, bool(fill.where))
             if not rows.any():
-                notes.add(f"[[fill]] number {number} finds no blank", about=name)
+                notes.add("fill_finds_no_blank", about=name, number=number)
                 continue
             numbers = table.numbers[rows].tolist()
-            notes.add(f"the mapping fills in {name}", *numbers, about=as_text(fill.cells[name]))
+            notes.add("filled_in", *numbers, about=as_text(fill.cells[name]), column=name)
             cells: dict[int, Cell] = dict.fromkeys(places_of(rows), cell)
             table = filler.reopen(table.changed({name: cells}))
     if not (lines := notes.lines()):

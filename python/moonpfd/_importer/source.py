@@ -20,7 +20,7 @@ from .._formats.sheet import Sheet
 from .._formats.workbook import Workbook, faults_named
 from .._formats.writing import NOTES_HEADER, FilePath
 from .._naming import stored
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._problems import InputError, unreadable
 from .._progress import Progress, reporting
 from . import mapping_hints
@@ -32,9 +32,9 @@ Input: TypeAlias = FilePath | IO[bytes] | Any
 #: Begins the sheet of help in the empty register that we wrote.
 HELP_HEADER = "How moonpfd reads the register"
 _MARKS = {
-    "hidden": "hidden, but read like any other",
-    "struck": "struck through, but read like any other",
-    "stale": "formulas were saved without being calculated, so their values may be out of date",
+    "hidden": "hidden_rows",
+    "struck": "struck_rows",
+    "stale": "stale_formulas",
 }
 
 
@@ -55,7 +55,7 @@ class Source:
     rows: Sequence[Row]
     delimiter: str | None
     #: What was passed over or assumed on the way here.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     #: The positions in `rows` at which another table starts.
     breaks: frozenset[int] = frozenset()
     sha256: str | None = None
@@ -170,7 +170,7 @@ def _open(given: Input, request: Request, notes: Notes) -> tuple[Source, Sheet]:
 
 def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> tuple[Source, Sheet]:
     if request.sheet is not None:
-        notes.add("such a table has no sheets, so this is not used", about=request.sheet)
+        notes.add("no_sheets", about=request.sheet)
     rows = _without_empty(frames.sheet_of(source.file, frame, request.most_rows))
     if not (header_row := _header_of(list(rows[:200]), request)[1]):
         raise _no_header(source.file, request.vocabulary)
@@ -179,7 +179,7 @@ def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> t
 
 def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tuple[Source, Sheet]:
     if request.sheet is not None:
-        notes.add("a text file has no sheets, so this is not used", about=request.sheet)
+        notes.add("no_sheets", about=request.sheet)
     starts = {each: delimited.first_rows(text, each) for each in delimited.DELIMITERS}
     found = {each: _header_of(rows, request) for each, rows in starts.items()}
 
@@ -205,7 +205,7 @@ def _open_workbook(
         rows = _collect(file, book.rows(name), request)
         comments = list(book.comments(name))
     if comments:
-        notes.add("comments on cells are passed over", *(row for row, _ in comments))
+        notes.add("comments_passed_over", *(row for row, _ in comments))
     for mark, numbers in book.marks.items():
         if below := [number for number in numbers if number > header_row]:
             notes.add(_MARKS[mark], *below)
@@ -213,7 +213,7 @@ def _open_workbook(
         if isinstance(header, Unreadable):
             raise unreadable(file, f"the header {header.text!r} {header.fault}", header_row)
         if i in book.hidden_columns and request.vocabulary.found_in([header]):
-            notes.add("columns that are hidden, but read", about=str(header))
+            notes.add("hidden_columns", about=str(header))
     source = replace(source, file=file, header_row=header_row, epoch=book.epoch)
     # A comment on a header may give its unit, as a title may.
     above = ((row, (text,)) for row, text in comments if text and row <= header_row)
@@ -233,7 +233,7 @@ def _without_ignored(rows: Sheet, header_row: int, request: Request, notes: Note
     )
     is_kept |= rows.numbers == header_row
     if not is_kept.all():
-        notes.add("passed over, as the mapping says", *rows.numbers[~is_kept].tolist())
+        notes.add("rows_ignored", *rows.numbers[~is_kept].tolist())
     return rows.take(is_kept)
 
 
@@ -281,7 +281,10 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)
         if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):
-            notes.add(f"{'hidden ' * (name in book.hidden)}sheets passed over", about=name)
+            notes.add(
+                "hidden_sheets_passed_over" if name in book.hidden else "sheets_passed_over",
+                about=name,
+            )
     return tables[0], found[tables[0]][1]
 
 

@@ -13,7 +13,7 @@ from .._formats.cells import Cell, as_text, cell_at, column_letter, is_blank, la
 from .._formats.coded import Coded, Mask, places_of
 from .._formats.numerals import decimal_marks, tidy
 from .._formats.sheet import Sheet
-from .._notes import Notes
+from .._notes import Note, Notes
 from .._problems import InputError, Problem
 from . import mapping_hints
 from .headers import Heading, Vocabulary
@@ -148,9 +148,7 @@ class Table:
         is_credit |= name in ("mttfd", "operating_hours", "target_pfd", "target_pfh")
         worse = (np.minimum if is_credit else np.maximum)(parsed.values, twin.values)
         parsed.set(rounded, worse[rounded])
-        self.note(
-            rounded, "two units give slightly different figures, so the less favourable is used"
-        )
+        self.note(rounded, "two_units_differ")
         message = f"means {name}, and so does {header!r}, but they differ; make them agree"
         for place in places_of(apart):
             parsed.refuse(
@@ -197,19 +195,19 @@ class Table:
                 name = header[position] if position < len(header) else ""
                 yield name or f"{column_letter(position)}, without a header", cells
 
-    def note(self, where: Mask, text: str, about: str | None = None) -> None:
+    def note(self, where: Mask, code: str, about: str | None = None, **fields: str) -> None:
         """Note something of the rows at which a mask holds."""
         if where.any():
-            self.notes.add(text, *self.numbers[where].tolist(), about=about)
+            self.notes.add(code, *self.numbers[where].tolist(), about=about, **fields)
 
     def every_note(self) -> Notes:
         """Give all that was passed over or assumed since the source was loaded."""
         notes = Notes()
         for header, _ in self.passed_over():
-            notes.add("columns passed over", about=header)
+            notes.add("columns_passed_over", about=header)
         return notes.joined(self.notes)
 
-    def all_notes(self) -> tuple[str, ...]:
+    def all_notes(self) -> tuple[Note, ...]:
         """Write all that was passed over or assumed."""
         return (*self.source.notes, *self.every_note().lines())
 
@@ -277,7 +275,7 @@ class Table:
         """The rows that have something in a known column, and each cell under its own header."""
         is_spilled = self._spilled()
         is_filled = self.any_given(self.positions) | self.any_faulty(self.positions)
-        self.note(~is_filled & ~is_spilled, "passed over, having nothing in a known column")
+        self.note(~is_filled & ~is_spilled, "row_without_known_cells")
         return is_filled & ~is_spilled
 
     def rows(self, where: Mask) -> list[Values]:

@@ -15,9 +15,9 @@ from .._arrays import labelled
 from .._arrays.alignment import refuse_unaligned
 from .._arrays.convert import Floats, as_count, as_float, as_floats, as_threads, choose, operand
 from .._naming import public
+from .._notes import Note, notes_of
 from .._results import Data, risk_reduction, unwrap
 from . import summary
-from .assumptions import in_sentences
 from .contributions import Contribution, break_down
 from .model import MODELS, Model, require_model
 from .parameter import Parameter, for_engine
@@ -88,10 +88,11 @@ class Assessment(Data):
         return 1 / self.trip_rate if self.trip_rate else math.inf
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What the figures take for granted of this model, which may be non-conservative."""
         whole = _core.Mission(self.model._compiled, self.mission)
-        return in_sentences(whole.assumptions("low" if self.method == "exact" else None))
+        assumptions = whole.assumptions("low" if self.method == "exact" else None)
+        return notes_of([*self.model._slips(), *assumptions])
 
     def unavailability(self, t: ArrayLike) -> Any:
         """Compute the PFD at given times. At a test's instant it is the value after the test.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
+from .._notes import note
 from .._warnings import ModelWarning, warn
 
 #: For each named part, by identity: the part, and the members among which it first stood.
@@ -22,12 +23,7 @@ def named_places(members: tuple[Any, ...], *, warns: bool) -> Places:
             if not _are_copies(first[1], place[1]):
                 twice[key], places[key] = place[0], (place[0], None)
     if twice and warns:
-        warn(
-            f"{', '.join(repr(part.name) for part in twice.values())} stands in two different "
-            "branches, and counts as an independent copy in each. If it is one device, mention "
-            "one Shared(device) in both; if they are two, make each on its own",
-            ModelWarning,
-        )
+        warn(note("in_two_branches", (part.name for part in twice.values())), ModelWarning)
     return places
 
 

@@ -26,6 +26,7 @@ def model_of(root: _core.Node) -> Model:
             # As from a pickle, without warnings: a register's notes have said it all.
             model: Any = object.__new__(_CLASSES[name])
             model.__setstate__(fields)
+            vars(model)["_named"] = {}
             known[identity] = model
         return known[identity]
 

@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeAlias
 
 from .. import _core
 from .._arrays.convert import choose
-from .._naming import public
+from .._naming import public, stored
+from .._notes import note
 from .._warnings import ModelWarning, warn
-from .assumptions import in_sentences
 from .branches import Places, named_places
 from .parameter import Parameter
 from .part import Part
@@ -26,6 +26,11 @@ class _NotGiven(float):
         return float, (float(self),)
 
 
+@stored
+class AssumedMttr(float):
+    """The 0 that stands for an mttr which was missed, and has been warned of."""
+
+
 _NO_MTTR = _NotGiven(0.0)
 
 
@@ -38,6 +43,8 @@ class _Model(Part):
 
     #: Every mention of a `Shared` inside.
     _shared: tuple[Any, ...] = ()
+    #: The names of the channels inside whose detected failures were given no mttr.
+    _without_mttr: tuple[str, ...] = ()
 
     @property
     def _own_name(self) -> str | None:
@@ -47,6 +54,16 @@ class _Model(Part):
     @property
     def _places(self) -> Places:
         return {}
+
+    def _slips(self) -> list[tuple[str, list[str]]]:
+        """Give the code and the names of each `ModelWarning` that the engine knows nothing of."""
+        wholes = (self, *{id(each): each.member for each in self._shared}.values())
+        places = (place for whole in wholes for place in whole._places.values())
+        slips = {
+            "no_mttr": list(self._without_mttr),
+            "in_two_branches": [part.name for part, members in places if members is None],
+        }
+        return [(code, names) for code, names in slips.items() if names]
 
     def __dask_tokenize__(self) -> str:
         # Equal fields do not tell one shared device from two equal ones, but the data does.
@@ -80,6 +97,8 @@ class _Group(_Model):
         """Note the sharing, once the engine has found the model within its limits."""
         if shared := [each for member in self.members for each in member._shared]:
             vars(self)["_shared"] = tuple(shared)
+        if names := {name: None for member in self.members for name in member._without_mttr}:
+            vars(self)["_without_mttr"] = tuple(names)
         return node
 
     @property
@@ -220,8 +239,11 @@ class Channel(_Model):
     kind: str | None = None
 
     def _compile(self) -> _core.Node:
-        mttr = [0.0] if self.mttr is _NO_MTTR else self._numbers("mttr")
+        is_left_out = self.mttr is _NO_MTTR or type(self.mttr) is AssumedMttr
+        mttr = [0.0] if is_left_out else self._numbers("mttr")
         rates = self._numbers("rate", "detected_rate")
+        if is_left_out and self.detected_rate and self.on_detection == "alarm":
+            vars(self)["_without_mttr"] = (self.name or "channel",)
         return _core.Node.channel(
             rates + mttr + self._numbers("mrt", "shape", "safe_rate"),
             self._parts("tests", (ProofTest,)),
@@ -232,13 +254,9 @@ class Channel(_Model):
         )
 
     def _warn(self) -> None:
-        if self.mttr is _NO_MTTR and self.detected_rate and self.on_detection == "alarm":
-            vars(self)["mttr"] = 0.0
-            warn(
-                "detected_rate has no mttr, so detected failures are taken to be restored at once "
-                'and add nothing to the PFD. Give mttr, or on_detection="trip"',
-                ModelWarning,
-            )
+        if self.mttr is _NO_MTTR and self._without_mttr:
+            vars(self)["mttr"] = AssumedMttr(0.0)
+            warn(note("no_mttr", self._without_mttr), ModelWarning)
 
 
 @public
@@ -323,6 +341,7 @@ class Shared(_Model):
     def _compile(self) -> _core.Node:
         require_model("member", self.member)
         vars(self)["_shared"] = (self, *self.member._shared)
+        vars(self)["_without_mttr"] = self.member._without_mttr
         return _core.Node.shared(self.member._compiled)
 
 
@@ -395,8 +414,9 @@ class Vote(_Group):
     def _warn(self) -> None:
         super()._warn()
         found = self._compiled.common_cause_assumptions() if self._shared else ()
-        for text in in_sentences(each for each in found if each[0] == "BetaWithoutEffect"):
-            warn(text, ModelWarning)
+        for code, names in found:
+            if code == "beta_without_effect":
+                warn(note(code, names), ModelWarning)
 
     def __eq__(self, other: object) -> Any:
         return self._equals(other)

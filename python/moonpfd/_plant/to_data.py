@@ -47,6 +47,6 @@ def to_data(model: Part) -> dict[str, Any]:
 
 
 def _is_given(part: Any, field: dataclasses.Field[Any]) -> bool:
-    # An mttr of 0 beside a detected rate was a choice, and must not look forgotten.
-    chosen = field.name == "mttr" and part.detected_rate != 0
+    # Beside a detected rate, an mttr of 0 must not look forgotten, nor one that was look chosen.
+    chosen = field.name == "mttr" and part.detected_rate != 0 and not part._without_mttr
     return bool(chosen or getattr(part, field.name) != field.default)

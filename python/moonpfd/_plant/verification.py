@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 from .. import _core
 from .._arrays.convert import as_count, as_float, choose
 from .._naming import public
+from .._notes import Note, notes_of
 from .._results import Data
 from .assessment import mission_length
-from .assumptions import in_sentences
 from .model import Model, Number, require_model
 
 Demand: TypeAlias = Literal["low", "high"]
@@ -37,7 +37,7 @@ class Verification(Data):
         barriers. None without a target, or where that is open.
     reasons : tuple of str
         The barriers and devices that limit the SIL, and then what could not be checked.
-    notes : tuple of str
+    notes : tuple of Note
         What the figures take for granted, as in `Assessment`.
     """
 
@@ -48,7 +48,7 @@ class Verification(Data):
     complete: bool
     meets_target: bool | None
     reasons: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     #: Why no change of tests or rates can meet the targets; nothing if some can.
     _bars: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
@@ -106,10 +106,10 @@ def verify(
         None if demand is None else choose("demand", demand, ("low", "high")),
     )
     whole = _core.Mission(model._compiled, mission_length(model, mission))
-    return as_verification(whole.verdict(targets, route))
+    return as_verification(whole.verdict(targets, route), model._slips())
 
 
-def as_verification(verdict: _core.Verdict) -> Verification:
+def as_verification(verdict: _core.Verdict, slips: list[tuple[str, list[str]]]) -> Verification:
     """Give the engine's verdict its public form."""
     by_probability, by_architecture, by_capability = barriers = verdict.barriers
     return Verification(
@@ -120,6 +120,6 @@ def as_verification(verdict: _core.Verdict) -> Verification:
         complete=None not in barriers,
         meets_target={"met": True, "missed": False}.get(verdict.outcome),
         reasons=tuple(verdict.reasons),
-        notes=in_sentences(verdict.assumptions),
+        notes=notes_of([*slips, *verdict.assumptions]),
         _bars=tuple(verdict.bars),
     )

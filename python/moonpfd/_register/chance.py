@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays.convert import Floats
+from .._notes import Note, note
 from .._plant.model import Channel
 from .._plant.parameter import Parameter
 from .._plant.part import rebuilt, with_values
@@ -55,13 +56,9 @@ def chance_of_targets(
     return float(is_met.mean())
 
 
-def chance_basis(error_factor: float) -> str:
+def chance_basis(error_factor: float) -> Note:
     """Say what a chance of meeting a target rests on."""
-    return (
-        f"Chance: each rate is lognormal with an error factor of {error_factor:g}, and the typed "
-        "rate is its median. Devices with the same rates are drawn as one; certificates "
-        "are not drawn."
-    )
+    return note("chance_basis", error_factor=f"{error_factor:g}")
 
 
 def chance_in_words(chance: float) -> str:

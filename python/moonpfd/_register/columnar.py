@@ -122,8 +122,8 @@ def reviews(typed: TypedColumns, notes: Notes, threads: int | None = None) -> It
         for start, (mission, demand, said, faults) in zip(
             batch.starts.tolist(), found, strict=True
         ):
-            for text, places, about in said:
-                notes.add(text, *[rows[start + i] for i in places], about=about)
+            for code, places, about in said:
+                notes.add(code, *[rows[start + i] for i in places], about=about)
             yield Review(
                 mission, demand, [(rows[start + fault[0]], *fault[1:]) for fault in faults]
             )

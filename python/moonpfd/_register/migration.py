@@ -18,11 +18,6 @@ from .columnar import reviews, targets_of
 from .function import SafetyFunction, function_of
 from .reading import read_cells
 
-_KEPT = (
-    "kept as an earlier release built it, which may be too favourable, because it was edited or "
-    "its rows are now read differently; read the file again"
-)
-
 
 @stored
 class Line(NamedTuple):
@@ -47,7 +42,7 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
     notes = Notes()
     for function in functions:
         if function is not today.get(function.sif):
-            notes.add(_KEPT, about=function.sif)
+            notes.add("kept_as_stored", about=function.sif)
     for name in ("notes", "_notes_on_cells"):
         state[name] = (*state.get(name, ()), *notes.lines())
     return state | {"functions": functions, "_as_read": tuple(today.values())}
@@ -97,7 +92,8 @@ def _old_mission(function: FunctionRows) -> float | None:
         return all(math.isclose(count, round(count), rel_tol=1e-15) for count in counts)
 
     cycles = next(filter(coincide, range(1, 200)), 200)
-    return cycles * longest * (math.ceil(20 / cycles) if any(row.mrt for row in devices) else 1)
+    repeats = math.ceil(20 / cycles) if any(row.mrt for row in devices) else 1
+    return float(cycles * longest * repeats)
 
 
 def _figures(model: Model, lifetimes: set[float | None]) -> list[Any]:

@@ -12,12 +12,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from .. import _core, _notes
+from .. import _core
 from .._formats.cells import Row
 from .._formats.writing import FilePath
 from .._importer.quantities import INTERVAL
 from .._importer.source import Source, read_bytes
-from .._plant.assumptions import in_sentences
+from .._notes import Note, note, notes_of
 from .._plant.contributions import label
 from .._plant.from_data import model_from_dict
 from .._plant.model import Channel, FixedPFD, Series
@@ -25,7 +25,8 @@ from .._plant.parameter import plain
 from .._plant.part import distinct_parts, with_values
 from .._plant.roles import NO_DEVICE, channels_of
 from .._plant.verification import ROUTES
-from .._problems import InputError, unreadable
+from .._problems import InputError, refuse_notes, unreadable
+from .._warnings import ModelWarning
 from .function import SafetyFunction
 from .register import Register
 
@@ -50,19 +51,19 @@ def read_model(
     except ValueError as error:
         raise unreadable(file, f"is not sound JSON: {error}") from None
     try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        # The notes say all that a warning would.
+        with warnings.catch_warnings(action="ignore", category=ModelWarning):
             model = with_values(model_from_dict(data), {})
         name = model.name or Path(path).stem
         whole = model if isinstance(model, Series) else Series(model, name=name)
-        assumed = in_sentences(_core.Mission(whole._compiled, mission).assumptions(demand or "low"))
-        warned = (str(each.message) for each in caught or ())
-        said = tuple(dict.fromkeys((*warned, *_short_intervals(whole), *assumed)))
+        assumed = _core.Mission(whole._compiled, mission).assumptions(demand or "low")
+        said = (*dict.fromkeys(_short_intervals(whole)), *notes_of([*whole._slips(), *assumed]))
     except InputError as error:
         raise InputError(*(replace(problem, file=file) for problem in error.problems)) from None
     except ValueError as error:
         raise unreadable(file, str(error), code="past_engine") from None
     if strict:
-        _notes.refuse(file, said)
+        refuse_notes(file, said)
     rows: list[Row] = [(i, [name, label(term)]) for i, term in enumerate(whole.members, 1)]
     digest = hashlib.sha256(content).hexdigest()
     source = Source(os.path.abspath(path), file, 0, ["sif", "group"], rows, ",", sha256=digest)
@@ -73,15 +74,12 @@ def read_model(
     return Register((function,), {}, source, ".", said, ROUTES[0] if verifies else None)
 
 
-def _short_intervals(model: Series) -> Iterator[str]:
+def _short_intervals(model: Series) -> Iterator[Note]:
     """Note the intervals that a register would refuse without a unit."""
     for channel in channels_of(model):
         for every in (plain(test.every) for test in channel.tests if test.every is not None):
             if INTERVAL.doubt(Decimal(every), None):
-                yield (
-                    f"{label(channel)!r} is tested every {every:g} hours, which is very short. A "
-                    "model's times are in hours, and its rates per hour."
-                )
+                yield note("short_interval", [label(channel)], hours=f"{every:g}")
 
 
 def _says_more(part: object) -> bool:

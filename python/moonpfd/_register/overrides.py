@@ -57,7 +57,7 @@ def overridden(table: Table, cells: dict[str, Cell]) -> Source:
             _follow_interval(row, changes, notes)
     if not all(changes.values()) and table.source.rows:
         idle = ", ".join(name for name, column in changes.items() if not column)
-        notes.add(f"the override of {idle} applies to no row")
+        notes.add("override_unused", columns=idle)
     return replace(table.changed(changes), notes=(*table.source.notes, *notes.lines()))
 
 
@@ -75,8 +75,7 @@ def _follow_interval(row: Values, changes: dict[str, dict[int, Cell]], notes: No
     intervals = changes["test_interval"]
     if "test_interval" not in row.values:
         notes.add(
-            "a certificate has no test_interval, so the what-if did not reach it, and its figure "
-            "may be too low",
+            "what_if_misses_certificate",
             row.row,
         )
         # An interval in its cell would claim that the figure holds for it.
@@ -85,13 +84,13 @@ def _follow_interval(row: Values, changes: dict[str, dict[int, Cell]], notes: No
         return
     present, interval = row.values["test_interval"], INTERVAL.read(intervals[row.place])
     if interval < present:
-        notes.add("a certificate's figure earns nothing from a shorter test_interval", row.row)
+        notes.add("certificate_not_lowered", row.row)
     if interval <= present:
         return
     if row.values.keys() & PFH_COLUMNS:
-        notes.add("a certificate's PFH is left as it is, though its interval is longer", row.row)
+        notes.add("certificate_pfh_kept", row.row)
     for name in row.values.keys() & PFD_COLUMNS:
-        notes.add("a certificate's PFD is raised in proportion to its longer interval", row.row)
+        notes.add("certificate_raised", row.row)
         certificate = {"test_interval": present, "fixed_pfd": row.values[name]}
         raised = float(retimed_cells(certificate, interval)["fixed_pfd"])
         changes.setdefault(name, {})[row.place] = as_cell(name, raised)

@@ -16,8 +16,9 @@ from .._importer.registers.blame import Unjudged, unjudged
 from .._importer.registers.reading import Reading, open_table
 from .._importer.source import Input, Source, chosen
 from .._naming import public
-from .._notes import Notes, refuse
+from .._notes import Note, Notes, with_coded_notes
 from .._plant.verification import ROUTES
+from .._problems import refuse_notes
 from .._progress import Progress
 from .columnar import reviews
 from .function import SafetyFunction, function_of
@@ -36,7 +37,7 @@ class Register:
         In the order of their first rows.
     overrides : dict
         The values that replaced the file's own, as they were given.
-    notes : tuple of str
+    notes : tuple of Note
         What the reader passed over or assumed.
     """
 
@@ -44,7 +45,7 @@ class Register:
     overrides: dict[str, str]
     _source: Source = field(repr=False, compare=False)
     _decimal_mark: str | None = field(repr=False, compare=False)
-    notes: tuple[str, ...] = field(default=(), compare=False)
+    notes: tuple[Note, ...] = field(default=(), compare=False)
     #: The architectural constraints by which it is verified, unless a call gives others.
     _route: str | None = field(default=None, repr=False, compare=False)
     #: The user's own headers, each with its column, or with None to pass it over.
@@ -52,7 +53,7 @@ class Register:
     #: Every function of the file, as its cells describe it.
     _as_read: tuple[SafetyFunction, ...] = field(default=(), repr=False, compare=False)
     #: Those of the notes that no change of a function can outdate.
-    _notes_on_cells: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _notes_on_cells: tuple[Note, ...] = field(default=(), repr=False, compare=False)
 
     #: The places of the rows that proved to be totals.
     _totals: tuple[int, ...] = field(default=(), repr=False, compare=False)
@@ -60,6 +61,7 @@ class Register:
     _unjudged: tuple[Unjudged, ...] = field(default=(), repr=False, compare=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = with_coded_notes(state)
         vars(self).update(state if "_as_read" in state else migrated(state))
 
 
@@ -156,7 +158,7 @@ def register_of(
     of_cells = table.all_notes()
     notes = (*of_cells, *of_models.lines())
     if strict:
-        refuse(table.source.file, notes)
+        refuse_notes(table.source.file, notes)
     return Register(
         functions=functions,
         overrides={name: str(value) for name, value in overrides.items()},

@@ -15,8 +15,9 @@ from .._importer.registers.blame import unjudged
 from .._importer.registers.reading import Reading
 from .._importer.source import Input, is_file
 from .._listing import spans
-from .._notes import Notes, refuse
+from .._notes import Notes, note, notes_of
 from .._plant.verification import ROUTES, Route
+from .._problems import refuse_notes
 from .._progress import Progress
 from .._results import risk_reduction
 from .._text import encodable
@@ -25,7 +26,7 @@ from .reading import read_source
 from .verdicts import MEETS_TARGET
 
 _BARRIERS = ("by_probability", "by_architecture", "by_capability")
-_OF_SUMMARY = ("pfd_avg", "pfh", "trip_rate", "sil", *_BARRIERS, "outcome", "notes")
+_OF_SUMMARY = ("pfd_avg", "pfh", "trip_rate", "sil", *_BARRIERS, "outcome")
 
 
 def assess_table(
@@ -97,7 +98,7 @@ def assess_table(
     errors = {function: own.error for function, own in unjudged(reading).items()}
     if strict:
         list(reviews(reading.typed, of_models := Notes(), threads))
-        refuse(reading.table.source.file, (*reading.table.all_notes(), *of_models.lines()))
+        refuse_notes(reading.table.source.file, (*reading.table.all_notes(), *of_models.lines()))
     return frames.table_like(frame, _columns(reading, summaries, errors))
 
 
@@ -105,13 +106,16 @@ def _summaries(
     reading: Reading, route: str | None, threads: int | None, progress: Progress | None
 ) -> dict[str, list[Any]]:
     """Give what the engine finds of each typed function. The table learns of those it refuses."""
-    found: dict[str, list[Any]] = {name: [] for name in _OF_SUMMARY}
+    found: dict[str, list[Any]] = {name: [] for name in (*_OF_SUMMARY, "notes")}
+    of_route = [] if route else [note("probability_alone")]
     for batch in batches(reading.typed):
         if progress:
             progress("Assessing", len(found["sil"]), len(reading.typed))
-        summary, starts = in_engine(batch).summarize(route, threads), batch.starts
-        for name, column in found.items():
-            column += getattr(summary, name)
+        summary, starts = in_engine(batch).summarize(route, True, threads), batch.starts
+        for name in _OF_SUMMARY:
+            found[name] += getattr(summary, name)
+        for coded, reasons in zip(summary.notes, summary.reasons, strict=True):
+            found["notes"].append("\n".join([*notes_of(coded), *reasons, *of_route]))
         for i, faults, cause in summary.refused:
             whole = (0, "sif", f"{batch.of_functions['sif'][i]!r}: {cause}", "past_engine")
             for place, name, message, code in faults or [whole]:
@@ -157,7 +161,8 @@ def _columns(
 def _notes_on_cells(reading: Reading) -> tuple[str, dict[int, list[str]]]:
     """Give the reader's notes that are of the whole table, and those of each function."""
     table, owners = reading.table, reading.sorting.owners
-    of_all, of_functions = list(table.source.notes), defaultdict(list)
+    of_all: list[str] = list(table.source.notes)
+    of_functions: dict[int, list[str]] = defaultdict(list)
     for text, rows in table.every_note().by_rows():
         is_among = np.isin(table.numbers, list(rows))
         if strays := table.numbers[is_among & (owners < 0)].tolist():

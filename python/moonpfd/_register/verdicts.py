@@ -110,7 +110,7 @@ def assess_the_sound(
     # A report or a workbook must not look as if it were of the whole register.
     notes = Notes()
     for each in register._unjudged:
-        notes.add("NOT JUDGED, for their faults", each.row, about=each.sif)
+        notes.add("not_judged", each.row, about=each.sif)
     return replace(register, notes=(*notes.lines(), *register.notes)), results
 
 
@@ -162,9 +162,9 @@ def _result(
 ) -> FunctionResult:
     verdict = found.verdict
     if isinstance(described, ModelOnly):
-        groups = _of_members(function, described, found)
+        groups, slips = _of_members(function, described, found), described.model._slips()
     else:
-        groups = _of_rows(described, found)
+        groups, slips = _of_rows(described, found), []
     return FunctionResult(
         sif=function.sif,
         pfd_avg=verdict.pfd_avg,
@@ -182,10 +182,10 @@ def _result(
         pfh=found.pfh,
         pfh_iec=found.pfh_iec,
         trip_rate=found.trip_rate,
-        verification=None if route is None else as_verification(verdict),
+        verification=None if route is None else as_verification(verdict, slips),
         route=route,
         _with_iec=iec,
-        _votes_without_beta=sum(variant == "NoBeta" for variant, _ in verdict.assumptions),
+        _votes_without_beta=sum(code == "no_beta" for code, _ in verdict.assumptions),
     )
 
 

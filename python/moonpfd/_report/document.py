@@ -13,6 +13,7 @@ from .._extras import import_extra
 from .._follow_up.outcomes import FollowUp, FunctionFollowUp
 from .._follow_up.views import summary, views, what_ifs
 from .._formats.writing import FilePath, replacing
+from .._notes import note, warnings_first
 from .._plant.assessment import Assessment, assess
 from .._plant.model import FixedPFD, Vote
 from .._plant.part import distinct_parts
@@ -122,12 +123,15 @@ def render(
         sha256=source.sha256,
         version=_core.VERSION,
         overrides=register.overrides,
-        notes=follow_up.notes if follow_up else register.notes,
+        notes=warnings_first(follow_up.notes if follow_up else register.notes),
         follow_up=follow_up and _follow_up(follow_up),
         pages=pages,
         iec_pfh_caveat=IEC_PFH_CAVEAT,
         routes=sorted({ROUTE_NAMES[result.route] for result in results if result.route}),
-        assumptions=list(_assumptions(functions, results, follow_up is not None)),
+        assumptions=[
+            *map(note, _assumptions(functions, results, follow_up is not None)),
+            *{chance_basis(result.error_factor) for result in results if result.error_factor},
+        ],
     )
     return text.encode("utf-8", "replace")
 
@@ -173,65 +177,36 @@ def _page(
 def _assumptions(
     functions: Sequence[SafetyFunction], results: Sequence[FunctionResult], is_follow_up: bool
 ) -> Iterator[str]:
-    """Give the model's own assumptions, as far as they bear on these functions."""
+    """Give the codes of the model's own assumptions, as far as they bear on these functions."""
     parts = [part for function in functions for part in distinct_parts(function.model)]
     channels = [channel for function in functions for channel in channels_of(function.model)]
     replacements = {id(test) for part in channels for test in tests_of(part).replacements}
     tests = [test for part in channels for test in part.tests if id(test) not in replacements]
-    yield (
-        "Only random hardware failures are counted. Software, human and other systematic "
-        "failures are not."
-    )
+    yield "random_failures_only"
     if is_follow_up:
-        yield (
-            "A test interval is the longest of the planned one, the time since the last test, and "
-            "ΣT²/ΣT over the past gaps. It is taken as lasting practice, from new. A vote goes by "
-            "its worst device. A year is 8,760 hours."
-        )
-        yield (
-            "The devices of a kind differ from their design rates by one factor, which does not "
-            "change with time. The log is taken to hold every failure."
-        )
+        yield "as_operated"
+        yield "one_factor_for_a_kind"
     else:
-        yield "Every device starts new, and every test is done on time. A year is 8,760 hours."
+        yield "new_and_punctual"
     if any(part.shape == 1 for part in channels):
-        yield "Failure rates are constant, which holds only within a device's useful life."
+        yield "constant_rates"
     if any(test.coverage == 1 for test in tests):
-        yield "A test of 100% coverage finds every hidden failure, and never causes one."
+        yield "perfect_test"
     if any(part.tests and all(test.coverage != 1 for test in part.tests) for part in channels):
-        yield (
-            "What no test covers stays hidden until the mission ends, when the device is replaced."
-        )
+        yield "hidden_for_the_mission"
     if replacements:
-        yield "A device is replaced at the end of its lifetime, with no bypass, and is then as new."
+        yield "replaced_as_new"
     if any(not part.mrt for part in channels):
-        yield (
-            "Where the MRT is 0, what a test finds is repaired at once, or the process is "
-            "safe until then."
-        )
+        yield "instant_repair"
     if any(not test.duration for test in tests):
-        yield (
-            "A test with no bypass time leaves the function available, or the process is "
-            "safe during it."
-        )
+        yield "no_bypass"
     if any(part.detected_rate and part.on_detection == "alarm" for part in channels):
-        yield (
-            "A detected failure raises an alarm, and its device is down for the MTTR while "
-            "the process runs."
-        )
+        yield "alarm"
     if any(isinstance(part, Vote) and len(part.members) > 1 for part in parts):
-        yield (
-            "Devices fail independently, but for each vote's common cause (the beta-factor "
-            "model). Voting itself never fails."
-        )
+        yield "beta_factor_model"
     if any(isinstance(part, FixedPFD) for part in parts):
-        yield "A certificate's figure is taken as given, so its conditions of use must hold."
+        yield "certificate_as_given"
     if any(result.verification for result in results):
-        yield (
-            "The standards' tables of fault tolerance are taken from secondary sources. "
-            "Prior use and "
-            "the confidence in the data, which IEC 61511 and route 2H ask for, are not checked."
-        )
+        yield "second_hand_tables"
     if any(result.not_checked for result in results):
-        yield "Where a barrier is not checked, the true SIL may be lower than the one shown."
-    yield from {chance_basis(result.error_factor) for result in results if result.error_factor}
+        yield "open_barriers"

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from .. import _core
 from .._formats.numerals import tidy
-from .._plant.assumptions import pairs_in_words
 from .._plant.contributions import label
 from .._plant.model import Channel, FixedPFD, Model, Vote
 from .._plant.parameter import plain
@@ -99,7 +98,8 @@ def subsystems(
 def _paired(group: Model, mission: float | None, demand: str) -> list[str]:
     votes = _core.Mission(group._compiled, mission).paired_parts(demand)
     found = [
-        pairs_in_words(causes) + (" (not given, so the least favourable)" if is_assumed else "")
+        "; ".join(map(" with ".join, causes))
+        + (" (not given, so the least favourable)" if is_assumed else "")
         for _, is_assumed, causes in votes
     ]
     if not found and isinstance(group, Vote) and group.beta and len(group.members) > 1:

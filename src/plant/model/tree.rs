@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::beta::{Beta, Multiplier};
 use super::channel::Channel;
@@ -241,6 +241,34 @@ impl Model {
         let Kind::Vote(voting, quorum, _) = &self.0.kind else { return None };
         let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
         Some(Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 })))
+    }
+
+    /// The same model with a `change` to each of its votes. What is shared stays so.
+    pub(crate) fn with_votes(&self, change: &dyn Fn(&mut Voting)) -> Result<Self> {
+        fn copy(
+            model: &Model,
+            change: &dyn Fn(&mut Voting),
+            known: &mut FxHashMap<*const Node, Model>,
+        ) -> Result<Model> {
+            if let Some(copied) = known.get(&model.key()) {
+                return Ok(copied.clone());
+            }
+            let members = model.0.kind.members().iter().map(|member| copy(member, change, known));
+            let mut members = members.collect::<Result<Vec<_>>>()?;
+            let copied = match &model.0.kind {
+                Kind::Device(_) | Kind::Certificate(_) => model.clone(),
+                Kind::Series(_, name) => Model::named_series(members, name.clone())?,
+                Kind::Shared(_) => Model::shared(members.remove(0))?,
+                Kind::Vote(voting, ..) => {
+                    let mut voting = Voting { members, ..Voting::clone(voting) };
+                    change(&mut voting);
+                    Model::voting(voting)?
+                }
+            };
+            known.insert(model.key(), copied.clone());
+            Ok(copied)
+        }
+        copy(self, change, &mut FxHashMap::default())
     }
 
     pub(crate) fn key(&self) -> *const Node {

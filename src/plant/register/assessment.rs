@@ -8,6 +8,17 @@ use crate::plant::verdict::assumptions::Assumption;
 use crate::plant::verdict::judge::{Evidence, Verdict};
 use crate::{Error, Result};
 
+/// What is to be said of a function. Each note may cost an assessment of one of its groups.
+#[derive(Debug, Clone, Copy, Default)]
+pub enum Notes {
+    #[default]
+    Unwanted,
+    /// What its rows take for granted, among its findings.
+    OfRows,
+    /// What its model rests on, in its verdict.
+    OfModel,
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Options {
     pub route: Option<Route>,
@@ -15,6 +26,7 @@ pub struct Options {
     pub iec: bool,
     /// Whether to add the figures of each row.
     pub rows: bool,
+    pub notes: Notes,
 }
 
 #[derive(Debug, Clone)]
@@ -44,20 +56,20 @@ impl Options {
 }
 
 impl Function {
-    /// Judges the function by its figures, and by what the `timing` of its tests takes for granted.
+    /// Judges the function by its figures.
     pub fn assess(
         &self,
         built: &Built,
         figures: &Figures,
-        timing: Vec<Assumption>,
+        assumptions: Vec<Assumption>,
         options: Options,
     ) -> Result<Assessed> {
         let (model, required) = (&built.model, self.targets.requirements()?);
-        let least_pfh = figures.pfh.map(|own| own + model.certified_pfh());
+        let least_pfh = figures.least_pfh(model);
         let evidence = Evidence {
             pfd_avg: figures.pfd_avg,
             pfh: least_pfh.filter(|_| required.needs_pfh()),
-            assumptions: model.all_assumptions(timing),
+            assumptions,
         };
         let mut verdict = model.judge(evidence, required, options.route)?;
         // A register goes by what can be checked, which cannot be without its figure.

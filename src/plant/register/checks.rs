@@ -82,42 +82,23 @@ pub fn check_certificate(row: &Row, place: usize, targets: &Targets, findings: &
             "is needed where a function goes by its PFD; give it",
         );
     } else if row.fixed_pfd.is_none() {
-        findings.note("a certificate has no PFD, so the function's PFD leaves it out", &[place]);
+        findings.note("certificate_without_pfd", &[place]);
     }
     if row.is_redundant() {
-        findings.note("a certificate's figure is taken as that of the whole vote", &[place]);
+        findings.note("certificate_of_vote", &[place]);
     } else if row.n() > 1 {
-        findings.note("a certificate's figure is counted once for each channel", &[place]);
+        findings.note("certificate_of_each", &[place]);
     }
 }
 
 pub fn note_blanks(row: &Row, place: usize, findings: &mut Findings) {
     if row.architecture.is_some_and(|vote| vote.has_switch_over) {
-        let text = "read as the plain vote, whose switch-over is taken never to fail";
-        findings.note_about(text, &[place], format!("{}oo{}D", row.m(), row.n()));
+        findings.note_about("switch_over", &[place], format!("{}oo{}D", row.m(), row.n()));
     }
-    let mut note = |text| findings.note(text, &[place]);
     if !is_positive(row.lambda_du) {
-        note("the undetected rate is 0, so no hidden failure is counted");
-    } else if is_positive(row.mttr) && row.mrt.is_none() {
-        note("an mttr but no mrt, so what a test finds is taken to be repaired at once");
+        findings.note("zero_rate", &[place]);
     }
     if row.m() > 1 && is_positive(row.lambda_s) && row.mttr.is_none() {
-        note("no mttr, so safe failures trip this vote only by a common cause");
-    }
-    if !row.is_redundant() {
-        return;
-    }
-    if is_positive(row.test_duration) && row.first_test.is_none() {
-        note("all legs are taken to be bypassed together; stagger them with leg and first_test");
-    }
-    // One device in several legs has no common cause with itself.
-    if row.shared == Some(true) {
-        return;
-    }
-    if row.beta.is_none() {
-        note("a redundant group has no beta, so no common cause is counted");
-    } else if row.has_alarms() && row.beta_d.is_none() {
-        note("no beta_d, so detected failures have no common cause");
+        findings.note("no_mttr_for_trips", &[place]);
     }
 }

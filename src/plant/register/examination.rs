@@ -1,12 +1,13 @@
 //! The functions of a register, built, reviewed and judged, family by family on all threads.
 
-use super::assessment::{Assessed, Options};
+use super::assessment::{Assessed, Notes, Options};
 use super::family::{families, template};
 use super::figures::{Designs, Figures, Wanted};
 use super::findings::Findings;
-use super::function::{Built, Function};
+use super::function::Function;
+use super::review::Review;
 use crate::parallel::{self, Watch};
-use crate::plant::verdict::assumptions::Assumption;
+use crate::plant::verdict::significance::Yardstick;
 use crate::{Control, Result};
 
 /// What came of one function.
@@ -74,28 +75,31 @@ fn examine_one(
         let designs = Designs { columns: &[], count: 1, watch: &watch.fork() };
         designs.figures(function, &built, wanted(options)).map(|mut all| all.remove(0))
     };
-    let computed = known
-        .map_or_else(alone, Ok)
-        .and_then(|figures| Ok((timing_assumptions(function, &built, &figures, watch)?, figures)));
+    let figures = known.map_or_else(alone, Ok);
     // A function past the engine's limits is named when it is assessed.
-    let timing = computed.as_ref().map_or(&[][..], |(timing, _)| timing);
-    function.review(&built, timing, &mut findings);
-    let assessed = options.map(|options| {
-        computed.and_then(|(timing, figures)| function.assess(&built, &figures, timing, options))
+    let assessed = figures.and_then(|figures| {
+        let (model, demand) = (&built.model, function.targets.demand());
+        let needs_pfh = function.targets.requirements()?.needs_pfh();
+        let mut yardstick = Yardstick::new(model, built.mission, needs_pfh, watch);
+        if options.is_some() {
+            yardstick = yardstick.knowing(figures.pfd_avg, figures.least_pfh(model));
+        }
+        let paired = || match figures.has_open_pairing {
+            // The pairs are given by the function's own names.
+            true => model.watched_over(built.mission, watch.fork())?.open_pairings(demand),
+            false => Ok(Vec::new()),
+        };
+        let (caveats, yardstick) = (figures.caveats, &yardstick);
+        let assumptions = match options.map_or(Notes::OfRows, |options| options.notes) {
+            Notes::Unwanted => Vec::new(),
+            Notes::OfModel => model.notable_assumptions(caveats, paired()?, demand, yardstick)?,
+            Notes::OfRows => {
+                let findings = &mut findings;
+                Review { function, built: &built, caveats, yardstick, findings }.run(&paired()?)?;
+                Vec::new()
+            }
+        };
+        options.map(|options| function.assess(&built, &figures, assumptions, options)).transpose()
     });
-    Examined { findings, assessed }
-}
-
-fn timing_assumptions(
-    function: &Function,
-    Built { model, mission, .. }: &Built,
-    figures: &Figures,
-    watch: &Watch<'_>,
-) -> Result<Vec<Assumption>> {
-    let demand = function.targets.demand();
-    if figures.has_open_pairing {
-        // The pairs are given by the function's own names.
-        return model.watched_over(*mission, watch.fork())?.timing_assumptions(demand);
-    }
-    Ok(model.timing_assumptions(*mission, figures.caveats, Vec::new(), demand))
+    Examined { findings, assessed: options.and(assessed.transpose()) }
 }

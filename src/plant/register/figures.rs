@@ -40,6 +40,13 @@ pub struct Figures {
     pub pfd_of_rows: Vec<f64>,
 }
 
+impl Figures {
+    /// The PFH with that of the certificates, to which one that gives none adds nothing.
+    pub fn least_pfh(&self, model: &Model) -> Option<f64> {
+        self.pfh.map(|pfh| pfh + model.certified_pfh())
+    }
+}
+
 /// The values of a template's parameters for so many functions.
 pub struct Designs<'a> {
     pub columns: &'a [(&'a str, &'a [f64])],

@@ -11,7 +11,8 @@ pub struct Findings {
 
 #[derive(Debug)]
 pub struct Note {
-    pub text: &'static str,
+    /// The catalogue has its sentence.
+    pub code: &'static str,
     pub rows: Vec<usize>,
     /// The name that it is about.
     pub about: Option<String>,
@@ -34,30 +35,25 @@ impl Findings {
         Error::Model(faults.collect::<Vec<_>>().join("; "))
     }
 
-    /// Each kind of note once, with the names that it is about, and without its rows.
-    pub fn in_sentences(&self) -> Vec<String> {
-        let mut kinds: Vec<(&str, Vec<&str>)> = Vec::new();
+    /// Each code once, with the names that it is about, and without its rows.
+    pub fn by_code(&self) -> Vec<(&'static str, Vec<String>)> {
+        let mut kinds: Vec<(&str, Vec<String>)> = Vec::new();
         for note in &self.notes {
-            let place = kinds.iter().position(|kind| kind.0 == note.text).unwrap_or(kinds.len());
+            let place = kinds.iter().position(|kind| kind.0 == note.code).unwrap_or(kinds.len());
             if place == kinds.len() {
-                kinds.push((note.text, Vec::new()));
+                kinds.push((note.code, Vec::new()));
             }
-            let names = &mut kinds[place].1;
-            names.extend(note.about.as_deref().filter(|name| !names.contains(name)));
+            kinds[place].1.extend(note.about.clone());
         }
-        let sentence = |(text, names): (&str, Vec<&str>)| match names[..] {
-            [] => text.to_string(),
-            _ => [text, ": '", &names.join("', '"), "'"].concat(),
-        };
-        kinds.into_iter().map(sentence).collect()
+        kinds
     }
 
-    pub fn note(&mut self, text: &'static str, rows: &[usize]) {
-        self.notes.push(Note { text, rows: rows.to_vec(), about: None });
+    pub fn note(&mut self, code: &'static str, rows: &[usize]) {
+        self.notes.push(Note { code, rows: rows.to_vec(), about: None });
     }
 
-    pub fn note_about(&mut self, text: &'static str, rows: &[usize], about: impl Into<String>) {
-        self.notes.push(Note { text, rows: rows.to_vec(), about: Some(about.into()) });
+    pub fn note_about(&mut self, code: &'static str, rows: &[usize], about: impl Into<String>) {
+        self.notes.push(Note { code, rows: rows.to_vec(), about: Some(about.into()) });
     }
 
     pub fn fault(

@@ -126,8 +126,7 @@ impl Group<'_> {
             return Ok((model?, vec![Position::default()]));
         }
         if self.places.len() > 1 {
-            let text = "joined into one vote, with their devices in series in its legs";
-            findings.note_about(text, &self.places, first.group_name());
+            findings.note_about("joined", &self.places, first.group_name());
         }
         let mut legs = self.legs(mission, findings)?;
         let position = |place: &usize| {
@@ -139,10 +138,9 @@ impl Group<'_> {
         let positions = self.places.iter().map(position).collect();
 
         let mut voting = Voting::from(Vote::new(first.m() as f64, Vec::new()));
-        let differing = "the legs differ in beta, so the highest holds for all";
-        voting.beta = self.beta(&legs, |row| row.beta, differing, findings);
-        let differing = "the legs differ in beta_d, so the highest holds for all";
-        voting.beta_detected = self.beta(&legs, |row| row.beta_d, differing, findings);
+        voting.beta = self.beta(&legs, |row| row.beta, "betas_differ", findings);
+        voting.beta_detected =
+            self.beta(&legs, |row| row.beta_d, "detected_betas_differ", findings);
         voting.multiplier = self.multiplier(findings);
         voting.cross_check = self.own_rows().all(|(_, row)| row.cross_check != Some(false));
         voting.name = Some(first.group_name().into());
@@ -198,9 +196,7 @@ impl Group<'_> {
                 .iter()
                 .any(|&leg| part.places.iter().all(|&place| self.rows[place].own_leg() != leg))
             {
-                let text = "one device has other figures in one leg than in another, so both count, \
-                            in series; make them agree";
-                findings.note_about(text, &part.places, part.model.label());
+                findings.note_about("shared_figures_differ", &part.places, part.model.label());
             }
         }
         let leg = |name: Option<&str>| -> Vec<Part> {
@@ -222,13 +218,9 @@ impl Group<'_> {
             return;
         }
         if self.is_shared(row) {
-            let text = "one tag stands in several legs, so it is one shared device; if they are \
-                        several, set shared to no";
-            findings.note_about(text, &[place], &tag.text);
+            findings.note_about("shared_by_tag", &[place], &tag.text);
         } else if has_named_legs && row.own_leg().is_none() {
-            let text = "a row without a leg is taken as a device of its own in each leg; if it is \
-                        one for all, set shared to yes";
-            findings.note_about(text, &[place], &tag.text);
+            findings.note_about("own_in_each_leg", &[place], &tag.text);
         }
     }
 
@@ -275,7 +267,7 @@ impl Group<'_> {
             .map(|row| of_row(row).unwrap_or(Multiplier::Factor(1.0.into())))
             .collect();
         if all.iter().any(|other| *other != all[0]) {
-            findings.note("the rows differ in beta_multiplier, so the highest holds", &self.places);
+            findings.note("multipliers_differ", &self.places);
         }
         // A vote that the PDS table does not cover keeps that multiplier, and is refused for it.
         let of_pds = PDS.get(n.wrapping_sub(2)).and_then(|factors| factors.get(m.wrapping_sub(1)));
@@ -295,10 +287,7 @@ impl Group<'_> {
         for leg in legs {
             let missing = longest - unshared(leg).count();
             if missing > 0 {
-                findings.note(
-                    "a device that has no like in another leg has no common cause",
-                    &self.places,
-                );
+                findings.note("no_like_part", &self.places);
                 leg.extend(vec![filler.clone(); missing]);
             }
         }

@@ -8,19 +8,23 @@ use crate::plant::model::channel::{Channel, ProofTest, Timing};
 use crate::plant::model::device::{Certificate, Device, DeviceType, Test};
 use crate::plant::model::tree::{Model, Vote, Voting};
 
-/// Its tests are the proof test, any partial test, and any replacement within the `mission`.
-pub fn device(row: &Row, mission: Option<f64>) -> Device {
+fn priced(test: ProofTest, cost: Option<f64>) -> Test {
+    Test { cost: cost.unwrap_or(0.0).into(), ..test.into() }
+}
+
+pub fn proof_test(row: &Row) -> Test {
     let every = row.test_interval.unwrap_or(f64::NAN);
-    let proof = ProofTest {
+    let test = ProofTest {
         timing: Timing::Periodic { first: row.first_test.unwrap_or(every), every },
         coverage: row.test_coverage.unwrap_or(1.0),
         duration: row.test_duration.unwrap_or(0.0),
     };
-    let priced = |test: ProofTest, cost: Option<f64>| Test {
-        cost: cost.unwrap_or(0.0).into(),
-        ..test.into()
-    };
-    let mut tests = vec![priced(proof, row.test_cost)];
+    priced(test, row.test_cost)
+}
+
+/// Its tests are the proof test, any partial test, and any replacement within the `mission`.
+pub fn device(row: &Row, mission: Option<f64>) -> Device {
+    let mut tests = vec![proof_test(row)];
     if let Some((every, coverage)) = row.partial_interval.zip(row.partial_coverage) {
         tests.push(priced(ProofTest::every(every, coverage), row.partial_cost));
     }

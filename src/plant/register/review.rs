@@ -1,101 +1,153 @@
-//! All that a reader has to say of a function, before any figure is asked for.
+//! What a function's rows take for granted, as far as that moves its figure.
 
 use super::columns::Row;
 use super::findings::Findings;
 use super::function::{Built, Function};
+use super::group::{Group, groups};
+use super::parts;
 use super::row::is_positive;
+use crate::Result;
+use crate::plant::mission::Caveats;
+use crate::plant::model::beta::Beta;
+use crate::plant::model::tree::{Kind, Model};
 use crate::plant::verdict::assumptions::Assumption;
+use crate::plant::verdict::significance::Yardstick;
 
-impl Function {
-    /// Adds all that is taken for granted, of which `timing` depends on when the tests fall.
-    pub fn review(&self, built: &Built, timing: &[Assumption], findings: &mut Findings) {
-        self.note_rows(built, findings);
-        self.note_timing(built, timing, findings);
-    }
-
-    fn note_rows(&self, built: &Built, findings: &mut Findings) {
-        for (place, (row, line)) in self.rows.iter().zip(&built.lines).enumerate() {
-            if row.is_certificate() {
-                continue;
-            }
-            let mut note = |text| findings.note(text, &[place]);
-            if built.mission.is_some_and(|mission| row.test_interval > Some(mission)) {
-                note("the test interval is longer than the mission, so the test never takes place");
-            }
-            if built.mission.is_none() && row.first_test > row.test_interval {
-                note(
-                    "the first test is later than one interval, which the long run does not count; \
-                      give a mission",
-                );
-            }
-            let cuts_life = |(mission, life): (f64, f64)| mission % life > 0.0;
-            if self.mission.is_none()
-                && row.has_imperfect_test()
-                && built.mission.zip(row.lifetime).is_some_and(cuts_life)
-            {
-                note(
-                    "the longest lifetime is the mission, and ends within this device's life, whose \
-                      worst years it leaves out; give a mission",
-                );
-            }
-            if !line.is_whole {
-                for assumption in built.model.terms()[line.member].common_cause_assumptions() {
-                    if let Assumption::BetaWithoutEffect(_) | Assumption::BetaLeavesOutShared(_) =
-                        assumption
-                    {
-                        note("a shared device takes no part in the common cause of its group");
-                    }
-                }
-            }
-        }
-    }
-
-    fn note_timing(&self, built: &Built, timing: &[Assumption], findings: &mut Findings) {
-        let places = |holds: &dyn Fn(&Row) -> bool| -> Vec<usize> {
-            (0..self.rows.len()).filter(|&place| holds(&self.rows[place])).collect()
-        };
-        let all = places(&|_| true);
-        for assumption in timing {
-            match assumption {
-                Assumption::CrossChecks => findings.note(
-                    "legs are tested apart, and a common failure found in one is taken to be mended \
-                     in all; if it is not, set cross_check to no",
-                    &all,
-                ),
-                Assumption::DowntimeLeftOut(_) if self.rows.iter().any(|row| loses_downtime(row, built.mission)) => {
-                    findings.note(
-                        "the mission is so short that it leaves out part of the tests' bypass or \
-                         repair time",
-                        &all,
-                    );
-                }
-                Assumption::NoPeriod => findings.note(
-                    "the tests never all come together again, so the long run is the mean over \
-                     1,000 of the longest interval",
-                    &all,
-                ),
-                Assumption::BypassInHighDemand(_) => findings.note(
-                    "in high demand, a demand during a test's bypass may meet no protection, which \
-                     the PFH does not count",
-                    &places(&|row| is_positive(row.test_duration)),
-                ),
-                Assumption::Paired(vote, causes) => {
-                    let text = "nothing says which devices of the legs share a common cause (kind \
-                                would), so the least favourable are paired";
-                    let rows = places(&|row| row.group_name() == vote);
-                    causes.iter().for_each(|parts| findings.note_about(text, &rows, parts.join(" with ")));
-                }
-                _ => {}
-            }
-        }
-    }
+/// The review of one function.
+pub struct Review<'a> {
+    pub function: &'a Function,
+    pub built: &'a Built,
+    pub caveats: Caveats,
+    pub yardstick: &'a Yardstick<'a>,
+    pub findings: &'a mut Findings,
 }
 
-/// Whether the bypass or the repair that the mission's end cuts off matters to a row's PFD.
-fn loses_downtime(row: &Row, mission: Option<f64>) -> bool {
-    let Some((mission, interval)) = mission.zip(row.test_interval) else { return false };
-    // Leaving out the last repair lowers a device's PFD by a share of 2 mrt / mission.
-    let loses_repair = |mrt: f64| mrt > 0.0 && (mission < 3.0 * interval || 200.0 * mrt > mission);
-    (is_positive(row.test_duration) && mission < 20.0 * interval)
-        || row.mrt.is_some_and(loses_repair)
+impl Review<'_> {
+    /// `paired` has the pairings that were left open.
+    pub fn run(mut self, paired: &[Assumption]) -> Result<()> {
+        let rows = &self.function.rows;
+        for (place, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_certificate()) {
+            self.note_device(place, row)?;
+        }
+        for (group, term) in groups(rows).iter().zip(self.built.model.terms()) {
+            self.note_blanks(group, term)?;
+            self.note_common_cause(group, term, paired)?;
+        }
+        for assumption in self.caveats.assumptions(self.yardstick)? {
+            let is_of_all = assumption == Assumption::NoPeriod;
+            let bears_on =
+                |row: &Row| is_of_all || is_positive(row.test_duration) || is_positive(row.mrt);
+            let places = (0..rows.len()).filter(|&place| bears_on(&rows[place]));
+            self.findings.note(assumption.code(), &Vec::from_iter(places));
+        }
+        Ok(())
+    }
+
+    fn note_device(&mut self, place: usize, row: &Row) -> Result<()> {
+        let (mission, demand) = (self.built.mission, self.function.targets.demand());
+        let test = parts::proof_test(row);
+        for assumption in test.assumptions(mission, demand) {
+            self.findings.note(assumption(String::new()).code(), &[place]);
+        }
+        let cuts_life = |(mission, life): (f64, f64)| mission % life > 0.0;
+        if self.function.mission.is_none()
+            && row.has_imperfect_test()
+            && mission.zip(row.lifetime).is_some_and(cuts_life)
+        {
+            self.findings.note("mission_cuts_life", &[place]);
+        }
+        let in_bypass = row.test_duration.zip(row.test_interval).map_or(0.0, |(a, b)| a / b);
+        if row.is_redundant()
+            && row.first_test.is_none()
+            && self.yardstick.is_notable_pfd(in_bypass)?
+        {
+            self.findings.note("bypassed_together", &[place]);
+        }
+        Ok(())
+    }
+
+    fn note_blanks(&mut self, group: &Group<'_>, term: &Model) -> Result<()> {
+        let lacks_mrt =
+            |row: &Row| is_positive(row.lambda_du) && is_positive(row.mttr) && row.mrt.is_none();
+        self.note_if_notable("no_mrt", group, term, lacks_mrt, |row| row.mrt = row.mttr)?;
+
+        let (Kind::Vote(voting, ..), true) = (&term.0.kind, group.first().is_redundant()) else {
+            return Ok(());
+        };
+        // A blank beside another leg's beta takes that one, so it leaves nothing out.
+        let has_gap = |beta: &Beta| beta.values().iter().any(|value| value.get() == 0.0);
+        // One device in several legs has no common cause with itself.
+        let has_likes = |row: &Row| row.shared != Some(true);
+        if has_gap(&voting.beta) {
+            let code = if voting.beta.values().len() > 1 { "part_without_beta" } else { "no_beta" };
+            let lacks = |row: &Row| has_likes(row) && row.beta.is_none();
+            let at_highest =
+                |row: &mut Row| (row.beta, row.beta_d) = (Some(1.0), row.beta_d.or(Some(1.0)));
+            self.note_if_notable(code, group, term, lacks, at_highest)?;
+        }
+        if has_gap(&voting.beta_detected) {
+            let lacks = |row: &Row| {
+                has_likes(row) && row.has_alarms() && row.beta.is_some() && row.beta_d.is_none()
+            };
+            self.note_if_notable("no_beta_d", group, term, lacks, |row| row.beta_d = Some(1.0))?;
+        }
+        Ok(())
+    }
+
+    /// Notes the rows that have a blank, if the figure moves when that is filled in.
+    fn note_if_notable(
+        &mut self,
+        code: &'static str,
+        group: &Group<'_>,
+        term: &Model,
+        has_blank: impl Fn(&Row) -> bool,
+        fill: impl Fn(&mut Row),
+    ) -> Result<()> {
+        let places: Vec<_> =
+            group.own_rows().filter(|(_, row)| has_blank(row)).map(|(place, _)| place).collect();
+        if places.is_empty() {
+            return Ok(());
+        }
+        let mut rows: Vec<_> = group.own_rows().map(|(_, row)| row.clone()).collect();
+        rows.iter_mut().filter(|row| has_blank(row)).for_each(fill);
+        let filled = Group { rows: &rows, places: (0..rows.len()).collect() };
+        let other = filled.model(self.built.mission, &mut Findings::default());
+        if self.yardstick.is_notable(term, other.map(|(model, _)| model))? {
+            self.findings.note(code, &places);
+        }
+        Ok(())
+    }
+
+    fn note_common_cause(
+        &mut self,
+        group: &Group<'_>,
+        term: &Model,
+        paired: &[Assumption],
+    ) -> Result<()> {
+        if group.is_one_plain_row() {
+            return Ok(());
+        }
+        let of_shared =
+            if term.0.has_shared { term.common_cause_assumptions() } else { Vec::new() };
+        let leaves_out_shared = |assumption: &Assumption| {
+            matches!(
+                assumption,
+                Assumption::BetaWithoutEffect(_) | Assumption::BetaLeavesOutShared(_)
+            )
+        };
+        for assumption in of_shared.into_iter().filter(leaves_out_shared) {
+            self.findings.note(assumption.code(), &group.places);
+        }
+        let is_stated = group.own_rows().all(|(_, row)| row.cross_check.is_some());
+        if !is_stated && term.rests_on_cross_checks(self.caveats, self.yardstick)? {
+            self.findings.note(Assumption::CrossChecks.code(), &group.places);
+        }
+        let is_of_group = |assumption: &&Assumption| matches!(assumption, Assumption::Paired(vote, _) if vote == group.first().group_name());
+        for assumption in paired.iter().filter(is_of_group) {
+            for parts in assumption.clone().into_names() {
+                self.findings.note_about(assumption.code(), &group.places, parts);
+            }
+        }
+        Ok(())
+    }
 }

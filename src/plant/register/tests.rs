@@ -1,6 +1,6 @@
 //! Rows against closed forms, and against the models that an engineer would build by hand.
 
-use super::assessment::{Assessed, Options};
+use super::assessment::{Assessed, Notes, Options};
 use super::cell::{Architecture, Name, OnDetection, Tag};
 use super::columns::Row;
 use super::examination::{Examined, examine};
@@ -65,7 +65,10 @@ fn high() -> Targets {
 }
 
 fn assessed(function: &Function, route: Option<Route>) -> Assessed {
-    examined(function, Some(Options { route, iec: true, rows: true })).assessed.unwrap().unwrap()
+    examined(function, Some(Options { route, iec: true, rows: true, notes: Notes::OfModel }))
+        .assessed
+        .unwrap()
+        .unwrap()
 }
 
 fn examined(function: &Function, options: Option<Options>) -> Examined {
@@ -83,16 +86,15 @@ fn assert_pfd(function: &Function, units: f64) {
     assert_close(assessed(function, None).verdict.pfd_avg / UNIT, units);
 }
 
-/// Each note must hold one of the `phrases`, and each phrase must be said, but for that on joining.
+/// The notes must have just these codes, beside that on joining.
 #[track_caller]
-fn assert_notes(function: &Function, phrases: &[&str]) {
+fn assert_notes(function: &Function, codes: &[&str]) {
     let findings = examined(function, None).findings;
     assert!(findings.faults.is_empty(), "{:?}", findings.faults);
-    let notes: Vec<_> = findings.notes.iter().map(|note| note.text).collect();
-    let is_expected =
-        |note: &&str| phrases.iter().chain(&["joined"]).any(|phrase| note.contains(phrase));
-    let is_said = |phrase: &&str| notes.iter().any(|note| note.contains(phrase));
-    assert!(notes.iter().all(is_expected) && phrases.iter().all(is_said), "{notes:?}");
+    let notes: Vec<_> = findings.notes.iter().map(|note| note.code).collect();
+    let is_expected = |note: &&str| codes.iter().chain(&["joined"]).any(|code| note == code);
+    let is_said = |code: &&str| notes.iter().any(|note| note == code);
+    assert!(notes.iter().all(is_expected) && codes.iter().all(is_said), "{notes:?}");
     assert!(findings.notes.iter().all(|note| !note.rows.is_empty()));
 }
 
@@ -156,7 +158,7 @@ fn the_mission_is_given_or_the_longest_of_all_lifetimes() {
     );
 
     let uneven = [lasting(15.0), lasting(20.0)];
-    assert_notes(&function(&uneven), &["ends within"]);
+    assert_notes(&function(&uneven), &["mission_cuts_life"]);
     assert_notes(&over(20.0, &uneven), &[]);
     assert_notes(&function(&uneven.map(|own| Row { test_coverage: Some(1.0), ..own })), &[]);
 }
@@ -178,7 +180,7 @@ fn rows_of_one_group_and_vote_are_one_vote() {
         (found.rows[1].joined_pfd_avg, found.rows[2].line.position),
         (None, Position { leg: 0, part: 1 })
     );
-    assert_notes(&function(&rows), &["joined", "whole vote"]);
+    assert_notes(&function(&rows), &["joined", "certificate_of_vote"]);
     assert_pfd(
         &function(&[in_leg("a", "x"), in_leg("b", "y")].map(|own| Row {
             architecture: vote(1, 1),
@@ -202,7 +204,7 @@ fn the_least_favourable_of_a_groups_rows_holds() {
     let (a, b) = (in_leg("a", "valve"), in_leg("b", "valve"));
     let differing = function(&[a.clone(), Row { beta: Some(0.2), ..b.clone() }]);
     assert_pfd(&differing, 0.2);
-    assert_notes(&differing, &["differ in beta,"]);
+    assert_notes(&differing, &["betas_differ"]);
     let with =
         |tag, beta| [in_leg("a", tag), in_leg("b", tag)].map(|own| Row { beta: Some(beta), ..own });
     let ([valve_a, valve_b], [solenoid_a, solenoid_b]) =
@@ -222,13 +224,13 @@ fn the_least_favourable_of_a_groups_rows_holds() {
         |multiplier| function(&[Row { beta_multiplier: Some(multiplier), ..row(2, 3) }, row(2, 3)]);
     assert_pfd(&scaled(Multiplier::Factor(0.5.into())), 0.2);
     assert_pfd(&scaled(Multiplier::Pds), 0.4);
-    assert_notes(&scaled(Multiplier::Pds), &["differ in beta_multiplier"]);
+    assert_notes(&scaled(Multiplier::Pds), &["multipliers_differ"]);
     assert!(first_vote(&[a.clone(), b.clone()]).cross_check);
     assert!(!first_vote(&[a.clone(), Row { cross_check: Some(false), ..b.clone() }]).cross_check);
 
     let uneven = [a.clone(), b.clone(), in_leg("a", "booster"), in_leg("a", "relay")];
     assert_pfd(&function(&uneven), 0.1);
-    assert_notes(&function(&uneven), &["no like", "least favourable"]);
+    assert_notes(&function(&uneven), &["no_like_part", "paired"]);
     assert_notes(&function(&uneven.map(|own| Row { beta: Some(0.0), ..own })), &[]);
     let detected =
         [a, b].map(|own| Row { lambda_dd: Some(RATE), mttr: Some(YEAR), beta_d: Some(0.3), ..own });
@@ -257,7 +259,7 @@ fn one_devices_tag_in_several_legs_is_one_device() {
         ])
     };
     assert_pfd(&legs("SOV-1", [None; 2]), 1.1);
-    assert_notes(&legs("SOV-1", [None; 2]), &["one shared device"]);
+    assert_notes(&legs("SOV-1", [None; 2]), &["shared_by_tag"]);
     assert_pfd(&legs("Solenoid", [None; 2]), 0.2);
     assert_pfd(&legs("SOV-1", [Some(false), None]), 0.2);
     assert_pfd(&legs("Solenoid", [Some(false), Some(true)]), 1.1);
@@ -268,7 +270,7 @@ fn one_devices_tag_in_several_legs_is_one_device() {
     let beside = |own| function(&[own, in_leg("a", "valve"), in_leg("b", "valve")]);
     assert_pfd(&beside(unnamed(Some(true))), 1.1);
     assert_pfd(&beside(unnamed(None)), 0.2);
-    assert_notes(&beside(unnamed(None)), &["of its own in each leg"]);
+    assert_notes(&beside(unnamed(None)), &["own_in_each_leg"]);
     assert_notes(&beside(unnamed(Some(false))), &[]);
     assert_notes(&function(&[unnamed(None), row(1, 2)]), &[]);
     let alone = function(&[unnamed(Some(true))]);
@@ -287,7 +289,7 @@ fn one_devices_tag_in_several_legs_is_one_device() {
     assert_pfd(&function(&[a.clone(), described]), 1.0);
     let differing = function(&[a.clone(), Row { lambda_du: Some(2.0 * RATE), ..b.clone() }]);
     assert_pfd(&differing, 3.0);
-    assert_notes(&differing, &["one shared device", "other figures", "takes no part"]);
+    assert_notes(&differing, &["shared_by_tag", "shared_figures_differ", "beta_without_effect"]);
     let two_of_three = [a.clone(), b, in_leg("c", "SOV-2")].map(|own| Row {
         architecture: vote(2, 3),
         beta: Some(0.0),
@@ -309,7 +311,7 @@ fn one_devices_tag_in_several_legs_is_one_device() {
 #[test]
 fn certificates_and_capabilities() {
     assert_pfd(&function(&[certificate(2, 2), certificate(1, 3)]), 3.0);
-    assert_notes(&function(&[certificate(2, 2)]), &["each channel"]);
+    assert_notes(&function(&[certificate(2, 2)]), &["certificate_of_each"]);
     let barriers = |own: Row, route| {
         let verdict = assessed(&function(&[own]), Some(route)).verdict;
         (verdict.by_architecture.sil(), verdict.by_capability.sil())
@@ -378,7 +380,7 @@ fn cells_that_make_no_sense_together() {
     for targets in [high(), low_with_pfh] {
         assert_eq!(faults(&aiming(targets, &with_pfd)), ["fixed_pfh"]);
     }
-    assert_notes(&aiming(high(), &with_pfh), &["has no PFD"]);
+    assert_notes(&aiming(high(), &with_pfh), &["certificate_without_pfd"]);
     for targets in [Targets { pfd: Some(0.1), ..high() }, Targets { rrf: Some(10.0), ..high() }] {
         assert_eq!(faults(&aiming(targets, &with_pfh)), ["fixed_pfd"]);
     }
@@ -392,51 +394,72 @@ fn cells_that_make_no_sense_together() {
 fn what_blanks_are_taken_to_mean_is_said() {
     let eight = Some(8.0);
     let detected = Row { lambda_dd: Some(RATE), mttr: eight, mrt: eight, ..row(1, 2) };
-    let cases: [(Row, &[&str]); 13] = [
+    let cases: [(Row, &[&str]); 15] = [
         (
             Row {
                 architecture: Some(Architecture { m: 1, n: 2, has_switch_over: true }),
                 ..row(1, 2)
             },
-            &["switch-over"],
+            &["switch_over"],
         ),
-        (Row { lambda_du: Some(0.0), ..row(1, 1) }, &["rate is 0"]),
-        (Row { mttr: eight, ..row(1, 1) }, &["no mrt"]),
-        (Row { lambda_s: Some(RATE), ..row(2, 2) }, &["no mttr"]),
+        (Row { lambda_du: Some(0.0), ..row(1, 1) }, &["zero_rate"]),
+        (Row { mttr: Some(72.0), ..row(1, 1) }, &["no_mrt"]),
+        (Row { mttr: eight, ..row(1, 1) }, &[]),
+        (Row { lambda_s: Some(RATE), ..row(2, 2) }, &["no_mttr_for_trips"]),
         (Row { lambda_s: Some(RATE), ..row(1, 2) }, &[]),
-        (Row { beta: None, ..row(1, 2) }, &["no beta,"]),
+        (Row { beta: None, ..row(1, 2) }, &["no_beta"]),
         (Row { beta: None, shared: Some(true), ..row(1, 2) }, &[]),
         (Row { beta_d: Some(0.0), ..detected.clone() }, &[]),
-        (detected, &["no beta_d"]),
-        (Row { test_duration: eight, ..row(1, 2) }, &["bypassed together"]),
+        (Row { lambda_dd: Some(RATE / 10.0), ..detected.clone() }, &[]),
+        (detected, &["no_beta_d"]),
+        (Row { test_duration: eight, ..row(1, 2) }, &["bypassed_together"]),
         (Row { test_duration: eight, first_test: Some(YEAR), ..row(1, 2) }, &[]),
-        (Row { first_test: Some(2.0 * YEAR), ..row(1, 1) }, &["later than one interval"]),
+        (Row { first_test: Some(2.0 * YEAR), ..row(1, 1) }, &["late_first_test"]),
         (
             Row {
                 partial_interval: Some(YEAR / 2f64.sqrt()),
                 partial_coverage: Some(0.5),
                 ..row(1, 1)
             },
-            &["never all"],
+            &["no_period"],
         ),
     ];
-    cases.into_iter().for_each(|(own, phrases)| assert_notes(&function(&[own]), phrases));
+    cases.into_iter().for_each(|(own, codes)| assert_notes(&function(&[own]), codes));
 
-    assert_notes(&over(0.5, &[row(1, 1)]), &["longer than the mission"]);
+    assert_notes(&over(0.5, &[row(1, 1)]), &["interval_beyond_mission"]);
     assert_notes(&over(1.0, &[Row { first_test: Some(2.0 * YEAR), ..row(1, 1) }]), &[]);
     let (bypassed, repaired) =
         (Row { test_duration: eight, ..row(1, 1) }, |mrt| Row { mrt: Some(mrt), ..row(1, 1) });
-    assert_notes(&aiming(high(), std::slice::from_ref(&bypassed)), &["high demand"]);
+    assert_notes(&aiming(high(), std::slice::from_ref(&bypassed)), &["bypass_in_high_demand"]);
     for (years, own, is_said) in [
-        (19.0, bypassed, true),
-        (2.0, repaired(8.0), true),
+        (19.0, bypassed.clone(), true),
+        (19.0, Row { lambda_du: Some(1e-5), ..bypassed }, false),
+        (2.0, repaired(8.0), false),
+        (1.0, repaired(72.0), true),
         (3.0, repaired(8.0), false),
         (4.0, repaired(200.0), true),
     ] {
-        assert_notes(&over(years, &[own]), if is_said { &["so short"] } else { &[] });
+        assert_notes(&over(years, &[own]), if is_said { &["downtime_left_out"] } else { &[] });
     }
     let staggered = Row { first_test: Some(YEAR / 2.0), ..in_leg("b", "valve") };
-    assert_notes(&function(&[in_leg("a", "valve"), staggered]), &["tested apart"]);
+    // In a 1oo2 the leg that has been repaired is enough, unless it too is likely to fail.
+    let legs = [in_leg("a", "valve"), staggered];
+    assert_notes(&function(&legs), &[]);
+    let likely = legs.map(|leg| Row { lambda_du: Some(2e-5), ..leg });
+    assert_notes(&function(&likely), &["cross_checks"]);
+    assert_notes(&function(&likely.map(|leg| Row { cross_check: Some(true), ..leg })), &[]);
+}
+
+#[test]
+fn no_common_cause_is_said_only_where_none_is_counted() {
+    let blank = |row| Row { beta: None, ..row };
+    assert_notes(
+        &function(&[in_leg("a", "valve"), blank(in_leg("b", "valve"))]),
+        &["betas_differ"],
+    );
+    assert_notes(&function(&[row(1, 2), blank(row(1, 2))]), &["part_without_beta"]);
+    let dwarfing = Row { group: name("relay"), lambda_du: Some(200.0 * RATE), ..row(1, 1) };
+    assert_notes(&function(&[blank(row(1, 2)), dwarfing]), &[]);
 }
 
 #[test]

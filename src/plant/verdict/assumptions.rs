@@ -1,20 +1,19 @@
 //! What a function's figures rest on, beyond the model as it is written.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bands::Demand;
+use super::significance::{NOTABLE_SHARE, Yardstick};
 use crate::Result;
 use crate::plant::compile::cohort::Cohort;
 use crate::plant::compile::common_cause::CommonCauses;
 use crate::plant::compile::leg::Leg;
 use crate::plant::integrate::measure::Measure;
 use crate::plant::mission::{Caveats, Mission};
+use crate::plant::model::beta::Beta;
 use crate::plant::model::device::{Device, Failure, Test, When};
 use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Voting};
-
-/// A mission of 20 tests leaves out a twentieth of their downtime, which is not worth a note.
-const NOTABLE_SHARE: f64 = 0.0501;
 
 /// Something that was taken for granted. Each holds the name of the vote or the device concerned.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,6 +51,75 @@ pub enum Assumption {
     BypassInHighDemand(String),
 }
 
+impl Assumption {
+    /// The code by which the catalogue of notes has its sentence.
+    pub(crate) fn code(&self) -> &'static str {
+        match self {
+            Self::CrossChecks => "cross_checks",
+            Self::DowntimeLeftOut(_) => "downtime_left_out",
+            Self::NoPeriod => "no_period",
+            Self::RenewedByTest => "renewed_by_test",
+            Self::ConstantCertificate => "constant_certificate",
+            Self::SharedOnce(_) => "shared_once",
+            Self::NoBeta(_) => "no_beta",
+            Self::NoDetectedBeta(_) => "no_beta_d",
+            Self::BetaWithoutEffect(_) => "beta_without_effect",
+            Self::BetaLeavesOutShared(_) => "beta_leaves_out_shared",
+            Self::Paired(..) => "paired",
+            Self::IntervalBeyondMission(_) => "interval_beyond_mission",
+            Self::LateFirstTest(_) => "late_first_test",
+            Self::BypassInHighDemand(_) => "bypass_in_high_demand",
+        }
+    }
+
+    /// What its note is about.
+    pub(crate) fn into_names(self) -> Vec<String> {
+        match self {
+            Self::Paired(_, causes) => causes.iter().map(|parts| parts.join(" with ")).collect(),
+            Self::SharedOnce(name)
+            | Self::NoBeta(name)
+            | Self::NoDetectedBeta(name)
+            | Self::BetaWithoutEffect(name)
+            | Self::BetaLeavesOutShared(name)
+            | Self::IntervalBeyondMission(name)
+            | Self::LateFirstTest(name)
+            | Self::BypassInHighDemand(name) => vec![name],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Caveats {
+    /// What they come to for the function as a whole, as far as that is notable.
+    pub(crate) fn assumptions(&self, yardstick: &Yardstick<'_>) -> Result<Vec<Assumption>> {
+        let leaves_out = self.repair_left_out >= NOTABLE_SHARE
+            || yardstick.is_notable_pfd(self.bypass_left_out)?;
+        let downtime = leaves_out.then_some(Assumption::DowntimeLeftOut(self.downtime_left_out));
+        Ok(downtime.into_iter().chain(self.no_period.then_some(Assumption::NoPeriod)).collect())
+    }
+}
+
+impl Test {
+    /// What is taken for granted of it in a mission of this `length`, given its device's name.
+    pub(crate) fn assumptions(
+        &self,
+        length: Option<f64>,
+        demand: Demand,
+    ) -> impl Iterator<Item = fn(String) -> Assumption> + use<> {
+        let (mut is_beyond, mut is_late) = (false, false);
+        if let When::Periodic { first, every } = &self.when {
+            is_beyond = length.is_some_and(|length| every.get() > length);
+            is_late = length.is_none() && first.get() > every.get();
+        }
+        let all: [(bool, fn(String) -> Assumption); 3] = [
+            (demand == Demand::High && self.duration.get() > 0.0, Assumption::BypassInHighDemand),
+            (is_beyond, Assumption::IntervalBeyondMission),
+            (is_late, Assumption::LateFirstTest),
+        ];
+        all.into_iter().filter_map(|(holds, assumption)| holds.then_some(assumption))
+    }
+}
+
 /// The parts of a vote's legs that share a common cause.
 pub(crate) struct PairedParts {
     pub vote: String,
@@ -63,59 +131,100 @@ pub(crate) struct PairedParts {
 impl Model {
     /// What any assessment of it rests on, over whatever mission and by whichever method.
     pub(crate) fn assumptions(&self) -> Vec<Assumption> {
-        let (parts, mut found) = (self.distinct_parts(), Vec::new());
+        let of_votes = self.distinct_parts().into_iter().flat_map(Self::common_cause_assumptions);
+        self.device_assumptions().chain(of_votes).collect()
+    }
+
+    fn device_assumptions(&self) -> impl Iterator<Item = Assumption> {
         let is_renewed_by_test = |device: &Device| {
             let renews = |test: &Test| test.renews.is_none() && test.coverage.get() == 1.0;
             device.shape.get() > 1.0 && device.tests.iter().any(renews)
         };
-        if parts.iter().filter_map(|part| part.as_device()).any(is_renewed_by_test) {
-            found.push(Assumption::RenewedByTest);
-        }
-        found.extend(self.shared_once().map(|part| Assumption::SharedOnce(part.label())));
-        found.extend(parts.iter().flat_map(|part| part.common_cause_assumptions()));
-        found
+        let mut devices = self.distinct_parts().into_iter().filter_map(Self::as_device);
+        let renewed = devices.any(is_renewed_by_test).then_some(Assumption::RenewedByTest);
+        renewed
+            .into_iter()
+            .chain(self.shared_once().map(|part| Assumption::SharedOnce(part.label())))
     }
 
-    /// Those of an exact assessment, after the ones that depend on the `timing` of its tests.
-    pub(crate) fn all_assumptions(&self, mut timing: Vec<Assumption>) -> Vec<Assumption> {
-        timing.extend(self.0.has_certificate.then_some(Assumption::ConstantCertificate));
-        timing.extend(self.assumptions());
-        timing
-    }
-
-    /// Those that depend on when the tests fall, in a mission of this `length`.
-    pub(crate) fn timing_assumptions(
+    /// Those of an exact assessment, without the ones that hardly move its figures.
+    pub(crate) fn notable_assumptions(
         &self,
-        length: Option<f64>,
         caveats: Caveats,
-        paired: Vec<PairedParts>,
+        paired: Vec<Assumption>,
         demand: Demand,
-    ) -> Vec<Assumption> {
-        let mut found = Vec::from_iter(caveats.cross_checks.then_some(Assumption::CrossChecks));
-        if caveats.downtime_left_out > NOTABLE_SHARE {
-            found.push(Assumption::DowntimeLeftOut(caveats.downtime_left_out));
-        }
-        found.extend(caveats.no_period.then_some(Assumption::NoPeriod));
-        let assumed = paired.into_iter().filter(|vote| vote.is_assumed);
-        found.extend(assumed.map(|vote| Assumption::Paired(vote.vote, vote.causes)));
+        yardstick: &Yardstick<'_>,
+    ) -> Result<Vec<Assumption>> {
+        let (mut found, mut seen) = (caveats.assumptions(yardstick)?, FxHashSet::default());
+        found.extend(paired);
         for part in self.distinct_parts() {
-            for test in part.as_device().iter().flat_map(|device| &device.tests) {
-                if demand == Demand::High && test.duration.get() > 0.0 {
-                    found.push(Assumption::BypassInHighDemand(part.label()));
+            let tests = part.as_device().into_iter().flat_map(|device| &device.tests);
+            let of_tests = tests.flat_map(|test| test.assumptions(yardstick.length, demand));
+            found.extend(of_tests.map(|assumption| assumption(part.label())));
+        }
+        if yardstick.is_notable_pfd(self.certificates().map(|each| each.pfd.get()).sum())? {
+            found.push(Assumption::ConstantCertificate);
+        }
+        found.extend(self.device_assumptions());
+        for term in self.terms().iter().filter(|term| seen.insert(term.key())) {
+            if !found.contains(&Assumption::CrossChecks)
+                && term.rests_on_cross_checks(caveats, yardstick)?
+            {
+                found.push(Assumption::CrossChecks);
+            }
+            found.extend(term.notable_common_cause_assumptions(yardstick)?);
+        }
+        Ok(found)
+    }
+
+    /// Whether this term of a function that has these `caveats` would notably differ without them.
+    pub(crate) fn rests_on_cross_checks(
+        &self,
+        caveats: Caveats,
+        yardstick: &Yardstick<'_>,
+    ) -> Result<bool> {
+        let has_unlike_members = |part: &Self| match &part.0.kind {
+            Kind::Vote(voting, ..) => {
+                let first = voting.members[0].key();
+                voting.cross_check && voting.members.iter().any(|member| member.key() != first)
+            }
+            _ => false,
+        };
+        if !(caveats.cross_checks && self.distinct_parts().into_iter().any(has_unlike_members)) {
+            return Ok(false);
+        }
+        yardstick.is_notable(self, self.with_votes(&|voting| voting.cross_check = false))
+    }
+
+    /// Those of the votes in this term. A beta that is missing is tried at its highest.
+    fn notable_common_cause_assumptions(
+        &self,
+        yardstick: &Yardstick<'_>,
+    ) -> Result<Vec<Assumption>> {
+        let parts = self.distinct_parts().into_iter();
+        let mut found: Vec<_> = parts.flat_map(Self::common_cause_assumptions).collect();
+        for (code, failure) in [("no_beta", Failure::Undetected), ("no_beta_d", Failure::Detected)]
+        {
+            let at_highest = |voting: &mut Voting| {
+                // A vote that lacks both has only the first note, which then stands for both.
+                let lacks = |failure| !voting.has_beta(failure, &Cohort::default());
+                let (lacks_this, lacks_detected) = (lacks(failure), lacks(Failure::Detected));
+                let is_redundant =
+                    voting.m.get() < voting.members.len() as f64 || voting.capacities.is_some();
+                if is_redundant && lacks_this && failure == Failure::Undetected {
+                    voting.beta = Beta::All(1.0.into());
                 }
-                let When::Periodic { first, every } = &test.when else { continue };
-                match length {
-                    Some(length) if every.get() > length => {
-                        found.push(Assumption::IntervalBeyondMission(part.label()));
-                    }
-                    None if first.get() > every.get() => {
-                        found.push(Assumption::LateFirstTest(part.label()));
-                    }
-                    _ => {}
+                if is_redundant && lacks_this && lacks_detected {
+                    voting.beta_detected = Beta::All(1.0.into());
                 }
+            };
+            if found.iter().any(|assumption| assumption.code() == code)
+                && !yardstick.is_notable(self, self.with_votes(&at_highest))?
+            {
+                found.retain(|assumption| assumption.code() != code);
             }
         }
-        found
+        Ok(found)
     }
 
     /// What this vote itself leaves without a common cause.
@@ -182,19 +291,38 @@ fn has_backed_up_shared_part(legs: &[Leg<'_>], quorum: &Quorum) -> bool {
 }
 
 impl Mission<'_> {
-    /// All that the figures rest on, for a function in this `demand`.
+    /// All that the figures rest on, for a function in this `demand`. What would move its PFD and,
+    /// in high demand, its PFH by under 1% is left out.
     ///
     /// # Errors
     ///
     /// The calculation was interrupted.
     pub fn assumptions(&self, demand: Demand) -> Result<Vec<Assumption>> {
-        Ok(self.model.all_assumptions(self.timing_assumptions(demand)?))
+        self.assumptions_by(demand, &self.yardstick(demand == Demand::High))
     }
 
-    /// Those that depend on when the tests fall.
-    pub(crate) fn timing_assumptions(&self, demand: Demand) -> Result<Vec<Assumption>> {
+    pub(crate) fn yardstick(&self, counts_pfh: bool) -> Yardstick<'_> {
+        Yardstick::new(self.model, self.length, counts_pfh, &self.watch)
+    }
+
+    pub(crate) fn assumptions_by(
+        &self,
+        demand: Demand,
+        yardstick: &Yardstick<'_>,
+    ) -> Result<Vec<Assumption>> {
+        self.model.notable_assumptions(
+            self.caveats(),
+            self.open_pairings(demand)?,
+            demand,
+            yardstick,
+        )
+    }
+
+    /// The pairings that kinds and names left open.
+    pub(crate) fn open_pairings(&self, demand: Demand) -> Result<Vec<Assumption>> {
         let paired = if self.pairings.is_empty() { Vec::new() } else { self.paired_parts(demand)? };
-        Ok(self.model.timing_assumptions(self.length, self.caveats(), paired, demand))
+        let assumed = paired.into_iter().filter(|vote| vote.is_assumed);
+        Ok(assumed.map(|vote| Assumption::Paired(vote.vote, vote.causes)).collect())
     }
 
     /// For each vote with diverse legs, the parts that pair for the figure of this `demand`.

@@ -90,12 +90,11 @@ impl Mission<'_> {
     /// A target is out of range, or the calculation was interrupted.
     pub fn verdict(&self, targets: &Targets, route: Option<Route>) -> Result<Verdict> {
         let required = targets.requirements()?;
-        let evidence = Evidence {
-            pfd_avg: self.pfd_avg()?,
-            pfh: required.needs_pfh().then(|| self.least_pfh()).transpose()?,
-            assumptions: self.assumptions(required.demand)?,
-        };
-        self.model.judge(evidence, required, route)
+        let pfd_avg = self.pfd_avg()?;
+        let pfh = required.needs_pfh().then(|| self.least_pfh()).transpose()?;
+        let yardstick = self.yardstick(required.needs_pfh()).knowing(pfd_avg, pfh);
+        let assumptions = self.assumptions_by(required.demand, &yardstick)?;
+        self.model.judge(Evidence { pfd_avg, pfh, assumptions }, required, route)
     }
 }
 

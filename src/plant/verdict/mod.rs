@@ -8,6 +8,7 @@ mod capability;
 mod inventory;
 pub(crate) mod judge;
 mod reasons;
+pub(crate) mod significance;
 pub(crate) mod targets;
 #[cfg(test)]
 mod tests;

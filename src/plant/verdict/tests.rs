@@ -357,11 +357,14 @@ fn what_the_calendar_takes_for_granted_is_said() {
     assert_eq!(assumed(&bypassed, Some(20.0 * YEAR), low), []);
     assert_eq!(assumed(&bypassed, Some(2.0 * YEAR), low), [DowntimeLeftOut(0.5)]);
     assert_eq!(assumed(&bypassed, None, Demand::High), [BypassInHighDemand(name())]);
-    let staggered = vote(1, vec![plain.clone(), tested(0.5 * YEAR, YEAR, 0.0)], 0.1);
-    assert_eq!(assumed(&staggered, None, low), [CrossChecks]);
+    let legs = Vec::from([1.0, 2.0, 3.0].map(|third| tested(third * YEAR / 3.0, YEAR, 0.0)));
+    assert_eq!(assumed(&vote(2, legs.clone(), 0.1), None, low), [CrossChecks]);
+    // Where one leg is enough, it hardly matters whether the others are checked.
+    assert_eq!(assumed(&vote(1, legs, 0.1), None, low), []);
     let detuned = tested(YEAR, 2f64.sqrt() * YEAR, 0.0);
     assert_eq!(assumed(&series(&[&plain, &detuned]), None, low), [NoPeriod]);
-    assert_eq!(judged(&certified(0.0, 0.0, 1), sil(1)).assumptions, [ConstantCertificate]);
+    let beside = |pfd| assumed(&series(&[&plain, &certified(pfd, 0.0, 1)]), None, low);
+    assert_eq!([beside(1e-4), beside(1e-5)], [vec![ConstantCertificate], vec![]]);
 
     let worn = |coverage, renews| {
         let tests = vec![Test { renews, ..ProofTest::every(YEAR, coverage).into() }];

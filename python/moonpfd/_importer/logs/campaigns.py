@@ -9,6 +9,7 @@ from ..._caller import option
 from ..._formats.cells import label
 from ..._formats.numerals import likeness_key
 from ..._listing import spans
+from ..._notes import Note, note
 from ..record_columns import TESTED
 from ..table import Table, Values
 from .histories import Test, cycles, in_order, visits
@@ -65,7 +66,7 @@ def of_hours(table: Table, rows: list[Values], kinds: list[str | None]) -> dict[
         if table.is_sound(row, ("operating_hours", "failures")) and kind is not None:
             found[kind].append((row.values["operating_hours"], int(row.values["failures"])))
     if TESTED in VOCABULARY.found_in(header for header, _ in table.passed_over()):
-        table.notes.add("the operating hours are taken as those of all devices together")
+        table.notes.add("hours_of_all_devices")
     return {
         kind: Campaigns((tuple(hours for hours, _ in own),), (tuple(n for _, n in own),), None)
         for kind, own in found.items()
@@ -74,7 +75,7 @@ def of_hours(table: Table, rows: list[Values], kinds: list[str | None]) -> dict[
 
 def of_tests(
     log: Log, rows: list[Values], kinds: list[str | None], origin: float | None
-) -> tuple[dict[str, Campaigns], list[str]]:
+) -> tuple[dict[str, Campaigns], list[Note]]:
     """Give the campaigns of each kind, and a note on the rows that only start the clock."""
     table, is_log = log.table, log.shape == "log"
     histories: defaultdict[Any, list[Test]] = defaultdict(list)
@@ -106,9 +107,11 @@ def of_tests(
     return found, [_on_unused(unused)] if unused else []
 
 
-def _on_unused(tests: list[Test]) -> str:
-    return (
-        f"{len(tests)} rows, with {sum(test.failures for test in tests)} failures, come at or "
-        f"before a first full test and only start the clock "
-        f"({spans({test.row for test in tests})}). To count them, {start_advice()}."
+def _on_unused(tests: list[Test]) -> Note:
+    return note(
+        "only_start_the_clock",
+        count=len(tests),
+        failures=sum(test.failures for test in tests),
+        rows=spans({test.row for test in tests}),
+        advice=start_advice(),
     )

@@ -84,10 +84,9 @@ def read_dated(
 
 def _note_later(table: Table, rows: list[Values], last_day: date) -> None:
     for row in rows:
-        table.notes.add(f"not counted, being after {last_day}", row.row)
+        table.notes.add("record_after_day", row.row, day=last_day)
         if has_failed(row):
-            text = f"a failure after {last_day} is not counted"
-            table.notes.add(text, row.row, about=row.values.get("tag"))
+            table.notes.add("failure_after_day", row.row, about=row.values.get("tag"), day=last_day)
 
 
 class History(NamedTuple):
@@ -120,8 +119,7 @@ def history_of(table: Table, tests: list[Test], origin: float | None) -> History
                 before = time
     # Or a log that lost its first pass would lose the failure after it too.
     for test in (test for test in unused if test.failures):
-        text = f"a failure before the clock starts counts, but no time for it; {start_advice()}"
-        table.notes.add(text, test.row)
+        table.notes.add("failure_before_clock", test.row, advice=start_advice())
         findings.append((0.0, 0.0, 1))
 
     done = [test for test in ordered if test.is_test]

@@ -53,11 +53,7 @@ def visits(table: Table, history: list[Test], origin: float | None) -> list[Test
         tests, renewal = _day(table, list(rows), is_running, failing is not None)
         for test, is_mended in tests:
             if test.failures and failing and test.hour - failing.hour <= _RETEST_DAYS * DAY:
-                text = (
-                    f"fails within {_RETEST_DAYS} days of a failure, so it is counted as "
-                    f"the same one"
-                )
-                table.notes.add(text, test.row)
+                table.notes.add("repeated_failure", test.row, days=_RETEST_DAYS)
                 kept.append(test._replace(failures=0, tested=0))
             else:
                 kept.append(test)
@@ -79,26 +75,25 @@ def _day(
         renewal = test._replace(failures=0) if test.kind == Kind.NEW else renewal
         if renewal and not (test.failures and is_running):
             if test.failures:
-                notes.add("a failure on the day of the first installation is not counted", test.row)
+                notes.add("failure_at_first_installation", test.row)
             elif test.kind != Kind.NEW:
-                notes.add("a test on the day of an installation only starts the clock", test.row)
+                notes.add("test_at_installation", test.row)
         elif test.kind in _TESTS:
             tests.append(test)
         elif test.kind == Kind.RETEST and (
             not test.failures or was_failing or any(t.failures for t in tests)
         ):
-            notes.add("a retest is not counted", test.row)
+            notes.add("retest", test.row)
         elif test.failures:
-            text = "a failure outside a test is counted as if a full test had found it"
-            notes.add(text, test.row)
+            notes.add("failure_outside_test", test.row)
             tests.append(test._replace(kind=Kind.FULL, is_test=False))
         else:
-            notes.add("a demand that was met is not counted as a test", test.row)
+            notes.add("demand_met", test.row)
     merged: list[tuple[Test, bool]] = []
     for kind in _TESTS:
         if own := [test for test in tests if test.kind == kind]:
             if len(own) > 1:
-                notes.add("tests of a device on one day count as one", *(test.row for test in own))
+                notes.add("tests_on_one_day", *(test.row for test in own))
             first = own[0]._replace(
                 failures=max(test.failures for test in own),
                 is_test=any(test.is_test for test in own),
@@ -136,10 +131,7 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
     history = sorted(history, key=lambda test: (test.hour, test.kind, -test.failures))
     if "type" not in table.positions:
         if len(history) > 1:
-            table.notes.add(
-                "no type column, so a campaign's last test is taken as full, and the "
-                "others as partial"
-            )
+            table.notes.add("last_test_full")
         history[-1] = history[-1]._replace(kind=Kind.FULL)
     return history
 
@@ -167,7 +159,7 @@ def cycles(
     for test in history:
         if test.kind == Kind.NEW:
             if test.failures:
-                table.notes.add("failures at an installation are not counted", test.row)
+                table.notes.add("failures_at_installation", test.row)
             yield from closed()
             origin, cycle = test.hour, []
         elif origin is None:
@@ -190,7 +182,7 @@ def cycles(
                     code="conflict",
                 )
             elif cycle:
-                table.notes.add("a retest is not counted", test.row)
+                table.notes.add("retest", test.row)
         else:
             if cycle and cycle[-1].of != test.of:
                 # What stayed hidden before is left out of the new kind's time, which is cautious.

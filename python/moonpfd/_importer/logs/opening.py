@@ -91,7 +91,7 @@ def set_clock(table: Table, start: date | str | None, order: str | None) -> floa
         choose("date_order", order, DATE_ORDERS)
     if "date" not in table.positions:
         if start is not None:
-            table.notes.add("the file has no dates, so the start is not used")
+            table.notes.add("start_unused")
         return 0.0
     parse, order = date_parser(table, order)
     table.parsers = {**table.parsers, "date": parse}

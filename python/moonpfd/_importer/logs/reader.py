@@ -13,7 +13,8 @@ from ..._formats.cells import label
 from ..._formats.numerals import tidy
 from ..._formats.writing import FilePath
 from ..._naming import public
-from ..._notes import refuse
+from ..._notes import Note
+from ..._problems import refuse_notes
 from ..._results import Data
 from ..mapped import options_of
 from ..mapping import GivenMapping
@@ -36,14 +37,14 @@ class Records(Data):
     times, failures, tested : tuple of tuple
         For each campaign, the instants since its last full test and the counts at them. For
         failures over operating hours, `times` are those hours and `tested` is None.
-    notes : tuple of str
+    notes : tuple of Note
         What the reader passed over or assumed.
     """
 
     times: tuple[tuple[float, ...], ...]
     failures: tuple[tuple[int, ...], ...]
     tested: tuple[tuple[int, ...], ...] | None
-    notes: tuple[str, ...] = field(compare=False)
+    notes: tuple[Note, ...] = field(compare=False)
 
 
 def read_records(
@@ -149,7 +150,7 @@ def _read(
     found, _, notes = read_log(log, start, order)
     log.table.raise_problems()
     if strict:
-        refuse(log.table.source.file, notes)
+        refuse_notes(log.table.source.file, notes)
     return {kind: Records(*own, notes) for kind, own in found.items()}
 
 
@@ -158,7 +159,7 @@ class LogReading(NamedTuple):
 
     kinds: dict[str, Campaigns]
     rows: list[Values]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def checked_rows(
@@ -171,7 +172,7 @@ def checked_rows(
     rows = sift(table, log.shape)
     if log.shape == "log":
         if "type" not in table.positions:
-            table.notes.add("no type column, so every test is taken as a full one")
+            table.notes.add("all_tests_full")
         settle_tags(table, rows, log.by)
     refuse_what_is_elsewhere(table, rows, log.shape)
     return rows, origin
@@ -182,13 +183,13 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
     table, (rows, origin) = log.table, checked_rows(log, start, order)
     kinds = kinds_of(log, rows)
     if log.shape == "hours":
-        found, notes = of_hours(table, rows, kinds), list[str]()
+        found, notes = of_hours(table, rows, kinds), list[Note]()
     else:
         found, notes = of_tests(log, rows, kinds, origin)
     for kind in [kind for kind, own in found.items() if not own.times]:
         del found[kind]
         if log.by is not None:
-            table.notes.add("left out, having no test after a known starting point", about=kind)
+            table.notes.add("kind_left_out", about=kind)
     if not found and not table.problems:
         table.complain(
             None,
@@ -203,10 +204,9 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
 
 def _note_pooling(table: Table, rows: list[Values]) -> None:
     """Say that all devices share one rate, where the file gives a reason to doubt it."""
-    text = f"all devices are pooled as alike (see {option('by')}), although they differ in"
     tags = {row.values.get("tag", "") for row in rows}
     if len({re.sub(r"^[\W\d]*([^\W\d]*).*", r"\1", tidy(tag)) for tag in tags}) > 1:
-        table.notes.add(text, about=table.header_of("tag"))
+        table.notes.add("devices_pooled", about=table.header_of("tag"), option=option("by"))
     for header, cells in table.passed_over():
         names = cells.map(label)
         pairs = {
@@ -214,4 +214,4 @@ def _note_pooling(table: Table, rows: list[Values]) -> None:
         }
         is_of_device = len(pairs) == len(dict(pairs))
         if is_of_device and len({kind for _, kind in pairs}) > 1:
-            table.notes.add(text, about=header)
+            table.notes.add("devices_pooled", about=header, option=option("by"))

@@ -13,7 +13,6 @@ from ..table import Table, Values
 from ..wording import begins_closing, names_a_total
 from .shapes import OUTCOMES, Shape
 
-_PASSED_OVER = "passed over as a title, a total or a note"
 _COUNTS = ("failures", "tested", "operating_hours")
 _WHEN = ("date", "time")
 _NAMES = frozenset(("tag", "campaign", "failure_mode", "name_prefix", "name_confirmed"))
@@ -31,7 +30,7 @@ def sift(table: Table, shape: Shape) -> list[Values]:
         if row.place > last and not is_closing:
             is_closing = begins_closing(table.all_texts(row.place)[0])
         if (is_closing and not _may_be_a_test(row, kept)) or _is_remark(table, row):
-            table.notes.add(_PASSED_OVER, row.row)
+            table.notes.add("title_passed_over", row.row)
         elif shape == "log" or not _is_total(table, row, kept, row.place == last):
             kept.append(row)
     # A total may also stand above its rows.
@@ -70,7 +69,7 @@ def _is_total(table: Table, row: Values, above: list[Values], is_last: bool) -> 
     summed = _rows_summed(row, above)
     # Two records may well be alike, and a remark on the second may say "Total".
     if summed and (is_undated or label == texts[0] or (label and summed > 1)):
-        table.notes.add(_PASSED_OVER, row.row)
+        table.notes.add("title_passed_over", row.row)
         return True
     if label == texts[0]:
         message = f"{label!r} has the form of a total, but is not the sum of the rows above"

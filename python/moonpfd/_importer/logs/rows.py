@@ -27,7 +27,7 @@ def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
     cells = table.cells("date")
     order = order or evident_order(cells.distinct)
     is_serial = cells.where(serial_days)
-    table.note(is_serial, "numbers are read as a spreadsheet's serial dates")
+    table.note(is_serial, "serial_dates")
     stored = [cell for cell in cells.distinct if isinstance(cell, date)]
     stored += [
         table.source.epoch + timedelta(days) for days in map(serial_days, cells.distinct) if days
@@ -48,7 +48,7 @@ def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
             "swapped their days and months; import the column again, or write all like 2024-03-31",
         )
     elif stored:
-        table.note(is_typed, "dates as text stand among real ones")
+        table.note(is_typed, "dates_as_text")
 
     def parse(cell: Cell) -> float:
         days = serial_days(cell)
@@ -62,7 +62,8 @@ class _Finding(NamedTuple):
 
     failures: int
     is_done: bool
-    notes: list[str]
+    #: Each is a code, with the fields of its sentence.
+    notes: list[tuple[str, dict[str, str]]]
     faults: list[tuple[str, str]]
 
 
@@ -83,7 +84,7 @@ def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Tes
         values = row.values
         found = finding(*map(values.get, telling))
         if not found.is_done:
-            table.notes.add("a test that was not done is not counted", row.row)
+            table.notes.add("test_not_done", row.row)
             return None
         hour = values.get("date", values.get("time", 0.0))
         if hour > tomorrow and "date" in values:
@@ -96,8 +97,8 @@ def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Tes
         needed = [*required, outcomes[0]] if lacks_outcome else required
         if not table.is_sound(row, needed, outcomes[1:] if "as_found" in values else ()):
             return None
-        for text in found.notes:
-            table.notes.add(text, row.row)
+        for code, fields in found.notes:
+            table.notes.add(code, row.row, about=None, **fields)
         for name, message in found.faults:
             table.complain(row.row, name, message, code="conflict")
         return Test(hour, kind, found.failures, 1, row.row)
@@ -107,8 +108,7 @@ def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Tes
 
 def _pass_over_future(table: Table, row: Values) -> None:
     if row.values.keys().isdisjoint((*OUTCOMES, "failures")):
-        text = "passed over as planned: the date is to come, and there is no result"
-        table.notes.add(text, row.row)
+        table.notes.add("planned_test", row.row)
     else:
         message = "is in the future; check it, and the order of day and month"
         table.complain(row.row, "date", message, code="bad_value")
@@ -131,17 +131,19 @@ def _outcome(table: Table, given: dict[str, str], found: _Finding) -> str | None
     if not given:
         return None
     first, *others = given
-    header = table.header_of(first)
+    header = repr(table.header_of(first))
     if first != "as_found" and "as_found" in table.positions:
-        found.notes.append(f"{table.header_of('as_found')!r} is empty, so {header!r} is used")
+        as_found = repr(table.header_of("as_found"))
+        found.notes.append(("as_found_empty", {"as_found": as_found, "result": header}))
     for other in (name for name in others if given[name] != given[first]):
+        second = repr(table.header_of(other))
         if first == "as_found" and "not done" not in given.values():
-            found.notes.append(f"{header!r} is the result, and not {table.header_of(other)!r}")
+            found.notes.append(("results_differ", {"used": header, "other": second}))
         elif (given[first], other) == ("pass", "failed"):
-            found.notes.append(f"{table.header_of(other)!r} is the result, and not {header!r}")
+            found.notes.append(("results_differ", {"used": second, "other": header}))
             return given[other]
         elif given[first] != "safe":
-            found.faults.append((other, f"differs from {header!r}; make them agree, or ignore one"))
+            found.faults.append((other, f"differs from {header}; make them agree, or ignore one"))
     return given[first]
 
 
@@ -151,14 +153,14 @@ def _finding(table: Table, cells: dict[str, str | None]) -> _Finding:
     outcome, mode = _outcome(table, given, found), cells["failure_mode"]
     if mode == "dangerous":
         if outcome != "fail":
-            found.notes.append("a dangerous failure mode counts as a failure, whatever the result")
+            found.notes.append(("dangerous_mode", {}))
         return found._replace(failures=1)
     if outcome == "safe" or (outcome == "fail" and mode == "safe"):
-        found.notes.append("a safe failure is not counted")
+        found.notes.append(("safe_failure", {}))
     elif outcome == "fail" and mode == "detected":
-        found.notes.append("a failure that the diagnostics detected is not counted")
+        found.notes.append(("detected_failure", {}))
     elif outcome == "fail":
         if "failure_mode" in table.positions:
-            found.notes.append("a failure that is not marked safe is taken as dangerous")
+            found.notes.append(("unmarked_failure", {}))
         return found._replace(failures=1)
     return found

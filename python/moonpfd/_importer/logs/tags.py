@@ -65,7 +65,7 @@ def _fill_down(table: Table, rows: list[Values]) -> bool:
         is_next = row.place == above.place + 1 and row.place not in table.source.breaks
         if is_blank and is_next and "tag" in above.values:
             row.values["tag"] = above.values["tag"]
-            table.notes.add("without a tag, so taken as a test of the device above", row.row)
+            table.notes.add("tag_from_above", row.row)
     return True
 
 
@@ -78,8 +78,7 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
         if (first := first_spellings.get(tag)) is None:
             first = first_spellings[tag] = firsts.setdefault(tag_key(tag), row).values["tag"]
         if first != tag and tidy(first) != tidy(tag):
-            text = "near-equal tags are taken as one device"
-            table.notes.add(text, row.row, about=f"{tag} = {first}")
+            table.notes.add("tags_merged", row.row, about=f"{tag} = {first}")
         if row.values.get("name_confirmed"):
             confirmed.add(first)
     own = list(firsts.values())

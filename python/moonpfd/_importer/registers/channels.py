@@ -71,8 +71,7 @@ def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
         own, tags = channels[places].tolist(), table["tag"].values[places].tolist()
         if legs := _legs(own, size) or (are_twins[places[0]] and _marks_in(tags)):
             table["leg"].set(places, legs)
-            text = "one row for each channel, so they are read as the legs of one vote"
-            table.notes.add(text, *table.numbers[places].tolist())
+            table.notes.add("rows_as_legs", *table.numbers[places].tolist())
         elif _has_kin(own) or (are_twins[places[0]] and _are_marked(columns, places)):
             message = f"is empty, but rows of this vote may each be one of its {size} channels"
             table.complain(row, "leg", f"{message}; {_ADVICE}")

@@ -61,7 +61,7 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
             lambda vote: f"{vote[0]}oo{vote[1]} vote" if vote and vote[1] > 1 else None
         )
         groups.set(rows, np.where(of_votes.astype(bool), of_votes, names)[rows])
-        table.notes.add("no group column, so a function's rows with one redundant vote are joined")
+        table.notes.add("no_group_column")
         return
     above = last_of(rows)
     for place in places_of(rows & ~groups.filled & tags.given):
@@ -73,13 +73,12 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
             and sorting.owners[before] == sorting.owners[place]
         ):
             groups.set(place, groups.values[before])
-            text = "without a group, so taken as part of the group above"
-            table.notes.add(text, int(table.numbers[place]))
+            table.notes.add("group_from_above", int(table.numbers[place]))
 
 
 def _check_costs(table: Table, rows: Mask) -> None:
     present = [name for name in _COSTS if name in table.positions]
-    table.note(rows & table.any_faulty(present), "a cost that cannot be read is not used")
+    table.note(rows & table.any_faulty(present), "unreadable_cost")
     texts = (
         text
         for name in present
@@ -87,7 +86,7 @@ def _check_costs(table: Table, rows: Mask) -> None:
     )
     if len(currencies := set(map(currency_in, texts)) - {None}) > 1:
         named = ", ".join(sorted(map(str, currencies)))
-        table.notes.add("the costs are in several currencies, so none is used", about=named)
+        table.notes.add("several_currencies", about=named)
         for name in present:
             table[name].clear(rows)
 
@@ -106,8 +105,8 @@ def _rate_forms(table: Table, devices: Mask) -> dict[str, Mask]:
     for rate, rows in forms.items():
         unused = {"stated_pfd", "stated_pfh", *RATE_COLUMNS, *["dc"] * (rate == "lambda_du")}
         for name in sorted(table.positions.keys() & unused - {rate}):
-            text = f"not used, since {table.header_of(rate)!r} gives the rate"
-            table.note(rows & table[name].filled, text, table.header_of(name))
+            is_unused, used = rows & table[name].filled, repr(table.header_of(rate))
+            table.note(is_unused, "other_rate_unused", table.header_of(name), header=used)
             table[name].clear(rows)
     return forms
 
@@ -122,12 +121,13 @@ def _read_certificates(table: Table, rows: Mask) -> None:
         stands_in = rows & stated.given & ~fixed.given
         fixed.set(stands_in, stated.values[stands_in])
         differs = rows & stated.given & (fixed.values != stated.values)
-        table.note(differs, f"not used, beside {table.header_of(own)!r}", table.header_of(other))
+        used = repr(table.header_of(own))
+        table.note(differs, "stated_figure_unused", table.header_of(other), header=used)
     for name in (name for name in _IN_CERTIFICATES if name in table.positions):
         counts = rows & table[name].given & table[name].values.astype(bool)
-        table.note(counts, "not used, since a certificate gives the figure", table.header_of(name))
+        table.note(counts, "unused_beside_certificate", table.header_of(name))
     never_fails = rows & (table["fixed_pfd"].values == 0)
-    table.note(never_fails, "a certificate's PFD is 0, so it is taken never to fail")
+    table.note(never_fails, "zero_certificate")
 
 
 def _differ(one: Floats, other: Floats) -> Mask:
@@ -146,9 +146,7 @@ def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
     if (in_parts := rows & table.any_given(("lambda_sd", "lambda_su"))).any():
         safe = table["lambda_s"]
         parts = np.nansum([table["lambda_sd"].values, table["lambda_su"].values], axis=0)
-        table.note(
-            in_parts & _differ(safe.values, parts), "λSD and λSU do not add up to λS, which is used"
-        )
+        table.note(in_parts & _differ(safe.values, parts), "safe_rates_differ")
         safe.set(in_parts & ~safe.given, parts[in_parts & ~safe.given])
     for name in table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
         message = "stands beside a rate; give the rate or the certificate, and not both"
@@ -168,9 +166,7 @@ def _split_dangerous_rate(table: Table, rows: Mask, dangerous: Floats) -> Mask:
     faulty |= table.refuse(
         without & (detected.values > dangerous), "lambda_dd", message, code="conflict"
     )
-    table.note(
-        without & ~detected.given, "no DC, so every dangerous failure is taken as undetected"
-    )
+    table.note(without & ~detected.given, "no_diagnostic_coverage")
     rest = np.maximum(dangerous - np.nan_to_num(detected.values), 0.0)
     table["lambda_du"].set(rows, np.where(with_dc, dangerous * (1 - coverage.values), rest)[rows])
     detected.set(with_dc, by_coverage[with_dc])

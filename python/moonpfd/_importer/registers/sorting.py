@@ -17,7 +17,6 @@ from ..table import Table
 from ..wording import names_a_total
 from .row_kinds import RowKinds
 
-PASSED_OVER = "passed over as a title, a total or a note"
 NO_FUNCTION = -1
 
 
@@ -73,9 +72,7 @@ def sort_rows(table: Table, kinds: RowKinds) -> Sorting:
     message = "is empty, and no function is just above; fill it in"
     table.refuse(kinds.devices & ~is_owned & ~sif.faulty, "sif", message, code="empty")
     table.refuse_faults(kinds.devices & ~is_owned, table.positions)
-    table.note(
-        sorting.devices & ~sif.given, "without a sif, so taken as part of the function above"
-    )
+    table.note(sorting.devices & ~sif.given, "sif_from_above")
     table.refuse_faults(is_owned & ~kinds.devices & table.any_given(OF_FUNCTION), OF_FUNCTION)
     sorting.given = {name: _agreed(table, sorting, name) for name in OF_FUNCTION}
     _raise_strict_bounds(table, sorting)
@@ -175,8 +172,7 @@ def _raise_strict_bounds(table: Table, sorting: Sorting) -> None:
         level = {10: 1, 100: 2, 1000: 3, 10_000: 4}.get(table["target_rrf"].values[place], 0)
         if level > (levels[owner := sorting.owners[place]] or 0):
             levels[owner] = level
-            text = "a target above the edge of a band is taken to ask for the SIL above that edge"
-            table.notes.add(text, int(table.numbers[place]))
+            table.notes.add("strict_target", int(table.numbers[place]))
 
 
 def _settle_titles(table: Table, sorting: Sorting) -> None:
@@ -191,6 +187,6 @@ def _settle_titles(table: Table, sorting: Sorting) -> None:
             message = "is empty, and no function is just above; fill it in"
             table.complain(int(table.numbers[place]), "sif", message, code="empty")
     names_one = sorting.of_rows(has_devices) & table["sif"].given
-    table.note(sorting.kinds.remarks & ~names_one, PASSED_OVER)
+    table.note(sorting.kinds.remarks & ~names_one, "title_passed_over")
     if not has_devices.any() and len(table) and not table.problems:
         table.complain(None, None, "has no safety function under its header", code="empty")

@@ -15,7 +15,7 @@ from ..table import Table
 from ..wording import has_total_word, stage_of
 from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
 from .row_kinds import SUMMED, is_certified
-from .sorting import PASSED_OVER, Sorting
+from .sorting import Sorting
 
 #: How far a total may be from the sum of figures that are rounded to two digits.
 _ROUNDING = 0.06
@@ -153,5 +153,5 @@ class Totals:
             table.complain(
                 row, None, f"{name!r} {doubt}; {advice}", mapping_hints.row_ignored(name)
             )
-        table.note(passed, PASSED_OVER)
+        table.note(passed, "title_passed_over")
         return [place for place in places_of(self._claimed) if proven.get(place)]

@@ -29,7 +29,6 @@ from .pfh_credit import may_fall, shorter_intervals
 _MOST_COMBINATIONS = 20_000
 #: The screen adds figures up in another order than the engine does.
 _ROUNDING = 1 + 1e-9
-TOO_MANY = "too many plans to try them all, so a slightly cheaper one may exist"
 _NAMES = {"pfd_avg": "PFDavg", "pfh": "PFH"}
 
 #: A choice for each group, or None to leave it as it is.
@@ -90,8 +89,7 @@ class Candidates:
                 plain(t.cost) > 0 for each in roles for t in (each.proof, *each.partial) if t
             ]
         if any(is_given) and not all(is_given):
-            text = "some costs are missing, so the tests are counted instead"
-            self._notes.add(text, *self.function.rows)
+            self._notes.add("tests_counted", *self.function.rows)
         return numbers, any(is_given) and all(is_given)
 
     def own_choice(self, group: int, choice: Choice) -> Choice | None:
@@ -175,7 +173,7 @@ class Candidates:
             fronts = (unbeaten(column, screen.sums[:, 0]) for column in screen.sums.T[2:])
             kept = sorted(set().union(*fronts))
             screen = _Screen(screen.picks[kept], screen.sums[kept])
-            self._notes.add(TOO_MANY, *self.function.rows[:1])
+            self._notes.add("too_many_plans", *self.function.rows[:1])
         before, own = np.divmod(np.arange(len(screen.picks) * len(figures)), len(figures))
         return _Screen(
             np.column_stack([screen.picks[before], own]), screen.sums[before] + figures[own]

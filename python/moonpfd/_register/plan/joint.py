@@ -15,7 +15,7 @@ from ..._plant.roles import channels_of
 from ..._progress import Progress
 from ..function import SafetyFunction
 from ..function_result import bars
-from .candidates import TOO_MANY, Candidates, Plan, is_as_frequent
+from .candidates import Candidates, Plan, is_as_frequent
 from .choices import KEPT, Choice, PresentTests, present_tests
 from .links import GroupAt, connected, tag_of, tags_in
 
@@ -72,10 +72,10 @@ def plan_all(
     for link in links:
         links_of.setdefault(link.groups[0][0], []).append(link)
         rows = (row for i, k in link.groups for row in functions[i].rows[k])
-        notes.add("groups with a device in common get one interval, which all can bear", *rows)
+        notes.add("one_interval", *rows)
     if elsewhere:
         notes.add(
-            "a device is also in a function that is not planned, so its tests do not get rarer",
+            "device_also_unplanned",
             *(row for i, k in elsewhere for row in functions[i].rows[k]),
         )
 
@@ -227,7 +227,7 @@ class _Search:
             ways = ([[choice] for choice in way] for way in product(*choices))
             return min(ways, key=lambda chosen: score(chosen, planned))
         self.notes.add(
-            TOO_MANY, *(row for i in planned for row in self.functions[i].function.rows[:1])
+            "too_many_plans", *(row for i in planned for row in self.functions[i].function.rows[:1])
         )
         # From the most frequent tests, each link in turn takes its best, until none gains.
         chosen, has_gained = [own[:1] for own in choices], True

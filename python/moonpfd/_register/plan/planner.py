@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays.convert import as_float, as_floats, require
-from ..._notes import Notes
+from ..._notes import Note, Notes
 from ..._plant.contributions import label
 from ..._plant.model import Series
 from ..._plant.verification import Route
@@ -114,7 +114,7 @@ def _as_planned(own: Candidates, outcome: Outcome) -> SafetyFunction:
     return function_of(rows, next(reviews(TypedColumns.of([rows]), Notes())))
 
 
-def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[str, ...]:
+def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[Note, ...]:
     """Give the notes that the planned register would get if it were read."""
     if not register._as_read:
         return register.notes

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._naming import public
+from ..._notes import Note
 from ..._results import Data
 from ..function_result import FunctionResult
 from ..register import Register
@@ -90,13 +91,13 @@ class RegisterPlan(Data):
         In the register's order.
     register : Register
         The register with the planned intervals, for `assess_register` and `write_results`.
-    notes : tuple of str
+    notes : tuple of Note
         What the planning assumed.
     """
 
     functions: tuple[FunctionPlan, ...]
     register: Register
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def _record(self) -> dict[str, Any]:
         return {"functions": self.functions, "notes": self.notes}
