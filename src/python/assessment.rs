@@ -7,11 +7,11 @@ use pyo3::prelude::*;
 use super::arrays::Operand;
 use super::detached;
 use super::model::Node;
-use super::verdict::{Coded, Verdict, coded};
+use super::verdict::{Coded, coded, has_long_run};
 use crate::batch::elementwise::Elementwise;
 use crate::parallel::Watch;
 use crate::plant::verdict::assumptions::PairedParts;
-use crate::plant::{self, Demand, Model, Route, Targets};
+use crate::plant::{self, Demand, Model};
 use crate::{Error, Result};
 
 #[pyclass(frozen, module = "moonpfd._core")]
@@ -61,14 +61,6 @@ impl Mission {
         self.ask(py, |mission| mission.paired_parts(demand))
     }
 
-    fn verdict(&self, py: Python<'_>, targets: Targets, route: Route) -> PyResult<Verdict> {
-        self.ask(py, |mission| {
-            let mut verdict = mission.verdict(&targets, Some(route))?;
-            verdict.compute_largest_term(mission)?;
-            Ok(Verdict::new(verdict, &targets, || has_long_run(mission)))
-        })
-    }
-
     fn time_in_sil(&self, py: Python<'_>) -> PyResult<[f64; 5]> {
         self.ask(py, |mission| mission.time_in_sil())
     }
@@ -108,10 +100,6 @@ impl Mission {
             ask(&self.model.watched_over(self.length, Watch::new(control.interrupt))?)
         })
     }
-}
-
-fn has_long_run(mission: &plant::Mission<'_>) -> bool {
-    mission.model.watched_over(None, mission.watch.fork()).is_ok()
 }
 
 /// The average and the peak of each model over its mission.

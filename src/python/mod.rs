@@ -14,8 +14,9 @@ mod verdict;
 mod votes;
 
 use std::sync::OnceLock;
+use std::time::Instant;
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::{Control, Error};
@@ -35,18 +36,36 @@ fn detached<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(Control<'_>) -> crate::Result<T> + Send,
 ) -> PyResult<T> {
+    detached_for(py, threads, None, work)
+}
+
+/// As [`detached`], for at most so many `seconds`.
+fn detached_for<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    seconds: Option<f64>,
+    work: impl FnOnce(Control<'_>) -> crate::Result<T> + Send,
+) -> PyResult<T> {
+    let limit = seconds.map(|seconds| (Instant::now(), seconds));
+    let check_time = move || match limit {
+        Some((began, seconds)) if began.elapsed().as_secs_f64() >= seconds => {
+            Err(PyTimeoutError::new_err("the calculation took longer than its timeout"))
+        }
+        _ => Ok(()),
+    };
+    check_time()?;
     // The environment is read while the GIL still keeps `os.environ` from changing it.
     crate::instruction_set()?;
     let threads = Some(crate::available_threads()?.min(threads.unwrap_or(usize::MAX)));
     let raised = OnceLock::new();
     let outcome = py.detach(|| {
-        let interrupt = || match Python::try_attach(|py| py.check_signals()) {
+        let interrupt = || match Python::try_attach(|py| py.check_signals().and(check_time())) {
             Some(Err(error)) => raised.set(error).is_ok(),
             _ => false,
         };
         work(Control { threads, interrupt: Some(&interrupt) })
     });
-    raised.into_inner().map_or_else(|| Ok(outcome?), Err)
+    raised.into_inner().map_or_else(|| check_time().and(Ok(outcome?)), Err)
 }
 
 #[pyfunction]
@@ -81,7 +100,7 @@ mod _core {
     #[pymodule_export]
     use super::summary::Summary;
     #[pymodule_export]
-    use super::verdict::{Verdict, meets, requirements};
+    use super::verdict::{Verdict, meets, requirements, verify_all};
     #[pymodule_export]
     use super::votes::{Quantity, evaluate, log_s_coefficient, sil, sil_of, single};
     #[pymodule_export]

@@ -7,7 +7,7 @@ use super::columns::rows_of;
 use super::detached;
 use super::model::Node;
 use super::summary::{Brief, FaultTuple, Summary, faults_of};
-use super::verdict::{Verdict, demand_name};
+use super::verdict::{OrRefused, Verdict, demand_name};
 use crate::plant::register::assessment::{self, Notes, Options};
 use crate::plant::register::bypass::Outage;
 use crate::plant::register::examination::{Examined, examine};
@@ -32,18 +32,10 @@ pub struct Functions(Vec<Function>);
 pub struct Assessed {
     verdict: Verdict,
     pfd_iec: Option<f64>,
-    pfh: Option<f64>,
     pfh_iec: Option<f64>,
     trip_rate: Option<f64>,
     /// Each row's member, its own PFD, that by the IEC equations, and that of its whole vote.
     rows: Vec<(usize, f64, Option<f64>, Option<f64>)>,
-}
-
-/// What came of a function: its results, or why there are none.
-#[derive(IntoPyObject)]
-enum Outcome {
-    Assessed(Assessed),
-    Refused(String),
 }
 
 #[pymethods]
@@ -94,14 +86,12 @@ impl Functions {
         route: Option<Route>,
         iec: bool,
         threads: Option<usize>,
-    ) -> PyResult<Vec<Option<Outcome>>> {
+    ) -> PyResult<Vec<Option<OrRefused<Assessed>>>> {
         let options = Some(Options { route, iec, rows: true, notes: Notes::OfModel });
         detached(py, threads, |control| {
             examine(&self.0, options, control, |function, found| {
-                found.assessed.map(|assessed| match assessed {
-                    Ok(found) => Outcome::Assessed(Assessed::new(found, &function.targets)),
-                    Err(error) => Outcome::Refused(error.to_string()),
-                })
+                let exported = |assessed| Assessed::new(assessed, &function.targets);
+                found.assessed.map(|assessed| assessed.map(exported).into())
             })
         })
     }
@@ -128,7 +118,7 @@ impl Assessed {
         let rows =
             rows.iter().map(|row| (row.line.member, row.pfd_avg, row.pfd_iec, row.joined_pfd_avg));
         // Without its mission, a function of a register may go by its lifetimes.
-        let verdict = Verdict::new(verdict, targets, || false);
-        Self { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows: rows.collect() }
+        let verdict = Verdict::new(verdict, pfh, targets, || false);
+        Self { verdict, pfd_iec, pfh_iec, trip_rate, rows: rows.collect() }
     }
 }

@@ -5,6 +5,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyTuple;
 
+use super::detached_for;
+use super::model::Node;
+use crate::parallel::{self, Watch};
 use crate::plant::verdict::assumptions::PairedParts;
 use crate::plant::{self, Assumption, Demand, Outcome, Route, Targets};
 
@@ -73,6 +76,7 @@ pub struct Verdict {
     outcome: &'static str,
     sil: u8,
     pfd_avg: f64,
+    pfh: Option<f64>,
     /// The SIL by probability, by architecture and by capability, where each could be checked.
     barriers: [Option<u8>; 3],
     reasons: Vec<String>,
@@ -92,6 +96,7 @@ pub fn outcome_name(outcome: Outcome) -> &'static str {
 impl Verdict {
     pub fn new(
         mut verdict: plant::Verdict,
+        pfh: Option<f64>,
         targets: &Targets,
         has_long_run: impl Fn() -> bool,
     ) -> Self {
@@ -102,12 +107,52 @@ impl Verdict {
             outcome: outcome_name(verdict.outcome),
             sil: verdict.sil,
             pfd_avg: verdict.pfd_avg,
+            pfh,
             barriers: barriers.map(plant::Barrier::sil),
             reasons: verdict.route.map_or(Vec::new(), |_| verdict.reasons(targets)),
             bars: verdict.bars(),
             assumptions: coded(verdict.assumptions, has_long_run),
         }
     }
+}
+
+pub fn has_long_run(mission: &plant::Mission<'_>) -> bool {
+    mission.model.watched_over(None, mission.watch.fork()).is_ok()
+}
+
+/// What came of a function: its result, or why there is none.
+#[derive(IntoPyObject)]
+pub enum OrRefused<T> {
+    Found(T),
+    Refused(String),
+}
+
+impl<T> From<crate::Result<T>> for OrRefused<T> {
+    fn from(result: crate::Result<T>) -> Self {
+        result.map_or_else(|error| Self::Refused(error.to_string()), Self::Found)
+    }
+}
+
+/// The verdict on each model, over its mission and by its targets.
+#[pyfunction]
+pub fn verify_all(
+    py: Python<'_>,
+    cases: Vec<(Node, Option<f64>, Targets)>,
+    route: Option<Route>,
+    threads: Option<usize>,
+    seconds: Option<f64>,
+) -> PyResult<Vec<OrRefused<Verdict>>> {
+    let verified = |(node, length, targets): &(Node, _, Targets), watch: &Watch<'_>| {
+        let mission = node.0.watched_over(*length, watch.fork())?;
+        let mut verdict = mission.verdict(targets, route)?;
+        verdict.compute_largest_term(&mission)?;
+        let is_known = verdict.pfh.is_some() && verdict.by_probability.unknown.is_empty();
+        let pfh = if is_known { verdict.pfh } else { mission.pfh()? };
+        Ok(Verdict::new(verdict, pfh, targets, || has_long_run(&mission)))
+    };
+    detached_for(py, threads, seconds, |control| {
+        parallel::map(&cases, control, |case, watch| verified(case, watch).into())
+    })
 }
 
 /// The least SIL, and the highest PFD and PFH, that some targets ask for.

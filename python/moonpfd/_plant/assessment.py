@@ -222,10 +222,9 @@ def assess(
         return _assessment(figures, model, length, method)
 
     refuse_unaligned({"model": model, "mission": mission})
-    models = list(model) if isinstance(model, Iterable) else [model]
-    for i, each in enumerate(models):
-        require_model(f"model[{i}]" if isinstance(model, Iterable) else "model", each)
-    lengths, nodes = _lengths(models, mission), [each._compiled for each in models]
+    models = models_in(model)
+    lengths = list(map(mission_length, models, for_each_model("mission", mission, len(models))))
+    nodes = [each._compiled for each in models]
     found = _core.assess_all(nodes, lengths, threads) if exact else _iec_figures(nodes, lengths)
     return [_assessment(*case, method) for case in zip(found, models, lengths, strict=True)]
 
@@ -238,18 +237,27 @@ def mission_length(model: Model, mission: Any) -> float | None:
     return None if mission is None else as_float("mission", mission)
 
 
-def _lengths(models: list[Model], mission: Any) -> list[float | None]:
-    if mission is None or isinstance(mission, Parameter):
-        return [mission_length(model, mission) for model in models]
-    if not isinstance(mission, list | tuple):
-        mission = as_floats("mission", mission).tolist()
-    if not isinstance(mission, list | tuple):
-        return [mission] * len(models)
-    if len(mission) != len(models):
+def models_in(given: Any) -> list[Model]:
+    """Give a list of models, and refuse anything else in it."""
+    models = list(given) if isinstance(given, Iterable) else [given]
+    for i, each in enumerate(models):
+        require_model(f"model[{i}]" if isinstance(given, Iterable) else "model", each)
+    return models
+
+
+def for_each_model(name: str, given: Any, count: int) -> list[Any]:
+    """Give an argument for each of so many models, whether it is one for all or one for each."""
+    if given is None or isinstance(given, str | Parameter):
+        return [given] * count
+    if name == "mission" and not isinstance(given, list | tuple):
+        given = as_floats(name, given).tolist()
+    if not isinstance(given, Iterable) or getattr(given, "shape", None) == ():
+        return [given] * count
+    if len(values := list(given)) != count:
         raise ValueError(
-            f"mission has {len(mission)} values for {len(models)} models; give one, or one each"
+            f"{name} has {len(values)} values for {count} models; give one, or one each"
         )
-    return list(map(mission_length, models, mission))
+    return values
 
 
 def _iec_figures(nodes: list[_core.Node], lengths: list[float | None]) -> list[tuple[float, None]]:

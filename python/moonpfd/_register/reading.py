@@ -80,5 +80,5 @@ def _figures_of_rows(draft: Draft) -> dict[str, Floats]:
         for place, (member, alone, _, joined) in zip(places, found.rows, strict=True):
             figures["pfd"][place] = 0.0 if member in seen else alone if joined is None else joined
             seen.add(member)
-        figures["pfh"][places] = [found.pfh or 0.0] + [0.0] * (len(places) - 1)
+        figures["pfh"][places] = [found.verdict.pfh or 0.0] + [0.0] * (len(places) - 1)
     return figures

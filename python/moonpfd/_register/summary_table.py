@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from .._arrays.convert import as_threads, choose
+from .._arrays.convert import as_threads
 from .._formats import frames
 from .._formats.coded import objects
 from .._importer.mapped import options_of
@@ -16,7 +16,7 @@ from .._importer.registers.reading import Reading
 from .._importer.source import Input, is_file
 from .._listing import spans
 from .._notes import Notes, note, notes_of
-from .._plant.verification import ROUTES, Route
+from .._plant.verification import OnError, Route, check_judging
 from .._problems import refuse_notes
 from .._progress import Progress
 from .._results import risk_reduction
@@ -33,7 +33,7 @@ def assess_table(
     table: Input,
     *,
     route: Route | None = None,
-    on_error: Literal["raise", "mark"] = "raise",
+    on_error: OnError = "raise",
     threads: int | None = None,
     **reader_options: Any,
 ) -> Any:
@@ -79,9 +79,7 @@ def assess_table(
     >>> found["meets_target"].tolist(), found["error"][1]
     ([True, <NA>], "table, row 3, column 'lambda_du': is empty; fill it in")
     """
-    choose("on_error", on_error, ("raise", "mark"))
-    if route is not None:
-        choose("route", route, ROUTES)
+    check_judging(route, on_error)
     threads = as_threads(threads)
     frame = None if is_file(table) else frames.as_frame(table)
     strict, progress = reader_options.pop("strict", False), reader_options.pop("progress", None)
