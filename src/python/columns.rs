@@ -10,7 +10,7 @@ use crate::plant::register::columns::{COLUMNS, Row};
 
 /// A column's name, sort, choices, help, header and spellings, and whether it is the function's.
 type Declaration =
-    (&'static str, String, Vec<&'static str>, &'static str, &'static str, &'static str, bool, bool);
+    (&'static str, String, Vec<&'static str>, &'static str, &'static str, &'static str, bool);
 
 #[pyfunction]
 pub fn register_columns() -> Vec<Declaration> {
@@ -20,16 +20,7 @@ pub fn register_columns() -> Vec<Declaration> {
             sort => (format!("{sort:?}"), Vec::new()),
         };
         let (help, header, spellings) = (column.help, column.header, column.spellings);
-        (
-            column.name,
-            sort,
-            choices,
-            help,
-            header,
-            spellings,
-            column.is_of_function,
-            column.is_in_certificates,
-        )
+        (column.name, sort, choices, help, header, spellings, column.is_of_function)
     });
     declarations.collect()
 }

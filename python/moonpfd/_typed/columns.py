@@ -30,7 +30,6 @@ class Declaration(NamedTuple):
     header: str
     spellings: str
     is_of_function: bool
-    is_in_certificates: bool
 
 
 DECLARED = {fields[0]: Declaration(*fields) for fields in _core.register_columns()}

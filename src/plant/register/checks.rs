@@ -9,6 +9,18 @@ use crate::plant::verdict::targets::Targets;
 /// `place` is the row's among those of its function, whose `mission` is `None` in the long run.
 pub fn check_device(row: &Row, place: usize, mission: Option<f64>, findings: &mut Findings) {
     let mut fault = |column, code, message| findings.fault(place, column, code, message);
+    for (column, figure) in [("fixed_pfd", row.fixed_pfd), ("fixed_pfh", row.fixed_pfh)] {
+        if is_positive(figure) {
+            fault(
+                column,
+                "conflict",
+                "stands beside a rate; give the rate or the certificate, and not both",
+            );
+        }
+    }
+    if row.architecture.is_none() {
+        fault("architecture", "empty", "is empty; fill it in");
+    }
     let Some(interval) = row.test_interval else {
         return fault("test_interval", "empty", "is empty; fill it in");
     };
@@ -64,6 +76,17 @@ pub fn check_device(row: &Row, place: usize, mission: Option<f64>, findings: &mu
 }
 
 pub fn check_certificate(row: &Row, place: usize, targets: &Targets, findings: &mut Findings) {
+    if row.fixed_pfd.or(row.fixed_pfh).is_none() {
+        return findings.fault(place, "lambda_du", "empty", "is empty; fill it in");
+    }
+    for (column, bits) in row.cells().filter(|(column, _)| column.is_in_certificates) {
+        if bits.is_some_and(|bits| bits != 0) {
+            findings.note_about("unused_beside_certificate", &[place], column.name);
+        }
+    }
+    if row.fixed_pfd == Some(0.0) {
+        findings.note("zero_certificate", &[place]);
+    }
     let is_high = targets.demand() == Demand::High;
     if row.fixed_pfh.is_none() && (is_high || targets.pfh.is_some()) {
         findings.fault(

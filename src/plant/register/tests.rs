@@ -45,7 +45,7 @@ fn in_leg(leg: &str, device: &str) -> Row {
 }
 
 fn certificate(m: usize, n: usize) -> Row {
-    Row { lambda_du: None, fixed_pfd: Some(UNIT), ..row(m, n) }
+    Row { lambda_du: None, fixed_pfd: Some(UNIT), beta: None, ..row(m, n) }
 }
 
 fn function(rows: &[Row]) -> Function {
@@ -365,6 +365,9 @@ fn cells_that_make_no_sense_together() {
         (Row { test_coverage: Some(0.9), ..row(1, 1) }, "mission"),
         (in_leg("a", "valve"), "leg"),
         (row(1, 5000), "architecture"),
+        (Row { architecture: None, ..row(1, 1) }, "architecture"),
+        (Row { lambda_du: None, ..row(1, 1) }, "lambda_du"),
+        (Row { fixed_pfh: Some(RATE), ..row(1, 1) }, "fixed_pfh"),
         (Row { fixed_pfd: None, fixed_pfh: Some(RATE), ..certificate(1, 1) }, "fixed_pfd"),
     ] {
         let faulty = function(&[own]);

@@ -7,7 +7,6 @@ import numpy as np
 from ..._arrays.convert import Floats
 from ..._formats.cells import Cell, Formatted, as_text
 from ..._formats.coded import Mask, is_given, last_of, places_of
-from ..._typed.columns import DECLARED
 from .. import mapping_hints
 from ..quantities import currency_in
 from ..table import EMPTY, Table
@@ -15,7 +14,6 @@ from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .row_kinds import is_certified
 from .sorting import Sorting
 
-_IN_CERTIFICATES = sorted(name for name, column in DECLARED.items() if column.is_in_certificates)
 #: Only planning needs these, so a fault in one does not stop an assessment.
 _COSTS = ("test_cost", "partial_cost")
 #: A vendor's figures are rounded, so those that follow from one another may differ by this much.
@@ -123,11 +121,6 @@ def _read_certificates(table: Table, rows: Mask) -> None:
         differs = rows & stated.given & (fixed.values != stated.values)
         used = repr(table.header_of(own))
         table.note(differs, "stated_figure_unused", table.header_of(other), header=used)
-    for name in (name for name in _IN_CERTIFICATES if name in table.positions):
-        counts = rows & table[name].given & table[name].values.astype(bool)
-        table.note(counts, "unused_beside_certificate", table.header_of(name))
-    never_fails = rows & (table["fixed_pfd"].values == 0)
-    table.note(never_fails, "zero_certificate")
 
 
 def _differ(one: Floats, other: Floats) -> Mask:
@@ -148,9 +141,6 @@ def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
         parts = np.nansum([table["lambda_sd"].values, table["lambda_su"].values], axis=0)
         table.note(in_parts & _differ(safe.values, parts), "safe_rates_differ")
         safe.set(in_parts & ~safe.given, parts[in_parts & ~safe.given])
-    for name in table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
-        message = "stands beside a rate; give the rate or the certificate, and not both"
-        faulty |= table.refuse(rows & (table[name].values > 0), name, message, code="conflict")
     return faulty
 
 
