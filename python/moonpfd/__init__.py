@@ -90,6 +90,7 @@ __all__ = [
     "sweep",
     "unavailability",
     "verify",
+    "verify_table",
     "write_report",
     "write_results",
 ]
@@ -128,6 +129,7 @@ _MODULES = {
     "_register.register": "Register read_register",
     "_report.document": "write_report",
     "_register.summary_table": "assess_table",
+    "_register.typed_table": "verify_table",
     "_register.verdicts": "assess_register",
     "_study.study": "Design Study",
     "_problems": "Problem InputError",
@@ -189,6 +191,7 @@ if TYPE_CHECKING:
     from ._register.plan.plans import FunctionPlan, GroupPlan, RegisterPlan
     from ._register.register import Register, read_register
     from ._register.summary_table import assess_table
+    from ._register.typed_table import verify_table
     from ._register.verdicts import assess_register
     from ._report.document import write_report
     from ._study.study import Design, Study

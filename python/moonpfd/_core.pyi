@@ -41,6 +41,7 @@ __all__ = [
     "sil_of",
     "single",
     "verify_all",
+    "verify_rows",
 ]
 
 _Value: TypeAlias = float | tuple[str, float, float, float]
@@ -97,6 +98,13 @@ def verify_all(
     threads: int | None,
     seconds: float | None,
 ) -> list[Verdict | str]: ...
+def verify_rows(
+    cells: dict[str, Any],
+    functions: list[list[int]],
+    route: str | None,
+    threads: int | None,
+    seconds: float | None,
+) -> Summary: ...
 def retime(columns: Floats) -> Floats: ...
 def requirements(targets: _Targets) -> tuple[int | None, float | None, float | None]: ...
 

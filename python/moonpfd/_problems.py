@@ -93,7 +93,8 @@ def gathered(problems: Iterable[Problem]) -> Iterator[str]:
     """Write the first problem of each kind in full, with the rows and cells of the others."""
     kinds: dict[object, list[Problem]] = {}
     for problem in problems:
-        kind = problem.row and _PARTICULARS.sub("", problem.message)
+        # A key is part of what a problem says, so such a one is never summed up with others.
+        kind = problem.row and problem.key is None and _PARTICULARS.sub("", problem.message)
         kinds.setdefault((problem.file, problem.column, kind or problem), []).append(problem)
     for first, *others in kinds.values():
         if not others:

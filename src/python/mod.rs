@@ -10,6 +10,7 @@ mod register;
 mod retiming;
 mod study;
 mod summary;
+mod typed_table;
 mod verdict;
 mod votes;
 
@@ -99,6 +100,8 @@ mod _core {
     use super::study::{Measure, Study};
     #[pymodule_export]
     use super::summary::Summary;
+    #[pymodule_export]
+    use super::typed_table::verify_rows;
     #[pymodule_export]
     use super::verdict::{Verdict, meets, requirements, verify_all};
     #[pymodule_export]

@@ -4,8 +4,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyList};
 
-use super::verdict::{Coded, coded};
+use super::verdict::coded;
 use crate::plant::model::tree::Kind;
+use crate::plant::register::findings::Coded;
 use crate::plant::verdict::architecture::percent;
 use crate::plant::{
     self, Beta, Certificate, Device, DeviceType, Model, Multiplier, Value, Voting, When,

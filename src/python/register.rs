@@ -6,7 +6,7 @@ use pyo3::types::PyDict;
 use super::columns::rows_of;
 use super::detached;
 use super::model::Node;
-use super::summary::{Brief, FaultTuple, Summary, faults_of};
+use super::summary::{Brief, FaultTuple, Summary, faults_of, in_words};
 use super::verdict::{OrRefused, Verdict, demand_name};
 use crate::plant::register::assessment::{self, Notes, Options};
 use crate::plant::register::bypass::Outage;
@@ -87,7 +87,8 @@ impl Functions {
         iec: bool,
         threads: Option<usize>,
     ) -> PyResult<Vec<Option<OrRefused<Assessed>>>> {
-        let options = Some(Options { route, iec, rows: true, notes: Notes::OfModel });
+        let options =
+            Some(Options { route, iec, rows: true, frequencies: false, notes: Notes::OfModel });
         detached(py, threads, |control| {
             examine(&self.0, options, control, |function, found| {
                 let exported = |assessed| Assessed::new(assessed, &function.targets);
@@ -105,9 +106,12 @@ impl Functions {
         threads: Option<usize>,
     ) -> PyResult<Summary> {
         let notes = if with_notes { Notes::OfRows } else { Notes::Unwanted };
-        let options = Some(Options { route, iec: false, rows: false, notes });
-        let briefs =
-            detached(py, threads, |control| examine(&self.0, options, control, Brief::new))?;
+        let options = Some(Options { route, notes, ..Options::default() });
+        let briefs = detached(py, threads, |control| {
+            examine(&self.0, options, control, |function, found| {
+                Brief::new(found, |findings, verdict| in_words(function, findings, verdict))
+            })
+        })?;
         Ok(briefs.into_iter().collect())
     }
 }

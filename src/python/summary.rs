@@ -2,11 +2,11 @@
 
 use pyo3::prelude::*;
 
-use super::verdict::{Coded, outcome_name};
+use super::verdict::{barriers, outcome_name};
 use crate::plant::register::examination::Examined;
-use crate::plant::register::findings::Findings;
+use crate::plant::register::findings::{Coded, Findings};
 use crate::plant::register::function::Function;
-use crate::plant::{self, Barrier};
+use crate::plant::{Outcome, Verdict};
 
 /// A fault's row, column, message and code.
 pub type FaultTuple = (usize, &'static str, String, &'static str);
@@ -41,29 +41,40 @@ pub struct Brief {
     refusal: Option<(Vec<FaultTuple>, String)>,
 }
 
+/// A function's notes, and the reasons for its verdict.
+type Words = (Vec<Coded>, Vec<String>);
+
+/// It gives reasons only where a target is missed or a barrier is open.
+pub fn in_words(function: &Function, findings: Findings, verdict: &Verdict) -> Words {
+    let notes = findings.notes.into_iter().map(|note| (note.code, Vec::from_iter(note.about)));
+    let is_explained = verdict.route.is_some()
+        && (verdict.outcome == Outcome::Missed || barriers(verdict).contains(&None));
+    (notes.collect(), if is_explained { verdict.reasons(&function.targets) } else { Vec::new() })
+}
+
 impl Brief {
-    pub fn new(function: &Function, Examined { findings, assessed }: Examined) -> Self {
-        let found = match assessed {
+    pub fn new(examined: Examined, words: impl FnOnce(Findings, &Verdict) -> Words) -> Self {
+        let found = match examined.assessed {
             Some(Ok(found)) => found,
             other => {
                 let cause = other.and_then(Result::err).map(|error| error.to_string());
-                let refusal = Some((faults_of(findings), cause.unwrap_or_default()));
-                return Self { refusal, ..Self::default() };
+                return Self::refused(examined.findings, cause.unwrap_or_default());
             }
         };
         let verdict = &found.verdict;
-        let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
-        let barriers = barriers.map(Barrier::sil);
-        let is_explained = verdict.route.is_some()
-            && (verdict.outcome == plant::Outcome::Missed || barriers.contains(&None));
+        let (notes, reasons) = words(examined.findings, verdict);
         Self {
             frequencies: [found.pfh, found.trip_rate],
             verdict: Some((verdict.pfd_avg, verdict.sil, outcome_name(verdict.outcome))),
-            barriers,
-            notes: findings.by_code(),
-            reasons: if is_explained { verdict.reasons(&function.targets) } else { Vec::new() },
+            barriers: barriers(verdict),
+            notes,
+            reasons,
             refusal: None,
         }
+    }
+
+    pub fn refused(findings: Findings, cause: String) -> Self {
+        Self { refusal: Some((faults_of(findings), cause)), ..Self::default() }
     }
 }
 

@@ -8,6 +8,7 @@ use pyo3::types::PyTuple;
 use super::detached_for;
 use super::model::Node;
 use crate::parallel::{self, Watch};
+use crate::plant::register::findings::Coded;
 use crate::plant::verdict::assumptions::PairedParts;
 use crate::plant::{self, Assumption, Demand, Outcome, Route, Targets};
 
@@ -44,9 +45,6 @@ impl FromPyObject<'_, '_> for Targets {
         Ok(Self { sil, rrf, pfd, pfh, demand })
     }
 }
-
-/// A note's code, and the names that it is about.
-pub type Coded = (&'static str, Vec<String>);
 
 /// The notes on a model. They advise the long run only if it has one.
 pub fn coded(assumptions: Vec<Assumption>, has_long_run: impl Fn() -> bool) -> Vec<Coded> {
@@ -93,6 +91,11 @@ pub fn outcome_name(outcome: Outcome) -> &'static str {
     }
 }
 
+pub fn barriers(verdict: &plant::Verdict) -> [Option<u8>; 3] {
+    [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability]
+        .map(plant::Barrier::sil)
+}
+
 impl Verdict {
     pub fn new(
         mut verdict: plant::Verdict,
@@ -102,13 +105,12 @@ impl Verdict {
     ) -> Self {
         // It bears on the peak alone, which is no part of a verdict.
         verdict.assumptions.retain(|assumption| *assumption != Assumption::ConstantCertificate);
-        let barriers = [&verdict.by_probability, &verdict.by_architecture, &verdict.by_capability];
         Self {
             outcome: outcome_name(verdict.outcome),
             sil: verdict.sil,
             pfd_avg: verdict.pfd_avg,
             pfh,
-            barriers: barriers.map(plant::Barrier::sil),
+            barriers: barriers(&verdict),
             reasons: verdict.route.map_or(Vec::new(), |_| verdict.reasons(targets)),
             bars: verdict.bars(),
             assumptions: coded(verdict.assumptions, has_long_run),

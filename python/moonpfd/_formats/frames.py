@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,19 +21,28 @@ from .coded import Coded
 from .numerals import unmistakable
 from .sheet import Sheet
 
+#: By name, each with the type of its cells. A `list` is of notes, as dicts.
+Columns: TypeAlias = Mapping[str, tuple[type, Sequence[Any]]]
+
 #: What messages call a table in memory. Its rows are numbered as in a file, with the header as 1.
 NAME = "table"
 #: Up to here, a float holds every whole number.
 _EXACT = 2**53
+_NOTE = {"code": str, "is_warning": bool, "text": str}
 _IN_PIECES = (
-    "is lazy, or in partitions; collect it, or call this on each partition after "
-    'shuffle(on="sif"), since a part of a function would look safer than the whole'
+    "is lazy, or in partitions; collect it, or call this on each partition after a shuffle on its "
+    'key, such as shuffle(on="sif"), since a part of a function would look safer than the whole'
 )
+
+
+def is_frame(table: Any) -> bool:
+    """Tell a table of any library from other things."""
+    return any(hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__"))
 
 
 def as_frame(table: Any) -> Any:
     """Give a table of any library as Narwhals' own."""
-    if not any(hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__")):
+    if not is_frame(table):
         raise TypeError(
             f"source is of type {type(table).__name__}; it must be a path, a binary file, or a "
             "pandas, Polars or Arrow table"
@@ -126,24 +135,43 @@ def _cell(value: Any) -> Cell:
     return str(value)
 
 
-def table_like(frame: Any, columns: Mapping[str, tuple[type, Sequence[Any]]]) -> Any:
-    """Make a table of the library that `frame` is from, or else of Arrow. None is a null."""
-    narwhals = import_extra("narwhals", "tables")
-    library = narwhals.get_native_namespace(frame) if frame is not None else _arrow()
-    if frame is not None and frame.implementation.is_pandas_like():
-        # NumPy's integers and truth values have no null, and a null verdict must not become True.
-        kinds = {str: "string", float: "float64", int: "Int64", bool: "boolean"}
-        return library.DataFrame(
-            {name: library.array(own, kinds[kind]) for name, (kind, own) in columns.items()}
-        )
-    types = {str: "String", float: "Float64", int: "Int64", bool: "Boolean"}
-    series = {
-        name: narwhals.new_series(name, own, getattr(narwhals, types[kind]), backend=library)
-        for name, (kind, own) in columns.items()
-    }
-    # Narwhals 2.0 would read its own series cell by cell, and lose the type of an empty one.
-    native = {name: own.to_native() for name, own in series.items()}
-    return narwhals.from_dict(native, backend=library).to_native()
+def table_like(frame: Any, columns: Columns, kept: Mapping[str, Any] | None = None) -> Any:
+    """Make a table of the library that `frame` is from, or else of Arrow. None is a null.
+
+    `kept` has columns of that library, which go first.
+    """
+    kept = kept or {}
+    if frame is not None and frame.implementation.is_polars():
+        polars = frame.implementation.to_native_namespace()
+        types = {str: polars.String, float: polars.Float64, int: polars.Int64, bool: polars.Boolean}
+        types[list] = polars.List(polars.Struct({n: types[kind] for n, kind in _NOTE.items()}))
+        made = {
+            name: polars.Series(cells, dtype=types[kind]) for name, (kind, cells) in columns.items()
+        }
+        return polars.DataFrame({**kept, **made})
+    if frame is None or not frame.implementation.is_pandas_like():
+        made = {name: _arrow_array(*column) for name, column in columns.items()}
+        return _arrow().table({**kept, **made})
+    pandas = frame.implementation.to_native_namespace()
+    # NumPy's integers and truth values have no null, and a null verdict must not become True.
+    nullable = {str: "string", int: "Int64", bool: "boolean"}
+
+    def array(kind: type, cells: Sequence[Any]) -> Any:
+        if kind is list:
+            return pandas.arrays.ArrowExtensionArray(_arrow_array(kind, cells))
+        return np.array(cells, float) if kind is float else pandas.array(cells, nullable[kind])
+
+    made = {name: array(*column) for name, column in columns.items()}
+    first = {name: series.reset_index(drop=True) for name, series in kept.items()}
+    return pandas.DataFrame(first | made, copy=False)
+
+
+def _arrow_array(kind: type, cells: Sequence[Any]) -> Any:
+    arrow = _arrow()
+    types = {str: arrow.string(), float: arrow.float64(), int: arrow.int64(), bool: arrow.bool_()}
+    if kind is list:
+        types[list] = arrow.list_(arrow.struct({n: types[field] for n, field in _NOTE.items()}))
+    return arrow.array(cells, types[kind])
 
 
 def _arrow() -> Any:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .. import _core
 
-#: The sorts of value that are held as objects. Every other is a float, with NaN for a blank.
+#: The sorts of value that are held as objects.
 _WORD_SORTS = (
     "Name",
     "Text",
@@ -31,11 +31,16 @@ class Declaration(NamedTuple):
     spellings: str
     is_of_function: bool
 
+    @property
+    def is_figure(self) -> bool:
+        """Whether it is held as floats, with NaN for a blank."""
+        return self.sort not in _WORD_SORTS
+
 
 DECLARED = {fields[0]: Declaration(*fields) for fields in _core.register_columns()}
 #: The columns that belong to one row, and not to its function.
 OF_ROWS = tuple(name for name, column in DECLARED.items() if not column.is_of_function)
-WORDS = tuple(name for name in OF_ROWS if DECLARED[name].sort in _WORD_SORTS)
+WORDS = tuple(name for name in OF_ROWS if not DECLARED[name].is_figure)
 FIGURES = tuple(name for name in OF_ROWS if name not in WORDS)
 TARGETS = ("target_sil", "target_rrf", "target_pfd", "target_pfh")
 #: What belongs to a function, beside its name.

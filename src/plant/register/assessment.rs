@@ -26,6 +26,8 @@ pub struct Options {
     pub iec: bool,
     /// Whether to add the figures of each row.
     pub rows: bool,
+    /// Whether to add the PFH and the trip rate even without a route.
+    pub frequencies: bool,
     pub notes: Notes,
 }
 
@@ -51,7 +53,11 @@ pub struct RowFigures {
 
 impl Options {
     pub fn wanted(self) -> Wanted {
-        Wanted { pfd: true, frequencies: self.route.is_some(), parts: self.rows }
+        Wanted {
+            pfd: true,
+            frequencies: self.frequencies || self.route.is_some(),
+            parts: self.rows,
+        }
     }
 }
 

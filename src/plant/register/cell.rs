@@ -78,6 +78,52 @@ pub enum Sort {
     RateLimit,
 }
 
+impl Sort {
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Interval | Self::Instant | Self::Duration)
+    }
+
+    /// Whether a number is in its range.
+    pub fn admits(self, value: f64) -> bool {
+        let is_whole = |least: f64| value.fract() == 0.0 && (least..=4.0).contains(&value);
+        value.is_finite()
+            && match self {
+                Self::Level => is_whole(1.0),
+                Self::TargetLevel => is_whole(0.0),
+                Self::Interval | Self::Multiplier | Self::RateLimit => value > 0.0,
+                Self::Coverage | Self::Beta | Self::Probability => (0.0..=1.0).contains(&value),
+                Self::ProbabilityLimit => value > 0.0 && value <= 1.0,
+                Self::RiskReduction => value >= 1.0,
+                _ => value >= 0.0,
+            }
+    }
+
+    /// What it may hold. It completes the sentence "it must be ...".
+    pub fn allowed(self) -> String {
+        match self {
+            Self::Choice(words) => return format!("'{}'", words.join("' or '")),
+            Self::Name | Self::Text => "text, or a whole number",
+            Self::Tag => "one device's name, or a list of names",
+            Self::Vote => "written MooN with M from 1 to N, such as '2oo3'",
+            Self::Flag => "True or False",
+            Self::Multiplier => "a number over 0, or 'pds'",
+            Self::Level => "a whole number from 1 to 4",
+            Self::TargetLevel => "a whole number from 0 to 4",
+            Self::Rate => "a rate per hour, as a finite number of at least 0",
+            Self::RateLimit => "a rate per hour, as a finite number over 0",
+            Self::Interval => "a duration or a finite number of hours, over 0",
+            Self::Instant | Self::Duration => "a duration or a finite number of hours, at least 0",
+            Self::Coverage | Self::Beta | Self::Probability => {
+                "a fraction, as a number from 0 to 1"
+            }
+            Self::ProbabilityLimit => "a number over 0, and at most 1",
+            Self::RiskReduction => "a finite number of at least 1",
+            Self::Money | Self::Number => "a finite number of at least 0",
+        }
+        .into()
+    }
+}
+
 /// How a row keeps the cells of one column.
 pub trait Held: Sized {
     /// `None` if the cell is of another type, or is an unknown word.

@@ -2,6 +2,9 @@
 
 use crate::Error;
 
+/// A note's code, and the names that it is about.
+pub type Coded = (&'static str, Vec<String>);
+
 /// Rows are counted from the function's first.
 #[derive(Debug, Default)]
 pub struct Findings {
@@ -33,19 +36,6 @@ impl Findings {
     pub fn as_error(&self) -> Error {
         let faults = self.faults.iter().map(|fault| format!("{} {}", fault.column, fault.message));
         Error::Model(faults.collect::<Vec<_>>().join("; "))
-    }
-
-    /// Each code once, with the names that it is about, and without its rows.
-    pub fn by_code(&self) -> Vec<(&'static str, Vec<String>)> {
-        let mut kinds: Vec<(&str, Vec<String>)> = Vec::new();
-        for note in &self.notes {
-            let place = kinds.iter().position(|kind| kind.0 == note.code).unwrap_or(kinds.len());
-            if place == kinds.len() {
-                kinds.push((note.code, Vec::new()));
-            }
-            kinds[place].1.extend(note.about.clone());
-        }
-        kinds
     }
 
     pub fn note(&mut self, code: &'static str, rows: &[usize]) {

@@ -20,3 +20,4 @@ mod review;
 mod row;
 #[cfg(test)]
 mod tests;
+pub(crate) mod typed;

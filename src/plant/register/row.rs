@@ -83,6 +83,12 @@ impl Row {
         self.leg.as_deref().filter(|_| self.joins())
     }
 
+    /// How many legs have a device of this row to themselves, or 1 if it is one for several.
+    pub fn legs_stood_for(&self) -> usize {
+        let is_one = self.own_leg().is_some() || self.shared == Some(true);
+        if is_one && !self.is_certificate() { 1 } else { self.n() }
+    }
+
     /// Whether some failures stay hidden from its proof test.
     pub fn has_imperfect_test(&self) -> bool {
         !self.is_certificate() && self.test_coverage.is_some_and(|coverage| coverage < 1.0)

@@ -65,10 +65,13 @@ fn high() -> Targets {
 }
 
 fn assessed(function: &Function, route: Option<Route>) -> Assessed {
-    examined(function, Some(Options { route, iec: true, rows: true, notes: Notes::OfModel }))
-        .assessed
-        .unwrap()
-        .unwrap()
+    examined(
+        function,
+        Some(Options { route, iec: true, rows: true, frequencies: false, notes: Notes::OfModel }),
+    )
+    .assessed
+    .unwrap()
+    .unwrap()
 }
 
 fn examined(function: &Function, options: Option<Options>) -> Examined {
