@@ -120,6 +120,11 @@ pub fn assess_all_over(
 }
 
 impl Model {
+    /// Whether each of its certificates gives a PFH.
+    pub(crate) fn has_known_pfh(&self) -> bool {
+        self.certificates().all(|certificate| certificate.pfh.is_some())
+    }
+
     /// The sum of the PFHs that its certificates give.
     pub(crate) fn certified_pfh(&self) -> f64 {
         let given = self.certificates().filter_map(|certificate| certificate.pfh.as_ref());
@@ -223,6 +228,18 @@ impl<'a> Mission<'a> {
         let mut own = 0.0;
         measure::pfh(program, &[0], &self.watch, |_, pfh| own = pfh)?;
         Ok(own + self.model.certified_pfh())
+    }
+
+    /// The average PFD and, if it is wanted, the [`least_pfh`](Self::least_pfh).
+    pub(crate) fn pfd_and_pfh(&self, wants_pfh: bool) -> Result<(f64, Option<f64>)> {
+        if !(wants_pfh && self.pairings.is_empty()) {
+            return Ok((self.pfd_avg()?, wants_pfh.then(|| self.least_pfh()).transpose()?));
+        }
+        let mut figures = (0.0, None);
+        measure::pfd_and_pfh(&self.program, &[0], &self.watch, |_, pfd, pfh| {
+            figures = (pfd, Some(pfh + self.model.certified_pfh()));
+        })?;
+        Ok(figures)
     }
 
     pub(crate) fn compiled_for(&self, what: Measure) -> Result<(Program, Pairings)> {

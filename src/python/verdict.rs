@@ -146,10 +146,11 @@ pub fn verify_all(
 ) -> PyResult<Vec<OrRefused<Verdict>>> {
     let verified = |(node, length, targets): &(Node, _, Targets), watch: &Watch<'_>| {
         let mission = node.0.watched_over(*length, watch.fork())?;
-        let mut verdict = mission.verdict(targets, route)?;
+        let (required, has_pfh) = (targets.requirements()?, node.0.has_known_pfh());
+        let figures = mission.pfd_and_pfh(has_pfh || required.needs_pfh())?;
+        let mut verdict = mission.verdict_by(figures, required, route)?;
         verdict.compute_largest_term(&mission)?;
-        let is_known = verdict.pfh.is_some() && verdict.by_probability.unknown.is_empty();
-        let pfh = if is_known { verdict.pfh } else { mission.pfh()? };
+        let pfh = figures.1.filter(|_| has_pfh);
         Ok(Verdict::new(verdict, pfh, targets, || has_long_run(&mission)))
     };
     detached_for(py, threads, seconds, |control| {

@@ -58,12 +58,23 @@ pub(crate) fn pfh(
     watch: &Watch<'_>,
     mut store: impl FnMut(usize, f64),
 ) -> Result<()> {
+    pfd_and_pfh(program, designs, watch, |design, _, pfh| store(design, pfh))
+}
+
+/// The average PFD and the [`pfh`] in one pass, since the PFH needs that average anyway.
+pub(crate) fn pfd_and_pfh(
+    program: &Program,
+    designs: &[usize],
+    watch: &Watch<'_>,
+    mut store: impl FnMut(usize, f64, f64),
+) -> Result<()> {
     let goal = Goal { intensity: true, ..Goal::AVERAGE };
     integrate(program, designs, goal, watch, |design, sums| {
         let availability = 1.0 - sums.average;
         let is_resolved = availability >= LEAST_AVAILABILITY;
         let bound = || program.highest_intensity.of(design);
-        store(design, if is_resolved { sums.intensity / availability } else { bound() });
+        let pfh = if is_resolved { sums.intensity / availability } else { bound() };
+        store(design, program.with_certificates(sums.average, design), pfh);
     })
 }
 

@@ -1,6 +1,6 @@
 //! The verdict on one function of a register, and the figures of its rows.
 
-use super::figures::{Figures, Wanted};
+use super::figures::{FunctionFigures, Wanted};
 use super::function::{Built, Function, Line};
 use super::parts;
 use crate::plant::verdict::architecture::Route;
@@ -66,7 +66,7 @@ impl Function {
     pub fn assess(
         &self,
         built: &Built,
-        figures: &Figures,
+        figures: &FunctionFigures,
         assumptions: Vec<Assumption>,
         options: Options,
     ) -> Result<Assessed> {
@@ -92,14 +92,14 @@ impl Function {
         let pfd_iec = options.iec.then(|| model.iec_pfd_over(built.mission).ok()).flatten();
         let rows =
             if options.rows { self.rows_of(built, figures, options.iec) } else { Vec::new() };
-        let pfh = least_pfh.filter(|_| model.certificates().all(|each| each.pfh.is_some()));
+        let pfh = least_pfh.filter(|_| model.has_known_pfh());
         let pfh_iec =
             pfh.filter(|_| options.iec).and_then(|_| model.iec_pfh(built.mission).ok()?);
         let trip_rate = figures.trip_rate;
         Ok(Assessed { verdict, pfd_iec, pfh, pfh_iec, trip_rate, rows })
     }
 
-    fn rows_of(&self, built: &Built, figures: &Figures, iec: bool) -> Vec<RowFigures> {
+    fn rows_of(&self, built: &Built, figures: &FunctionFigures, iec: bool) -> Vec<RowFigures> {
         let mut alone = figures.pfd_of_rows.iter().copied();
         let row = |(place, &line): (usize, &Line)| {
             let of_term = figures.pfd_of_terms[line.member];

@@ -2,7 +2,7 @@
 
 use super::assessment::{Assessed, Notes, Options};
 use super::family::{families, template};
-use super::figures::{Designs, Figures, Wanted};
+use super::figures::{Designs, FunctionFigures, Wanted};
 use super::findings::Findings;
 use super::function::Function;
 use super::review::Review;
@@ -49,7 +49,7 @@ fn figures_together(
     family: &[&Function],
     options: Option<Options>,
     watch: &Watch<'_>,
-) -> Option<Vec<Figures>> {
+) -> Option<Vec<FunctionFigures>> {
     if family.len() == 1 {
         return None;
     }
@@ -63,7 +63,7 @@ fn figures_together(
 
 fn examine_one(
     function: &Function,
-    known: Option<Figures>,
+    known: Option<FunctionFigures>,
     options: Option<Options>,
     watch: &Watch<'_>,
 ) -> Examined {

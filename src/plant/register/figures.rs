@@ -26,7 +26,7 @@ pub struct Wanted {
 
 /// One function's figures. A PFH is without that of the certificates.
 #[derive(Debug, Clone, Default)]
-pub struct Figures {
+pub struct FunctionFigures {
     pub caveats: Caveats,
     /// Whether the parts of some legs could pair in several ways.
     pub has_open_pairing: bool,
@@ -40,7 +40,7 @@ pub struct Figures {
     pub pfd_of_rows: Vec<f64>,
 }
 
-impl Figures {
+impl FunctionFigures {
     /// The PFH with that of the certificates, to which one that gives none adds nothing.
     pub fn least_pfh(&self, model: &Model) -> Option<f64> {
         self.pfh.map(|pfh| pfh + model.certified_pfh())
@@ -60,19 +60,33 @@ impl Designs<'_> {
         template: &Function,
         built: &Built,
         wanted: Wanted,
-    ) -> Result<Vec<Figures>> {
-        let mut all = vec![Figures::default(); self.count];
+    ) -> Result<Vec<FunctionFigures>> {
+        let mut all = vec![FunctionFigures::default(); self.count];
         let (model, mission) = (&built.model, built.mission);
+        let wants_pfh =
+            wanted.pfd && (wanted.frequencies || template.targets.requirements()?.needs_pfh());
         self.for_each_program(model, mission, Measure::Average, |compiled| {
             let caveats = Caveats::of(compiled.program, mission.is_some());
-            for &own in compiled.own {
-                let figures = &mut all[compiled.designs[own]];
+            for &position in compiled.positions {
+                let figures = &mut all[compiled.designs[position]];
                 (figures.caveats, figures.has_open_pairing) = (caveats, compiled.has_open_pairing);
+            }
+            if wants_pfh && !compiled.has_open_pairing {
+                return measure::pfd_and_pfh(
+                    compiled.program,
+                    compiled.positions,
+                    self.watch,
+                    |position, pfd, pfh| {
+                        let figures = &mut all[compiled.designs[position]];
+                        (figures.pfd_avg, figures.pfh) = (pfd, Some(pfh));
+                    },
+                );
             }
             let store = |design: usize, pfd| all[design].pfd_avg = pfd;
             if wanted.pfd { compiled.measure(Measure::Average, self.watch, store) } else { Ok(()) }
         })?;
-        if wanted.pfd && (wanted.frequencies || template.targets.requirements()?.needs_pfh()) {
+        // The PFH has a least favourable pairing of its own.
+        if wants_pfh && all.iter().any(|figures| figures.has_open_pairing) {
             self.measure(model, mission, Measure::Frequency, |i, pfh| all[i].pfh = Some(pfh))?;
         }
         if wanted.frequencies && can_trip(model) {
@@ -91,7 +105,7 @@ impl Designs<'_> {
         template: &Function,
         Built { model, mission, lines }: &Built,
         wanted: Wanted,
-        all: &mut [Figures],
+        all: &mut [FunctionFigures],
     ) -> Result<()> {
         let is_high = template.targets.demand() == Demand::High;
         for term in model.terms() {
@@ -138,8 +152,8 @@ impl Designs<'_> {
             let cohort = Cohort::new(self.columns, &designs);
             let (program, pairings) =
                 pairing_search::compile(model, mission.as_ref(), what, &cohort, self.watch)?;
-            let (own, has_open_pairing) = (&cohort.remaining(), !pairings.is_empty());
-            visit(&Compiled { program: &program, has_open_pairing, designs: &designs, own })?;
+            let (positions, has_open_pairing) = (&cohort.remaining(), !pairings.is_empty());
+            visit(&Compiled { program: &program, has_open_pairing, designs: &designs, positions })?;
             let mut apart = cohort.into_apart().into_iter();
             designs.retain(|_| apart.next() == Some(true));
         }
@@ -153,7 +167,7 @@ struct Compiled<'a> {
     has_open_pairing: bool,
     designs: &'a [usize],
     /// Positions among `designs`.
-    own: &'a [usize],
+    positions: &'a [usize],
 }
 
 impl Compiled<'_> {
@@ -163,10 +177,10 @@ impl Compiled<'_> {
         watch: &Watch<'_>,
         mut store: impl FnMut(usize, f64),
     ) -> Result<()> {
-        let store = |own: usize, figure| store(self.designs[own], figure);
+        let store = |position: usize, figure| store(self.designs[position], figure);
         match what {
-            Measure::Frequency => measure::pfh(self.program, self.own, watch, store),
-            _ => measure::measure(self.program, self.own, what, watch, store),
+            Measure::Frequency => measure::pfh(self.program, self.positions, watch, store),
+            _ => measure::measure(self.program, self.positions, what, watch, store),
         }
     }
 }

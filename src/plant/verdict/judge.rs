@@ -90,8 +90,17 @@ impl Mission<'_> {
     /// A target is out of range, or the calculation was interrupted.
     pub fn verdict(&self, targets: &Targets, route: Option<Route>) -> Result<Verdict> {
         let required = targets.requirements()?;
-        let pfd_avg = self.pfd_avg()?;
-        let pfh = required.needs_pfh().then(|| self.least_pfh()).transpose()?;
+        self.verdict_by(self.pfd_and_pfh(required.needs_pfh())?, required, route)
+    }
+
+    /// The same, by a PFD and a PFH that have been computed.
+    pub(crate) fn verdict_by(
+        &self,
+        (pfd_avg, pfh): (f64, Option<f64>),
+        required: Requirements,
+        route: Option<Route>,
+    ) -> Result<Verdict> {
+        let pfh = pfh.filter(|_| required.needs_pfh());
         let yardstick = self.yardstick(required.needs_pfh()).knowing(pfd_avg, pfh);
         let assumptions = self.assumptions_by(required.demand, &yardstick)?;
         self.model.judge(Evidence { pfd_avg, pfh, assumptions }, required, route)

@@ -68,7 +68,8 @@ impl<'a> Yardstick<'a> {
     fn figures_of(&self, model: &Model) -> Result<PfdAndPfh> {
         self.watch.check()?;
         let mission = model.watched_over(self.length, self.watch.fork())?;
-        Ok([mission.pfd_avg()?, if self.counts_pfh { mission.least_pfh()? } else { 0.0 }])
+        let (pfd, pfh) = mission.pfd_and_pfh(self.counts_pfh)?;
+        Ok([pfd, pfh.unwrap_or(0.0)])
     }
 }
 
