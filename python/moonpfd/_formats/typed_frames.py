@@ -103,6 +103,8 @@ class Frame:
         self.nan_is_null: bool = self._frame.implementation.is_pandas_like()
         self.names: Any = self._frame.columns
         self.dicts: list[Any] = []
+        # Narwhals takes longer to wrap a column of pandas than the engine does to read a short one.
+        self._columns = self._frame.to_native() if self.nan_is_null else self._frame
         self.index_names = set(self.names).difference(table.columns) if self.nan_is_null else ()
 
     def __len__(self) -> int:
@@ -110,13 +112,13 @@ class Frame:
 
     def values(self, name: str) -> list[Any]:
         """Give a column's cells as objects."""
-        values: list[Any] = self._frame.get_column(name).to_list()
+        values: list[Any] = self._columns[name].to_list()
         return values
 
     def source(self, name: str, is_figure: bool) -> Any:
         """Give a column as the engine takes it: as floats where it can be, and else as objects."""
-        series = self._frame.get_column(name)
-        if not is_figure:
+        series = self._columns[name]
+        if not (is_figure and (self.nan_is_null or _holds_figures(series))):
             return series.to_list()
         values = series.to_numpy()
         if values.dtype.kind == "m":
@@ -124,11 +126,8 @@ class Frame:
         if values.dtype.kind not in "fiu":
             return series.to_list()
         if values.dtype.kind == "f" and values.itemsize < 8:
-            return list(values if self.nan_is_null else _with_nulls(values, series))
-        values = np.require(values, float, "A")
-        # Elsewhere than in pandas a NaN is no null, and the engine must see which it is.
-        has_nan = not self.nan_is_null and np.isnan(values).sum() > series.null_count()
-        return series.to_list() if has_nan else (values, False)
+            values = values.astype(str)  # A short float stands for the digits that it shows.
+        return np.require(values, float, "A"), False
 
     def first_row_with(self, name: str) -> int | None:
         """Give None, since a column stands in every row."""
@@ -141,9 +140,11 @@ class Frame:
         return frames.table_like(self._frame, columns, kept)
 
 
-def _with_nulls(values: Any, series: Any) -> list[Any]:
-    pairs = zip(values, series.is_null().to_list(), strict=True)
-    return [None if is_blank else value for value, is_blank in pairs]
+def _holds_figures(series: Any) -> bool:
+    """Tell whether a column has numbers or durations, and no NaN that would pass for a null."""
+    if series.dtype.is_float():
+        return bool(np.isnan(series.to_numpy()).sum() == series.null_count())
+    return bool(series.dtype.is_integer()) or type(series.dtype).__name__ == "Duration"
 
 
 def typed_frame(table: Any) -> Dicts | Frame:
