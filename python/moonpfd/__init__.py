@@ -146,6 +146,7 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
     "_AssumedMttr": "_plant.model",
+    "_Doubt": "_typed.doubts",
     "_Line": "_register.migration",
     "_TypedRow": "_typed.rows",
     "_FunctionRows": "_typed.rows",

@@ -12,6 +12,7 @@ from .. import _core
 from .._arrays.convert import Floats
 from .._formats.coded import Mask, Places
 from .._register.columnar import batches, in_engine, prepared, targets_of
+from .._register.doubts import Weighed, weigh_columns
 from .._register.function import SafetyFunction
 from .._register.retiming import retimed_cells
 from .._typed.table import TypedColumns
@@ -109,6 +110,17 @@ class Operation:
             found[:, functions] = summarized(typed, route, self.threads, "pfd_avg", "pfh", "sil")
         misses, pfd_avg, pfh, sil = found
         return Figures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
+
+    def decisive_doubts(
+        self, intervals: Intervals, functions: Mask, route: str | None = None
+    ) -> list[Weighed]:
+        """Give the doubts on which the verdicts of some functions turn, with these intervals."""
+        positions = np.flatnonzero(functions & self.planned.of_functions["doubts"].astype(bool))
+        if not len(positions):
+            return []
+        found = weigh_columns(self.retimed(intervals).take(positions), route, self.threads)
+        decisive = (each for each in found if each.is_decisive)
+        return [each._replace(function=int(positions[each.function])) for each in decisive]
 
     def strain(self, pfd_avg: Floats, pfh: Floats, owners: Places | slice = slice(None)) -> Floats:
         """Give the highest ratio of a figure to its limit."""

@@ -90,6 +90,10 @@ class Standing:
         # Neither figure is ever better than with the planned intervals.
         self._operated = Figures._make(map(np.fmax, self._on_time, self._late))
         used = planned.where(is_worse[equipment.owners], found.intervals)
+        for weighed in operation.decisive_doubts(used, wanted, route):
+            self._is_open[weighed.function] = True
+            weighed.add_to(self._notes[weighed.function])
+            weighed.add_to(notes)
         #: The functions with the intervals that they are judged by.
         self.functions = functions_from(operation.retimed(used), threads)
 

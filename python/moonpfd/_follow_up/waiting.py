@@ -60,7 +60,10 @@ def last_days(
                 "Finding the last days", int((functions & ~wanted).sum()), int(functions.sum())
             )
         figures = judge(operation, practice, days, wanted).figures
-        return figures.strain, figures.misses | np.isnan(figures.pfd_avg)
+        misses = figures.misses | np.isnan(figures.pfd_avg)
+        for weighed in operation.decisive_doubts(practice.on(days), wanted):
+            misses[weighed.function] = True
+        return figures.strain, misses
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))

@@ -21,6 +21,7 @@ from .._plant.verification import ROUTES
 from .._problems import refuse_notes
 from .._progress import Progress
 from .columnar import reviews
+from .doubts import weigh_columns
 from .function import SafetyFunction, function_of
 from .migration import migrated
 from .reading import read_source
@@ -145,6 +146,7 @@ def register_of(
     for review in found:
         for row, column, message, code in review.faults:
             table.complain(row, column, message, code=code)
+    review_devices(reading, reading.route, of_models)
     if not keep_going:
         table.raise_problems()
     faulty = unjudged(reading)
@@ -172,6 +174,20 @@ def register_of(
         _totals=tuple(reading.totals),
         _unjudged=tuple(faulty.values()),
     )
+
+
+def review_devices(
+    reading: Reading, route: str | None, notes: Notes, threads: int | None = None
+) -> None:
+    """Refuse the doubts that a verdict turns on, and note the others."""
+    for weighed in weigh_columns(reading.typed, route, threads):
+        doubt = weighed.doubt
+        if weighed.is_decisive:
+            reading.table.complain(
+                doubt.row, doubt.column, weighed.note.text, doubt.mapping, "doubt"
+            )
+        else:
+            weighed.add_to(notes)
 
 
 def route_of(register: Register, route: str | None) -> str | None:

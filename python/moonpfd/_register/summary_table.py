@@ -13,6 +13,7 @@ from .._formats.coded import objects
 from .._importer.mapped import options_of
 from .._importer.registers.blame import unjudged
 from .._importer.registers.reading import Reading
+from .._importer.registers.sorting import NO_FUNCTION
 from .._importer.source import Input, is_file
 from .._listing import spans
 from .._notes import Notes, note, notes_of
@@ -23,6 +24,7 @@ from .._results import risk_reduction
 from .._text import encodable
 from .columnar import batches, in_engine, reviews
 from .reading import read_source
+from .register import review_devices
 from .verdicts import MEETS_TARGET
 
 _BARRIERS = ("by_probability", "by_architecture", "by_capability")
@@ -91,6 +93,7 @@ def assess_table(
     reading = read_source(given, options, overrides, progress, may_be_empty=frame is not None)
 
     summaries = _summaries(reading, route or reading.route, threads, progress)
+    review_devices(reading, route or reading.route, reading.table.notes, threads)
     if on_error == "raise":
         reading.table.raise_problems()
     errors = {function: own.error for function, own in unjudged(reading).items()}
@@ -158,14 +161,20 @@ def _columns(
 
 def _notes_on_cells(reading: Reading) -> tuple[str, dict[int, list[str]]]:
     """Give the reader's notes that are of the whole table, and those of each function."""
-    table, owners = reading.table, reading.sorting.owners
+    table = reading.table
     of_all: list[str] = list(table.source.notes)
     of_functions: dict[int, list[str]] = defaultdict(list)
-    for text, rows in table.every_note().by_rows():
-        is_among = np.isin(table.numbers, list(rows))
-        if strays := table.numbers[is_among & (owners < 0)].tolist():
+    notes = list(table.every_note().by_rows())
+    is_noted = np.isin(table.numbers, [row for _, rows in notes for row in rows])
+    # Blocks of columns give one row of the file to several functions.
+    owners = defaultdict(list)
+    for row, owner in np.column_stack([table.numbers, reading.sorting.owners])[is_noted].tolist():
+        owners[row].append(owner)
+    for text, rows in notes:
+        if strays := [row for row in rows if NO_FUNCTION in owners[row]]:
             of_all.append(f"{spans(strays)}: {text}")
-        of_all += [text] * (not rows)
-        for function in np.unique(owners[is_among]).tolist():
+        if not rows:
+            of_all.append(text)
+        for function in {owner for row in rows for owner in owners[row]}:
             of_functions[function].append(text)
     return "\n".join(of_all), of_functions

@@ -18,6 +18,7 @@ from .._results import risk_reduction
 from .._typed.rows import FunctionRows
 from .chance import chance_of_targets
 from .columnar import BATCH, ModelOnly, described_to_engine, targets_of
+from .doubts import weigh
 from .edits import for_engine
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
@@ -98,9 +99,14 @@ def assess_the_sound(
         results = assess(register)
     except InputError as error:
         by_row = {problem.row: problem for problem in error.problems}
-        refused = [each for each in register.functions if min(each.rows, default=None) in by_row]
+        refused = [each for each in register.functions if not by_row.keys().isdisjoint(each.rows)]
         unjudged = [
-            Unjudged(each.sif, min(each.rows), _places(each), (by_row[min(each.rows)],))
+            Unjudged(
+                each.sif,
+                min(each.rows),
+                _places(each),
+                tuple(by_row[row] for row in dict.fromkeys(each.rows) if row in by_row),
+            )
             for each in refused
         ]
         names = {each.sif for each in refused}
@@ -148,6 +154,13 @@ def assess_functions(
                 )
             else:
                 results.append(_result(function, own, found, route, iec))
+        # Another route, or an edit, may make a doubt decisive that was not when it was read.
+        typed = [rows if isinstance(rows, FunctionRows) else None for rows in described]
+        for weighed in (
+            each for each in weigh(typed, route, as_threads(threads)) if each.is_decisive
+        ):
+            where = register._source.file, weighed.doubt.row, weighed.doubt.column
+            problems.append(Problem(*where, weighed.note.text, weighed.doubt.mapping, "doubt"))
     if problems:
         raise InputError(*problems)
     return results

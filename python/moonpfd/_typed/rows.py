@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from .._naming import stored
 from .columns import OF_ROWS
+from .doubts import Doubt
 
 #: Pickles of release 0.3 hold these by position. Later ones give the names, so this never grows.
 _BY_POSITION = """place row group architecture tag leg kind source shared cross_check
@@ -60,3 +61,17 @@ class FunctionRows(NamedTuple):
     target_pfd: float | None = None
     target_pfh: float | None = None
     demand: str | None = None
+    #: None in a pickle of release 0.3, until its function has opened.
+    doubts: tuple[Doubt, ...] | None = None
+
+    def read_otherwise(self, doubts: Iterable[Doubt]) -> FunctionRows:
+        """Give the function by the other reading of each of some doubts."""
+        function = self._replace(doubts=())
+        for doubt in doubts:
+            rows = (
+                row._replace(**cells)
+                for row in function.rows
+                for cells in doubt.in_place_of.get(row.place, [{}])
+            )
+            function = function._replace(rows=(*rows, *doubt.more_rows), **doubt.of_function or {})
+        return function

@@ -75,7 +75,7 @@ class TypedColumns:
     def functions(self) -> list[FunctionRows]:
         """Turn the columns into rows."""
         cells = (
-            self._cells(name) if name in self.of_rows else repeat(None) for name in TypedRow._fields
+            self.cells(name) if name in self.of_rows else repeat(None) for name in TypedRow._fields
         )
         rows = list(map(TypedRow._make, zip(*cells, strict=False))) if self.of_rows else []
         ends = pairwise([0, *np.cumsum(self.counts).tolist()])
@@ -83,8 +83,10 @@ class TypedColumns:
         fields["rows"] = [tuple(rows[start:end]) for start, end in ends]
         return list(map(FunctionRows, *(fields[name] for name in FunctionRows._fields)))
 
-    def _cells(self, name: str) -> list[Any]:
-        """Give None for NaN, and one object for equal figures, of which a register has many."""
+    def cells(self, name: str) -> list[Any]:
+        """Give None for a blank, and one object for equal figures, of which a register has many."""
+        if name not in self.of_rows:
+            return [None] * int(self.counts.sum())
         column = self.of_rows[name]
         if name in FIGURES:
             distinct, codes = np.unique(column, return_inverse=True)

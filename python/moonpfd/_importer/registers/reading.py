@@ -133,6 +133,7 @@ def _typed(table: Table, sorting: Sorting) -> TypedColumns:
     for place in places_of(_holds_no_device(table, sorting)):
         titles[sorting.owners[place]] += (place,)
     of_functions = {"sif": objects(sorting.names), "title_places": titles, **sorting.given}
+    of_functions["doubts"] = objects(repeat((), len(sorting.names)))
     counts = sorting.count(sound)
     of_functions = {name: own[counts > 0] for name, own in of_functions.items()}
     distinct = {name: objects(coded.distinct) for name, coded in words.items()}

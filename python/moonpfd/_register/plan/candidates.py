@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..._plant.roles import channels_of, tests_of
 from ..._study.designs import Designs
 from ..._study.search import unbeaten
 from ..._vote.goals import meets
+from ..doubts import weigh
 from ..edits import present_rows
 from ..function import SafetyFunction, positions_of
 from ..function_result import FunctionResult, requirements
@@ -191,9 +193,16 @@ class Candidates:
         for option in order[is_possible[order]].tolist():
             plan = tuple(own[i] for own, i in zip(options, screen.picks[option], strict=True))
             figures = self._judged_figures(plan)
-            if all(meets(figures[name], limit) for name, limit in self.limits.items()):
+            is_met = all(meets(figures[name], limit) for name, limit in self.limits.items())
+            if is_met and not self._turns_on_a_doubt(plan):
                 return float(cost[option]), plan
         return None
+
+    def _turns_on_a_doubt(self, plan: Plan) -> bool:
+        if not (self.function._rows and self.function._rows.doubts):
+            return False
+        rows = present_rows(replace(self.function, model=self.model_under(plan)))
+        return any(each.is_decisive for each in weigh([rows], self.present.route, 1))
 
     def why_not(self, options: Sequence[Sequence[Choice | None]]) -> str:
         """Say what keeps every combination from the targets."""
@@ -205,7 +214,10 @@ class Candidates:
                 )
         screen, strain = self._screened(options)
         picks = screen.picks[strain.argmin()]
-        best = self._judged_figures(tuple(own[i] for own, i in zip(options, picks, strict=True)))
+        safest = tuple(offered[i] for offered, i in zip(options, picks, strict=True))
+        if self._turns_on_a_doubt(safest):
+            return "Its devices can be read in another way, by which it misses; settle that first."
+        best = self._judged_figures(safest)
         return " ".join(
             f"The best {_NAMES[name]} on offer is {best[name]:.3e}, and its limit is {limit:.3e}."
             for name, limit in self.limits.items()

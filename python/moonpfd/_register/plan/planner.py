@@ -19,6 +19,7 @@ from ..._study.designs import Designs
 from ..._typed.table import TypedColumns
 from ..._units import YEAR
 from ..columnar import reviews
+from ..doubts import weigh
 from ..edits import present_rows
 from ..function import SafetyFunction, function_of
 from ..function_result import FunctionResult
@@ -91,7 +92,9 @@ def plan_register(
     outcomes = plan_all(candidates, left_out, Offers(offers, partial), notes, progress)
 
     functions = tuple(map(_as_planned, candidates, outcomes))
-    planned = replace(register, functions=functions, _route=used, notes=_notes(register, functions))
+    planned = replace(
+        register, functions=functions, _route=used, notes=_notes(register, functions, used)
+    )
     results = assess_functions(planned, functions, used)
     plans = map(_plan, candidates, outcomes, results)
     return RegisterPlan(tuple(plans), planned, notes.lines())
@@ -114,7 +117,9 @@ def _as_planned(own: Candidates, outcome: Outcome) -> SafetyFunction:
     return function_of(rows, next(reviews(TypedColumns.of([rows]), Notes())))
 
 
-def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[Note, ...]:
+def _notes(
+    register: Register, planned: Sequence[SafetyFunction], route: str | None
+) -> tuple[Note, ...]:
     """Give the notes that the planned register would get if it were read."""
     if not register._as_read:
         return register.notes
@@ -122,6 +127,8 @@ def _notes(register: Register, planned: Sequence[SafetyFunction]) -> tuple[Note,
     notes = Notes()
     rows = [rows for rows in map(present_rows, by_name.values()) if rows]
     list(reviews(TypedColumns.of(rows), notes))
+    for weighed in weigh(rows, route):
+        weighed.add_to(notes)
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
 
 

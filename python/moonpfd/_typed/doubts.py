@@ -1,0 +1,28 @@
+"""A second way to read a function, which the importer hands on beside the first."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .._naming import stored
+
+
+@stored
+class Doubt(NamedTuple):
+    """The other reading is kept as changes to the first, so it follows a plan's new intervals."""
+
+    #: The catalogue's sentence for it, which says how to settle it, and that sentence's fields.
+    code: str
+    fields: Mapping[str, Any]
+    #: The number of the row that raises it, and the column.
+    row: int
+    column: str
+    #: By a row's place, what stands there instead: for each row to come, the cells that differ.
+    in_place_of: Mapping[int, Sequence[Mapping[str, Any]]]
+    #: The lines of a mapping that would settle it.
+    mapping: str = ""
+    #: Other values for the function's own columns, such as its targets.
+    of_function: Mapping[str, Any] | None = None
+    #: Typed rows that the function may have too.
+    more_rows: Sequence[Any] = ()
