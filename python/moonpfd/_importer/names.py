@@ -85,7 +85,7 @@ def out_of_series(names: Sequence[str]) -> list[int]:
     ]
 
 
-def _keys(names: Sequence[str]) -> list[str]:
+def slip_keys(names: Sequence[str]) -> list[str]:
     """Give what tidied names have in common that differ only by a slip."""
     text = "\n".join(names)
     if not text.isascii():
@@ -100,7 +100,7 @@ def doubts(names: Sequence[str]) -> Iterator[Doubt]:
     if len(names) < 2:
         return
     first_of: dict[str, int] = {}
-    for i, key in enumerate(_keys(names)):
+    for i, key in enumerate(slip_keys(names)):
         if (first := first_of.setdefault(key or names[i], i)) != i:
             yield Doubt(i, "is almost {}; spell them alike or apart", (first,))
     yield from _without_prefix(first_of)
@@ -137,7 +137,7 @@ def _of_its_words(
     i: int, name: str, first_of: dict[str, int], stems: dict[str, int]
 ) -> Doubt | None:
     def others(parts: list[str]) -> tuple[int, ...]:
-        found = (first_of.get(key, i) for key in _keys(parts)) if parts else ()
+        found = (first_of.get(key, i) for key in slip_keys(parts)) if parts else ()
         return tuple(dict.fromkeys(other for other in found if other != i))
 
     bare = name.strip("()[]-. ")
@@ -160,7 +160,7 @@ def _of_its_words(
     if starts and ROLES.issuperset(re.findall(r"\w+", stem[len(starts[0]) :])):
         stem = starts[0]
     if stem != name:
-        (key,) = _keys([stem])
+        (key,) = slip_keys([stem])
         if (first := first_of.get(key, stems.setdefault(key, i))) != i:
             return Doubt(i, continues, (first,))
     return None

@@ -76,6 +76,10 @@ def _share_unit(text: str) -> Fraction | None:
     return Fraction(1, 100) if text in ("%", "percent", "per cent", "pct") else None
 
 
+def _piece(text: str) -> Fraction | None:
+    return Fraction(1) if text.rstrip(".") in ("x", "×", "off", "ea", "pc", "pcs", "no") else None
+
+
 def _currency(text: str) -> Fraction | None:
     return Fraction(1) if _CURRENCY.fullmatch(text) else None
 
@@ -230,6 +234,7 @@ COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), 
 BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most=1)
 PROBABILITY = Quantity(_share_unit, "a plain number", lambda *_: None, most=1)
 NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
+COUNT = Quantity(_piece, "a plain number", lambda *_: None)
 MONEY = Quantity(_currency, "one currency throughout", lambda *_: None)
 #: What is measured in time, and what in percent.
 TIMES = (INTERVAL, INSTANT, LIFE, DURATION)

@@ -7,6 +7,7 @@ from .._typed.columns import DECLARED, Declaration
 from .headers import Column
 from .quantities import (
     BETA,
+    COUNT,
     COVERAGE,
     DURATION,
     INSTANT,
@@ -19,6 +20,7 @@ from .quantities import (
 )
 
 _QUANTITIES = {
+    "Count": COUNT,
     "Rate": RATE,
     "Interval": INTERVAL,
     "Instant": INSTANT,
@@ -86,4 +88,5 @@ COLUMNS = (
     _only_in_files("lambda_su", "su, l su, safe undetected, safe undetected failure rate", RATE),
     _only_in_files("name_prefix", ""),
     _only_in_files("name_confirmed", ""),
+    _only_in_files("devices_confirmed", ""),
 )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from .._formats.numerals import likeness_key
+from .._formats.numerals import likeness_key, tidy
+from .names import slip_keys
 
 _SEPARATOR = re.compile(r"\s*(?:[,;/&+]|\sand\s|\sund\s)\s*", re.IGNORECASE)
 _WHOLE_TAG = re.compile(r".*[^\W\d_].*\d.*")
@@ -54,6 +56,23 @@ def tags_in(cell: str) -> list[str]:
             return [cell]
         tags.append(tag)
     return tags if len(tags) > 1 else [cell]
+
+
+def devices_in(cell: str | None) -> list[str]:
+    """Give the devices that a cell names. A word names none."""
+    return tags_in(cell) if cell and names_a_device(cell) else []
+
+
+def near_keys(tags: Sequence[str]) -> list[str]:
+    """Give what tags have in common that differ by no more than a slip, as SOV-1 and SOV-001 do."""
+    return slip_keys(list(map(tidy, tags))) if tags else []
+
+
+def devices_by_cell(cells: Iterable[str | None]) -> dict[str | None, list[tuple[str, str]]]:
+    """Give the devices that each of some cells names, with their `near_keys`."""
+    named = {cell: devices_in(cell) for cell in cells}
+    keys = iter(near_keys([device for devices in named.values() for device in devices]))
+    return {cell: list(zip(devices, keys, strict=False)) for cell, devices in named.items()}
 
 
 def _parts(cell: str) -> list[str]:

@@ -58,7 +58,7 @@ def weigh(
 ) -> list[Weighed]:
     """Judge the other reading of each doubt, and of all of a function's doubts together."""
     doubtful = [(i, rows, rows.doubts) for i, rows in enumerate(functions) if rows and rows.doubts]
-    readings = []
+    readings: list[FunctionRows] = []
     for _, rows, doubts in doubtful:
         together = [doubts] if len(doubts) > 1 else []
         readings += map(rows.read_otherwise, [[], *([doubt] for doubt in doubts), *together])

@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, cast
 
+from .._importer.registers.device_counts import device_doubts
 from .._naming import public
 from .._plant.from_engine import model_of
 from .._plant.model import Series
 from .._typed.rows import FunctionRows
+from .._typed.table import TypedColumns
 from .columnar import Review, described_to_engine
 
 
@@ -95,6 +97,13 @@ class SafetyFunction:
     demand: str = "low"
     #: The rows that it was made from. Its other fields may have been replaced since.
     _rows: FunctionRows | None = field(default=None, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        rows = state.get("_rows")
+        if rows is not None and rows.doubts is None:  # Release 0.3 did not count devices.
+            (doubts,) = device_doubts(TypedColumns.of([rows]))
+            state = state | {"_rows": rows._replace(doubts=doubts)}
+        vars(self).update(state)
 
     def __getstate__(self) -> dict[str, Any]:
         return {

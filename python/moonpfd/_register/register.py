@@ -15,12 +15,14 @@ from .._importer.mapping import GivenMapping
 from .._importer.registers.blame import Unjudged, unjudged
 from .._importer.registers.reading import Reading, open_table
 from .._importer.source import Input, Source, chosen
+from .._importer.table import Table
 from .._naming import public
 from .._notes import Note, Notes, with_coded_notes
 from .._plant.verification import ROUTES
 from .._problems import refuse_notes
 from .._progress import Progress
 from .columnar import reviews
+from .devices import note_differing_devices
 from .doubts import weigh_columns
 from .function import SafetyFunction, function_of
 from .migration import migrated
@@ -179,7 +181,8 @@ def register_of(
 def review_devices(
     reading: Reading, route: str | None, notes: Notes, threads: int | None = None
 ) -> None:
-    """Refuse the doubts that a verdict turns on, and note the others."""
+    """Refuse the doubts that a verdict turns on, and note all else that devices leave open."""
+    note_differing_devices(reading.typed, _plants_in(reading.table), notes)
     for weighed in weigh_columns(reading.typed, route, threads):
         doubt = weighed.doubt
         if weighed.is_decisive:
@@ -201,5 +204,11 @@ def route_of(register: Register, route: str | None) -> str | None:
 
 def plants_of(register: Register) -> list[str | None]:
     """Give the plant that each row of the source is in, where a column tells plants apart."""
-    prefix = open_table(register._source, dict(register._read_as))["name_prefix"]
+    return _plants_in(open_table(register._source, dict(register._read_as)))
+
+
+def _plants_in(table: Table) -> list[str | None]:
+    if "name_prefix" not in table.positions:
+        return [None] * len(table)
+    prefix = table["name_prefix"]
     return [tidy(prefix.values[at]) if at >= 0 else None for at in last_of(prefix.given).tolist()]

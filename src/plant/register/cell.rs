@@ -63,6 +63,7 @@ pub enum Sort {
     Level,
     /// A SIL that is asked for, which may be 0.
     TargetLevel,
+    Count,
     Rate,
     Interval,
     /// The time of an event, from the start.
@@ -88,6 +89,7 @@ impl Sort {
         let is_whole = |least: f64| value.fract() == 0.0 && (least..=4.0).contains(&value);
         value.is_finite()
             && match self {
+                Self::Count => value.fract() == 0.0 && value >= 1.0,
                 Self::Level => is_whole(1.0),
                 Self::TargetLevel => is_whole(0.0),
                 Self::Interval | Self::Multiplier | Self::RateLimit => value > 0.0,
@@ -107,6 +109,7 @@ impl Sort {
             Self::Vote => "written MooN with M from 1 to N, such as '2oo3'",
             Self::Flag => "True or False",
             Self::Multiplier => "a number over 0, or 'pds'",
+            Self::Count => "a whole number from 1",
             Self::Level => "a whole number from 1 to 4",
             Self::TargetLevel => "a whole number from 0 to 4",
             Self::Rate => "a rate per hour, as a finite number of at least 0",

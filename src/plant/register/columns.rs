@@ -113,6 +113,9 @@ columns! {
     /// MooN: the group works while M of its N channels do.
     architecture: Architecture = Vote, header("Voting"),
         spelt("arch, voting, vote, moon, koon, voting architecture, configuration");
+    /// How many devices the row stands for. It is checked against the vote, and multiplies nothing.
+    quantity: f64 = Sort::Count, free_in_families(), header("Quantity"),
+        spelt("qty, number of devices, no of devices, device count");
     /// Dangerous undetected rate of one device. 1 FIT is 1e-9 per hour.
     lambda_du: f64 = Rate, free_in_families(), header("λDU (FIT)"),
         spelt("du, l du, du rate, du failure rate, failure rate du, dangerous undetected, \

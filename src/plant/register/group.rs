@@ -166,7 +166,7 @@ impl Group<'_> {
         let mut all: Vec<Part> = Vec::new();
         for (place, row) in self.own_rows() {
             let (device, is_shared) = (parts::device(row, mission), self.is_shared(row));
-            self.note_sharing(place, !names.is_empty(), findings);
+            self.note_sharing(place, findings);
             // A leg may list several parts of one assembly under its tag. Each is there once.
             let is_same = |part: &&mut Part| {
                 let of_tag = |place| self.with_tag_of(row).any(|other| other.0 == place);
@@ -211,7 +211,7 @@ impl Group<'_> {
         })
     }
 
-    fn note_sharing(&self, place: usize, has_named_legs: bool, findings: &mut Findings) {
+    fn note_sharing(&self, place: usize, findings: &mut Findings) {
         let row = &self.rows[place];
         let Some(tag) = row.tag.as_ref().filter(|tag| tag.is_device) else { return };
         if row.shared.is_some() || self.with_tag_of(row).any(|(_, other)| other.shared.is_some()) {
@@ -219,8 +219,6 @@ impl Group<'_> {
         }
         if self.is_shared(row) {
             findings.note_about("shared_by_tag", &[place], &tag.text);
-        } else if has_named_legs && row.own_leg().is_none() {
-            findings.note_about("own_in_each_leg", &[place], &tag.text);
         }
     }
 

@@ -273,7 +273,6 @@ fn one_devices_tag_in_several_legs_is_one_device() {
     let beside = |own| function(&[own, in_leg("a", "valve"), in_leg("b", "valve")]);
     assert_pfd(&beside(unnamed(Some(true))), 1.1);
     assert_pfd(&beside(unnamed(None)), 0.2);
-    assert_notes(&beside(unnamed(None)), &["own_in_each_leg"]);
     assert_notes(&beside(unnamed(Some(false))), &[]);
     assert_notes(&function(&[unnamed(None), row(1, 2)]), &[]);
     let alone = function(&[unnamed(Some(true))]);

@@ -121,6 +121,7 @@ impl TypedRows {
             self.check_agreement();
             self.check_groups();
             self.check_tags();
+            self.check_quantities();
             self.check_devices_in_two_legs();
         }
         if !self.findings.faults.is_empty() {
@@ -191,6 +192,22 @@ impl TypedRows {
                 continue;
             };
             self.findings.fault(place, "tag", "conflict", message);
+        }
+    }
+
+    fn check_quantities(&mut self) {
+        for (place, row) in self.rows.iter().enumerate() {
+            let legs = row.legs_stood_for();
+            // A certificate is of one subsystem, whatever its vote.
+            let fits =
+                |&count: &f64| count == legs as f64 || (count == 1.0 && row.is_certificate());
+            if let Some(count) = row.quantity.filter(|count| !fits(count)) {
+                let message = format!(
+                    "is {}, but the row stands for {legs}; give devices in series a row each",
+                    number(count)
+                );
+                self.findings.fault(place, "quantity", "conflict", message);
+            }
         }
     }
 
@@ -336,6 +353,12 @@ mod tests {
             [then(&["A", "C"]), then(&["C", "A"]), then(&[])],
             [vec![], vec![(1, "tag")], vec![]]
         );
+    }
+
+    #[test]
+    fn a_quantity_is_that_of_the_legs() {
+        let counted = |count| faults(&[&[("quantity", Given::Whole(count))]]);
+        assert_eq!([1, 2, 3].map(counted), [vec![(0, "quantity")], vec![], vec![(0, "quantity")]]);
     }
 
     #[test]

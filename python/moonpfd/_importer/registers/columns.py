@@ -88,6 +88,13 @@ def _risk_reduction(value: Any) -> float:
     return float(value)
 
 
+def _count(value: Any) -> float | None:
+    if value % 1:
+        raise ValueError("is no whole number of devices")
+    # A row of no devices still counts, as if the cell were blank.
+    return float(value) or None
+
+
 def _limit(value: Any) -> float:
     if not value:
         raise ValueError("is a target that nothing can meet; check the cell, and its decimals")
@@ -106,6 +113,7 @@ _BY_SORT: dict[str, Parser] = {
     "Vote": _architecture,
     "Flag": yes_or_no,
     "Multiplier": _multiplier,
+    "Count": _count,
     "Level": _level,
     "TargetLevel": _target,
     "RiskReduction": _risk_reduction,
@@ -122,6 +130,7 @@ PARSERS: dict[str, Parser] = {
     "sif": label,
     "group": label,
     "name_confirmed": yes_or_no,
+    "devices_confirmed": yes_or_no,
     # Files have more words for these.
     "on_detection": words(
         {

@@ -26,6 +26,7 @@ from ..table import Table
 from ..wording import has_total_word
 from .channels import find_legs
 from .columns import HARMLESS, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
+from .device_counts import device_doubts
 from .devices import read_devices
 from .fills import fillable
 from .identity import refuse_doubtful_names
@@ -133,11 +134,13 @@ def _typed(table: Table, sorting: Sorting) -> TypedColumns:
     for place in places_of(_holds_no_device(table, sorting)):
         titles[sorting.owners[place]] += (place,)
     of_functions = {"sif": objects(sorting.names), "title_places": titles, **sorting.given}
-    of_functions["doubts"] = objects(repeat((), len(sorting.names)))
     counts = sorting.count(sound)
     of_functions = {name: own[counts > 0] for name, own in of_functions.items()}
     distinct = {name: objects(coded.distinct) for name, coded in words.items()}
-    return TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
+    typed = TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
+    confirmed = set(places_of(table["devices_confirmed"].values.astype(bool)))
+    typed.of_functions["doubts"] = objects(device_doubts(typed, confirmed))
+    return typed
 
 
 def _holds_no_device(table: Table, sorting: Sorting) -> Mask:

@@ -19,11 +19,12 @@ from ..._study.designs import Designs
 from ..._typed.table import TypedColumns
 from ..._units import YEAR
 from ..columnar import reviews
+from ..devices import note_differing_devices
 from ..doubts import weigh
 from ..edits import present_rows
 from ..function import SafetyFunction, function_of
 from ..function_result import FunctionResult
-from ..register import Register, route_of
+from ..register import Register, plants_of, route_of
 from ..verdicts import assess_functions
 from .candidates import Candidates
 from .choices import present_tests, priced
@@ -126,7 +127,8 @@ def _notes(
     by_name = {function.sif: function for function in (*register._as_read, *planned)}
     notes = Notes()
     rows = [rows for rows in map(present_rows, by_name.values()) if rows]
-    list(reviews(TypedColumns.of(rows), notes))
+    list(reviews(typed := TypedColumns.of(rows), notes))
+    note_differing_devices(typed, plants_of(register), notes)
     for weighed in weigh(rows, route):
         weighed.add_to(notes)
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
