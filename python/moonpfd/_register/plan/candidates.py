@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..._arrays.convert import Floats
 from ..._notes import Notes
 from ..._plant.contributions import label
-from ..._plant.model import Channel, Model, Series
+from ..._plant.model import Model, Series
 from ..._plant.parameter import Parameter, plain
 from ..._plant.part import with_values
 from ..._plant.roles import channels_of, tests_of
@@ -25,6 +25,7 @@ from ..edits import present_rows
 from ..function import SafetyFunction, positions_of
 from ..function_result import FunctionResult, requirements
 from .choices import KEPT, Choice, present_tests, priced, retimed
+from .links import Shares
 from .pfh_credit import may_fall, shorter_intervals
 
 #: Past so many combinations for one function, those that another beats on all counts are dropped.
@@ -103,11 +104,9 @@ class Candidates:
         longest = tests.longest_partial if partial == KEPT else partial or 0.0
         return Choice(choice.interval, partial) if longest <= choice.interval else None
 
-    def prepare(
-        self, choices: list[list[Choice]], by_cost: bool, share: Callable[[Channel], float]
-    ) -> None:
+    def prepare(self, choices: list[list[Choice]], by_cost: bool, shares: Shares) -> None:
         """Compute each group's own figures under every choice that it may be given."""
-        groups = priced(self.model, by_cost, share).members
+        groups = priced(self.model, by_cost, shares).members
         try:
             self._figures = list(map(self._of_group, groups, choices))
         except ValueError as error:

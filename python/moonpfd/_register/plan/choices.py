@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from ..._plant.model import Channel, Model, ProofTest
@@ -10,6 +10,7 @@ from ..._plant.parameter import plain
 from ..._plant.part import rebuilt
 from ..._plant.roles import channels_of, tests_of
 from ..retiming import retimed_cells
+from .links import Shares
 
 _Model = TypeVar("_Model", bound=Model)
 
@@ -80,8 +81,8 @@ def _with_interval(test: ProofTest, interval: Any) -> ProofTest:
     return test._with(every=interval, first=interval / hours * first)
 
 
-def priced(model: _Model, by_cost: bool, share: Callable[[Channel], float]) -> _Model:
-    """Give a model in which a test costs its channel's `share` of its own cost, or else of 1."""
+def priced(model: _Model, by_cost: bool, shares: Shares) -> _Model:
+    """Give a model in which a test costs its channel's share of its own cost, or else of 1."""
 
     def change(part: Any) -> dict[str, Any]:
         if not isinstance(part, Channel):
@@ -91,7 +92,7 @@ def priced(model: _Model, by_cost: bool, share: Callable[[Channel], float]) -> _
         def cost(test: ProofTest) -> float:
             if any(test is each for each in replacements):
                 return 0.0
-            return share(part) * (plain(test.cost) if by_cost else 1.0)
+            return shares.of(part, by_cost) * (plain(test.cost) if by_cost else 1.0)
 
         return {"tests": tuple(test._with(cost=cost(test)) for test in part.tests)}
 

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from ..._importer.tags import tag_key
 from ..._notes import Notes
-from ..._plant.model import Channel, Series
+from ..._plant.model import Series
 from ..._plant.roles import channels_of
 from ..._progress import Progress
 from ..function import SafetyFunction
 from ..function_result import bars
 from .candidates import Candidates, Plan, is_as_frequent
 from .choices import KEPT, Choice, PresentTests, present_tests
-from .links import GroupAt, connected, tag_of, tags_in
+from .links import GroupAt, Shares, connected, device_keys, devices_of
 
 #: Past so many combinations for the devices that functions share, they are settled one at a time.
 _MOST_TRIED = 256
@@ -52,6 +51,7 @@ def plan_all(
     functions: Sequence[Candidates],
     left_out: Sequence[SafetyFunction],
     offers: Offers,
+    shares: Shares,
     notes: Notes,
     progress: Progress | None,
 ) -> list[Outcome]:
@@ -59,9 +59,10 @@ def plan_all(
     holders: dict[Hashable, list[GroupAt]] = {}
     for i, own in enumerate(functions):
         for k, group in enumerate(own.model.members):
-            devices = [*tags_in(group), *((i, id(channel)) for channel in channels_of(group))]
+            devices = [*devices_of(group), *((i, id(channel)) for channel in channels_of(group))]
             for device in devices if own.tests[k] else ():
                 holders.setdefault(device, []).append((i, k))
+    holders = _without_certified(holders, functions, left_out, notes)
     elsewhere = _tested_elsewhere(left_out, holders)
     links = [
         _Link(groups, [tests for at in groups for tests in elsewhere.get(at, ())])
@@ -79,10 +80,6 @@ def plan_all(
             *(row for i, k in elsewhere for row in functions[i].rows[k]),
         )
 
-    def share(channel: Channel) -> float:
-        """Count once what a device costs, however many groups have it."""
-        return 1 / len(holders.get(tag_of(channel)) or [channel])
-
     outcomes: dict[int, Outcome] = {}
     alone = ([i] for i in range(len(functions)))
     for tied in connected([*alone, *([i for i, _ in link.groups] for link in links)]):
@@ -90,8 +87,29 @@ def plan_all(
             progress("Planning", len(outcomes), len(functions))
         own_links = [link for i in tied for link in links_of.get(i, ())]
         search = _Search({i: functions[i] for i in tied}, own_links, offers, notes)
-        outcomes |= search.run(share)
+        outcomes |= search.run(shares)
     return [outcomes[i] for i in range(len(functions))]
+
+
+def _without_certified(
+    holders: dict[Hashable, list[GroupAt]],
+    functions: Sequence[Candidates],
+    left_out: Sequence[SafetyFunction],
+    notes: Notes,
+) -> dict[Hashable, list[GroupAt]]:
+    """Leave a device that has a certificate as it is, and so all that must be tested with it."""
+    every = (*(candidates.function for candidates in functions), *left_out)
+    rows = (row for function in every if function._rows for row in function._rows.rows)
+    certified = {key for row in rows if row.lambda_du is None for key in device_keys(row.tag)}
+    with_one = {at for key in certified for at in holders.get(key, ())}
+    if not with_one:
+        return holders
+    tied = (groups for groups in connected(holders.values()) if with_one.intersection(groups))
+    fixed = {at for groups in tied for at in groups}
+    for i, k in fixed:
+        functions[i].tests[k] = None
+        notes.add("device_certified", *functions[i].rows[k])
+    return {device: groups for device, groups in holders.items() if groups[0] not in fixed}
 
 
 def _tested_elsewhere(
@@ -101,9 +119,9 @@ def _tested_elsewhere(
     for function in left_out:
         # Its model is made only if it may have a device in common.
         rows = function._rows.rows if function._rows else ()
-        if any(row.tag and tag_key(row.tag) in holders for row in rows):
+        if any(key in holders for row in rows for key in device_keys(row.tag)):
             for group in function.model.members:
-                for at in (at for tag in tags_in(group) for at in holders.get(tag, ())):
+                for at in (at for tag in devices_of(group) for at in holders.get(tag, ())):
                     found.setdefault(at, []).extend(filter(None, [present_tests(group)]))
     return found
 
@@ -122,13 +140,13 @@ class _Search:
         self.kept: dict[int, tuple[str, str]] = {}
         self._known: dict[Hashable, tuple[float, Plan] | None] = {}
 
-    def run(self, share: Callable[[Channel], float]) -> dict[int, Outcome]:
+    def run(self, shares: Shares) -> dict[int, Outcome]:
         for i, own in self.functions.items():
             if reasons := bars(own.present):
                 self.kept[i] = "no plan", " ".join(reasons)
             elif not own.limits:
                 self.kept[i] = "no target", ""
-        self._prepare(share)
+        self._prepare(shares)
         while True:
             choices = list(map(self._bearable, self.links))
             # Those that nothing can save go first, so that they take no others with them.
@@ -156,12 +174,12 @@ class _Search:
             for each in product(sorted(intervals), sorted(partial, key=lambda p: p or math.inf))
         ]
 
-    def _prepare(self, share: Callable[[Channel], float]) -> None:
+    def _prepare(self, shares: Shares) -> None:
         by_cost = all(self.functions[i].has_costs for i in self._planned())
         possible = list(map(self._present_choices, self.links))
         for i in self._planned():
             options = self._options(i, possible)
-            self.functions[i].prepare([list(filter(None, own)) for own in options], by_cost, share)
+            self.functions[i].prepare([list(filter(None, own)) for own in options], by_cost, shares)
 
     def _bearable(self, link: _Link) -> list[Choice | None]:
         """Give the choices that all of a link's groups can take, or None to leave them alone."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from statistics import fmean
 from typing import TypeAlias, TypeVar
 
-from ..._importer.tags import names_a_device, tag_key
-from ..._plant.model import Channel, Model, Shared
+from ..._importer.tags import devices_in, near_keys
+from ..._plant.model import Channel, Model, Series, Shared
 from ..._plant.part import distinct_parts
 from ..._plant.roles import channels_of
 
@@ -16,17 +19,33 @@ GroupAt: TypeAlias = tuple[int, int]
 _Item = TypeVar("_Item", bound=Hashable)
 
 
-def tag_of(channel: Channel) -> str | None:
-    """Give the key of a channel's tag, if that names one device and not a kind."""
-    return tag_key(channel.name) if channel.name and names_a_device(tag_key(channel.name)) else None
+@lru_cache(maxsize=4096)
+def device_keys(tag: str | None) -> tuple[str, ...]:
+    """Give the devices that a tag names. Near-equal ones are one, which only binds a plan more."""
+    return tuple(near_keys(devices_in(tag)))
 
 
-def tags_in(group: Model) -> set[str]:
+def devices_of(group: Model) -> set[str]:
     """Give the keys of the devices that a group names. What is shared is one, by any name."""
-    shared = (part.name for part in distinct_parts(group) if isinstance(part, Shared))
-    return {tag for each in channels_of(group) if (tag := tag_of(each))} | set(
-        map(tag_key, filter(None, shared))
-    )
+    shared = [part.name for part in distinct_parts(group) if isinstance(part, Shared) and part.name]
+    named = (key for channel in channels_of(group) for key in device_keys(channel.name))
+    return {*named, *near_keys(shared)}
+
+
+class Shares:
+    """How much of a channel's tests are its own, so that a device's tests count once in all."""
+
+    def __init__(self, models: Iterable[Series]) -> None:
+        self._groups, self._channels = Counter[str](), Counter[str]()
+        for group in (group for model in models for group in model.members):
+            keys = [key for channel in channels_of(group) for key in device_keys(channel.name)]
+            self._channels.update(keys)
+            self._groups.update(set(keys))
+
+    def of(self, channel: Channel, by_cost: bool) -> float:
+        """Give a channel's share. The parts of one assembly are one test, but each has its cost."""
+        keys, mentions = device_keys(channel.name), self._groups if by_cost else self._channels
+        return fmean(1 / mentions[key] for key in keys) if keys else 1.0
 
 
 def connected(sets: Iterable[Sequence[_Item]]) -> Iterator[list[_Item]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from ..verdicts import assess_functions
 from .candidates import Candidates
 from .choices import present_tests, priced
 from .joint import Offers, Outcome, plan_all
+from .links import Shares
 from .plans import FunctionPlan, GroupPlan, RegisterPlan
 
 MAX_OFFERS = 50
@@ -47,7 +49,8 @@ def plan_register(
 
     The cost is that of the columns ``test_cost`` and ``partial_cost``, or else the number of
     tests. Every group gets one proof interval, and one partial interval if it has partial tests.
-    A device whose tag stands in several functions gets an interval that all of them can bear.
+    A device whose tag stands in several functions gets an interval that all of them can bear,
+    unless one has a certificate for it.
 
     Parameters
     ----------
@@ -90,14 +93,15 @@ def plan_register(
     candidates = [Candidates(function, result, margin, notes) for function, result in pairs]
     named = {function.sif for function in register.functions}
     left_out = [function for function in register._as_read if function.sif not in named]
-    outcomes = plan_all(candidates, left_out, Offers(offers, partial), notes, progress)
+    shares = Shares(each.model for each in candidates)
+    outcomes = plan_all(candidates, left_out, Offers(offers, partial), shares, notes, progress)
 
     functions = tuple(map(_as_planned, candidates, outcomes))
     planned = replace(
         register, functions=functions, _route=used, notes=_notes(register, functions, used)
     )
     results = assess_functions(planned, functions, used)
-    plans = map(_plan, candidates, outcomes, results)
+    plans = map(_plan, candidates, outcomes, results, repeat(shares))
     return RegisterPlan(tuple(plans), planned, notes.lines())
 
 
@@ -134,9 +138,11 @@ def _notes(
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
 
 
-def _plan(own: Candidates, outcome: Outcome, planned: FunctionResult) -> FunctionPlan:
+def _plan(
+    own: Candidates, outcome: Outcome, planned: FunctionResult, shares: Shares
+) -> FunctionPlan:
     def yearly(model: Series, by_cost: bool) -> float:
-        whole = priced(model, by_cost, lambda _: 1.0)
+        whole = priced(model, by_cost, shares)
         terms = (Designs(term, own.function.mission) for term in whole.members)
         return YEAR * sum(float(designs.compute("cost_rate", {}, 1)) for designs in terms)
 

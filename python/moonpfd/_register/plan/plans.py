@@ -53,7 +53,8 @@ class FunctionPlan(Data):
     present, planned : FunctionResult
         Its assessment under each.
     present_tests, tests : float
-        The tests of devices in a year, partial ones included.
+        The tests of devices in a year, partial ones included. Those of a device that several
+        functions have are shared out among them, so that the functions add up to the plant.
     present_cost, cost : float or None
         What they cost in a year, if every row has its costs.
     groups : tuple of GroupPlan
