@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from .._importer.tags import devices_in
 from .._plant.contributions import architecture, label
 from .._plant.model import Channel, FixedPFD, Model, Series, Shared, Vote
 from .._plant.parameter import plain
@@ -16,6 +17,8 @@ _BLOCK, _TALL, _GAP, _CAPTION = 118, 32, 12, 15
 _MOST_LEGS, _MOST_IN_LEG, _MOST_DEPTH, _LONGEST_NAME = 4, 8, 4, 20
 #: What the page holds, if shrunk a little. A longer series goes on in another line.
 _PAGE = 860
+#: Which leg of its vote a part is in, and how many there are.
+_Leg = tuple[int, int]
 
 
 @dataclass
@@ -62,12 +65,17 @@ def _box(first: str, second: str, style: str = "device") -> Drawing:
     return Drawing(_BLOCK, _TALL, [(0, 0, _shortened(first), second, style)])
 
 
-def _drawn(model: Model, name: str | None, depth: int, style: str = "device") -> Drawing:
+def _drawn(
+    model: Model, name: str | None, depth: int, style: str = "device", leg: _Leg = (0, 1)
+) -> Drawing:
     name = model.name or name
     if isinstance(model, Shared):
         return _drawn(model.member, name, depth, "shared")
-    shared = ", shared" * (style == "shared")
+    shared = ", shared" if style == "shared" else ""
     if isinstance(model, Channel):
+        devices, (number, legs) = devices_in(model.name), leg
+        if len(devices) == legs:
+            name = devices[number]
         return _box(name or "channel", f"{plain(model.rate) / FIT:.4g} FIT{shared}", style)
     if isinstance(model, FixedPFD):
         return _box(name or "certificate", f"certificate{shared}", "certificate")
@@ -75,7 +83,11 @@ def _drawn(model: Model, name: str | None, depth: int, style: str = "device") ->
         return _box(name or label(model), f"{len(model.members)} parts", "more")
     if isinstance(model, Series) or len(model.members) == 1:
         return _in_series(
-            [_drawn(part, name, depth + 1, style) for part in model.members if part != NO_DEVICE]
+            [
+                _drawn(part, name, depth + 1, style, leg)
+                for part in model.members
+                if part != NO_DEVICE
+            ]
         )
     return _vote(model, name, depth, style)
 
@@ -94,7 +106,10 @@ def _in_series(parts: list[Drawing]) -> Drawing:
 
 def _vote(model: Vote, name: str | None, depth: int, style: str) -> Drawing:
     shown = model.members if len(model.members) <= _MOST_LEGS else model.members[: _MOST_LEGS - 1]
-    legs = [_drawn(member, name, depth + 1, style) for member in shown]
+    legs = [
+        _drawn(member, name, depth + 1, style, (number, len(model.members)))
+        for number, member in enumerate(shown)
+    ]
     if rest := len(model.members) - len(shown):
         legs.append(_box(f"and {rest} more", "", "more"))
     right = max(leg.width for leg in legs) + 2 * _GAP
