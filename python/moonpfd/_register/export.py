@@ -35,7 +35,7 @@ from .._importer.source import Source
 from .._progress import Progress
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
-from .register import Register
+from .register import Register, require_register
 from .verdicts import functions_of
 from .write_back import present_cells
 
@@ -85,6 +85,7 @@ def write_results(
     ...     "group_pfd_avg" in path.read_text(encoding="utf-8")
     True
     """
+    require_register(register)
     check_output(path, register._source.path)
     save_results(path, register, functions_of(register, results), results, progress)
 

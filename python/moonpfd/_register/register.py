@@ -193,8 +193,18 @@ def review_devices(
             weighed.add_to(notes)
 
 
+def require_register(given: object) -> None:
+    """Refuse anything else, such as the path of a file that has yet to be read."""
+    if not isinstance(given, Register):
+        raise TypeError(
+            f"register is of type {type(given).__name__}; it must be a Register, which "
+            "read_register makes of a path or a table"
+        )
+
+
 def route_of(register: Register, route: str | None) -> str | None:
     """Give the architectural constraints that apply to a register, if any do."""
+    require_register(register)
     if route is not None:
         return choose("route", route, ROUTES)
     # High demand counts as a column for verification, however it came about.

@@ -24,7 +24,7 @@ from .._progress import Progress
 from .._register.chance import chance_basis, chance_in_words
 from .._register.function import SafetyFunction
 from .._register.function_result import FunctionResult, requirements, targets_in_words
-from .._register.register import Register
+from .._register.register import Register, require_register
 from .._register.verdicts import functions_of
 from .._text import printable, time_in_words, whole_or_short
 from .._units import YEAR
@@ -69,6 +69,7 @@ def write_report(
     ...     "not a certified tool" in path.read_text(encoding="utf-8")
     True
     """
+    require_register(register)
     check_report(path, register._source.path)
     functions = functions_of(register, results)
     if follow_up is not None and tuple(functions) != follow_up.register.functions:
