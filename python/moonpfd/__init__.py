@@ -18,6 +18,7 @@ __all__ = [
     "Channel",
     "Contribution",
     "ConvergenceError",
+    "Demand",
     "Design",
     "DeviceFollowUp",
     "Estimate",
@@ -31,16 +32,21 @@ __all__ = [
     "GroupResult",
     "InputError",
     "KindFollowUp",
+    "Model",
     "ModelWarning",
     "NoPlanError",
     "Note",
+    "OnError",
     "Parameter",
     "Plan",
     "Problem",
+    "Progress",
     "ProofTest",
+    "Quantity",
     "Records",
     "Register",
     "RegisterPlan",
+    "Route",
     "SafetyFunction",
     "Schedule",
     "Series",
@@ -111,15 +117,16 @@ _MODULES = {
     "_plant.assessment": "Assessment assess",
     "_plant.contributions": "Contribution",
     "_plant.from_data": "model_schema model_from_dict",
-    "_plant.model": "ProofTest Channel FixedPFD Shared Vote Series",
+    "_plant.model": "Model ProofTest Channel FixedPFD Shared Vote Series",
     "_plant.parameter": "Parameter",
-    "_plant.verification": "Verification verify",
+    "_plant.verification": "Demand OnError Route Verification verify",
     "_plots.bounds": "plot_estimate",
     "_plots.curves": "plot_pfd plot_schedules",
     "_plots.heat_map": "plot_sweep",
     "_plots.kinds": "plot_follow_up",
     "_plots.rankings": "plot_contributions plot_register",
     "_plots.studies": "plot_tornado plot_uncertainty plot_front",
+    "_progress": "Progress",
     "_register.examples": "example_path",
     "_register.export": "write_results",
     "_register.function": "SafetyFunction",
@@ -131,7 +138,7 @@ _MODULES = {
     "_register.summary_table": "assess_table",
     "_register.typed_table": "verify_table",
     "_register.verdicts": "assess_register",
-    "_study.study": "Design Study",
+    "_study.study": "Design Quantity Study",
     "_problems": "Problem InputError",
     "_units": "HOUR DAY WEEK MONTH YEAR FIT",
     "_vote.formulas": (
@@ -174,9 +181,9 @@ if TYPE_CHECKING:
     from ._plant.assessment import Assessment, assess
     from ._plant.contributions import Contribution
     from ._plant.from_data import model_from_dict, model_schema
-    from ._plant.model import Channel, FixedPFD, ProofTest, Series, Shared, Vote
+    from ._plant.model import Channel, FixedPFD, Model, ProofTest, Series, Shared, Vote
     from ._plant.parameter import Parameter
-    from ._plant.verification import Verification, verify
+    from ._plant.verification import Demand, OnError, Route, Verification, verify
     from ._plots.bounds import plot_estimate
     from ._plots.curves import plot_pfd, plot_schedules
     from ._plots.heat_map import plot_sweep
@@ -184,6 +191,7 @@ if TYPE_CHECKING:
     from ._plots.rankings import plot_contributions, plot_register
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._problems import InputError, Problem
+    from ._progress import Progress
     from ._register.examples import example_path
     from ._register.export import write_results
     from ._register.function import SafetyFunction
@@ -195,7 +203,7 @@ if TYPE_CHECKING:
     from ._register.typed_table import verify_table
     from ._register.verdicts import assess_register
     from ._report.document import write_report
-    from ._study.study import Design, Study
+    from ._study.study import Design, Quantity, Study
     from ._units import DAY, FIT, HOUR, MONTH, WEEK, YEAR
     from ._vote.formulas import (
         availability,
