@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use super::arrays::Operand;
 use super::detached;
 use super::model::Node;
-use super::verdict::{coded, has_long_run};
+use super::notes::{coded, has_long_run};
 use crate::batch::elementwise::Elementwise;
 use crate::parallel::Watch;
 use crate::plant::register::findings::Coded;

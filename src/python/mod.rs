@@ -5,6 +5,7 @@ mod assessment;
 mod columns;
 mod fields;
 mod model;
+mod notes;
 mod planning;
 mod register;
 mod retiming;

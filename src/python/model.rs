@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyList};
 
-use super::verdict::coded;
+use super::notes::coded;
 use crate::plant::model::tree::Kind;
 use crate::plant::register::findings::Coded;
 use crate::plant::verdict::architecture::percent;

@@ -7,6 +7,7 @@ use pyo3::types::PyTuple;
 
 use super::detached_for;
 use super::model::Node;
+use super::notes::{coded, has_long_run};
 use crate::parallel::{self, Watch};
 use crate::plant::register::findings::Coded;
 use crate::plant::verdict::assumptions::PairedParts;
@@ -44,18 +45,6 @@ impl FromPyObject<'_, '_> for Targets {
         let (sil, rrf, pfd, pfh, demand) = object.extract()?;
         Ok(Self { sil, rrf, pfd, pfh, demand })
     }
-}
-
-/// The notes on a model. They advise the long run only if it has one.
-pub fn coded(assumptions: Vec<Assumption>, has_long_run: impl Fn() -> bool) -> Vec<Coded> {
-    let code_of = |assumption: &Assumption| match assumption {
-        Assumption::DowntimeLeftOut(_) if has_long_run() => "long_run_counts_downtime",
-        _ => assumption.code(),
-    };
-    assumptions
-        .into_iter()
-        .map(|assumption| (code_of(&assumption), assumption.into_names()))
-        .collect()
 }
 
 impl<'py> IntoPyObject<'py> for PairedParts {
@@ -116,10 +105,6 @@ impl Verdict {
             assumptions: coded(verdict.assumptions, has_long_run),
         }
     }
-}
-
-pub fn has_long_run(mission: &plant::Mission<'_>) -> bool {
-    mission.model.watched_over(None, mission.watch.fork()).is_ok()
 }
 
 /// What came of a function: its result, or why there is none.
