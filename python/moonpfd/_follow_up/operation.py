@@ -122,6 +122,11 @@ class Operation:
         decisive = (each for each in found if each.is_decisive)
         return [each._replace(function=int(positions[each.function])) for each in decisive]
 
+    def in_doubt(self, intervals: Intervals, functions: Mask) -> Mask:
+        """Tell which of some functions have such a doubt."""
+        positions = [each.function for each in self.decisive_doubts(intervals, functions)]
+        return np.isin(np.arange(len(functions)), positions)
+
     def strain(self, pfd_avg: Floats, pfh: Floats, owners: Places | slice = slice(None)) -> Floats:
         """Give the highest ratio of a figure to its limit."""
         scales = self._scales[owners]

@@ -105,7 +105,8 @@ class Standing:
         may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg)
         may_wait &= ~self._on_time.misses & ~self._is_open
         self._ends_of_life = last_days_of_life(operation, practice)
-        self._last_days = last_days(operation, practice, may_wait, figures.misses, progress)
+        is_past = figures.misses | operation.in_doubt(practice.on(days), may_wait)
+        self._last_days = last_days(operation, practice, may_wait, is_past, progress)
         # What can wait longer has been tried with lesser delays on its last day.
         found = with_caution(
             operation, practice, days, figures, wanted & ~(self._last_days > today)

@@ -60,10 +60,8 @@ def last_days(
                 "Finding the last days", int((functions & ~wanted).sum()), int(functions.sum())
             )
         figures = judge(operation, practice, days, wanted).figures
-        misses = figures.misses | np.isnan(figures.pfd_avg)
-        for weighed in operation.decisive_doubts(practice.on(days), wanted):
-            misses[weighed.function] = True
-        return figures.strain, misses
+        is_unknown = np.isnan(figures.pfd_avg) | operation.in_doubt(practice.on(days), wanted)
+        return figures.strain, figures.misses | is_unknown
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))
