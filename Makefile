@@ -13,6 +13,7 @@ demo: build
 	$(BIN)/python examples/case_study.py
 	$(BIN)/python examples/million_policies.py
 	$(BIN)/python examples/real_function.py
+	$(BIN)/python examples/platform_table.py
 	$(BIN)/python examples/verification_report.py
 
 # The release build keeps only one core busy, so the Rust checks run beside it.

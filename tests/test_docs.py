@@ -92,6 +92,7 @@ def test_the_checks_that_an_assessor_is_told_to_repeat_exist():
     [
         ("case_study", "4.827, 7.877, 10.147"),
         ("million_policies", "SIL 4"),
+        ("platform_table", "row 0, column 'lambda_du'"),
         ("real_function", "cheapest plan"),
         ("verification_report", "demo-report.html"),
     ],
