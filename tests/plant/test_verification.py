@@ -4,6 +4,7 @@ import csv
 from itertools import product
 
 import mpmath as mp
+import numpy as np
 import pytest
 from support import ROOT, assert_close
 
@@ -199,3 +200,50 @@ def test_every_kind_of_target_and_the_mission():
         verify(model, target=5)
     assert [verify(device(), mission).by_probability for mission in (None, 876)] == [3, 4]
     assert verify(Series(device(), FixedPFD(0)), demand="high").sil is None
+
+
+def test_many_models_are_verified_as_each_is_alone():
+    rates, missions, targets = [1e-7, 2e-6, 3e-5], [None, YEAR, 20 * YEAR], [None, 2, 2]
+    models = [Channel(rate, [ProofTest(YEAR)], capability=3) for rate in rates]
+    found = verify(models, missions, target=targets, threads=2)
+    alone = [
+        verify(*case, target=sil) for *case, sil in zip(models, missions, targets, strict=True)
+    ]
+    assert [each.to_dict() for each in found] == [each.to_dict() for each in alone]
+    assert [each.meets_target for each in found] == [None, True, False]
+    hazards = np.array(rates) * YEAR
+    assert_close([each.pfd_avg for each in found], 1 + np.expm1(-hazards) / hazards, 1e-9)
+    assert_close([each.pfh for each in found], rates, 1e-9)
+    for one_for_all in (2, np.int64(2), np.array([2, 2, 2])):
+        assert verify(iter(models), YEAR, target=one_for_all) == verify(
+            models, YEAR, target=[2] * 3
+        )
+    assert verify([]) == []
+    assert verify(FixedPFD(1e-4)).pfh is None
+    with pytest.raises(ValueError, match="2 values for 3 models"):
+        verify(models, target=[1, 2])
+
+
+def test_a_model_that_is_refused_is_raised_or_marked():
+    sound, endless = (Channel(1e-7, [ProofTest(YEAR, coverage)]) for coverage in (1, 0.9))
+    with pytest.raises(ValueError, match=r"model\[1\]: .*no long run"):
+        verify([sound, endless])
+    first, *marked = verify([sound, endless, sound], target=[1, 1, 5], on_error="mark")
+    assert first == verify(sound, target=1)
+    for each, cause in zip(marked, ("no long run", "target is 5"), strict=True):
+        assert (each.sil, each.meets_target, each.pfd_avg, each.complete) == (
+            None,
+            None,
+            None,
+            False,
+        )
+        assert cause in each.error
+    assert verify(endless, on_error="mark") == marked[0]
+
+
+def test_a_timeout_stops_many_models():
+    tests = [[ProofTest(every * 1.0001)] for every in (701, 8761, 9001)]
+    slow = Series(*(Channel(1e-6, each, mrt=8) for each in tests))
+    for models, seconds in ((slow, 0), ([slow] * 100_000, 0.5)):
+        with pytest.raises(TimeoutError):
+            verify(models, timeout=seconds, on_error="mark")

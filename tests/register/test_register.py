@@ -429,3 +429,15 @@ def test_a_function_is_bit_identical_alone_and_among_others(tmp_path):
 
 def test_a_line_of_megabytes_is_refused(tmp_path):
     assert "1 MB" in problems(save_text(tmp_path, f"{SIMPLE}\n{'a,' * 10**6}"))[0].message
+
+
+def test_a_path_is_no_register():
+    path = moonpfd.example_path("register.csv")
+    for call in (
+        lambda: moonpfd.assess_register(path),
+        lambda: moonpfd.plan_register(str(path), [8760]),
+        lambda: moonpfd.write_results("results.csv", path, []),
+        lambda: moonpfd.write_report("report.html", path, []),
+    ):
+        with pytest.raises(TypeError, match="must be a Register, which read_register makes"):
+            call()
