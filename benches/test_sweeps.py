@@ -54,7 +54,7 @@ def test_memory(in_fresh_process, figure):
 @pytest.mark.filterwarnings("default")
 def test_a_billion_points(timed, figure):
     cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
     with cluster, distributed.Client(cluster) as client:
         grid = moonpfd.sweep(

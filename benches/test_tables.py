@@ -66,7 +66,7 @@ def test_command(timed, figure, in_fresh_process, tmp_path, functions):
 def test_partitions_on_a_cluster(timed, path):
     frame = numeric_frame(path)
     cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )
     with cluster, distributed.Client(cluster):
         # The shuffle puts all the rows of a function in one partition.

@@ -135,7 +135,11 @@ def test_on_a_cluster_that_loses_a_worker():
     grid = GRID | {"architecture": "2oo3", "rate": np.geomspace(1e-7, 1e-3, 1600)}
     expected = sweep(**grid).to_numpy()
     cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, processes=True
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        processes=True,
     )
     with cluster, distributed.Client(cluster) as client:
         lazy = sweep(**grid, chunks={"rate": 100})
