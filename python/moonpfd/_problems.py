@@ -103,7 +103,7 @@ def gathered(problems: Iterable[Problem]) -> Iterator[str]:
         rows = spans({problem.row or 0 for problem in others})
         cells = (_CELL.match(each.message) for each in others if each.message != first.message)
         named = listed(dict.fromkeys(cell[0] for cell in cells if cell))
-        yield printable(f"{first}. Likewise in {rows}" + f": {named}" * bool(named))
+        yield printable(f"{first}. Likewise in {rows}" + (f": {named}" if named else ""))
 
 
 def unreadable(
@@ -132,7 +132,8 @@ def merged_hints(pieces: Iterable[str]) -> list[str]:
                 key = json.JSONDecoder().raw_decode(lines[0])[0]
                 tables.setdefault(first, {}).setdefault(key, lines)
     for title, keyed in sorted(tables.items(), key=lambda table: not table[0]):
-        merged += [title] * bool(title)
+        if title:
+            merged.append(title)
         merged += (line for lines in list(keyed.values())[:_MOST_OF_A_KIND] for line in lines)
         if len(keyed) > _MOST_OF_A_KIND:
             merged.append(f"# and {len(keyed) - _MOST_OF_A_KIND:,} more like these")

@@ -43,7 +43,9 @@ def with_bypass(
 def hours_a_year(usual: Floats, bypassed: Floats, limits: Floats) -> float:
     """Give the time in bypass for which the year's mean of each figure meets its limit."""
     hours = YEAR
-    for own, worse, limit in zip(usual.tolist(), bypassed.tolist(), limits.tolist(), strict=True):
+    for in_service, worse, limit in zip(
+        usual.tolist(), bypassed.tolist(), limits.tolist(), strict=True
+    ):
         if not math.isnan(limit) and not meets(worse, limit):
-            hours = min(hours, YEAR * (limit - own) / (worse - own))
+            hours = min(hours, YEAR * (limit - in_service) / (worse - in_service))
     return hours

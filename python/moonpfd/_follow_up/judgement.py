@@ -14,11 +14,11 @@ import numpy as np
 
 from .._arrays.convert import Floats
 from .._formats.coded import Mask
-from .operation import Figures, Operation
+from .operation import OperatedFigures, Operation
 from .practice import Intervals, Practice
 
 #: Lets a whole number of periods be found in spite of rounding.
-_ROUNDING = 1e-9
+_PERIOD_TOLERANCE = 1e-9
 #: Lesser delays are taken from a ladder with this ratio, so many rungs under the present one.
 _RUNG = 1.03
 _NEAR_RUNGS = range(8)
@@ -29,7 +29,7 @@ class Judged(NamedTuple):
     """The intervals that each function goes by, and its figures with them."""
 
     intervals: Intervals
-    figures: Figures
+    figures: OperatedFigures
     #: Whether these are not the ones on record, with which it would meet its targets.
     is_by_caution: Mask
 
@@ -41,7 +41,11 @@ def judge(operation: Operation, practice: Practice, days: Floats, functions: Mas
 
 
 def with_caution(
-    operation: Operation, practice: Practice, days: Floats, figures: Figures, functions: Mask
+    operation: Operation,
+    practice: Practice,
+    days: Floats,
+    figures: OperatedFigures,
+    functions: Mask,
 ) -> Judged:
     """Try some functions with lesser delays, given the `figures` for the intervals on record."""
     intervals = practice.on(days)
@@ -119,7 +123,7 @@ def _lesser_delays(
     def bounded(full: Floats, partial: Floats) -> Intervals:
         # What differs from the late intervals only by rounding is no trial.
         full, partial = (
-            np.where(own < before * (1 - _ROUNDING), np.maximum(own, least), before)
+            np.where(own < before * (1 - _PERIOD_TOLERANCE), np.maximum(own, least), before)
             for own, least, before in (
                 (full, planned.full, late.full),
                 (partial, planned.partial, late.partial),
@@ -128,10 +132,10 @@ def _lesser_delays(
         return late._replace(full=full, partial=np.minimum(partial, full))
 
     def multiple(periods: Floats, step: Floats) -> Floats:
-        return np.asarray(step * np.floor(periods / step + _ROUNDING))
+        return np.asarray(step * np.floor(periods / step + _PERIOD_TOLERANCE))
 
     def dividing(whole: Floats, periods: Floats) -> Floats:
-        return whole / np.ceil(whole / periods - _ROUNDING)
+        return whole / np.ceil(whole / periods - _PERIOD_TOLERANCE)
 
     shortest = of_vote(np.fmin, np.fmin(late.full, late.partial))
     longest = of_vote(np.fmax, late.full)

@@ -20,7 +20,7 @@ from .equipment import Equipment
 from .practice import Intervals
 
 
-class Figures(NamedTuple):
+class OperatedFigures(NamedTuple):
     """For each function, or NaN where it was not asked for or the engine refused it."""
 
     pfd_avg: Floats
@@ -30,10 +30,10 @@ class Figures(NamedTuple):
     #: The highest ratio of a figure to its limit, or the figure itself where there is none.
     strain: Floats
 
-    def where(self, functions: Mask, others: Figures) -> Figures:
+    def where(self, functions: Mask, others: OperatedFigures) -> OperatedFigures:
         """Give these with some functions from the others."""
         pairs = zip(self, others, strict=True)
-        return Figures._make(np.where(functions, b, a) for a, b in pairs)
+        return OperatedFigures._make(np.where(functions, b, a) for a, b in pairs)
 
 
 def summarized(
@@ -102,14 +102,16 @@ class Operation:
         of_functions = self.planned.of_functions | {"mission": missions}
         return replace(self.planned, of_rows=of_rows, of_functions=of_functions)
 
-    def figures(self, intervals: Intervals, functions: Mask, route: str | None = None) -> Figures:
+    def figures(
+        self, intervals: Intervals, functions: Mask, route: str | None = None
+    ) -> OperatedFigures:
         """Judge some of the functions."""
         found = np.full((4, len(functions)), np.nan)
         if functions.any():
             typed = self.retimed(intervals).take(np.flatnonzero(functions))
             found[:, functions] = summarized(typed, route, self.threads, "pfd_avg", "pfh", "sil")
         misses, pfd_avg, pfh, sil = found
-        return Figures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
+        return OperatedFigures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
 
     def decisive_doubts(
         self, intervals: Intervals, functions: Mask, route: str | None = None

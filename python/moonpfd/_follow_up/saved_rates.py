@@ -14,7 +14,7 @@ from .outcomes import KindFollowUp
 
 _STATEMENT = re.compile(r"(?:^|; )follow-up: \S+ FIT x .*", re.DOTALL)
 #: A spreadsheet may have saved all three figures as it shows them, with three digits.
-_ROUNDING = 0.02
+_SHOWN_DIGITS_TOLERANCE = 0.02
 
 
 def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[FunctionRows]:
@@ -26,7 +26,7 @@ def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[
         if row.lambda_du is None or (before is None and factor is None):
             return row
         if None in (before, factor) or not math.isclose(
-            row.lambda_du, (before or 0.0) * (factor or 0.0), rel_tol=_ROUNDING
+            row.lambda_du, (before or 0.0) * (factor or 0.0), rel_tol=_SHOWN_DIGITS_TOLERANCE
         ):
             message = (
                 "is not lambda_du_before_follow_up times follow_up_factor; if it is a new design "

@@ -23,7 +23,7 @@ from .bypass import hours_a_year, with_bypass
 from .caveats import caveats
 from .equipment import Device, Equipment
 from .judgement import Judged, judge, with_caution
-from .operation import Figures, Operation, summarized
+from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
 from .practice import practice_of
 from .waiting import HORIZON, last_days, last_days_of_life
@@ -72,7 +72,7 @@ class Standing:
         misses, pfd, pfh, sil, *self._barriers = summarized(
             operation.planned, route, threads, *names
         )
-        self._on_time = Figures(pfd, pfh, sil, misses == 1, operation.strain(pfd, pfh))
+        self._on_time = OperatedFigures(pfd, pfh, sil, misses == 1, operation.strain(pfd, pfh))
         #: The functions that are past the engine's limits even with their planned intervals.
         self.refused: Mask = wanted & np.isnan(self._designed[0] + pfd)
         wanted = wanted & ~self.refused
@@ -88,7 +88,7 @@ class Standing:
         is_worse = self._late.misses & ~self._on_time.misses
         is_worse |= self._late.strain >= self._on_time.strain
         # Neither figure is ever better than with the planned intervals.
-        self._operated = Figures._make(map(np.fmax, self._on_time, self._late))
+        self._operated = OperatedFigures._make(map(np.fmax, self._on_time, self._late))
         used = planned.where(is_worse[equipment.owners], found.intervals)
         for weighed in operation.decisive_doubts(used, wanted, route):
             self._is_open[weighed.function] = True

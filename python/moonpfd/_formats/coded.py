@@ -56,8 +56,8 @@ class Coded:
     def __init__(self, cells: Sequence[Any], codes: Places | None = None) -> None:
         """Take a cell for each row or, with `codes`, the cells that they stand for."""
         index = new_index()
-        own = encoded(cells, index)
-        self.codes: Places = own if codes is None else own[codes]
+        of_cells = encoded(cells, index)
+        self.codes: Places = of_cells if codes is None else of_cells[codes]
         self.distinct: list[Any] = list(index)
 
     @classmethod

@@ -99,7 +99,7 @@ def _column(name: Any, series: Any) -> Coded:
     # Arrow's own way to drop nulls keeps those among a dictionary's values.
     given = series if is_given.all() else series.filter(~is_null)
     if series.dtype.is_float():
-        numbers, own = np.unique(given.to_numpy(), return_inverse=True)
+        numbers, positions = np.unique(given.to_numpy(), return_inverse=True)
         # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
         cells = (numbers if numbers.itemsize == 8 else numbers.astype(str)).astype(float).tolist()
         cells[-1:] = map(_cell, cells[-1:])  # NaN sorts last.
@@ -110,9 +110,9 @@ def _column(name: Any, series: Any) -> Coded:
         is_plain = len(kinds) == 1 and not kinds & {list, dict, set, np.ndarray}
         coded = Coded(values if is_plain else list(map(_cell, values)))
         coded = coded if kinds == {str} or not is_plain else coded.changed(_cell)
-        cells, own = coded.distinct, coded.codes
+        cells, positions = coded.distinct, coded.codes
     codes = np.ones(len(series) + 1, np.intp)
-    codes[0], codes[1:][is_given] = 0, own + 2
+    codes[0], codes[1:][is_given] = 0, positions + 2
     # The header may equal a cell, but it is cut off before that matters.
     return Coded.as_given([_cell(name), None, *cells], codes)
 

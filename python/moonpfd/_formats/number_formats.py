@@ -135,10 +135,10 @@ def shown(code: str, value: float) -> str:
         if sign in "0#?":
             # The first slot takes all digits that the others have no room for.
             slots -= 1
-            own = max(len(digits) - slots, 0)
-            pieces.append(digits[:own])
-            digits = digits[own:]
+            overflow = max(len(digits) - slots, 0)
+            pieces.append(digits[:overflow])
+            digits = digits[overflow:]
         elif sign in (_TEXT, _GENERAL):
             pieces.append(next(parts) if sign == _TEXT else general.lstrip("-"))
-    pieces.append("." * ("." in signs) + decimals)
-    return "-" * (value < 0) + "".join([*pieces, *parts])
+    pieces.append(f".{decimals}" if "." in signs else decimals)
+    return ("-" if value < 0 else "") + "".join([*pieces, *parts])

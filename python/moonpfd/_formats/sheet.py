@@ -37,11 +37,11 @@ class Sheet(Sequence[Row]):
                 index = new_index()
                 columns.append((index, [encoded([None] * len(numbers), index).astype(np.int32)]))
             cells += [(None,) * len(some)] * (len(columns) - len(cells))
-            for (index, codes), own in zip(columns, cells, strict=True):
+            for (index, codes), of_column in zip(columns, cells, strict=True):
                 # Half as wide a code will do for any table, and saves a large one 100 MB.
-                codes.append(encoded(own, index).astype(np.int32))
+                codes.append(encoded(of_column, index).astype(np.int32))
             numbers += [number for number, _ in some]
-            lengths += [len(own) for _, own in some]
+            lengths += [len(of_row) for _, of_row in some]
         coded = [Coded.as_given(list(index), np.concatenate(codes)) for index, codes in columns]
         return cls(np.array(numbers, np.intp), np.array(lengths, np.intp), coded)
 

@@ -203,8 +203,10 @@ class Workbook:
                     raise unreadable(
                         self._file, "has too many merged cells; unmerge them", code="too_large"
                     )
-                self.marks["hidden"] += [number] * is_hidden
-                self.marks["struck"] += [number] * is_struck
+                if is_hidden:
+                    self.marks["hidden"].append(number)
+                if is_struck:
+                    self.marks["struck"].append(number)
                 if self._may_be_stale and any(None not in (c.formula, c.text) for c in raw):
                     self.marks["stale"].append(number)
                 yield number, cells

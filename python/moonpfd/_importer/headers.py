@@ -142,12 +142,16 @@ class Vocabulary:
             return None
         if (name := self.own_name(header)) is None:
             return _recognise(header, self._known)
-        own, bracketed = self.own[name], _REMARK.fullmatch(tidy(header))
-        if own.unit:
-            return own
+        heading, bracketed = self.own[name], _REMARK.fullmatch(tidy(header))
+        if heading.unit:
+            return heading
         if bracketed:
-            own = _recognise(f"{own.column.name} ({bracketed[2]})", self._known) or own
-        return own if own.unit or own.unknown_unit else _with_unit_in(stem_of(header), own.column)
+            heading = _recognise(f"{heading.column.name} ({bracketed[2]})", self._known) or heading
+        return (
+            heading
+            if heading.unit or heading.unknown_unit
+            else _with_unit_in(stem_of(header), heading.column)
+        )
 
     def found_in(self, cells: Iterable[object]) -> set[Column]:
         """Give the columns that a row's cells name."""
@@ -168,7 +172,7 @@ def _with_unit_in(header: str, column: Column) -> Heading:
     words = re.sub(r"[_,:]|(?=[/%])(?<=[^\d ])", " ", header).split()
     for start in range(len(words)):
         # A lone letter is a unit only at the end, and "a" may be a name there.
-        for rest in (" ".join(words[start:]), words[start] * (len(words[start]) > 2)):
+        for rest in (" ".join(words[start:]), words[start] if len(words[start]) > 2 else ""):
             if rest != "a" and (unit := quantity.unit(rest)):
                 is_inverse = start and words[start - 1] in ("per", "pro", "a", "each")
                 return Heading(column, unknown_unit=header) if is_inverse else Heading(column, unit)

@@ -41,9 +41,9 @@ def first_row_of_words(rows: Iterable[Row]) -> int:
     """Give the number of the row that heads columns which are known by their letters alone."""
     early = list(islice((row for row in rows if not is_empty(row[1])), HEADER_WITHIN))
     texts = [(number, {label(cell) for cell in cells} - {""}) for number, cells in early]
-    most = max((len(own) for _, own in texts), default=0)
-    number, own = next(((n, own) for n, own in texts if 2 * len(own) > most), (0, set()))
-    return 0 if most < 2 or any(text[0].isdigit() for text in own) else number
+    most = max((len(words) for _, words in texts), default=0)
+    number, words = next(((n, words) for n, words in texts if 2 * len(words) > most), (0, set()))
+    return 0 if most < 2 or any(text[0].isdigit() for text in words) else number
 
 
 def _columns_in(cells: list[Cell], vocabulary: Vocabulary) -> set[Column]:
@@ -204,18 +204,23 @@ class Layout:
         only_carried = set()
         for (number, _), lower in zip(lines[1:], texts[1:], strict=True):
             carried, kind = "", None
-            for i, (upper, own) in enumerate(zip(list(header), lower, strict=True)):
-                heading = self._vocabulary.recognise(own)
+            for i, (upper, below) in enumerate(zip(list(header), lower, strict=True)):
+                heading = self._vocabulary.recognise(below)
                 quantity = heading and heading.column.quantity
                 if upper:
-                    carried, kind = upper if own and own != upper else "", quantity
-                if heading and own != upper:
+                    carried, kind = upper if below and below != upper else "", quantity
+                if heading and below != upper:
                     blocks[i] = carried
                     only_carried |= set() if upper else {i}
-                header[i] = self._joined(upper, own)
+                header[i] = self._joined(upper, below)
                 # A merged cell that was saved as CSV is left in its first column alone.
-                if carried and not upper and own and (guess := self._joined(carried, own)) != own:
-                    is_name = guess.endswith(own) and self._vocabulary.recognise(guess)
+                if (
+                    carried
+                    and not upper
+                    and below
+                    and (guess := self._joined(carried, below)) != below
+                ):
+                    is_name = guess.endswith(below) and self._vocabulary.recognise(guess)
                     if is_name or (quantity and quantity is kind):
                         header[i] = guess
                         self._notes.add("upper_header", number, about=guess)
@@ -263,7 +268,8 @@ class Layout:
         for text in header:
             free = (i for i, known in enumerate(self.header) if known == text and i not in places)
             places.append(next(free, len(self.header)))
-            self.header += [text] * (places[-1] == len(self.header))
+            if places[-1] == len(self.header):
+                self.header.append(text)
         self.breaks.add(len(self.rows))
         for row, cells in rows:
             moved: list[Cell] = [None] * len(self.header)

@@ -22,7 +22,7 @@ def quoted(text: str) -> str:
 
 
 def _entry(table: str, key: str, value: str, remark: str) -> str:
-    return f"[{table}]\n{quoted(key)} = {value}" + f"  # {remark}" * bool(remark)
+    return f"[{table}]\n{quoted(key)} = {value}" + (f"  # {remark}" if remark else "")
 
 
 def as_column(header: str, name: str, remark: str = "", **more: str) -> str:
@@ -49,4 +49,5 @@ def row_ignored(text: str) -> str:
 def filled(name: str, value: str = UNKNOWN, **where: str) -> str:
     """Fill the blank cells of a column."""
     pairs = ", ".join(f"{key} = {quoted(text)}" for key, text in where.items())
-    return "[[fill]]\n" + f"where = {{ {pairs} }}\n" * bool(where) + f"{name} = {quoted(value)}"
+    condition = f"where = {{ {pairs} }}\n" if where else ""
+    return f"[[fill]]\n{condition}{name} = {quoted(value)}"

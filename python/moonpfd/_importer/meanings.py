@@ -76,7 +76,8 @@ class Meanings:
     def _identify(self, position: int) -> None:
         header = self._header[position]
         if (heading := self._vocabulary.recognise(header)) is None:
-            self.unknown += [position] * (not self._vocabulary.ignores(header))
+            if not self._vocabulary.ignores(header):
+                self.unknown.append(position)
         # A header such as "Type" may head anything.
         elif heading.column.tentative and not (
             self.is_own(position) or self._can_read(position, heading)

@@ -142,9 +142,9 @@ def _of_its_words(
 
     bare = name.strip("()[]-. ")
     if bare in DITTO_WORDS or _AS_ABOVE.fullmatch(bare) or _CONTINUED.fullmatch(bare):
-        return Doubt(i, "seems to stand for the name above; write that name", (i - 1,) * bool(i))
+        return Doubt(i, "seems to stand for the name above; write that name", (i - 1,) if i else ())
     if _NOTE.match(name):
-        return Doubt(i, "seems to be a note, and no name; move it", (i - 1,) * bool(i))
+        return Doubt(i, "seems to be a note, and no name; move it", (i - 1,) if i else ())
     if _FOR_SEVERAL.fullmatch(bare):
         return Doubt(i, "seems to stand for several; give each of them its own row")
     parts = _LISTING.split(name)

@@ -274,7 +274,7 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
     if not tables:
         hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
         hidden += f"({option('sheet')})"
-        raise _no_header(file, request.vocabulary, hidden * bool(book.hidden))
+        raise _no_header(file, request.vocabulary, hidden if book.hidden else "")
     if len(tables) > 1:
         message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
         raise unreadable(file, message, mapping=mapping_hints.sheet(tables[0]), code="ambiguous")

@@ -57,12 +57,14 @@ class Remark(NamedTuple):
 def remarks_of(table: Table, passed_over: Mask, read: Collection[str] = ()) -> list[Remark]:
     """Give what stands above the header, and in some rows but for the columns that are `read`."""
     remarks = [
-        Remark(row or None, " ".join(own), own[0]) for row, own in table.source.titles if own
+        Remark(row or None, " ".join(texts), texts[0])
+        for row, texts in table.source.titles
+        if texts
     ]
     for place in places_of(passed_over):
         taken = {label(table.cells(name)[place]) for name in read if table[name].given[place]}
-        if own := [text for text in table.all_texts(place) if text not in taken]:
-            remarks.append(Remark(int(table.numbers[place]), " ".join(own), own[0], place))
+        if unread := [text for text in table.all_texts(place) if text not in taken]:
+            remarks.append(Remark(int(table.numbers[place]), " ".join(unread), unread[0], place))
     return remarks
 
 
@@ -172,8 +174,8 @@ def _belongs_to_another(table: Table, header: str, quantity: Quantity) -> bool:
     """Tell whether a column of units stands just after another column of such figures."""
     headers = table.source.header
     before = table.meanings.headings.get(headers.index(header) - 1) if header in headers else None
-    own = before and before.column.quantity
-    return bool(before and (own is quantity or (own in TIMES and quantity is DURATION)))
+    of_before = before and before.column.quantity
+    return bool(before and (of_before is quantity or (of_before in TIMES and quantity is DURATION)))
 
 
 def _disputes(text: str, heading: Heading) -> bool:

@@ -25,7 +25,7 @@ from .wording import DITTO_MARKS, DITTO_WORDS
 
 EMPTY = Fault("is empty; fill it in", code="empty")
 #: One figure in two units may differ by this much, for its rounding.
-_ROUNDING = 0.02
+_TWO_UNITS_TOLERANCE = 0.02
 _DITTOS = DITTO_MARKS | {
     spelt(word)
     for word in DITTO_WORDS
@@ -142,7 +142,7 @@ class Table:
             parsed.refuse(place, fault)
         if not both.any():
             return
-        apart = both & ~np.isclose(parsed.values, twin.values, rtol=_ROUNDING, atol=0)
+        apart = both & ~np.isclose(parsed.values, twin.values, rtol=_TWO_UNITS_TOLERANCE, atol=0)
         rounded = both & ~apart & ~np.isclose(parsed.values, twin.values, rtol=1e-9, atol=0)
         is_credit = self.meanings.headings[position].column.quantity is COVERAGE
         is_credit |= name in ("mttfd", "operating_hours", "target_pfd", "target_pfh")
@@ -180,7 +180,9 @@ class Table:
 
     def claim(self, header: str) -> int | None:
         """Give the position of any column by its header, which then counts as used."""
-        places = (i for i, own in enumerate(self.source.header) if tidy(own) == tidy(header))
+        places = (
+            i for i, written in enumerate(self.source.header) if tidy(written) == tidy(header)
+        )
         position = next(places, self.positions.get(header))
         self.meanings.unknown = [i for i in self.meanings.unknown if i != position]
         self.meanings.unused.discard(-1 if position is None else position)
@@ -242,8 +244,8 @@ class Table:
         """Complain of the cells that cannot be read, in some rows and columns. Give their rows."""
         found = np.zeros(len(self), bool)
         for name in self.positions.keys() & names:
-            found |= (own := where & self[name].faulty)
-            for place in places_of(own):
+            found |= (faulty := where & self[name].faulty)
+            for place in places_of(faulty):
                 self.complain(int(self.numbers[place]), name, *self[name].faults[place])
         return found
 
@@ -326,8 +328,8 @@ class Table:
                 header.append(name)
             first, *twins = self.meanings.of(name) or [len(header) - 1]
             for position in (first, *twins):
-                own = sheet.column(position).cells()
+                column = sheet.column(position).cells()
                 for place, cell in changes.items():
-                    own[place] = cell if position == first else None
-                sheet = sheet.with_column(position, Coded(own))
+                    column[place] = cell if position == first else None
+                sheet = sheet.with_column(position, Coded(column))
         return replace(self.source, header=header, rows=sheet)

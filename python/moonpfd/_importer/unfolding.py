@@ -42,13 +42,13 @@ def split_blocks(header: list[str], vocabulary: Vocabulary) -> Header | None:
     with_figures = {words for words, column in keys if column != usual}
     if len(names) < 2 or not (len(voted) > 1 or voted & with_figures):
         return None
-    blocks, own = [""] * len(header), list(header)
+    blocks, bare = [""] * len(header), list(header)
     for name in sorted(names, key=len):
         start = re.compile(r"[\s_:]+".join(map(re.escape, name)) + r"[\s_:-]+", re.IGNORECASE)
         for i, text in enumerate(header):
             if match := start.match(text):
-                blocks[i], own[i] = " ".join(name).rstrip(" -"), text[match.end() :]
-    return Header(own, blocks)
+                blocks[i], bare[i] = " ".join(name).rstrip(" -"), text[match.end() :]
+    return Header(bare, blocks)
 
 
 def _prefix(
@@ -149,10 +149,10 @@ class Blocks:
         for number, cells in rows:
             shared, before = [cell_at(cells, i) for i in common], len(unfolded)
             for name, at in positions.items():
-                own = [cell_at(cells, at[text]) if text in at else None for text in inner]
-                if any(tidy(as_text(cell)) not in ("", "-") for cell in own):
+                of_block = [cell_at(cells, at[text]) if text in at else None for text in inner]
+                if any(tidy(as_text(cell)) not in ("", "-") for cell in of_block):
                     title: list[Cell] = [name] * len(naming)
-                    unfolded.append((number, [*shared, *title, *own, *cells[len(texts) :]]))
+                    unfolded.append((number, [*shared, *title, *of_block, *cells[len(texts) :]]))
             if len(unfolded) == before:
                 unfolded.append((number, shared))
         return [texts[i] for i in common] + naming + inner, unfolded

@@ -63,11 +63,11 @@ def has_total_word(text: str) -> bool:
 
 def names_a_total(text: str, summed: Iterable[str] = ()) -> bool:
     """Tell "Subtotal sensors" from "Total flooding valve". `summed` names what it may add up."""
-    own = words_in(text)
-    if TOTALS.isdisjoint(own):
+    words = words_in(text)
+    if TOTALS.isdisjoint(words):
         return False
-    others = own.difference(TOTALS, _OF_TOTALS, ROLES, *map(words_in, summed))
-    return not others or bool(own & {"subtotal", "subtotals", "grand", "zwischensumme"})
+    others = words.difference(TOTALS, _OF_TOTALS, ROLES, *map(words_in, summed))
+    return not others or bool(words & {"subtotal", "subtotals", "grand", "zwischensumme"})
 
 
 def is_of_whole(text: str) -> bool:

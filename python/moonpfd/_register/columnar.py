@@ -71,17 +71,20 @@ def _converted(name: str, cells: list[Any]) -> list[Any]:
 
 def prepared(typed: TypedColumns) -> TypedColumns:
     """Convert the names once, for functions that go to the engine again and again."""
-    cells = {name: objects(_converted(name, own.tolist())) for name, own in typed.distinct.items()}
+    cells = {
+        name: objects(_converted(name, distinct.tolist()))
+        for name, distinct in typed.distinct.items()
+    }
     return replace(typed, prepared=cells)
 
 
 def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> _core.Functions:
     """Hand some functions to the engine, with any `models` in place of their rows."""
-    own = {name: column.tolist() for name, column in typed.of_functions.items()}
-    targets = zip(*(own[name] for name in (*TARGETS, "demand")), strict=True)
-    names, counts = map(encodable, own["sif"]), typed.counts.tolist()
+    of_functions = {name: column.tolist() for name, column in typed.of_functions.items()}
+    targets = zip(*(of_functions[name] for name in (*TARGETS, "demand")), strict=True)
+    names, counts = map(encodable, of_functions["sif"]), typed.counts.tolist()
     headings = zip(
-        names, counts, own["mission"], targets, models or [None] * len(typed), strict=True
+        names, counts, of_functions["mission"], targets, models or [None] * len(typed), strict=True
     )
     columns: dict[str, Any] = {}
     for name, column in typed.of_rows.items():

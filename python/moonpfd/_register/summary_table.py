@@ -96,7 +96,7 @@ def assess_table(
     review_devices(reading, route or reading.route, reading.table.notes, threads)
     if on_error == "raise":
         reading.table.raise_problems()
-    errors = {function: own.error for function, own in unjudged(reading).items()}
+    errors = {function: refusal.error for function, refusal in unjudged(reading).items()}
     if strict:
         list(reviews(reading.typed, of_models := Notes(), threads))
         refuse_notes(reading.table.source.file, (*reading.table.all_notes(), *of_models.lines()))
@@ -142,9 +142,10 @@ def _columns(
     notes = column("notes")
     if of_all or of_functions:
         lines = (
-            (of_all, *of_functions.get(i, ()), own) for i, own in zip(numbers, notes, strict=True)
+            (of_all, *of_functions.get(i, ()), of_engine)
+            for i, of_engine in zip(numbers, notes, strict=True)
         )
-        notes = ["\n".join(filter(None, own)) for own in lines]
+        notes = ["\n".join(filter(None, texts)) for texts in lines]
     return {
         "sif": (str, [encodable(reading.sorting.names[i]) for i in numbers]),
         "pfd_avg": (float, pfd),

@@ -27,7 +27,7 @@ from .register import Register, route_of
 #: A register goes by what can be checked, and names the rest.
 MEETS_TARGET = {"met": True, "open": True, "missed": False, "no target": None}
 #: Stored results may come from a release whose arithmetic differs by this much.
-_ROUNDING = 1e-9
+_BETWEEN_RELEASES = 1e-9
 
 
 def assess_register(
@@ -266,9 +266,12 @@ def _is_same(given: FunctionResult, present: FunctionResult) -> bool:
     pairs = zip(figures(given), figures(present), strict=False)
     # Release 0.2 did not divide the PFH by the availability.
     pfh = present.pfh or 0.0
-    least, most = pfh * (1 - present.pfd_avg) * (1 - _ROUNDING), pfh * (1 + _ROUNDING)
+    least, most = (
+        pfh * (1 - present.pfd_avg) * (1 - _BETWEEN_RELEASES),
+        pfh * (1 + _BETWEEN_RELEASES),
+    )
     return (
         words(given) == words(present)
-        and all(math.isclose(a, b, rel_tol=_ROUNDING) for a, b in pairs)
+        and all(math.isclose(a, b, rel_tol=_BETWEEN_RELEASES) for a, b in pairs)
         and least <= (given.pfh or 0.0) <= most
     )

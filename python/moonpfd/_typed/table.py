@@ -45,14 +45,14 @@ class TypedColumns:
         """Turn rows into columns."""
         cells = zip(*[row for function in functions for row in function.rows], strict=True)
         of_rows, distinct = {}, {}
-        for name, own in zip(TypedRow._fields, cells, strict=False):
-            if own[0] is None and own.count(None) == len(own):
+        for name, column in zip(TypedRow._fields, cells, strict=False):
+            if column[0] is None and column.count(None) == len(column):
                 continue
             if name in WORDS:
-                coded = Coded(own)
+                coded = Coded(column)
                 of_rows[name], distinct[name] = coded.codes, objects(coded.distinct)
             else:
-                of_rows[name] = np.array(own, float if name in FIGURES else np.intp)
+                of_rows[name] = np.array(column, float if name in FIGURES else np.intp)
         of_functions = {
             name: objects(getattr(function, name) for function in functions)
             for name in _OF_FUNCTIONS
@@ -79,7 +79,9 @@ class TypedColumns:
         )
         rows = list(map(TypedRow._make, zip(*cells, strict=False))) if self.of_rows else []
         ends = pairwise([0, *np.cumsum(self.counts).tolist()])
-        fields: dict[str, Any] = {name: own.tolist() for name, own in self.of_functions.items()}
+        fields: dict[str, Any] = {
+            name: column.tolist() for name, column in self.of_functions.items()
+        }
         fields["rows"] = [tuple(rows[start:end]) for start, end in ends]
         return list(map(FunctionRows, *(fields[name] for name in FunctionRows._fields)))
 

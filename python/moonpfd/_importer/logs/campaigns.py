@@ -50,9 +50,9 @@ def kinds_of(log: Log, rows: list[Values]) -> list[str | None]:
     kinds: list[str | None] = []
     for row in rows:
         name = names[row.place]
-        own = {spelt[name]} if name else of_device[device_of(row) or row.place]
-        kinds.append(min(own) if len(own) == 1 else None)
-        if len(own) != 1:
+        possible = {spelt[name]} if name else of_device[device_of(row) or row.place]
+        kinds.append(min(possible) if len(possible) == 1 else None)
+        if len(possible) != 1:
             log.table.complain(
                 row.row, log.table.source.header[log.by], "is empty; fill it in", code="empty"
             )
@@ -68,8 +68,10 @@ def of_hours(table: Table, rows: list[Values], kinds: list[str | None]) -> dict[
     if TESTED in VOCABULARY.found_in(header for header, _ in table.passed_over()):
         table.notes.add("hours_of_all_devices")
     return {
-        kind: Campaigns((tuple(hours for hours, _ in own),), (tuple(n for _, n in own),), None)
-        for kind, own in found.items()
+        kind: Campaigns(
+            (tuple(hours for hours, _ in periods),), (tuple(n for _, n in periods),), None
+        )
+        for kind, periods in found.items()
     }
 
 
@@ -82,8 +84,8 @@ def of_tests(
     for row, kind, test in zip(rows, kinds, tests_in(table, rows, is_log), strict=True):
         if test and kind is not None:
             # A history follows its tag. Counts of different kinds are of different devices.
-            own = histories[device_of(row), None if is_log else kind]
-            own.append(test._replace(of=kind) if kind else test)
+            of_tag = histories[device_of(row), None if is_log else kind]
+            of_tag.append(test._replace(of=kind) if kind else test)
     totals: dict[str, dict[tuple[float, ...], list[list[int]]]] = {
         k: {} for k in kinds if k is not None
     }
@@ -100,9 +102,9 @@ def of_tests(
                 tested[i] += test.tested
     found = {
         kind: Campaigns(
-            tuple(own), *(tuple(tuple(each[i]) for each in own.values()) for i in (0, 1))
+            tuple(by_times), *(tuple(tuple(each[i]) for each in by_times.values()) for i in (0, 1))
         )
-        for kind, own in totals.items()
+        for kind, by_times in totals.items()
     }
     return found, [_on_unused(unused)] if unused else []
 

@@ -53,5 +53,5 @@ def _only_grow(rows: list[Values], names: list[str]) -> bool:
     hours = defaultdict(list)
     for row, name in zip(rows, names, strict=True):
         hours[name].append(row.values["operating_hours"])
-    steps = {np.sign(b - a) for own in hours.values() for a, b in pairwise(own)} - {0}
+    steps = {np.sign(b - a) for series in hours.values() for a, b in pairwise(series)} - {0}
     return len(steps) == 1

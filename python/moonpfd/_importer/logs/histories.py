@@ -91,16 +91,16 @@ def _day(
             notes.add("demand_met", test.row)
     merged: list[tuple[Test, bool]] = []
     for kind in _TESTS:
-        if own := [test for test in tests if test.kind == kind]:
-            if len(own) > 1:
-                notes.add("tests_on_one_day", *(test.row for test in own))
-            first = own[0]._replace(
-                failures=max(test.failures for test in own),
-                is_test=any(test.is_test for test in own),
+        if of_kind := [test for test in tests if test.kind == kind]:
+            if len(of_kind) > 1:
+                notes.add("tests_on_one_day", *(test.row for test in of_kind))
+            first = of_kind[0]._replace(
+                failures=max(test.failures for test in of_kind),
+                is_test=any(test.is_test for test in of_kind),
             )
             if merged:
                 first = first._replace(hour=max(first.hour, merged[0][0].hour))
-            merged.append((first, not own[-1].failures))
+            merged.append((first, not of_kind[-1].failures))
     if renewal and merged:
         renewal = renewal._replace(hour=max(renewal.hour, merged[-1][0].hour))
     return merged, renewal

@@ -115,10 +115,10 @@ def _denies_a_pass(cell: Cell) -> bool:
 def _counts_failures(table: Table, header: str, cells: Coded) -> Mask:
     """Find the cells that say yes, or give a number, under a header about failures."""
     words = words_in(header)
-    own = words_in(table.header_of("failures")) if "failures" in table.positions else set()
+    of_failures = words_in(table.header_of("failures")) if "failures" in table.positions else set()
     others = (_OF_OTHERS | _OF_NO_COUNT) - ({"no"} if "of" in words else set())
-    is_wider = own & _DANGEROUS and not words & _DANGEROUS
-    is_sum = own and words & {"cumulative", "total"}
+    is_wider = of_failures & _DANGEROUS and not words & _DANGEROUS
+    is_sum = of_failures and words & {"cumulative", "total"}
     if not words & _OF_FAILURES or words & others or is_wider or is_sum:
         return np.zeros(len(table), bool)
 

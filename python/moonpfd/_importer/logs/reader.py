@@ -151,7 +151,7 @@ def _read(
     log.table.raise_problems()
     if strict:
         refuse_notes(log.table.source.file, notes)
-    return {kind: Records(*own, notes) for kind, own in found.items()}
+    return {kind: Records(*campaigns, notes) for kind, campaigns in found.items()}
 
 
 class LogReading(NamedTuple):
@@ -186,7 +186,7 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
         found, notes = of_hours(table, rows, kinds), list[Note]()
     else:
         found, notes = of_tests(log, rows, kinds, origin)
-    for kind in [kind for kind, own in found.items() if not own.times]:
+    for kind in [kind for kind, campaigns in found.items() if not campaigns.times]:
         del found[kind]
         if log.by is not None:
             table.notes.add("kind_left_out", about=kind)

@@ -17,7 +17,7 @@ _COUNTS = ("failures", "tested", "operating_hours")
 _WHEN = ("date", "time")
 _NAMES = frozenset(("tag", "campaign", "failure_mode", "name_prefix", "name_confirmed"))
 #: Hours may have been rounded before they were added up.
-_ROUNDING = 1e-3
+_HOURS_TOLERANCE = 1e-3
 
 
 def sift(table: Table, shape: Shape) -> list[Values]:
@@ -94,9 +94,9 @@ def _rows_summed(row: Values, above: list[Values]) -> int:
     for count, other in enumerate(reversed(above) if sums else (), 1):
         for name in sums:
             sums[name] += other.values.get(name, 0.0)
-        tolerances = {name: _ROUNDING * (name == "operating_hours") for name in sums}
+        tolerances = {name: _HOURS_TOLERANCE * (name == "operating_hours") for name in sums}
         if all(math.isclose(sums[n], row.values[n], rel_tol=tolerances[n]) for n in sums):
             return count
-        if any(sums[name] > row.values[name] * (1 + _ROUNDING) for name in sums):
+        if any(sums[name] > row.values[name] * (1 + _HOURS_TOLERANCE) for name in sums):
             break
     return 0

@@ -147,7 +147,7 @@ def shape_of(source: Source, read_as: ReadAs) -> tuple[Shape, Vocabulary]:
     named = [i for i, header in enumerate(source.header) if squash(header) == "test"]
     under = {squash(as_text(cell_at(cells, i))) for i in named for _, cells in source.rows}
     is_kind = KIND not in found and any(word and not word[-1].isdigit() for word in under)
-    kind = replace(KIND, spellings=KIND.spellings + ", test" * is_kind)
+    kind = replace(KIND, spellings=KIND.spellings + ", test") if is_kind else KIND
     has_outcome = bool(found & {RESULT, AS_FOUND, PASSED})
     shape: Shape
     if (TAG in found) + has_outcome > len(found & {FAILURES, TESTED}) and not {
@@ -155,7 +155,8 @@ def shape_of(source: Source, read_as: ReadAs) -> tuple[Shape, Vocabulary]:
         FAILURES,
     } <= found:
         shape, columns = "log", [TAG, DATE, kind, RESULT, AS_FOUND, PASSED, MODE, PREFIX, CONFIRMED]
-        columns += [FAILED] * (not has_outcome or "failed" in read_as.values())
+        if not has_outcome or "failed" in read_as.values():
+            columns.append(FAILED)
     elif {TAG, DATE} <= found and not found & {TESTED, HOURS}:
         shape, columns = "log", [TAG, DATE, kind, RESULT, FAILED, MODE, PREFIX, CONFIRMED]
     elif HOURS in found and not (TESTED in found and found & {TIME, DATE}):

@@ -39,8 +39,8 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
     is_filled_down = _fill_down(table, rows)
     prefix = None
     for row in rows:
-        own = row.values.get("name_prefix")
-        prefix = row.values["name_prefix"] = (own and tidy(own)) or prefix
+        stated = row.values.get("name_prefix")
+        prefix = row.values["name_prefix"] = (stated and tidy(stated)) or prefix
     tagged = [row for row in rows if "tag" in row.values]
     _refuse_doubtful(table, tagged, is_filled_down)
     _refuse_strays(table, tagged)
@@ -81,8 +81,8 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
             table.notes.add("tags_merged", row.row, about=f"{tag} = {first}")
         if row.values.get("name_confirmed"):
             confirmed.add(first)
-    own = list(firsts.values())
-    tags = [row.values["tag"] for row in own]
+    first_rows = list(firsts.values())
+    tags = [row.values["tag"] for row in first_rows]
     found = list(doubts([tidy(tag) for tag in tags]))
     if is_filled_down:
         reason = "seems to describe {}, and to be no device of its own; move it"
@@ -91,10 +91,10 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
     for doubt in found:
         name, reason, others, _ = doubt
         if (tag := tags[name]) not in confirmed:
-            other = f"{tags[others[0]]!r} of row {own[others[0]].row}" if others else ""
+            other = f"{tags[others[0]]!r} of row {first_rows[others[0]].row}" if others else ""
             same = None if doubt.same_as is None else tags[doubt.same_as]
             message = f"{tag!r} {reason.format(other)}"
-            table.complain(own[name].row, "tag", message, settling_lines("tag", tag, same))
+            table.complain(first_rows[name].row, "tag", message, settling_lines("tag", tag, same))
 
 
 def _refuse_strays(table: Table, rows: list[Values]) -> None:
@@ -105,18 +105,20 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
     histories: defaultdict[Any, list[Values]] = defaultdict(list)
     for row in (row for row in rows if "date" in row.values):
         histories[device_of(row)].append(row)
-    strays = [own[0] for own in histories.values() if len(own) == 1 and has_failed(own[0])]
+    strays = [
+        history[0] for history in histories.values() if len(history) == 1 and has_failed(history[0])
+    ]
     by_number = defaultdict(list)
-    for own in (own for own in histories.values() if strays and len(own) > 2):
-        by_number[_number_in(own[0])].append(own)
+    for history in (history for history in histories.values() if strays and len(history) > 2):
+        by_number[_number_in(history[0])].append(history)
     for stray in (row for row in strays if not row.values.get("name_confirmed")):
         tag = stray.values["tag"]
-        for own in by_number[_number_in(stray)]:
-            other = own[0].values["tag"]
-            if are_alike(tag, other) and _has_gap_at(own, stray.values["date"]):
+        for history in by_number[_number_in(stray)]:
+            other = history[0].values["tag"]
+            if are_alike(tag, other) and _has_gap_at(history, stray.values["date"]):
                 message = (
-                    f"{tag!r} has only this row, where {other!r} of row {own[0].row} lacks a test; "
-                    "spell them alike if they are one device"
+                    f"{tag!r} has only this row, where {other!r} of row {history[0].row} lacks a "
+                    "test; spell them alike if they are one device"
                 )
                 table.complain(stray.row, "tag", message, settling_lines("tag", tag, other))
 
@@ -156,7 +158,7 @@ def _places(rows: list[Values], cells: Coded) -> dict[Any, list[tuple[Values, st
 def _refuse_namesakes(table: Table, rows: list[Values], header: str, cells: Coded) -> None:
     lines = mapping_hints.as_column(header, "name_prefix", 'or "ignore", if they are one')
     for (first, place), *others in _places(rows, cells).values():
-        row = next((row for row, own in others if own != place), None)
+        row = next((row for row, elsewhere in others if elsewhere != place), None)
         if row and (_names_plants(header) or _overlap([(first, place), *others])):
             message = (
                 f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
@@ -174,7 +176,7 @@ def _overlap(places: list[tuple[Values, str]]) -> bool:
 
 def _keep_apart(rows: list[Values], cells: Coded) -> None:
     """Take one tag in two plants as two devices, where the user has asked for each plant apart."""
-    for own in _places(rows, cells).values():
-        if len({place for _, place in own}) > 1:
-            for row, place in own:
+    for located in _places(rows, cells).values():
+        if len({place for _, place in located}) > 1:
+            for row, place in located:
                 row.values["name_prefix"] = place

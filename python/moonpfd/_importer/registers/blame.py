@@ -36,15 +36,15 @@ def unjudged(reading: Reading) -> dict[int, Unjudged]:
         owners[int(table.numbers[place])].add(int(sorting.owners[place]))
     blamed = defaultdict(list)
     for problem in problems:
-        own = owners[problem.row]
-        if problem in table.general or not own or NO_FUNCTION in own:
+        functions = owners[problem.row]
+        if problem in table.general or not functions or NO_FUNCTION in functions:
             raise InputError(*problems)
-        for function in own | sorting.implicated.get(problem.row or 0, set()):
+        for function in functions | sorting.implicated.get(problem.row or 0, set()):
             blamed[function].append(problem)
     places = defaultdict(list)
     for place in places_of(np.isin(sorting.owners, list(blamed))):
         places[int(sorting.owners[place])].append(place)
     return {
-        i: Unjudged(sorting.names[i], int(table.numbers[own[0]]), tuple(own), tuple(blamed[i]))
-        for i, own in places.items()
+        i: Unjudged(sorting.names[i], int(table.numbers[rows[0]]), tuple(rows), tuple(blamed[i]))
+        for i, rows in places.items()
     }

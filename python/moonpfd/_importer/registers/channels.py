@@ -65,14 +65,18 @@ def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
     sizes = votes.map(lambda vote: vote[1] if vote else 0).astype(np.intp)
     has_tags = np.isin(keys, keys[rows & channels.astype(bool)])
     are_twins = _are_twins(table, keys, rows, sizes)
-    columns = [table.cells("tag"), table.cells("kind"), *(own for _, own in table.passed_over())]
+    columns = [
+        table.cells("tag"),
+        table.cells("kind"),
+        *(cells for _, cells in table.passed_over()),
+    ]
     for places in _sharing(keys, rows & (has_tags | are_twins)):
         size, row = int(sizes[places[0]]), int(table.numbers[places[0]])
-        own, tags = channels[places].tolist(), table["tag"].values[places].tolist()
-        if legs := _legs(own, size) or (are_twins[places[0]] and _marks_in(tags)):
+        of_rows, tags = channels[places].tolist(), table["tag"].values[places].tolist()
+        if legs := _legs(of_rows, size) or (are_twins[places[0]] and _marks_in(tags)):
             table["leg"].set(places, legs)
             table.notes.add("rows_as_legs", *table.numbers[places].tolist())
-        elif _has_kin(own) or (are_twins[places[0]] and _are_marked(columns, places)):
+        elif _has_kin(of_rows) or (are_twins[places[0]] and _are_marked(columns, places)):
             message = f"is empty, but rows of this vote may each be one of its {size} channels"
             table.complain(row, "leg", f"{message}; {_ADVICE}")
 
@@ -90,12 +94,12 @@ def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
 def _are_twins(table: Table, keys: Places, rows: Mask, sizes: Places) -> Mask:
     """Find the votes that have as many rows as channels, and one rate in all of them."""
     places, found = np.flatnonzero(rows), np.zeros(len(rows), bool)
-    _, firsts, own, counts = np.unique(
+    _, firsts, of_row, counts = np.unique(
         keys[places], return_index=True, return_inverse=True, return_counts=True
     )
     rates = table["lambda_du"].values[places]
-    alike = np.bincount(own, rates == rates[firsts][own], len(counts))
-    found[places] = (counts[own] == sizes[places]) & (alike[own] == sizes[places])
+    alike = np.bincount(of_row, rates == rates[firsts][of_row], len(counts))
+    found[places] = (counts[of_row] == sizes[places]) & (alike[of_row] == sizes[places])
     return found
 
 
@@ -104,7 +108,7 @@ def _marks_in(names: list[str | None]) -> list[str] | None:
     parts = [re.findall(r"\d+|\D", tidy(name or "")) for name in names]
     if len(set(map(len, parts))) > 1:
         return None
-    differing = [own for own in zip(*parts, strict=True) if len(set(own)) > 1]
+    differing = [at_place for at_place in zip(*parts, strict=True) if len(set(at_place)) > 1]
     if len(differing) != 1 or len(set(marks := differing[0])) < len(names):
         return None
     if all(map(str.isdecimal, marks)):
@@ -113,7 +117,9 @@ def _marks_in(names: list[str | None]) -> list[str] | None:
     else:
         are_marks = set(marks) == set(ascii_lowercase[: len(marks)])
     # "PT-1A/B" names a whole vote, but "PT-1/A" one channel.
-    lists_others = any(may_name_several(re.sub(r"(?<=\d)/\w$", "", "".join(own))) for own in parts)
+    lists_others = any(
+        may_name_several(re.sub(r"(?<=\d)/\w$", "", "".join(pieces))) for pieces in parts
+    )
     return [mark.upper() for mark in marks] if are_marks and not lists_others else None
 
 
@@ -132,15 +138,15 @@ def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
         return
     families = Coded([each and each.family for each in channels.tolist()]).codes
     for places in _sharing(of_vote * (families.max() + 1) + families, rows):
-        own, size = channels[places].tolist(), table["architecture"].values[places[0]][1]
-        if len({each.mark for each in own}) != size or len(own) != size:
+        of_rows, size = channels[places].tolist(), table["architecture"].values[places[0]][1]
+        if len({each.mark for each in of_rows}) != size or len(of_rows) != size:
             continue
-        is_lettered = isinstance(own[0].mark, str)
-        if is_lettered and own[0].is_tag:
+        is_lettered = isinstance(of_rows[0].mark, str)
+        if is_lettered and of_rows[0].is_tag:
             names = table["group"].values[places]
             table["tag"].set(places, names)
             table["group"].set(places, "/".join(names))
-        elif own[0].is_tag or (is_lettered and _are_alike(table, places, size)):
+        elif of_rows[0].is_tag or (is_lettered and _are_alike(table, places, size)):
             message = f"may be one of {size} channels with a row each; give them one group and"
             advice = "a leg each or, if each is a vote of its own, set name_confirmed to yes"
             table.complain(int(table.numbers[places[0]]), "group", f"{message} {advice}")
@@ -155,13 +161,13 @@ def _legs(channels: list[_Channel | None], size: int) -> list[str] | None:
         legs = [str(each.mark).upper() for each in known]
     else:
         marks = _marks_by_family(known)
-        if any(len(own) != size for own in marks.values()):
+        if any(len(of_family) != size for of_family in marks.values()):
             return None
         legs = [str(marks[each.family].index(each.mark) + 1) for each in known]
     sorts = defaultdict(list)
     for leg, each in zip(legs, known, strict=True):
         sorts[leg].append(re.sub(r"[\W\d]", "", each.family))
-    are_alike = len({tuple(sorted(own)) for own in sorts.values()}) == 1
+    are_alike = len({tuple(sorted(of_leg)) for of_leg in sorts.values()}) == 1
     return legs if len(sorts) == size and are_alike else None
 
 
@@ -170,14 +176,15 @@ def _marks_by_family(channels: list[_Channel]) -> dict[str, list[str | int]]:
     for each in channels:
         marks[each.family].add(each.mark)
     return {
-        family: sorted(own, key=lambda mark: str(mark).zfill(18)) for family, own in marks.items()
+        family: sorted(of_family, key=lambda mark: str(mark).zfill(18))
+        for family, of_family in marks.items()
     }
 
 
 def _has_kin(channels: list[_Channel | None]) -> bool:
     """Tell whether two tags differ only as those of two channels do."""
     tags = [each for each in channels if each and (each.is_tag or isinstance(each.mark, str))]
-    return any(len(own) > 1 for own in _marks_by_family(tags).values())
+    return any(len(of_family) > 1 for of_family in _marks_by_family(tags).values())
 
 
 def _are_alike(table: Table, places: Places, size: int) -> bool:

@@ -62,9 +62,9 @@ def cells_of_high_demand(header: str, cells: Coded) -> Mask:
         if unit and _is_frequent(text + unit * is_bare_number(text.lstrip("<>= "))):
             return True
         if is_of_demands or is_of_modes:
-            own = words_in(text)
-            is_high = own & {"high", "hd", "hoch"} and (is_of_demands or "pfh" in own)
-            if is_high or own & {"continuous", "pfh"}:
+            in_cell = words_in(text)
+            is_high = in_cell & {"high", "hd", "hoch"} and (is_of_demands or "pfh" in in_cell)
+            if is_high or in_cell & {"continuous", "pfh"}:
                 return True
         return states_high_demand(text)
 

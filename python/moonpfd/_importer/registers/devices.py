@@ -17,7 +17,7 @@ from .sorting import Sorting
 #: Only planning needs these, so a fault in one does not stop an assessment.
 _COSTS = ("test_cost", "partial_cost")
 #: A vendor's figures are rounded, so those that follow from one another may differ by this much.
-_ROUNDING = 0.02
+_VENDOR_TOLERANCE = 0.02
 
 
 def read_devices(table: Table, sorting: Sorting) -> Mask:
@@ -34,7 +34,7 @@ def read_devices(table: Table, sorting: Sorting) -> Mask:
         faulty |= _refuse_blanks(table, needing, name)
     faulty |= table.refuse_faults(rows, table.positions.keys() - _COSTS)
     _read_certificates(table, certificates & ~faulty)
-    faulty |= _read_rates(table, {name: own & ~faulty for name, own in forms.items()})
+    faulty |= _read_rates(table, {name: of_form & ~faulty for name, of_form in forms.items()})
     faulty |= _refuse_unstated(table, devices & ~faulty)
     return rows & ~faulty
 
@@ -101,7 +101,9 @@ def _rate_forms(table: Table, devices: Mask) -> dict[str, Mask]:
         forms[name], left = left & table[name].filled, left & ~table[name].filled
     forms[present[0]] |= left
     for rate, rows in forms.items():
-        unused = {"stated_pfd", "stated_pfh", *RATE_COLUMNS, *["dc"] * (rate == "lambda_du")}
+        unused = {"stated_pfd", "stated_pfh", *RATE_COLUMNS}
+        if rate == "lambda_du":
+            unused.add("dc")
         for name in sorted(table.positions.keys() & unused - {rate}):
             is_unused, used = rows & table[name].filled, repr(table.header_of(rate))
             table.note(is_unused, "other_rate_unused", table.header_of(name), header=used)
@@ -114,28 +116,30 @@ def _read_certificates(table: Table, rows: Mask) -> None:
         return
     for name in table.positions.keys() & RATE_COLUMNS:
         table[name].clear(rows)
-    for own, other in (PFD_COLUMNS, PFH_COLUMNS):
-        fixed, stated = table[own], table[other]
+    for certified, other in (PFD_COLUMNS, PFH_COLUMNS):
+        fixed, stated = table[certified], table[other]
         stands_in = rows & stated.given & ~fixed.given
         fixed.set(stands_in, stated.values[stands_in])
         differs = rows & stated.given & (fixed.values != stated.values)
-        used = repr(table.header_of(own))
+        used = repr(table.header_of(certified))
         table.note(differs, "stated_figure_unused", table.header_of(other), header=used)
 
 
 def _differ(one: Floats, other: Floats) -> Mask:
     """Tell where two figures are both given, and further apart than their rounding."""
-    return np.abs(one - other) > _ROUNDING * np.maximum(one, other)
+    return np.abs(one - other) > _VENDOR_TOLERANCE * np.maximum(one, other)
 
 
 def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
     """Put the rates in one form, whichever way the vendor gave them. Give the rows at fault."""
     rows = np.logical_or.reduce(list(forms.values()))
     faulty = np.zeros(len(table), bool)
-    for name, own in forms.items():
+    for name, of_form in forms.items():
         if name != "lambda_du":
             given = table[name].values
-            faulty |= _split_dangerous_rate(table, own, given if name == "lambda_d" else 1 / given)
+            faulty |= _split_dangerous_rate(
+                table, of_form, given if name == "lambda_d" else 1 / given
+            )
     if (in_parts := rows & table.any_given(("lambda_sd", "lambda_su"))).any():
         safe = table["lambda_s"]
         parts = np.nansum([table["lambda_sd"].values, table["lambda_su"].values], axis=0)

@@ -62,7 +62,7 @@ def _refuse_parts(outlines: Outlines, places: Places, division: _Division) -> No
     by_part = defaultdict(list)
     for place in places[:1000]:
         by_part[division.parts[place]].append(place)
-    blocks = [np.array(own) for own in by_part.values()][:30]
+    blocks = [np.array(of_part) for of_part in by_part.values()][:30]
     for one, other in combinations(blocks, 2):
         if _are_two(outlines, one, other, division.is_by_plant):
             name = sorting.names[sorting.owners[one[0]]]

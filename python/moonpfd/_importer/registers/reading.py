@@ -135,7 +135,7 @@ def _typed(table: Table, sorting: Sorting) -> TypedColumns:
         titles[sorting.owners[place]] += (place,)
     of_functions = {"sif": objects(sorting.names), "title_places": titles, **sorting.given}
     counts = sorting.count(sound)
-    of_functions = {name: own[counts > 0] for name, own in of_functions.items()}
+    of_functions = {name: column[counts > 0] for name, column in of_functions.items()}
     distinct = {name: objects(coded.distinct) for name, coded in words.items()}
     typed = TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
     confirmed = set(places_of(table["devices_confirmed"].values.astype(bool)))
@@ -173,12 +173,12 @@ def _without_results(source: Source) -> Source:
     if not ours:
         return source
 
-    def own(cell: Cell) -> Cell:
+    def restored(cell: Cell) -> Cell:
         return as_it_was(cell) if source.delimiter and isinstance(cell, str) else cell
 
-    header = [str(own(text)) for i, text in enumerate(source.header) if i not in ours]
+    header = [str(restored(text)) for i, text in enumerate(source.header) if i not in ours]
     sheet = Sheet.of(source.rows).without_columns(ours)
-    sheet.columns = [column.changed(own) for column in sheet.columns]
+    sheet.columns = [column.changed(restored) for column in sheet.columns]
     return replace(source, header=header, rows=sheet)
 
 

@@ -82,10 +82,10 @@ def _has_form_of_total(table: Table, place: int, named: Places, has_figure: bool
     if table["test_interval"].given[place]:
         return False
     names = table["sif"].values
-    own, above = names[place] or "", names[named[place - 1]] if place else None
-    function = [name for name in (own, above) if name]
+    in_row, above = names[place] or "", names[named[place - 1]] if place else None
+    function = [name for name in (in_row, above) if name]
     labels = {label(table.cells(name)[place]) for name in LABELS if name in table.positions}
-    labels -= {own, *PLACEHOLDERS}
+    labels -= {in_row, *PLACEHOLDERS}
     if labels:
         return all(names_a_total(text, function) for text in labels)
     return has_figure or any(names_a_total(text, function[1:]) for text in table.texts(place))

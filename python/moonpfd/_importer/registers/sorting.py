@@ -149,7 +149,7 @@ def _agreed(table: Table, sorting: Sorting, name: str) -> NDArray[Any]:
         differs = values != values[first]
     else:
         differs = ~np.isclose(values, values[first], rtol=1e-9, atol=0)
-    advice = ", or head the devices' own lifetimes Lifetime" * (name == "mission")
+    advice = ", or head the devices' own lifetimes Lifetime" if name == "mission" else ""
     for row, other in table.numbers[[places[differs], places[first][differs]]].T.tolist():
         table.complain(
             row,

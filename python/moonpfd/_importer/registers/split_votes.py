@@ -30,12 +30,12 @@ def refuse_split_votes(outlines: Outlines) -> None:
     if (respelt := _spelt_alike(names.distinct)) != names.distinct:
         split = dict(_split_off(outlines, places, names.codes, respelt)) | split
     for place, first in sorted(split.items()):
-        own, other = table["group"].values[[place, first]]
+        spelling, other = table["group"].values[[place, first]]
         message = (
-            f"{own!r} may be the vote {other!r} of row {table.numbers[first]}; "
+            f"{spelling!r} may be the vote {other!r} of row {table.numbers[first]}; "
             "spell them alike or apart"
         )
-        lines = settling_lines("group", own, other)
+        lines = settling_lines("group", spelling, other)
         table.complain(int(table.numbers[place]), "group", message, lines)
 
 

@@ -18,7 +18,7 @@ from .row_kinds import SUMMED, is_certified
 from .sorting import Sorting
 
 #: How far a total may be from the sum of figures that are rounded to two digits.
-_ROUNDING = 0.06
+_TWO_DIGITS_TOLERANCE = 0.06
 #: How far it may be from the sum of ours, where its author has used other formulas.
 _OTHER_FORMULAS = 0.25
 
@@ -86,19 +86,19 @@ class Totals:
             rows_of.setdefault(owners[place], []).append(place)
         found = {}
         for place in places_of(self._claimed | self._suspected):
-            own = np.array([i for i in rows_of.get(owners[place], ()) if i != place], np.intp)
-            if self._is_sum(place, own, ours):
+            siblings = np.array([i for i in rows_of.get(owners[place], ()) if i != place], np.intp)
+            if self._is_sum(place, siblings, ours):
                 found[place] = True
-            elif not np.isnan(ours["pfd"][own]).any():
+            elif not np.isnan(ours["pfd"][siblings]).any():
                 found[place] = False
         return found
 
-    def _is_sum(self, place: int, own: Places, ours: dict[str, Floats]) -> bool:
+    def _is_sum(self, place: int, siblings: Places, ours: dict[str, Floats]) -> bool:
         is_called_so = self._claimed[place] and has_total_word(" ".join(self._table.texts(place)))
         for total, candidates in self._candidates(place, ours):
             for figures, tolerance in candidates:
-                tolerance = tolerance if is_called_so else _ROUNDING
-                sums = self._sums(place, own, figures)
+                tolerance = tolerance if is_called_so else _TWO_DIGITS_TOLERANCE
+                sums = self._sums(place, siblings, figures)
                 if any(abs(each - total) <= tolerance * total for each in sums):
                     return True
         return False
@@ -109,29 +109,34 @@ class Totals:
         for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS)):
             columns = [self._written[name] for name in names if name in self._written]
             for total in (column[place] for column in columns if not np.isnan(column[place])):
-                written = _Sums(self._either[kind], _ROUNDING)
+                written = _Sums(self._either[kind], _TWO_DIGITS_TOLERANCE)
                 found.append((total, [written, _Sums(ours[kind], _OTHER_FORMULAS)]))
         if found:
             return found
         rates = (column for column in self._written.values() if not np.isnan(column[place]))
-        return [(column[place], [_Sums(column, _ROUNDING)]) for column in rates]
+        return [(column[place], [_Sums(column, _TWO_DIGITS_TOLERANCE)]) for column in rates]
 
-    def _sums(self, place: int, own: Places, figures: Floats) -> Iterator[float]:
+    def _sums(self, place: int, siblings: Places, figures: Floats) -> Iterator[float]:
         """Give the sums of its whole function, of its last rows, and of the whole table above."""
         labels = " ".join(self._table.texts(place))
         if not has_total_word(labels):
             # Without a name, only a sum of several rows is unlikely to be a device's own figure.
-            is_telling = self._claimed[place] or self._table["lambda_du"].given[own].any()
-            yield from [np.nansum(figures[own])] * bool(is_telling and len(own) > 1)
+            is_telling = self._claimed[place] or self._table["lambda_du"].given[siblings].any()
+            if is_telling and len(siblings) > 1:
+                yield np.nansum(figures[siblings])
             return
-        above, stage, groups = own[own < place], stage_of(labels), self._table["group"].values
+        above, stage, groups = (
+            siblings[siblings < place],
+            stage_of(labels),
+            self._table["group"].values,
+        )
         # "Total PLC" adds up no transmitters.
         foreign = [i for i in above if stage_of(groups[i] or "") not in (None, stage)]
         if stage is not None and foreign:
             above = above[above > foreign[-1]]
         yield from np.nancumsum(figures[above[::-1]])
         if stage is None:
-            yield np.nansum(figures[own])
+            yield np.nansum(figures[siblings])
             yield np.nansum(figures[:place][self._sorting.devices[:place]])
 
     def settle(self, proven: dict[int, bool]) -> list[int]:

@@ -31,14 +31,14 @@ from .pfh_credit import may_fall, shorter_intervals
 #: Past so many combinations for one function, those that another beats on all counts are dropped.
 _MOST_COMBINATIONS = 20_000
 #: The screen adds figures up in another order than the engine does.
-_ROUNDING = 1 + 1e-9
+_SCREEN_SLACK = 1 + 1e-9
 _NAMES = {"pfd_avg": "PFDavg", "pfh": "PFH"}
 
 #: A choice for each group, or None to leave it as it is.
 Plan: TypeAlias = tuple[Choice | None, ...]
 
 
-class _Figures(NamedTuple):
+class _GroupFigures(NamedTuple):
     """One group on its own under one choice."""
 
     cost: float
@@ -71,7 +71,7 @@ class Candidates:
         limits = requirements(present).limits
         self.limits = {name: limit * (1 - margin) for name, limit in limits.items()}
         self.rows, self.has_costs = self._rows_and_costs()
-        self._figures: list[dict[Choice | None, _Figures]] = []
+        self._figures: list[dict[Choice | None, _GroupFigures]] = []
         self._judged: dict[Plan, dict[str, float]] = {}
 
     def _rows_and_costs(self) -> tuple[list[tuple[int, ...]], bool]:
@@ -112,12 +112,12 @@ class Candidates:
         except ValueError as error:
             raise ValueError(f"{self.function.sif!r}, row {self.rows[0][0]}: {error}") from None
 
-    def _of_group(self, group: Model, choices: list[Choice]) -> dict[Choice | None, _Figures]:
+    def _of_group(self, group: Model, choices: list[Choice]) -> dict[Choice | None, _GroupFigures]:
         mission, quantities = self.function.mission, ("cost_rate", "pfd_max", *self.limits)
         if not (choices and (tests := present_tests(group))):
             designs = Designs(group, mission)
             cost, peak, *limited = (designs.compute(each, {}, 1) for each in quantities)
-            return {None: _Figures(cost, peak, tuple(limited), limited[-1], False)}
+            return {None: _GroupFigures(cost, peak, tuple(limited), limited[-1], False)}
 
         longest = max(choice.interval for choice in choices)
         doubtful = "pfh" in self.limits and may_fall(group, longest, mission)
@@ -134,12 +134,12 @@ class Candidates:
             own = (Choice(interval, partial) for interval in intervals.tolist())
             found.update(zip(own, np.column_stack(columns), strict=True))
 
-        def figures(choice: Choice) -> _Figures:
+        def figures(choice: Choice) -> _GroupFigures:
             cost, peak, *limited = found[choice].tolist()
             if not (doubtful and may_fall(group, choice.interval, mission)):
-                return _Figures(cost, peak, tuple(limited), limited[-1], False)
+                return _GroupFigures(cost, peak, tuple(limited), limited[-1], False)
             highest = max(row[-1] for other, row in found.items() if is_as_frequent(other, choice))
-            return _Figures(cost, peak, tuple(limited), float(highest), True)
+            return _GroupFigures(cost, peak, tuple(limited), float(highest), True)
 
         return {choice: figures(choice) for choice in choices}
 
@@ -186,7 +186,7 @@ class Candidates:
         cost, peak = screen.sums[:, 0], screen.sums[:, 1]
         # Groups in series add up, less the time that two are down together, which their peaks
         # bound.
-        is_possible = strain * (1 - peak) <= _ROUNDING
+        is_possible = strain * (1 - peak) <= _SCREEN_SLACK
         # Of plans that cost the same but for rounding, the safest comes first.
         order = np.lexsort((strain, np.round(cost / (cost.max() or 1), 11)))
         for option in order[is_possible[order]].tolist():
