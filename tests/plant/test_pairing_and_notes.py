@@ -66,7 +66,7 @@ def test_a_study_pairs_each_design_as_it_would_be_alone():
 
     rates = np.geomspace(10, 10_000, 50) * FIT
     alone = assess(list(map(vote, rates)))
-    assert len({note for each in alone for note in each.notes if note.code == "paired"}) == 2
+    assert len({each.notes for each in alone}) == 2
     for quantity in ("pfd_avg", "pfd_max", "pfh"):
         found = Study(vote(Parameter("rate", FIT))).evaluate({"rate": rates}, quantity=quantity)
         assert_same_bits(found, [getattr(each, quantity) for each in alone])

@@ -80,7 +80,8 @@ fn examine_one(
     let assessed = figures.and_then(|figures| {
         let (model, demand) = (&built.model, function.targets.demand());
         let needs_pfh = function.targets.requirements()?.needs_pfh();
-        let mut yardstick = Yardstick::new(model, built.mission, needs_pfh, watch);
+        let mut yardstick = Yardstick::new(model, built.mission, needs_pfh, watch)
+            .with_open_pairing(figures.has_open_pairing);
         if options.is_some() {
             yardstick = yardstick.knowing(figures.pfd_avg, figures.least_pfh(model));
         }

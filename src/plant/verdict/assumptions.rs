@@ -15,6 +15,9 @@ use crate::plant::model::device::{Device, Failure, Test, When};
 use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Voting};
 
+/// Without cross-checks, the time grows steeply with the members, so larger votes are not tried.
+const MOST_TRIED_APART: usize = 4;
+
 /// Something that was taken for granted. Each holds the name of the vote or the device concerned.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -183,15 +186,21 @@ impl Model {
         caveats: Caveats,
         yardstick: &Yardstick<'_>,
     ) -> Result<bool> {
-        let has_unlike_members = |part: &Self| match &part.0.kind {
-            Kind::Vote(voting, ..) => {
-                let first = voting.members[0].key();
-                voting.cross_check && voting.members.iter().any(|member| member.key() != first)
-            }
-            _ => false,
-        };
-        if !(caveats.cross_checks && self.distinct_parts().into_iter().any(has_unlike_members)) {
+        if !caveats.cross_checks {
             return Ok(false);
+        }
+        let unlike_members = |part: &Self| match &part.0.kind {
+            Kind::Vote(voting, ..) if voting.cross_check => {
+                let first = voting.members[0].key();
+                let differ = voting.members.iter().any(|member| member.key() != first);
+                differ.then_some(voting.members.len())
+            }
+            _ => None,
+        };
+        match self.distinct_parts().into_iter().filter_map(unlike_members).max() {
+            None => return Ok(false),
+            Some(most) if most > MOST_TRIED_APART => return Ok(true),
+            Some(_) => {}
         }
         yardstick.is_notable(self, self.with_votes(&|voting| voting.cross_check = false))
     }
@@ -303,6 +312,7 @@ impl Mission<'_> {
 
     pub(crate) fn yardstick(&self, counts_pfh: bool) -> Yardstick<'_> {
         Yardstick::new(self.model, self.length, counts_pfh, &self.watch)
+            .with_open_pairing(!self.pairings.is_empty())
     }
 
     pub(crate) fn assumptions_by(

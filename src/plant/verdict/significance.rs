@@ -18,6 +18,7 @@ pub(crate) struct Yardstick<'a> {
     model: &'a Model,
     pub length: Option<f64>,
     counts_pfh: bool,
+    has_open_pairing: bool,
     watch: &'a Watch<'a>,
     whole: OnceCell<PfdAndPfh>,
 }
@@ -29,7 +30,12 @@ impl<'a> Yardstick<'a> {
         counts_pfh: bool,
         watch: &'a Watch<'a>,
     ) -> Self {
-        Self { model, length, counts_pfh, watch, whole: OnceCell::new() }
+        Self { model, length, counts_pfh, has_open_pairing: false, watch, whole: OnceCell::new() }
+    }
+
+    /// Each assessment then searches the pairings again, which is too much to pay for a note.
+    pub fn with_open_pairing(self, has_open_pairing: bool) -> Self {
+        Self { has_open_pairing, ..self }
     }
 
     /// The same, where the figures have been computed already.
@@ -43,8 +49,11 @@ impl<'a> Yardstick<'a> {
     }
 
     /// Whether the function would be notably different with `other` in place of one of its terms
-    /// in series. What cannot be computed may well be.
+    /// in series. What is not computed may well be.
     pub fn is_notable(&self, term: &Model, other: Result<Model>) -> Result<bool> {
+        if self.has_open_pairing && term.0.has_diverse_legs {
+            return Ok(true);
+        }
         let compared = || {
             let is_all = self.model.terms().len() == 1;
             let present = if is_all { self.whole()? } else { self.figures_of(term)? };

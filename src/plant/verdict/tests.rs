@@ -360,7 +360,8 @@ fn what_the_calendar_takes_for_granted_is_said() {
     let legs = Vec::from([1.0, 2.0, 3.0].map(|third| tested(third * YEAR / 3.0, YEAR, 0.0)));
     assert_eq!(assumed(&vote(2, legs.clone(), 0.1), None, low), [CrossChecks]);
     // Where one leg is enough, it hardly matters whether the others are checked.
-    assert_eq!(assumed(&vote(1, legs, 0.1), None, low), []);
+    assert_eq!(assumed(&vote(1, legs.clone(), 0.1), None, low), []);
+    assert_eq!(assumed(&vote(1, [&legs[..]; 2].concat(), 0.1), None, low), [CrossChecks]);
     let detuned = tested(YEAR, 2f64.sqrt() * YEAR, 0.0);
     assert_eq!(assumed(&series(&[&plain, &detuned]), None, low), [NoPeriod]);
     let beside = |pfd| assumed(&series(&[&plain, &certified(pfd, 0.0, 1)]), None, low);
