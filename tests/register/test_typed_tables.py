@@ -330,3 +330,9 @@ def test_the_partitions_of_a_dask_frame_on_a_cluster():
     for each in expected:
         assert [found[each["sif"]][name] for name in VERDICT] == [each[name] for name in VERDICT]
         assert_close(found[each["sif"]]["pfd_avg"], each["pfd_avg"], 1e-12)
+
+
+def test_without_groups_the_rows_of_one_redundant_vote_are_joined():
+    (found,), (named,) = (verify_table([PAIR | {"group": name}] * 2) for name in (None, "v"))
+    assert (found["pfd_avg"], named["notes"]) == (named["pfd_avg"], [])
+    assert [note["text"].partition(": ")[2] for note in found["notes"]] == ["'1oo2 vote'"]

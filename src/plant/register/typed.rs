@@ -129,6 +129,10 @@ impl TypedRows {
         }
         let mut rows = self.rows;
         keep_kinds_apart(&mut rows);
+        for row in rows.iter_mut().filter(|row| row.group.is_none()) {
+            let text = format!("{}oo{} vote", row.m(), row.n());
+            row.group = Some(Name { text, key: String::new() });
+        }
         let targets = Targets {
             sil: rows.iter().find_map(|row| row.target_sil),
             rrf: rows.iter().find_map(|row| row.target_rrf),
@@ -266,7 +270,9 @@ pub fn notes(function: &Function, mut findings: Findings, verdict: &Verdict) -> 
         }
     }
     // Rows of one group are one vote because the table says so.
-    findings.notes.retain(|note| note.code != "joined" || rows[note.rows[0]].group.is_none());
+    findings
+        .notes
+        .retain(|note| note.code != "joined" || rows[note.rows[0]].group_key().is_empty());
     let mut notes = Vec::new();
     for note in findings.notes {
         let groups = note.rows.iter().map(|&place| rows[place].group_name().into());
