@@ -144,9 +144,12 @@ def table_like(frame: Any, columns: Columns, kept: Mapping[str, Any] | None = No
     if frame is not None and frame.implementation.is_polars():
         polars = frame.implementation.to_native_namespace()
         types = {str: polars.String, float: polars.Float64, int: polars.Int64, bool: polars.Boolean}
-        types[list] = polars.List(polars.Struct({n: types[kind] for n, kind in _NOTE.items()}))
+        # Polars would make a table of its own for each list of structs.
         made = {
-            name: polars.Series(cells, dtype=types[kind]) for name, (kind, cells) in columns.items()
+            name: polars.from_arrow(_arrow_array(kind, cells))
+            if kind is list
+            else polars.Series(cells, dtype=types[kind])
+            for name, (kind, cells) in columns.items()
         }
         return polars.DataFrame({**kept, **made})
     if frame is None or not frame.implementation.is_pandas_like():

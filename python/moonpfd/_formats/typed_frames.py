@@ -118,12 +118,15 @@ class Frame:
     def source(self, name: str, is_figure: bool) -> Any:
         """Give a column as the engine takes it: as floats where it can be, and else as objects."""
         series = self._columns[name]
-        if not (is_figure and (self.nan_is_null or _holds_figures(series))):
+        if not (is_figure and (self.nan_is_null or _holds_figures(series.dtype))):
             return series.to_list()
         values = series.to_numpy()
         if values.dtype.kind == "m":
             return values / _HOUR, True
-        if values.dtype.kind not in "fiu":
+        # Elsewhere than in pandas a NaN is no null, and the engine must see which it is.
+        if values.dtype.kind not in "fiu" or not (
+            self.nan_is_null or np.count_nonzero(np.isnan(values)) == series.null_count()
+        ):
             return series.to_list()
         if values.dtype.kind == "f" and values.itemsize < 8:
             values = values.astype(str)  # A short float stands for the digits that it shows.
@@ -140,11 +143,8 @@ class Frame:
         return frames.table_like(self._frame, columns, kept)
 
 
-def _holds_figures(series: Any) -> bool:
-    """Tell whether a column has numbers or durations, and no NaN that would pass for a null."""
-    if series.dtype.is_float():
-        return bool(np.isnan(series.to_numpy()).sum() == series.null_count())
-    return bool(series.dtype.is_integer()) or type(series.dtype).__name__ == "Duration"
+def _holds_figures(dtype: Any) -> bool:
+    return bool(dtype.is_float() or dtype.is_integer()) or type(dtype).__name__ == "Duration"
 
 
 def typed_frame(table: Any) -> Dicts | Frame:
