@@ -50,7 +50,14 @@ docs: build $(VENV)/.group-docs
 	$(BIN)/python scripts/check_reference.py site
 	@echo "The manual is at $(CURDIR)/site/index.html"
 
-bench: build-dev $(VENV)/.group-bench
+# What the benchmarks are paired with, built from the history.
+target/release-0.3/site: | $(VENV)/.pip
+	rm -rf target/release-0.3
+	mkdir -p target/release-0.3/source
+	git archive c0f7b75 | tar -x -C target/release-0.3/source
+	$(BIN)/python -m pip install --quiet --no-deps --target $@ target/release-0.3/source
+
+bench: build-dev $(VENV)/.group-bench target/release-0.3/site
 	$(BENCH) benches
 	MOONPFD_SIMD=avx2 $(BENCH) benches/test_engine.py -k standard
 	MOONPFD_SIMD=avx2 $(BENCH) benches/test_quantities.py benches/test_studies.py

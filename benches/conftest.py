@@ -25,9 +25,9 @@ def pytest_sessionstart():
         pytest.exit("benchmarks need a release build")
 
 
-def _ratio(name, against):
-    """Take up to 101 pairs, for about a second and a half."""
-    ratios, deadline = [], timeit.default_timer() + 1.5
+def _ratio(name, against, seconds):
+    """Take up to 101 pairs, for about so many seconds."""
+    ratios, deadline = [], timeit.default_timer() + seconds
     while len(ratios) < 101 and timeit.default_timer() < deadline:
         reference = TIMERS[against]()
         ratios.append(reference / TIMERS[name]())
@@ -41,14 +41,31 @@ def timed(benchmark):
     It should be `target` times as fast as the one named by `against`, or take `most` times as long.
     """
 
-    def timed(name, function, *, per=1, rounds=15, calls=1, against=None, target=None, most=None):
+    def timed(
+        name,
+        function,
+        *,
+        per=1,
+        rounds=15,
+        calls=1,
+        against=None,
+        target=None,
+        most=None,
+        seconds=1.5,
+    ):
         result = benchmark.pedantic(
             function, rounds=rounds, iterations=calls, warmup_rounds=int(rounds > 2)
         )
         SECONDS[name] = benchmark.stats.stats.min / per
         TIMERS[name] = lambda: timeit.timeit(function, number=calls) / calls / per
         RATIOS.append(
-            (name, against, target, most, _ratio(name, against) if against in TIMERS else None)
+            (
+                name,
+                against,
+                target,
+                most,
+                _ratio(name, against, seconds) if against in TIMERS else None,
+            )
         )
         return result
 
@@ -63,6 +80,12 @@ def reference():
         TIMERS[name] = lambda: timeit.timeit(function, number=1) / per
 
     return reference
+
+
+@pytest.fixture
+def timer():
+    """The same for a function that times itself, and gives its seconds."""
+    return TIMERS.__setitem__
 
 
 @pytest.fixture

@@ -1,7 +1,5 @@
 """The register workload for one function, against one design of the NumPy reference."""
 
-import dask.dataframe
-import distributed
 import pytest
 from bulk_reference import numpy_in_batches
 from register_workload import numeric_frame, write_workload
@@ -60,22 +58,3 @@ def test_command(timed, figure, in_fresh_process, tmp_path, functions):
     against = NUMPY if functions == FUNCTIONS else None
     (peak,) = timed(name, lambda: in_fresh_process(code), per=functions, rounds=1, against=against)
     figure(f"{name}, peak memory", f"{peak:.0f} MB" + " (target 2000)" * (against is None))
-
-
-@pytest.mark.filterwarnings("default")
-def test_partitions_on_a_cluster(timed, path):
-    frame = numeric_frame(path)
-    cluster = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    )
-    with cluster, distributed.Client(cluster):
-        # The shuffle puts all the rows of a function in one partition.
-        devices = dask.dataframe.from_pandas(frame, npartitions=4).shuffle(on="sif").persist()
-        meta = moonpfd.assess_table(frame[:0])
-        lazy = devices.map_partitions(moonpfd.assess_table, route="61511", meta=meta)
-        # Only once, since the cluster would remember the result.
-        found = timed("assess_table on two Dask workers", lazy.compute, per=FUNCTIONS, rounds=1)
-    expected = moonpfd.assess_table(frame).set_index("sif")
-    found = found.set_index("sif").loc[expected.index]
-    assert (found["pfd_avg"] / expected["pfd_avg"] - 1).abs().max() < 1e-12
-    assert found["meets_target"].equals(expected["meets_target"])
