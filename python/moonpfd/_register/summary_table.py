@@ -42,7 +42,8 @@ def assess_table(
     """Assess a register that is a table, and give a row for each function.
 
     It reads and judges as `read_register` and `assess_register` do, but leaves out the results of
-    the single rows, and is several times as fast. It needs the extra ``tables``.
+    the single rows, and is several times as fast. It needs the extra ``tables``. For a table that
+    a program keeps, and for partitions, use `verify_table`, which infers nothing.
 
     Parameters
     ----------
