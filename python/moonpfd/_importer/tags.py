@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from .._formats.numerals import likeness_key, tidy
+from .._typed.table import TypedColumns
 from .names import slip_keys
 
 _SEPARATOR = re.compile(r"\s*(?:[,;/&+]|\sand\s|\sund\s)\s*", re.IGNORECASE)
 _WHOLE_TAG = re.compile(r".*[^\W\d_].*\d.*")
+_TAG_AMONG_WORDS = re.compile(r"\w*[^\W\d_]{2}[-_]?\d[\w-]*")
 _RANGE = re.compile(r"(.*\d[ _-]?)([A-Z]) ?(?:-|–|\.\.+|to) ?([A-Z])")
 #: A tag as what comes before its last number, that number, and any letters after it.
 _ENDING = re.compile(r"(.*?)(\d+)(?:([ _./-]?)([^\W\d_]{1,2}))?")
@@ -68,17 +71,19 @@ def near_keys(tags: Sequence[str]) -> list[str]:
     return slip_keys(list(map(tidy, tags))) if tags else []
 
 
-def devices_by_cell(cells: Iterable[str | None]) -> dict[str | None, list[tuple[str, str]]]:
-    """Give the devices that each of some cells names, with their `near_keys`."""
-    named = {cell: devices_in(cell) for cell in cells}
+def with_devices(typed: TypedColumns) -> TypedColumns:
+    """Add the devices that each tag names, with their `near_keys`."""
+    named = {tag: devices for tag in typed.distinct.get("tag", ()) if (devices := devices_in(tag))}
     keys = iter(near_keys([device for devices in named.values() for device in devices]))
-    return {cell: list(zip(devices, keys, strict=False)) for cell, devices in named.items()}
+    keyed = {tag: tuple(zip(devices, keys, strict=False)) for tag, devices in named.items()}
+    return replace(typed, devices=keyed)
 
 
 def _parts(cell: str) -> list[str]:
     words = cell.split()
-    is_spaced = all(re.fullmatch(r"\w*[^\W\d_]{2}[-_]?\d[\w-]*", word) for word in words)
-    return words if is_spaced and words else _SEPARATOR.split(cell)
+    return (
+        words if words and all(map(_TAG_AMONG_WORDS.fullmatch, words)) else _SEPARATOR.split(cell)
+    )
 
 
 def _after(before: str, part: str) -> str | None:

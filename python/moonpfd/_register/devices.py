@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from .._importer.tags import devices_by_cell
 from .._notes import Notes
 from .._typed.table import TypedColumns
 
@@ -23,18 +22,18 @@ _MOST_COMPARED = 20
 
 def note_differing_devices(typed: TypedColumns, plants: Sequence[str | None], notes: Notes) -> None:
     """Warn of each device whose figures differ between functions. `plants` goes by place."""
-    named = devices_by_cell(typed.distinct.get("tag", ()))
-    if not any(named.values()):
+    devices = [typed.devices.get(tag, ()) for tag in typed.cells("tag")] if typed.devices else []
+    counts = Counter([key for named in devices for _, key in named])
+    if max(counts.values(), default=0) < 2:
         return
     mentions = defaultdict(list)
-    for row, (tag, place) in enumerate(zip(typed.cells("tag"), typed.cells("place"), strict=True)):
-        for device, key in named.get(tag, ()):
-            mentions[plants[place] if place < len(plants) else None, key].append((row, device))
-    if not (repeated := [rows for rows in mentions.values() if len(rows) > 1]):
-        return
+    for row, (named, place) in enumerate(zip(devices, typed.cells("place"), strict=True)):
+        for device, key in named:
+            if counts[key] > 1:
+                mentions[plants[place] if place < len(plants) else None, key].append((row, device))
     owners, numbers = np.repeat(np.arange(len(typed)), typed.counts).tolist(), typed.cells("row")
     figures = list(zip(*map(typed.cells, _COMPARED), strict=True))
-    for rows in repeated:
+    for rows in mentions.values():
         # Rows of one function that have one tag are the parts of one assembly.
         parts = defaultdict(set)
         for row, _ in rows:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, cast
 
 from .._importer.registers.device_counts import device_doubts
+from .._importer.tags import with_devices
 from .._naming import public
 from .._plant.from_engine import model_of
 from .._plant.model import Series
@@ -101,7 +102,7 @@ class SafetyFunction:
     def __setstate__(self, state: dict[str, Any]) -> None:
         rows = state.get("_rows")
         if rows is not None and rows.doubts is None:  # Release 0.3 did not count devices.
-            (doubts,) = device_doubts(TypedColumns.of([rows]))
+            (doubts,) = device_doubts(with_devices(TypedColumns.of([rows])))
             state = state | {"_rows": rows._replace(doubts=doubts)}
         vars(self).update(state)
 

@@ -29,6 +29,8 @@ class TypedColumns:
     counts: Places
     #: For each column of names or words, the values that its entries in `of_rows` are the codes of.
     distinct: dict[str, NDArray[Any]]
+    #: For each tag, the devices that it names, each with its key, once the importer has said.
+    devices: dict[str | None, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     #: Some of `distinct` as the engine takes it, where it is to have these rows many times.
     prepared: dict[str, NDArray[Any]] = field(default_factory=dict)
 

@@ -12,7 +12,7 @@ from ..._formats.numerals import tidy
 from ..._typed.doubts import Doubt
 from ..._typed.table import TypedColumns
 from .. import mapping_hints
-from ..tags import devices_by_cell, tag_key
+from ..tags import tag_key
 
 #: The engine refuses a function with so many terms in series, so more would change nothing.
 _MOST_IN_SERIES = 1001
@@ -29,7 +29,7 @@ class _Row(NamedTuple):
     quantity: float | None
     lambda_du: float | None
     #: Those that its tag names, each with its near key.
-    devices: list[tuple[str, str]]
+    devices: tuple[tuple[str, str], ...]
 
     @property
     def vote(self) -> tuple[int, int]:
@@ -56,11 +56,10 @@ class _Row(NamedTuple):
 
 def device_doubts(typed: TypedColumns, confirmed: Collection[int] = ()) -> list[tuple[Doubt, ...]]:
     """Give each function's doubts. `confirmed` has the places of rows whose counts are settled."""
-    named = devices_by_cell(typed.distinct.get("tag", ()))
-    if not any(named.values()) and "quantity" not in typed.of_rows:
+    if not typed.devices and "quantity" not in typed.of_rows:
         return [()] * len(typed)
     columns = list(map(typed.cells, _Row._fields[:-1]))
-    rows = map(_Row, *columns, (named.get(tag, []) for tag in typed.cells("tag")))
+    rows = map(_Row, *columns, (typed.devices.get(tag, ()) for tag in typed.cells("tag")))
     groups = {name: tidy(name or "") for name in typed.distinct.get("group", ())}
     found = []
     for count in typed.counts.tolist():

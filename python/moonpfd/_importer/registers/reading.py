@@ -23,6 +23,7 @@ from ..mapped import Filler, with_fills
 from ..mapping import PlantMapping
 from ..source import Source
 from ..table import Table
+from ..tags import with_devices
 from ..wording import has_total_word
 from .channels import find_legs
 from .columns import HARMLESS, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
@@ -137,7 +138,7 @@ def _typed(table: Table, sorting: Sorting) -> TypedColumns:
     counts = sorting.count(sound)
     of_functions = {name: column[counts > 0] for name, column in of_functions.items()}
     distinct = {name: objects(coded.distinct) for name, coded in words.items()}
-    typed = TypedColumns(of_rows, of_functions, counts[counts > 0], distinct)
+    typed = with_devices(TypedColumns(of_rows, of_functions, counts[counts > 0], distinct))
     confirmed = set(places_of(table["devices_confirmed"].values.astype(bool)))
     typed.of_functions["doubts"] = objects(device_doubts(typed, confirmed))
     return typed

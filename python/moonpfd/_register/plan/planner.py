@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays.convert import as_float, as_floats, require
+from ..._importer.tags import with_devices
 from ..._notes import Note, Notes
 from ..._plant.contributions import label
 from ..._plant.model import Series
@@ -132,7 +133,7 @@ def _notes(
     notes = Notes()
     rows = [rows for rows in map(present_rows, by_name.values()) if rows]
     list(reviews(typed := TypedColumns.of(rows), notes))
-    note_differing_devices(typed, plants_of(register), notes)
+    note_differing_devices(with_devices(typed), plants_of(register), notes)
     for weighed in weigh(rows, route):
         weighed.add_to(notes)
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
