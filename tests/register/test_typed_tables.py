@@ -246,7 +246,7 @@ def test_the_types_of_each_library():
     unusual = {"sif": key, "lambda_du": Decimal("2e-6"), "beta": np.float32(0.1), "mrt": pandas.NA}
     unusual |= {"test_interval": np.timedelta64(365, "D"), "tag": (np.str_("X-1"), np.int64(2))}
     assert verify_table([PAIR | unusual]) == [expected[0] | {"sif": key}]
-    for path in ("register.csv", columns_of(rows), [VALVE, "B"]):
+    for path in ("register.csv", columns_of(rows), [VALVE, "B"], frame["sif"], of_arrow["sif"]):
         with pytest.raises(TypeError, match="it must be a"):
             verify_table(path)
 
@@ -254,6 +254,8 @@ def test_the_types_of_each_library():
 def test_no_rows_give_no_rows(table):
     assert verify_table([]) == []
     if table is not list:
+        with pytest.raises(InputError, match="is the key"):
+            verify_table(table([]))
         usual, empty = (verify_table(table([VALVE])[:count]) for count in (1, 0))
         assert (len(empty), arrow.table(empty).schema.types) == (0, arrow.table(usual).schema.types)
 

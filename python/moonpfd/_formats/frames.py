@@ -30,14 +30,17 @@ NAME = "table"
 _EXACT = 2**53
 _NOTE = {"code": str, "is_warning": bool, "text": str}
 _IN_PIECES = (
-    "is lazy, or in partitions; collect it, or call this on each partition after a shuffle on its "
-    'key, such as shuffle(on="sif"), since a part of a function would look safer than the whole'
+    "is lazy, or in partitions; collect it, or call verify_table on each partition after a shuffle "
+    'on its key, as by shuffle(on="sif"), since a part of a function looks safer than the whole'
 )
 
 
 def is_frame(table: Any) -> bool:
     """Tell a table of any library from other things."""
-    return any(hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__"))
+    is_one_column = hasattr(type(table), "dtype") or hasattr(type(table), "type")
+    return not is_one_column and any(
+        hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__")
+    )
 
 
 def as_frame(table: Any) -> Any:

@@ -45,7 +45,7 @@ def plain_cell(value: Any) -> Any:
         return int(value) if abs(int(value)) < 2**63 else encodable(str(value))
     elif isinstance(value, float | np.floating | Decimal):
         # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
-        return float(str(value))
+        return math.nan if isinstance(value, Decimal) and value.is_nan() else float(str(value))
     elif isinstance(value, str | UUID):
         return encodable(str(value))
     return {"shown": encodable(reprlib.repr(value))}

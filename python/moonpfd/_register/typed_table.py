@@ -127,7 +127,7 @@ def _cells(frame: Dicts | Frame, keys: list[str], ignore: Collection[str]) -> di
         row = frame.first_row_with(name)
         problems.append(Problem(NAME, row, str(name), message, code="unknown_column"))
     for name in keys:
-        if name not in frame.names and (len(frame) or frame.names):
+        if name not in frame.names and (len(frame) or isinstance(frame, Frame)):
             message = "is missing, but is the key; add it, or give another key"
             problems.append(Problem(NAME, None, name, message, code="missing_column"))
     if problems:
