@@ -239,10 +239,13 @@ def test_a_plan_leaves_a_device_with_a_certificate_as_it_is(register_of):
 def test_the_diagram_names_each_legs_own_device(register_of, tmp_path):
     pytest.importorskip("jinja2")
     rows = [PAIR | {"tag": tag} for tag in ("SOV-1A/B", "XV-1A/B", "Booster")]
+    of_legs = {"A": "UY-1,2", "B": "UY-3"}
+    rows += [PAIR | {"group": "UY", "leg": leg, "tag": tag} for leg, tag in of_legs.items()]
     register = register_of(*rows, ROW | {"group": "PT", "architecture": "2oo3", "tag": "PT-1"})
     moonpfd.write_report(tmp_path / "r.html", register, assess_register(register))
     texts = re.findall(r">([^<]+)</text>", (tmp_path / "r.html").read_text("utf-8"))
     assert [text for text in texts if re.fullmatch(r"[A-Z]+-1\S*|Booster", text)] == [
         *("SOV-1A", "XV-1A", "Booster", "SOV-1B", "XV-1B", "Booster"),
+        "UY-1,2",
         *["PT-1"] * 3,
     ]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .._importer.tags import devices_in
 from .._plant.contributions import architecture, label
 from .._plant.model import Channel, FixedPFD, Model, Series, Shared, Vote
 from .._plant.parameter import plain
-from .._plant.roles import NO_DEVICE
+from .._plant.roles import NO_DEVICE, channels_of
 from .._text import printable, width
 from .._units import FIT
 from .inputs import betas_of
@@ -17,8 +18,14 @@ _BLOCK, _TALL, _GAP, _CAPTION = 118, 32, 12, 15
 _MOST_LEGS, _MOST_IN_LEG, _MOST_DEPTH, _LONGEST_NAME = 4, 8, 4, 20
 #: What the page holds, if shrunk a little. A longer series goes on in another line.
 _PAGE = 860
-#: Which leg of its vote a part is in, and how many there are.
-_Leg = tuple[int, int]
+
+
+class _Leg(NamedTuple):
+    """Which leg of its vote a part is in, how many there are, and the channels that all have."""
+
+    number: int
+    of: int
+    in_every_leg: frozenset[int]
 
 
 @dataclass
@@ -66,16 +73,16 @@ def _box(first: str, second: str, style: str = "device") -> Drawing:
 
 
 def _drawn(
-    model: Model, name: str | None, depth: int, style: str = "device", leg: _Leg = (0, 1)
+    model: Model, name: str | None, depth: int, style: str = "device", leg: _Leg | None = None
 ) -> Drawing:
     name = model.name or name
     if isinstance(model, Shared):
         return _drawn(model.member, name, depth, "shared")
     shared = ", shared" if style == "shared" else ""
     if isinstance(model, Channel):
-        devices, (number, legs) = devices_in(model.name), leg
-        if len(devices) == legs:
-            name = devices[number]
+        devices = devices_in(model.name)
+        if leg and len(devices) == leg.of and id(model) in leg.in_every_leg:
+            name = devices[leg.number]
         return _box(name or "channel", f"{plain(model.rate) / FIT:.4g} FIT{shared}", style)
     if isinstance(model, FixedPFD):
         return _box(name or "certificate", f"certificate{shared}", "certificate")
@@ -106,8 +113,9 @@ def _in_series(parts: list[Drawing]) -> Drawing:
 
 def _vote(model: Vote, name: str | None, depth: int, style: str) -> Drawing:
     shown = model.members if len(model.members) <= _MOST_LEGS else model.members[: _MOST_LEGS - 1]
+    in_every_leg = frozenset.intersection(*(frozenset(map(id, channels_of(leg))) for leg in shown))
     legs = [
-        _drawn(member, name, depth + 1, style, (number, len(model.members)))
+        _drawn(member, name, depth + 1, style, _Leg(number, len(model.members), in_every_leg))
         for number, member in enumerate(shown)
     ]
     if rest := len(model.members) - len(shown):
