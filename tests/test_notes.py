@@ -61,6 +61,7 @@ def test_a_note_is_text_that_keeps_its_code():
     (note,) = moonpfd.assess(Vote(1, [VALVE] * 2)).notes
     again = pickle.loads(pickle.dumps(note))
     assert isinstance(note, str)
+    assert f"Warning: {note}" in str(moonpfd.assess(Vote(1, [VALVE] * 2)))
     assert (again, again.code, again.is_warning, type(note.text)) == (note, "no_beta", True, str)
 
 

@@ -93,6 +93,11 @@ def warnings_first(notes: Iterable[Note]) -> list[Note]:
     return sorted(notes, key=lambda said: not said.is_warning)
 
 
+def marked(notes: Iterable[Note]) -> list[str]:
+    """Write notes for a page, with the warnings first and called so."""
+    return [f"Warning: {said}" if said.is_warning else said.text for said in warnings_first(notes)]
+
+
 def with_coded_notes(state: dict[str, Any]) -> dict[str, Any]:
     """Give codes to the notes in a pickle of a release that had none."""
 

@@ -12,7 +12,7 @@ from .._importer import mapping_hints
 from .._importer.headers import squash
 from .._importer.mapped import options_of
 from .._listing import spans
-from .._notes import warnings_first
+from .._notes import marked
 from .._problems import InputError, merged_hints
 from .._text import aligned, printable
 from . import options, output
@@ -92,10 +92,7 @@ def _lines(found: Inspection) -> Iterator[str]:
             yield "  and more, which --format json lists"
     if found.notes:
         yield "\nPassed over or assumed:"
-        yield from (
-            f"  warning: {note}" if note.is_warning else f"  {note}"
-            for note in warnings_first(found.notes)
-        )
+        yield from (f"  {text}" for text in marked(found.notes))
     yield "\nIt is refused:" if found.problems else "\nIt can be read."
     yield from (f"  {line}" for line in str(InputError(*found.problems)).splitlines())
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 from typing import Any
 
+from .._notes import marked
 from .._text import aligned, printable, whole_or_short
 from .contributions import Contribution, label
 
@@ -21,7 +22,9 @@ _MOST_ROWS = 60
 def as_text(assessment: Any) -> str:
     """Give the summary, the contributions and the caveat."""
     summary, terms = aligned(_summary(assessment), 2), aligned(_terms(assessment, "  "))
-    return "\n\n".join([summary, terms, "\n".join(map(printable, [*assessment.notes, SIL_CAVEAT]))])
+    return "\n\n".join(
+        [summary, terms, "\n".join(map(printable, [*marked(assessment.notes), SIL_CAVEAT]))]
+    )
 
 
 def as_html(assessment: Any) -> str:
@@ -35,7 +38,9 @@ def as_html(assessment: Any) -> str:
         return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
 
     tables = table(_summary(assessment)) + table(_terms(assessment, "\N{EM SPACE}"))
-    notes = "".join(f"<p>{html.escape(note)}</p>" for note in (*assessment.notes, SIL_CAVEAT))
+    notes = "".join(
+        f"<p>{html.escape(note)}</p>" for note in (*marked(assessment.notes), SIL_CAVEAT)
+    )
     # The classes keep a notebook from reading dollar signs in names as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{tables}{notes}</div>'
 

@@ -32,6 +32,7 @@ from .._importer.registers.result_columns import (
     earlier_results,
 )
 from .._importer.source import Source
+from .._notes import marked
 from .._progress import Progress
 from .function import SafetyFunction
 from .function_result import FunctionResult, GroupResult
@@ -108,7 +109,8 @@ def save_results(
             verdict = max(
                 i for i, name in enumerate(header) if name.removesuffix(SUFFIX) == "meets_target"
             )
-            save_workbook(temporary, header, rows, lambda row: row[verdict] == "no", register.notes)
+            notes = marked(register.notes)
+            save_workbook(temporary, header, rows, lambda row: row[verdict] == "no", notes)
             return
         if kind == ".parquet":
             save_parquet(temporary, header, rows, register.notes)

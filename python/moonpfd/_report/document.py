@@ -13,7 +13,7 @@ from .._extras import import_extra
 from .._follow_up.outcomes import FollowUp, FunctionFollowUp
 from .._follow_up.views import summary, views, what_ifs
 from .._formats.writing import FilePath, replacing
-from .._notes import note, warnings_first
+from .._notes import marked, note
 from .._plant.assessment import Assessment, assess
 from .._plant.model import FixedPFD, Vote
 from .._plant.part import distinct_parts
@@ -124,7 +124,7 @@ def render(
         sha256=source.sha256,
         version=_core.VERSION,
         overrides=register.overrides,
-        notes=warnings_first(follow_up.notes if follow_up else register.notes),
+        notes=marked(follow_up.notes if follow_up else register.notes),
         follow_up=follow_up and _follow_up(follow_up),
         pages=pages,
         iec_pfh_caveat=IEC_PFH_CAVEAT,
@@ -154,7 +154,7 @@ def _page(
 ) -> dict[str, Any]:
     verdict = {True: "met", False: "missed", None: "no target"}[result.meets_target]
     found: Assessment = assess(function.model, function.mission)
-    groups = rows_of_groups(function, result)
+    groups, verified = rows_of_groups(function, result), result.verification
     rows = inputs(function, groups)
     return {
         "result": result,
@@ -162,7 +162,9 @@ def _page(
         "followed": followed,
         "assessment": found,
         "required_sil": requirements(result).sil or 0,
-        "remarks": (*own.reasons, *own.notes) if (own := result.verification) else found.notes,
+        "remarks": (*verified.reasons, *marked(verified.notes))
+        if verified
+        else marked(found.notes),
         "subsystems": subsystems(function, result, groups),
         "without_safe_rate": without_safe_rate(function),
         "targets": ", ".join(targets_in_words(result)),
