@@ -102,19 +102,22 @@ impl Caveats {
     }
 }
 
+/// Makes an assumption about the device of this name.
+type OfDevice = fn(String) -> Assumption;
+
 impl Test {
-    /// What is taken for granted of it in a mission of this `length`, given its device's name.
+    /// What is taken for granted of it in a mission of this `length`.
     pub(crate) fn assumptions(
         &self,
         length: Option<f64>,
         demand: Demand,
-    ) -> impl Iterator<Item = fn(String) -> Assumption> + use<> {
+    ) -> impl Iterator<Item = OfDevice> + use<> {
         let (mut is_beyond, mut is_late) = (false, false);
         if let When::Periodic { first, every } = &self.when {
             is_beyond = length.is_some_and(|length| every.get() > length);
             is_late = length.is_none() && first.get() > every.get();
         }
-        let all: [(bool, fn(String) -> Assumption); 3] = [
+        let all: [(bool, OfDevice); 3] = [
             (demand == Demand::High && self.duration.get() > 0.0, Assumption::BypassInHighDemand),
             (is_beyond, Assumption::IntervalBeyondMission),
             (is_late, Assumption::LateFirstTest),
