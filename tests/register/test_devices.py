@@ -133,6 +133,21 @@ def test_only_a_doubt_that_turns_the_verdict_refuses(register_of, cells, is_refu
         assert_close(assess_register(register)[0].pfd_avg, rate * YEAR / 2, 0.01)
 
 
+@pytest.mark.parametrize(
+    ("cell", "code"),
+    [
+        ("3 off", "more_devices"),
+        ("0", None),
+        ("2 (A/B)", "unreadable_quantity"),
+        (1.5, "unreadable_quantity"),
+    ],
+)
+def test_a_quantity_as_people_type_it(register_of, cell, code):
+    assert [note.code for note in register_of(ROW | {"Qty": cell}).notes] == (
+        [code] if code else []
+    )
+
+
 def test_doubts_that_are_harmless_alone_are_judged_together(register_of):
     # Each row has 2.8e-3: three such meet SIL 2, and four do not.
     rows = [

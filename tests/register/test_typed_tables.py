@@ -300,8 +300,8 @@ def test_a_file_and_a_table_agree_on_a_columns_range(tmp_path, name):
             return any(each.code == "bad_value" for each in error.problems)
         return False
 
-    # A file may lose a cost, and may give a quantity of 0.
-    for value in (0.5, 2.0) if DECLARED[name].sort in ("Money", "Count") else (-1, 0, 0.5, 2.0):
+    # In a file, a bad cost or quantity is passed over with a note.
+    for value in (2.0,) if DECLARED[name].sort in ("Money", "Count") else (-1, 0, 0.5, 2.0):
         is_share = DECLARED[name].sort in ("Coverage", "Beta")
         text = f"{100 * value}%" if is_share else f"{value}{unit}"
         path = registers.save(tmp_path / "r.csv", [VALVE | {name: "CELL"}])

@@ -54,6 +54,7 @@ _AMBIGUOUS: dict[str, dict[str, Any]] = {
     "test_cost": {"vague": "cost", "descriptive": True},
     "kind": {"descriptive": True},
     "source": {"descriptive": True},
+    "quantity": {"descriptive": True},
     "shared": {"tentative": True},
     "demand": {"tentative": True},
     "device_type": {"tentative": True},

@@ -27,12 +27,14 @@ def read_devices(table: Table, sorting: Sorting) -> Mask:
     devices = rows & ~certificates
     _name_groups(table, sorting)
     _check_costs(table, rows)
+    # Earlier releases passed this column over, whatever it held, and their files must open.
+    table.note(rows & table.any_faulty(["quantity"]), "unreadable_quantity")
     forms = _rate_forms(table, devices)
 
     faulty = _refuse_blanks(table, rows, "group")
     for name, needing in (("architecture", devices), *forms.items(), ("test_interval", devices)):
         faulty |= _refuse_blanks(table, needing, name)
-    faulty |= table.refuse_faults(rows, table.positions.keys() - _COSTS)
+    faulty |= table.refuse_faults(rows, table.positions.keys() - {*_COSTS, "quantity"})
     _read_certificates(table, certificates & ~faulty)
     faulty |= _read_rates(table, {name: of_form & ~faulty for name, of_form in forms.items()})
     faulty |= _refuse_unstated(table, devices & ~faulty)
