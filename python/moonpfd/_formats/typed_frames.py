@@ -104,7 +104,9 @@ class Frame:
         self.names: Any = self._frame.columns
         self.dicts: list[Any] = []
         # Narwhals takes longer to wrap a column of pandas than the engine does to read a short one.
-        self._columns = self._frame.to_native() if self.nan_is_null else self._frame
+        self._column = (
+            self._frame.to_native().__getitem__ if self.nan_is_null else self._frame.get_column
+        )
         self.index_names = set(self.names).difference(table.columns) if self.nan_is_null else ()
 
     def __len__(self) -> int:
@@ -112,12 +114,12 @@ class Frame:
 
     def values(self, name: str) -> list[Any]:
         """Give a column's cells as objects."""
-        values: list[Any] = self._columns[name].to_list()
+        values: list[Any] = self._column(name).to_list()
         return values
 
     def source(self, name: str, is_figure: bool) -> Any:
         """Give a column as the engine takes it: as floats where it can be, and else as objects."""
-        series = self._columns[name]
+        series = self._column(name)
         if not (is_figure and (self.nan_is_null or _holds_figures(series.dtype))):
             return series.to_list()
         values = series.to_numpy()
