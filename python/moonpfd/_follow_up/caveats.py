@@ -11,7 +11,7 @@ import numpy as np
 from .._importer.logs.dated import date_of
 from .._typed.rows import TypedRow
 from .._units import DAY
-from .equipment import Device, Equipment, is_certificate
+from .equipment import Device, Equipment
 from .operation import Operation
 from .practice import Intervals, staggered_votes
 from .rates import DeviceKind
@@ -57,7 +57,7 @@ def _of_device(
         yield Caveat(place, "no_full_test", tag, True)
     if history is None:
         return
-    if history.failure_days and is_certificate(row):
+    if history.failure_days and row.is_certificate:
         yield Caveat(place, "certificate_failed", tag)
     elif history.failure_days and not row.lambda_du and len(device.places) == 1:
         yield Caveat(place, "zero_rate_failed", tag, True)
@@ -66,7 +66,7 @@ def _of_device(
     if history.installed is not None and history.full_days == [history.installed]:
         yield Caveat(place, "installation_as_test", tag)
     begun = history.first_day if history.installed is None else history.installed
-    if (today - begun) * DAY > life and not is_certificate(row):
+    if (today - begun) * DAY > life and not row.is_certificate:
         yield Caveat(place, "past_lifetime", tag)
 
 

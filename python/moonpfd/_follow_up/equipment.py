@@ -68,14 +68,9 @@ class Equipment:
         return [self.devices[tag_key(tag)] for tag in tags]
 
 
-def is_certificate(row: TypedRow) -> bool:
-    """Tell whether a row gives a figure in place of rates."""
-    return row.lambda_du is None
-
-
 def width_of(row: TypedRow) -> int:
     """Count the devices that a row stands for. A certificate is of one subsystem."""
-    is_one = is_certificate(row) or row.leg is not None or row.shared
+    is_one = row.is_certificate or row.leg is not None or row.shared
     return 1 if is_one or row.architecture is None else row.architecture[1]
 
 

@@ -17,7 +17,7 @@ from .._estimation.records import PooledRecords
 from .._formats.numerals import tidy
 from .._notes import Notes
 from .._typed.rows import FunctionRows, TypedRow
-from .equipment import Device, Equipment, is_certificate, width_of
+from .equipment import Device, Equipment, width_of
 from .outcomes import Finding, KindFollowUp
 
 #: The ends of a 90% interval, and between them the level at which IEC 61508 asks for a rate.
@@ -63,7 +63,7 @@ def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) 
 
     of_device: dict[Device, DeviceKind] = {}
     for device in equipment.devices.values():
-        if places := [place for place in device.places if not is_certificate(rows[place])]:
+        if places := [place for place in device.places if not rows[place].is_certificate]:
             highest = max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind)))
             kind = of_device[device] = of_row(highest)
             _add(kind, device, _parts(equipment, device, places, notes), notes)

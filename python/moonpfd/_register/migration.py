@@ -79,7 +79,7 @@ def _old_mission(function: FunctionRows) -> float | None:
     """Give the mission that those releases took: any lifetime, or else whole cycles of tests."""
     if given := function.mission or max(row.lifetime or 0.0 for row in function.rows):
         return float(given)
-    devices = [row for row in function.rows if row.lambda_du is not None]
+    devices = [row for row in function.rows if not row.is_certificate]
     if not devices or any(row.test_duration or row.first_test is not None for row in devices):
         return None
     intervals = {

@@ -52,7 +52,7 @@ def rows_of_groups(function: SafetyFunction, result: FunctionResult) -> list[Gro
         groups[position.member].numbers.append(row.row)
         if own.leg:
             legs[position.member].setdefault(tidy(own.leg), own.leg)
-        if row.lambda_du is None:
+        if row.is_certificate:
             groups[position.member].of_certificate.update(
                 Source=row.source or "", Vote=own.architecture
             )

@@ -42,6 +42,11 @@ class TypedRow(_Cells):
 
     __slots__ = ()
 
+    @property
+    def is_certificate(self) -> bool:
+        """Whether it gives a figure in place of rates."""
+        return self.lambda_du is None
+
     def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
         cells = {name: cell for name, cell in zip(_FIELDS, self, strict=True) if cell is not None}
         return (), cells

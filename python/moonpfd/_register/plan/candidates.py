@@ -83,7 +83,7 @@ class Candidates:
                 tuple(row.row for row, own in zip(rows.rows, members, strict=True) if own == member)
                 for member in range(len(self.tests))
             ]
-            devices = [row for row in rows.rows if row.lambda_du is not None]
+            devices = [row for row in rows.rows if not row.is_certificate]
             is_given = [row.test_cost is not None for row in devices]
             is_given += [row.partial_cost is not None for row in devices if row.partial_interval]
         else:

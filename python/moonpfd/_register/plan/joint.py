@@ -100,7 +100,7 @@ def _without_certified(
     """Leave a device that has a certificate as it is, and so all that must be tested with it."""
     every = (*(candidates.function for candidates in functions), *left_out)
     rows = (row for function in every if function._rows for row in function._rows.rows)
-    certified = {key for row in rows if row.lambda_du is None for key in device_keys(row.tag)}
+    certified = {key for row in rows if row.is_certificate for key in device_keys(row.tag)}
     with_one = {at for key in certified for at in holders.get(key, ())}
     if not with_one:
         return holders
