@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -74,13 +74,7 @@ def notes_of(coded: Iterable[tuple[str, list[str]]]) -> tuple[Note, ...]:
     names_by_code: dict[str, list[str]] = {}
     for code, names in coded:
         names_by_code.setdefault(code, []).extend(names)
-    return tuple(_note_on(code, tuple(names)) for code, names in names_by_code.items())
-
-
-@lru_cache(maxsize=1024)
-def _note_on(code: str, names: tuple[str, ...]) -> Note:
-    # A plant's functions name their groups alike, so most of its notes recur.
-    return note(code, names)
+    return tuple(note(code, names) for code, names in names_by_code.items())
 
 
 def framed(said: Note, before: str = "", after: str = "") -> Note:
