@@ -15,18 +15,31 @@ BATCHES = (8, 16, 32, 64, 128, 256)
 
 
 def bulk_function(
-    *, detected=False, stroke=MONTH, repair=REPAIR, shape=1.0, perfect=False, legs="alike"
+    *,
+    detected=False,
+    stroke=MONTH,
+    repair=REPAIR,
+    shape=1.0,
+    perfect=False,
+    legs="alike",
+    intervals=None,
+    costs=(0, 0, 0, 0),
 ):
-    """The workload, or a variation. `legs` may be "staggered", "unchecked" or "sharing"."""
-    interval = Parameter("interval", YEAR)
+    """The workload, or a variation. `legs` may be "staggered", "unchecked" or "sharing".
+
+    `intervals` are those of the transmitters, the logic solver and the valves; by default one
+    parameter. `costs` are those of their proof tests, and of a stroke.
+    """
+    sensing, solving, interval = intervals or [Parameter("interval", YEAR)] * 3
 
     def device(rate, *tests, **options):
         diagnostics = {"detected_rate": 3 * rate, "mttr": REPAIR} if detected else {}
         return Channel(rate, tests, mrt=repair, **diagnostics, **options)
 
     def valve(first=None):
-        proof = ProofTest(interval, 1 if perfect else 0.9, first=first)
-        return device(Parameter("valve", 2e-6), ProofTest(stroke, 0.6), proof, shape=shape)
+        proof = ProofTest(interval, 1 if perfect else 0.9, first=first, cost=costs[2])
+        partial = ProofTest(stroke, 0.6, cost=costs[3])
+        return device(Parameter("valve", 2e-6), partial, proof, shape=shape)
 
     valves = [valve()] * 2
     if legs == "sharing":
@@ -34,12 +47,12 @@ def bulk_function(
     elif legs != "alike":
         valves[1] = valve(interval / 2)
     transmitter = device(
-        Parameter("transmitter", 3e-7), ProofTest(interval, 1 if perfect else 0.95)
+        Parameter("transmitter", 3e-7), ProofTest(sensing, 1 if perfect else 0.95, cost=costs[0])
     )
     beta = Parameter("beta", 0.1)
     return Series(
         Vote(2, [transmitter] * 3, beta=0.05, beta_detected=0.02),
-        device(1e-8, ProofTest(interval)),
+        device(1e-8, ProofTest(solving, cost=costs[1])),
         Vote(1, valves, beta=beta, beta_detected=beta / 2, cross_check=legs != "unchecked"),
     )
 

@@ -25,12 +25,13 @@ class Released:
     def __init__(self, setup):
         if not SITE.exists():
             pytest.skip("release 0.3 is not built; run make bench")
+        paths = SITE, ROOT / "examples", ROOT / "benches"
         self._process = subprocess.Popen(
             [sys.executable, "-c", _SERVER, setup],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (SITE, ROOT / "examples")))},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))},
         )
 
     def seconds(self, statement):
