@@ -57,10 +57,9 @@ impl Caveats {
             ..Self::default()
         };
         for stream in program.timetable.streams.iter().filter(|_| has_end) {
-            let changes = || stream.effects.iter().map(|effect| effect.change);
-            let ends_repair =
-                changes().any(|change| matches!(change, Change::Repaired { modes: 1.. }));
-            let ends_bypass = changes().any(|change| matches!(change, Change::Bypass(-1)));
+            let ends_repair = stream.ends_repairs();
+            let ends_bypass =
+                stream.effects.iter().any(|own| matches!(own.change, Change::Bypass(-1)));
             let (true, Timing::Periodic { every, .. }) =
                 (ends_repair || ends_bypass, &stream.timing)
             else {

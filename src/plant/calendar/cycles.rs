@@ -61,7 +61,7 @@ pub struct Cycle {
     pub period: f64,
     /// The longest interval among its tests.
     pub longest: f64,
-    /// A stream of tests with that interval, at whose instants the cycles begin.
+    /// A stream of tests with that interval, at whose events the cycles begin.
     pub anchor: usize,
     /// The longest time that can pass without a slower test.
     pub longest_run: f64,
@@ -144,7 +144,7 @@ impl Cycle {
         if waits || cycle.ageing == Ageing::Renewed {
             cycle.margin = 2.0 * longest;
         }
-        let slower = |stream: &Stream| stream.delay == 0.0 && !stream.recurs_within(longest);
+        let slower = |stream: &Stream| stream.has_tests() && !stream.recurs_within(longest);
         let renews = |effect: &Effect| {
             leaves[effect.leaf].ages && matches!(effect.change, Change::Test { renews: true, .. })
         };
@@ -200,7 +200,7 @@ impl Cycle {
 }
 
 fn anchor(streams: &[Stream], every: f64) -> Option<usize> {
-    streams.iter().position(|stream| stream.delay == 0.0 && stream.timing.period() == Some(every))
+    streams.iter().position(|stream| stream.has_tests() && stream.timing.period() == Some(every))
 }
 
 /// `None` if a cycle renews the leaf under some regimes only, or leaves it a mode unrevealed.

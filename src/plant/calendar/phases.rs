@@ -53,7 +53,12 @@ impl Planner<'_, '_> {
         }
         let slower = self.offsets(false, start.time(), [-memory, drift.period])?;
         let quicker = self.offsets(true, start.time(), [0.0, quick.period])?;
-        let remembers = slower.iter().any(|&offset| offset < 0.0);
+        let remembers = slower.iter().any(|&[event, _]| event < 0.0);
+        let [slower, quicker] = [slower, quicker].map(|offsets| {
+            let mut all = offsets.into_flattened();
+            all.dedup();
+            all
+        });
         let phases = Phases {
             drift,
             quick_period: quick.period,
@@ -95,15 +100,22 @@ impl Planner<'_, '_> {
     }
 
     /// The times from `start` to the events of the quicker or the slower streams, within a range
-    /// and at its end.
-    fn offsets(&self, of_quicker: bool, start: f64, [from, until]: [f64; 2]) -> Option<Vec<f64>> {
+    /// and at its end. Each comes with that to its test, since repairs begin to overlap there.
+    fn offsets(
+        &self,
+        of_quicker: bool,
+        start: f64,
+        [from, until]: [f64; 2],
+    ) -> Option<Vec<[f64; 2]>> {
         let longest = self.cycles.nested[self.cycles.drift?.cycle].longest;
-        let (events, mut offsets) = (&self.listing.events, vec![until]);
+        let (events, mut offsets) = (&self.listing.events, vec![[until; 2]]);
         for (number, stream) in self.streams.iter().enumerate() {
             if stream.timing.period().is_some() && stream.recurs_within(longest) == of_quicker {
                 let later = events.first_from(number, start + from)..;
                 let all = later.map(|event| events.moment(number, event).time() - start);
-                offsets.extend(all.take_while(|&offset| offset < until).take(MOST_RANGES));
+                let within = all.take_while(|&offset| offset < until).take(MOST_RANGES);
+                let since_test = if stream.has_tests() { stream.delay } else { 0.0 };
+                offsets.extend(within.map(|offset| [offset, offset - since_test]));
             }
         }
         (offsets.len() <= MOST_RANGES).then_some(offsets)

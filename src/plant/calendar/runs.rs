@@ -14,7 +14,7 @@ use super::bounds::Bounds;
 use super::cycles::{Ageing, Cycle, Cycles};
 use super::gauss::{self, MOST_NODES};
 use super::spans::{Listing, Span};
-use super::timetable::{Change, Moment, Stream, Timetable, Window, with_rounding};
+use super::timetable::{Moment, Stream, Timetable, Window, with_rounding};
 use crate::moon::vector::gram::Gram;
 
 /// Which cycles stand for a run.
@@ -99,8 +99,8 @@ impl<'a, 'b> Planner<'a, 'b> {
     /// The time from which a cycle's modes repeat, as far as the events so far go.
     fn settled(&self, position: usize) -> f64 {
         let (cycle, events) = (&self.cycles.nested[position], &self.listing.events);
-        let last_event = |&stream: &usize| self.last_event(stream);
-        let unsettled = cycle.unsettling.iter().filter_map(last_event).reduce(f64::max);
+        let last_instant = |&stream: &usize| self.last_instant(stream);
+        let unsettled = cycle.unsettling.iter().filter_map(last_instant).reduce(f64::max);
         let mut settled = 0.0f64;
         for (number, stream) in self.streams.iter().enumerate() {
             let Some(every) = stream.timing.period().filter(|&every| every <= cycle.longest) else {
@@ -117,17 +117,15 @@ impl<'a, 'b> Planner<'a, 'b> {
         settled + cycle.margin
     }
 
-    fn last_event(&self, stream: usize) -> Option<f64> {
+    fn last_instant(&self, stream: usize) -> Option<f64> {
         let events = &self.listing.events;
-        events.passed(stream).checked_sub(1).map(|last| events.moment(stream, last).time())
+        events.passed(stream).checked_sub(1).map(|last| events.moment(stream, last).instant)
     }
 
     /// The time after a regular test in which a stream's bypass or repairs forget what came before.
     fn settling(&self, position: usize, stream: &Stream) -> f64 {
-        let repairs =
-            stream.effects.iter().any(|own| matches!(own.change, Change::Repaired { .. }));
         match stream.timing.period() {
-            Some(every) if repairs => {
+            Some(every) if stream.ends_repairs() => {
                 self.bounds.cycles[position].repairs * (stream.delay / every).ceil() * every
             }
             _ => stream.delay,
@@ -187,7 +185,7 @@ impl<'a, 'b> Planner<'a, 'b> {
 
     /// The latest time at which anything that ages may have been new.
     fn renewed(&self, cycle: &Cycle) -> f64 {
-        cycle.renewing.iter().filter_map(|&stream| self.last_event(stream)).fold(0.0, f64::max)
+        cycle.renewing.iter().filter_map(|&stream| self.last_instant(stream)).fold(0.0, f64::max)
     }
 
     /// Adds the run of `count` cycles from now, whose first cycle ends at `second`.

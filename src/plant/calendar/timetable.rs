@@ -56,6 +56,9 @@ impl Moment {
 }
 
 /// `modes` counts a leaf's modes from the one that is easiest to reveal.
+///
+/// A test that `takes_repair` is followed by `Repaired`. One with a delay is a restoration: it
+/// takes effect only as its repair ends.
 #[derive(Clone, Copy)]
 pub enum Change {
     Test { modes: usize, takes_repair: bool, renews: bool },
@@ -89,6 +92,19 @@ impl Stream {
         self.timing.period().map_or(0, |every| (time / every + 0.5) as u32)
     }
 
+    pub fn has_tests(&self) -> bool {
+        self.effects.iter().any(|effect| matches!(effect.change, Change::Test { .. }))
+    }
+
+    /// Whether its events end repairs.
+    pub fn ends_repairs(&self) -> bool {
+        self.effects.iter().any(|effect| match effect.change {
+            Change::Test { modes, .. } => modes > 0 && self.delay > 0.0,
+            Change::Repaired { modes } => modes > 0,
+            Change::Bypass(_) => false,
+        })
+    }
+
     /// How many tests each of its instants stands for.
     pub fn tests(&self) -> usize {
         self.effects.iter().filter(|effect| matches!(effect.change, Change::Test { .. })).count()
@@ -120,7 +136,7 @@ impl Timetable {
 
     /// The streams of the tests themselves.
     pub fn tests(&self) -> impl Iterator<Item = &Stream> {
-        self.streams.iter().filter(|stream| stream.delay == 0.0)
+        self.streams.iter().filter(|stream| stream.has_tests())
     }
 }
 

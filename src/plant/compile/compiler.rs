@@ -109,13 +109,13 @@ impl<'a> Compiler<'a> {
     fn device(&mut self, device: &Device, share: Number, shown: &Number) -> Result<usize> {
         let cohort = self.cohort;
         let rate = device.rate_of(self.shown(), cohort).zip(shown, |rate, kept| rate * kept);
-        let mut leaf =
-            Leaf { detected: self.detected(rate, cohort.number(&device.mttr)), ..Leaf::sound() };
+        let mut leaf = Leaf::sound();
+        leaf.detected = self.detected(rate, cohort.number(&device.mttr));
         if self.side == Side::Dangerous {
             let tests = device.tests_in(cohort)?;
             let levels = Levels::new(&tests, cohort);
             let (rate, shape) = (cohort.number(&device.rate), cohort.shared(&device.shape));
-            leaf = Leaf { rate, share, shape, modes: levels.modes(), ..leaf };
+            (leaf.rate, leaf.share, leaf.shape, leaf.modes) = (rate, share, shape, levels.modes());
             let regime = levels.regime(&tests, cohort.shared(&device.mrt), true, cohort);
             leaf.enter(self.leaves.len(), &[regime], &mut self.timetable, cohort);
         }

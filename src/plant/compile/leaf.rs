@@ -9,6 +9,10 @@ use crate::plant::model::channel::Timing;
 
 pub const NEVER_REVEALED: &str = "no periodic test reveals all of a channel's failures";
 const NEVER_RENEWED: &str = "a channel ages and no periodic test renews it";
+/// With more hazard in a repair, a restoration would lose digits.
+const MOST_RESTORED_HAZARD: f64 = 0.25;
+/// Each restoration of a mode is remembered for each of its other tests.
+const MOST_RESTORING_TESTS: usize = 8;
 
 /// Failures that show at once, and are restored after an exponential time.
 pub struct Detected {
@@ -27,6 +31,10 @@ pub struct Leaf {
     /// The share of that hazard in each step of coverage, the easiest to reveal first.
     pub modes: Few<Number>,
     pub mrt: f64,
+    /// Whether each test is one event with its repair, at the repair's end.
+    pub has_restorations: bool,
+    /// How many modes each of its tests reveals.
+    reaches: Few<usize>,
     pub detected: Option<Detected>,
     pub regimes: usize,
     /// For a common cause without cross-checks, which is then the shocks that no regime has mended.
@@ -115,6 +123,8 @@ impl Leaf {
             shape: 1.0,
             modes: Few::new(),
             mrt: 0.0,
+            has_restorations: false,
+            reaches: Few::new(),
             detected: None,
             regimes: 0,
             subsets: None,
@@ -132,6 +142,25 @@ impl Leaf {
         }
     }
 
+    /// For each mode, how many other restorations can come during the repair before one.
+    pub fn overlaps(&self) -> impl Iterator<Item = usize> {
+        let tests = move |mode| self.reaches.iter().filter(|&&reach| mode < reach).count();
+        let others = move |mode| if self.has_restorations { tests(mode).max(1) - 1 } else { 0 };
+        (0..self.modes.len()).map(others)
+    }
+
+    /// Whether nothing happens to it at a test, and no test comes again during its own repair.
+    fn can_be_restored(&self, regimes: &[Regime], cohort: &Cohort) -> bool {
+        let mut tests = regimes.iter().flat_map(|regime| &regime.tests);
+        let hazard = || self.rate.zip(&self.share, |rate, share| rate * share * self.mrt);
+        self.mrt > 0.0
+            && self.shape == 1.0
+            && self.subsets.is_none()
+            && self.reaches.len() <= MOST_RESTORING_TESTS
+            && tests.all(|test| test.timing.shortest_gap() >= self.mrt)
+            && cohort.decide(&hazard(), |hazard| hazard <= MOST_RESTORED_HAZARD)
+    }
+
     /// Enters the tests of this leaf, which is number `leaf`, in the timetable.
     pub fn enter(
         &mut self,
@@ -140,20 +169,24 @@ impl Leaf {
         timetable: &mut Timetable,
         cohort: &Cohort,
     ) {
-        for (regime, Regime { tests, mrt }) in regimes.iter().enumerate() {
+        self.mrt = regimes.iter().map(|regime| regime.mrt).fold(0.0, f64::max);
+        self.reaches = regimes.iter().flat_map(|own| &own.tests).map(|test| test.modes).collect();
+        self.has_restorations = self.can_be_restored(regimes, cohort);
+        let takes_repair = self.mrt > 0.0 && !self.has_restorations;
+        for (regime, Regime { tests, .. }) in regimes.iter().enumerate() {
             for &RegimeTest { ref timing, modes, renews, duration } in tests {
                 let mut add =
                     |delay, change| timetable.add(timing, delay, Effect { leaf, regime, change });
-                add(0.0, Change::Test { modes, takes_repair: *mrt > 0.0, renews });
+                let delay = if self.has_restorations { self.mrt } else { 0.0 };
+                add(delay, Change::Test { modes, takes_repair, renews });
                 if duration > 0.0 {
                     add(0.0, Change::Bypass(1));
                     add(duration, Change::Bypass(-1));
                 }
-                if *mrt > 0.0 {
-                    add(*mrt, Change::Repaired { modes });
+                if takes_repair {
+                    add(self.mrt, Change::Repaired { modes });
                 }
             }
-            self.mrt = self.mrt.max(*mrt);
         }
         self.regimes = regimes.len();
         self.life = regimes.iter().map(Regime::life).fold(0.0, f64::max);

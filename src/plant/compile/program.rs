@@ -34,8 +34,11 @@ const SETTLED: f64 = 37.0;
 
 pub struct Program {
     pub leaves: Vec<Leaf>,
+    /// Each leaf's hazard of hidden failures in a unit of time or, if it ages, of
+    /// [`Weibull::exposure`].
+    pub hazard_rates: Vec<Number>,
     /// Empty if no leaf ages.
-    ageing: Vec<Option<(Weibull, Number)>>,
+    ageing: Vec<Option<Weibull>>,
     /// The leaves in series that each input of the logic stands for.
     pub blocks: Vec<Few<usize>>,
     pub logic: Logic,
@@ -129,15 +132,20 @@ impl Program {
                 .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
         }
         let ages = leaves.iter().any(|leaf| leaf.shape != 1.0);
-        let weibull = |leaf: &Leaf| {
-            (leaf.shape != 1.0).then(|| Weibull::new(&leaf.rate, leaf.shape, window.until, cohort))
-        };
-        let ageing = if ages { leaves.iter().map(weibull).collect() } else { Vec::new() };
+        let (mut hazard_rates, mut ageing) = (Vec::with_capacity(leaves.len()), Vec::new());
+        for leaf in &leaves {
+            let weibull = (leaf.shape != 1.0)
+                .then(|| Weibull::new(&leaf.rate, leaf.shape, window.until, cohort));
+            let rate = weibull.as_ref().map_or(&leaf.rate, |weibull| &weibull.1);
+            hazard_rates.push(rate.zip(&leaf.share, |rate, share| (rate * share).min(f64::MAX)));
+            ageing.extend(ages.then(|| weibull.map(|weibull| weibull.0)));
+        }
         let unbounded = if ages { f64::INFINITY } else { 0.0 };
         Ok(Self {
             highest_intensity: total_rate.zip(&detected_rate, |a, b| a + b + unbounded),
             order: logic.order(blocks.leaves.len()),
             blocks: blocks.leaves,
+            hazard_rates,
             ageing,
             leaves,
             logic,
@@ -163,16 +171,7 @@ impl Program {
 
     /// How a leaf ages, if it does.
     pub fn weibull(&self, leaf: usize) -> Option<Weibull> {
-        Some(self.ageing.get(leaf)?.as_ref()?.0)
-    }
-
-    /// A leaf's rate or, if it ages, its hazard for each unit of [`Weibull::exposure`].
-    #[inline]
-    pub fn rate_of_exposure(&self, leaf: usize) -> &Number {
-        match self.ageing.get(leaf) {
-            Some(Some((_, rate))) => rate,
-            _ => &self.leaves[leaf].rate,
-        }
+        *self.ageing.get(leaf)?
     }
 
     /// Whether, from `time` on, the chances of failing within a span depend on its width alone.

@@ -66,7 +66,7 @@ pub struct Batch<'a> {
     kind_of: Vec<u8>,
     kinds: Vec<Kind>,
     history: History<'a, Points>,
-    mode_shares: Vec<Points>,
+    mode_rates: Vec<Points>,
 }
 
 impl<'a> Batch<'a> {
@@ -92,7 +92,7 @@ impl<'a> Batch<'a> {
             kind_of: calendar.spans.iter().map(kind_of).collect(),
             kinds: (0..=known.len()).map(|_| Kind::default()).collect(),
             history: History::new(program),
-            mode_shares: Vec::new(),
+            mode_rates: Vec::new(),
         }
     }
 
@@ -129,7 +129,7 @@ impl<'a> Batch<'a> {
             }
             if is_new {
                 let wanted = |leaf, modes| calendar.moving(span.passage, leaf, modes);
-                tile.mode_gains(&self.mode_shares, &widths, wanted, &mut own.mode_gains);
+                tile.mode_gains(&self.mode_rates, &widths, wanted, &mut own.mode_gains);
                 own.has_gains = true;
             }
             self.history.pass(arch, calendar, span, &own.mode_gains, &mut tile.hidden);
@@ -154,12 +154,8 @@ impl<'a> Batch<'a> {
 
     fn start(&mut self, integrator: &mut Integrator<'_>, designs: &[usize]) {
         integrator.load(designs, self.calendar);
-        self.mode_shares.clear();
         vectorised!(integrator.arch, {
-            self.history.restart();
-            for share in integrator.program.leaves.iter().flat_map(|leaf| &leaf.modes) {
-                self.mode_shares.push(spread(share, designs));
-            }
+            self.history.restart(|number| spread(number, designs), &mut self.mode_rates)
         });
         for kind in &mut self.kinds {
             (kind.has_gains, kind.has_rules) = (false, false);

@@ -27,7 +27,9 @@ impl Integrator<'_> {
         self.load(&[design], calendar);
         let program = self.program;
         let (mut history, mut ages) = (History::<f64>::new(program), Ages::new(program));
-        let mut gains = ModeGains::new(program, design);
+        let mut rates = Vec::new();
+        vectorised!(self.arch, history.restart(|number| number.of(design), &mut rates));
+        let mut gains = ModeGains::new(program, rates);
         let mut down = Vec::new();
         let (mut later, mut in_lanes) = (&calendar.spans[..], Vec::with_capacity(WIDTH));
         while !later.is_empty() {

@@ -9,11 +9,13 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::points::{Points, WIDTH};
 use super::repairs::Repairs;
+use super::restorations::Restorations;
 use crate::plant::calendar::shocks::Shocks;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
-use crate::plant::compile::leaf::Subsets;
+use crate::plant::compile::cohort::Number;
+use crate::plant::compile::leaf::{Leaf, Subsets};
 use crate::plant::compile::program::Program;
 use crate::simd::{Lanes, vectorised};
 
@@ -24,6 +26,7 @@ pub const MODES_TOGETHER: usize = 4;
 #[derive(Clone, Copy)]
 enum Action {
     Reveal,
+    Restore,
     RevealAndRepair,
     EndRepair,
 }
@@ -50,6 +53,7 @@ pub struct History<'a, C: Chance> {
     hidden: Vec<C>,
     under_repair: Vec<C>,
     repairs: Vec<Repairs<C>>,
+    restorations: Restorations<C>,
     /// How many spans have begun.
     spans: usize,
     /// The leaves that are bypassed just now.
@@ -78,8 +82,11 @@ impl<'a, C: Chance> History<'a, C> {
             let (first, mut has_exceptions) = (actions.len(), false);
             for effect in &stream.effects {
                 let (modes, action) = match effect.change {
-                    Change::Test { modes, takes_repair: false, .. } => (modes, Action::Reveal),
-                    Change::Test { modes, .. } => (modes, Action::RevealAndRepair),
+                    Change::Test { modes, takes_repair: true, .. } => {
+                        (modes, Action::RevealAndRepair)
+                    }
+                    Change::Test { modes, .. } if stream.delay > 0.0 => (modes, Action::Restore),
+                    Change::Test { modes, .. } => (modes, Action::Reveal),
                     Change::Repaired { modes } => (modes, Action::EndRepair),
                     Change::Bypass(_) => (0, Action::Reveal),
                 };
@@ -98,6 +105,7 @@ impl<'a, C: Chance> History<'a, C> {
             hidden: vec![C::ZERO; padded],
             under_repair: vec![C::ZERO; padded],
             repairs: (0..modes).map(|_| Repairs::NONE).collect(),
+            restorations: Restorations::new(program.leaves.iter().flat_map(Leaf::overlaps), modes),
             spans: 0,
             bypassed: Vec::new(),
             shocks,
@@ -105,9 +113,22 @@ impl<'a, C: Chance> History<'a, C> {
         }
     }
 
-    /// Makes all new again.
+    /// Makes all new, for the designs whose values `value_of` gives. It lists each mode's hazard
+    /// rate in `rates`.
     #[inline(always)]
-    pub fn restart(&mut self) {
+    pub fn restart(&mut self, value_of: impl Fn(&Number) -> C, rates: &mut Vec<C>) {
+        rates.clear();
+        rates.reserve(self.hidden.len());
+        for (leaf, rate) in self.program.leaves.iter().zip(&self.program.hazard_rates) {
+            let rate = value_of(rate);
+            let repair = if leaf.has_restorations { C::splat(leaf.mrt) } else { C::ZERO };
+            for share in &leaf.modes {
+                let own = value_of(share) * rate;
+                self.restorations.restart(rates.len(), own * repair);
+                rates.push(own);
+            }
+        }
+        rates.resize(self.hidden.len(), C::ZERO);
         self.hidden.fill(C::ZERO);
         self.under_repair.fill(C::ZERO);
         self.repairs.iter_mut().for_each(Repairs::clear);
@@ -133,6 +154,9 @@ impl<'a, C: Chance> History<'a, C> {
                     (&mut repairs[mode], &mut hidden[mode], &mut sums[mode]);
                 match action {
                     Action::Reveal => *hidden = C::ZERO,
+                    // A second test at one instant finds nothing.
+                    Action::Restore if !repairs.is_first_in(number) => {}
+                    Action::Restore => self.restorations.restore(mode, hidden, |new, _| new),
                     Action::RevealAndRepair => {
                         repairs.begin(hidden, sum, number);
                         *hidden = C::ZERO;
@@ -227,6 +251,15 @@ impl History<'_, Points> {
     ) {
         vectorised!(arch, self.pass_events(calendar, span));
         arch.dispatch(Advance { history: self, calendar, passage: span.passage, gains, failed });
+        vectorised!(arch, {
+            let (tracks, passage) = (&self.tracks, span.passage);
+            self.restorations.pass(gains, |mode| {
+                let leaf = tracks.partition_point(|track| track.modes.end <= mode);
+                let Range { start, end } = tracks[leaf].modes;
+                passage == Passage::ALL
+                    || calendar.moving(passage, leaf, end - start).contains(&(mode - start))
+            })
+        });
         if self.has_exceptions() {
             vectorised!(
                 arch,
@@ -360,6 +393,7 @@ impl History<'_, f64> {
         for (span, gains) in spans {
             self.pass_events(calendar, span);
             advance_together(&mut self.hidden, &self.under_repair, gains, room, lane);
+            self.restorations.pass(gains, |_| true);
             if self.has_exceptions() {
                 self.pass_exceptions(calendar, span, gains, |i, &own| {
                     corrections.push((i, lane, own))

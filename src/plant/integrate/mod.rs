@@ -14,5 +14,6 @@ pub(crate) mod measure;
 mod mode_gains;
 pub(crate) mod points;
 mod repairs;
+mod restorations;
 mod span_rules;
 mod tile;

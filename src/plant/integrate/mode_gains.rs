@@ -3,9 +3,7 @@
 use pulp::Arch;
 
 use super::ages::Ages;
-use super::history::MODES_TOGETHER;
 use super::points::{Points, WIDTH, to_chances};
-use super::tile::add_hazard;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
@@ -18,8 +16,8 @@ const MOST_ROWS_KEPT: usize = WIDTH;
 /// A row for each width and passage of span, with each mode's chance of failing within it.
 pub struct ModeGains<'a> {
     program: &'a Program,
-    /// For each mode, its leaf's rate and share, and its own share of that.
-    figures: Vec<[f64; 3]>,
+    /// Each mode's hazard rate.
+    rates: Vec<f64>,
     kinds: Vec<(f64, Passage)>,
     /// The last row for each hash of a width.
     recalled: [u8; 1 << RECALLED_BITS],
@@ -29,18 +27,9 @@ pub struct ModeGains<'a> {
 }
 
 impl<'a> ModeGains<'a> {
-    pub fn new(program: &'a Program, design: usize) -> Self {
-        let modes: usize = program.leaves.iter().map(|leaf| leaf.modes.len()).sum();
-        let mut figures = Vec::with_capacity(modes + MODES_TOGETHER);
-        for (position, leaf) in program.leaves.iter().enumerate() {
-            let (rate, share) =
-                (program.rate_of_exposure(position).of(design), leaf.share.of(design));
-            figures.extend(leaf.modes.iter().map(|own| [rate, share, own.of(design)]));
-        }
-        figures.resize(modes.next_multiple_of(MODES_TOGETHER), [0.0; 3]);
-        let (kinds, values) =
-            (Vec::with_capacity(WIDTH), Vec::with_capacity(WIDTH * figures.len()));
-        Self { program, figures, kinds, recalled: [0; _], values, ready: 0 }
+    pub fn new(program: &'a Program, rates: Vec<f64>) -> Self {
+        let (kinds, values) = (Vec::with_capacity(WIDTH), Vec::with_capacity(WIDTH * rates.len()));
+        Self { program, rates, kinds, recalled: [0; _], values, ready: 0 }
     }
 
     /// The row for a span, which is added unless an earlier one serves.
@@ -60,7 +49,7 @@ impl<'a> ModeGains<'a> {
     #[inline(always)]
     fn add_row(&mut self, calendar: &Calendar<'_>, span: &Span, ages: Option<&Ages>) {
         let start = self.values.len();
-        self.values.resize(start + self.figures.len(), span.width);
+        self.values.resize(start + self.rates.len(), span.width);
         let exposures = &mut self.values[start..];
         if ages.is_some() || span.passage != Passage::ALL {
             let mut later = exposures.iter_mut();
@@ -77,8 +66,8 @@ impl<'a> ModeGains<'a> {
                 }
             }
         }
-        for (value, &[rate, share, own]) in exposures.iter_mut().zip(&self.figures) {
-            *value = own * add_hazard(rate, share, *value, 0.0);
+        for (value, rate) in exposures.iter_mut().zip(&self.rates) {
+            *value *= rate;
         }
     }
 
@@ -95,7 +84,7 @@ impl<'a> ModeGains<'a> {
 
     #[inline(always)]
     pub fn row(&self, row: u8) -> &[f64] {
-        &self.values[usize::from(row) * self.figures.len()..][..self.figures.len()]
+        &self.values[usize::from(row) * self.rates.len()..][..self.rates.len()]
     }
 
     /// Keeps the table from growing with the mission. There is then room for 200 more rows.

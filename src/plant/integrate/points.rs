@@ -14,8 +14,8 @@ use crate::simd::vectorised;
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
 pub const WIDTH: usize = 40;
 
-/// Up to this hazard, six terms of the series leave less than a rounding error.
-const SMALL: f64 = 1.0 / 128.0;
+/// Up to this hazard, seven terms of the series leave a relative error under 1e-15.
+const SMALL: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -24,6 +24,16 @@ pub struct Points(pub [f64; WIDTH]);
 impl Chance for Points {
     const ZERO: Self = Self([0.0; WIDTH]);
     const ONE: Self = Self([1.0; WIDTH]);
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    fn at_least_zero(self) -> Self {
+        Self::from_fn(|i| self[i].at_least_zero())
+    }
 
     #[inline(always)]
     fn fused(mut self, factor: Self, addend: Self) -> Self {
@@ -40,11 +50,6 @@ impl Chance for Points {
 }
 
 impl Points {
-    #[inline(always)]
-    pub fn splat(value: f64) -> Self {
-        Self([value; WIDTH])
-    }
-
     #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
         let mut points = Self::ZERO;
@@ -70,14 +75,15 @@ impl Points {
     #[inline(always)]
     pub fn chance(self) -> Self {
         if self.all(|x| x <= SMALL) {
-            return self.taylor::<6>();
+            return self.failure_series::<7>();
         }
         // Where the reduction changes nothing in any lane, leaving it out is bit-identical.
-        let long = if self.all(|x| x <= 0.34) { self.taylor::<13>() } else { self.reduced() };
+        let long =
+            if self.all(|x| x <= 0.34) { self.failure_series::<13>() } else { self.reduced() };
         if self.all(|x| x > SMALL) {
             return long;
         }
-        let short = self.taylor::<6>();
+        let short = self.failure_series::<7>();
         Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
     }
 
@@ -85,7 +91,7 @@ impl Points {
     #[inline(always)]
     pub fn likely_small_chance(self, arch: Arch) -> Self {
         if self.all(|x| x <= SMALL) {
-            return self.taylor::<6>();
+            return self.failure_series::<7>();
         }
         let mut chances = [self];
         to_chances(arch, &mut chances);
@@ -102,17 +108,7 @@ impl Points {
         let scale =
             Self::from_fn(|i| f64::from_bits(1023u64.wrapping_sub(shifted[i].to_bits()) << 52));
         let rest = x - (shifted - Self::splat(ROUND)) * Self::splat(std::f64::consts::LN_2);
-        (Self::ONE - scale) + scale * rest.taylor::<13>()
-    }
-
-    #[inline(always)]
-    fn taylor<const TERMS: usize>(self) -> Self {
-        let series = const { crate::binomial::failure_series::<TERMS>() };
-        let mut sum = Self::splat(series[TERMS - 1]);
-        for i in (0..TERMS - 1).rev() {
-            sum = sum.fused(self, Self::splat(series[i]));
-        }
-        sum * self
+        (Self::ONE - scale) + scale * rest.failure_series::<13>()
     }
 }
 

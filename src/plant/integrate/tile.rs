@@ -6,7 +6,7 @@ use pulp::Arch;
 
 use super::ageing_leaf::AgeingLeaf;
 use super::detected::{Chain, Settling};
-use super::points::{Points, to_chances};
+use super::points::Points;
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
 use crate::plant::compile::leaf::Leaf;
@@ -14,17 +14,9 @@ use crate::plant::compile::program::Program;
 use crate::plant::compile::weibull::Weibull;
 use crate::simd::vectorised;
 
-/// The hazard of hidden failures over an `exposure`, which is the time unless the leaf ages, added
-/// to `sum`. Its cap leaves room for any sum.
-#[inline(always)]
-pub fn add_hazard<C: Chance>(rate: C, share: C, exposure: C, sum: C) -> C {
-    share.fused((rate * exposure).at_most(1e200), sum)
-}
-
 #[derive(Clone)]
 struct Hazards {
     rate: Points,
-    share: Points,
     ageing: Option<Box<AgeingLeaf>>,
     chain: Option<Box<Chain>>,
 }
@@ -37,17 +29,13 @@ struct Exposures<'a> {
 
 impl<'a> Exposures<'a> {
     #[inline(always)]
-    fn add(&mut self, leaf: &'a Hazards, sum: &mut Points) {
-        let mut exposure = self.time;
-        if let Some(own) = leaf.ageing.as_deref() {
-            let is_alike =
-                |last: &AgeingLeaf| last.weibull == own.weibull && last.age.equals(&own.age);
-            exposure = match &mut self.last {
-                Some((last, known)) if is_alike(last) => known,
-                last => &last.insert((own, own.exposure(self.time))).1,
-            };
+    fn of(&mut self, leaf: &'a Hazards) -> &Points {
+        let Some(own) = leaf.ageing.as_deref() else { return self.time };
+        let is_alike = |last: &AgeingLeaf| last.weibull == own.weibull && last.age.equals(&own.age);
+        if !self.last.as_ref().is_some_and(|last| is_alike(last.0)) {
+            self.last = Some((own, own.exposure(self.time)));
         }
-        *sum = add_hazard(leaf.rate, leaf.share, *exposure, *sum);
+        self.last.as_ref().map_or(self.time, |last| &last.1)
     }
 }
 
@@ -59,7 +47,6 @@ impl Hazards {
         };
         Self {
             rate: Points::ZERO,
-            share: Points::ZERO,
             ageing: weibull.map(|weibull| Box::new(AgeingLeaf::new(weibull))),
             chain: leaf.detected.is_some().then(chain),
         }
@@ -71,7 +58,7 @@ impl Hazards {
             [rate, odds, steady, restoration, to_come]
         });
         let age = self.ageing.iter_mut().map(|ageing| &mut ageing.age);
-        [&mut self.rate, &mut self.share].into_iter().chain(age).chain(chain)
+        [&mut self.rate].into_iter().chain(age).chain(chain)
     }
 }
 
@@ -87,6 +74,8 @@ pub struct Tile<'a> {
     /// Each block's unavailability at `time`.
     pub failed: Vec<Points>,
     hazards: Vec<Hazards>,
+    /// For each block, the hazard rates of its leaves that do not age.
+    block_rates: Vec<Points>,
     /// Each block's settled chance of a detected failure. Empty if no block has any.
     steady: Vec<Points>,
 }
@@ -103,6 +92,7 @@ impl<'a> Tile<'a> {
             hidden: vec![Points::ZERO; program.leaves.len()],
             failed: vec![Points::ZERO; program.blocks.len()],
             hazards: program.leaves.iter().enumerate().map(hazards).collect(),
+            block_rates: vec![Points::ZERO; program.blocks.len()],
             steady: Vec::new(),
         }
     }
@@ -113,8 +103,7 @@ impl<'a> Tile<'a> {
         let (mut number, mut last) = (0, Points::ZERO);
         for (position, (own, leaf)) in self.hazards.iter_mut().zip(&self.program.leaves).enumerate()
         {
-            own.rate = spread(self.program.rate_of_exposure(position), designs);
-            own.share = spread(&leaf.share, designs);
+            own.rate = spread(&self.program.hazard_rates[position], designs);
             if let Some(ageing) = own.ageing.as_mut().filter(|_| designs.len() > 1) {
                 ageing.remember(self.program.leaves.len());
             }
@@ -126,6 +115,12 @@ impl<'a> Tile<'a> {
                 number += usize::from(!chain.restoration.equals(&last));
                 (chain.restored_as, last) = (number, chain.restoration);
                 chain.steady = chain.odds / (Points::ONE + chain.odds);
+            }
+        }
+        for (rate, leaves) in self.block_rates.iter_mut().zip(&self.program.blocks) {
+            *rate = Points::ZERO;
+            for &leaf in leaves.iter().filter(|&&leaf| self.hazards[leaf].ageing.is_none()) {
+                *rate = (*rate + self.hazards[leaf].rate).at_most(f64::MAX);
             }
         }
         self.steady.clear();
@@ -186,7 +181,7 @@ impl<'a> Tile<'a> {
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
         let hazards = self.hazards.iter_mut().flat_map(Hazards::columns);
-        self.failed.iter_mut().chain([&mut self.time]).chain(hazards)
+        self.failed.iter_mut().chain(&mut self.block_rates).chain([&mut self.time]).chain(hazards)
     }
 
     /// How far a chain has settled from time 0, from 0 to 1.
@@ -243,32 +238,29 @@ impl<'a> Tile<'a> {
     }
 
     /// Each mode's chance of failing within `widths`, if it works at the start. Of each leaf, only
-    /// the `wanted` modes get one. The `shares` are those of all modes in turn.
+    /// the `wanted` modes get one. The `rates` are those of all modes in turn.
     pub fn mode_gains(
         &self,
-        shares: &[Points],
+        rates: &[Points],
         widths: &Points,
         wanted: impl Fn(usize, usize) -> Range<usize>,
         out: &mut Vec<Points>,
     ) {
-        out.resize(shares.len(), Points::ZERO);
+        out.resize(rates.len(), Points::ZERO);
         let (mut exposures, mut first) = (Exposures { time: widths, last: None }, 0);
-        for (position, (own, leaf)) in self.hazards.iter().zip(&self.program.leaves).enumerate() {
-            let wanted = wanted(position, leaf.modes.len());
-            let modes = first + wanted.start..first + wanted.end;
-            first += leaf.modes.len();
-            if modes.is_empty() {
-                continue;
-            }
-            vectorised!(self.arch, {
-                let mut hazard = Points::ZERO;
-                exposures.add(own, &mut hazard);
-                for mode in modes.clone() {
-                    out[mode] = shares[mode] * hazard;
+        vectorised!(self.arch, {
+            let leaves = self.hazards.iter().zip(&self.program.leaves);
+            for (position, (own, leaf)) in leaves.enumerate() {
+                let wanted = wanted(position, leaf.modes.len());
+                if !wanted.is_empty() {
+                    let exposure = exposures.of(own);
+                    for mode in first + wanted.start..first + wanted.end {
+                        out[mode] = (rates[mode] * *exposure).likely_small_chance(self.arch);
+                    }
                 }
-            });
-            to_chances(self.arch, &mut out[modes]);
-        }
+                first += leaf.modes.len();
+            }
+        });
     }
 
     /// Adds to `out` each block's chance of failing within `offsets`, if it works at the start.
@@ -276,16 +268,18 @@ impl<'a> Tile<'a> {
         let (first, blocks) = (out.len(), &self.program.blocks);
         let mut exposures = Exposures { time: offsets, last: None };
         vectorised!(self.arch, {
-            for leaves in blocks {
-                let mut hazard = Points::ZERO;
-                for &leaf in leaves {
-                    exposures.add(&self.hazards[leaf], &mut hazard);
+            for (&rate, leaves) in self.block_rates.iter().zip(blocks) {
+                let mut hazard = rate * *offsets;
+                if self.program.ages() {
+                    let leaves = leaves.iter().map(|&leaf| &self.hazards[leaf]);
+                    for leaf in leaves.filter(|leaf| leaf.ageing.is_some()) {
+                        hazard = leaf.rate.fused(*exposures.of(leaf), hazard);
+                    }
                 }
-                out.push(hazard);
+                out.push(hazard.likely_small_chance(self.arch));
             }
         });
         let out = &mut out[first..];
-        to_chances(self.arch, out);
         if !self.settling {
             return;
         }

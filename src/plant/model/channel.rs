@@ -40,6 +40,15 @@ impl Timing {
         }
     }
 
+    pub(crate) fn shortest_gap(&self) -> f64 {
+        match self {
+            Self::At(all) => {
+                all.windows(2).map(|two| two[1] - two[0]).fold(f64::INFINITY, f64::min)
+            }
+            Self::Periodic { every, .. } => *every,
+        }
+    }
+
     pub(crate) fn period(&self) -> Option<f64> {
         match *self {
             Self::At(_) => None,
