@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compile::cohort::{Cohort, Number};
+use super::compile::cohort::Cohort;
 use super::compile::common_cause::CommonCauses;
 use super::compile::compiler::Side;
 use super::compile::pairing::{LikeParts, Pairing, Pairings};
@@ -82,17 +82,16 @@ impl Search<'_> {
             }
         }
 
-        let designs = self.cohort.remaining().last().map_or(1, |last| last + 1);
-        let (mut highest, mut worst) = (vec![0.0; designs], vec![0.0; designs]);
+        let (mut highest, mut worst) = (vec![0.0; self.cohort.size()], vec![0; self.cohort.size()]);
         for (number, way) in ways.iter().enumerate() {
             self.chosen.insert(voting, way.clone());
             self.assess(outermost, |design, figure| {
                 if figure > highest[design] * CLEARLY_HIGHER {
-                    (highest[design], worst[design]) = (figure, number as f64);
+                    (highest[design], worst[design]) = (figure, number);
                 }
             })?;
         }
-        let number = self.cohort.decide(&Number::Each(worst.into()), |number| number as usize);
+        let number = self.cohort.decide_each(|design| worst[design]);
         self.chosen
             .extend(ways.into_iter().nth(number).map(|way| (std::ptr::from_ref(voting), way)));
         Ok(())

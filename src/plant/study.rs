@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::compile::cohort::Cohort;
+use super::compile::cohort::for_each_cohort;
 use super::cost::cost_rate;
 use super::integrate::measure::{Measure, measure};
 use super::integrate::points::WIDTH;
@@ -185,44 +185,19 @@ impl Study {
         let mut order: Vec<usize> = (0..out.len()).collect();
         order.sort_by(|&a, &b| key(a).cmp(key(b)));
 
-        let mut fault: Option<(usize, Error)> = None;
-        for alike in order.chunk_by(|&a, &b| key(a).eq(key(b))) {
-            let mut pending = alike.to_vec();
-            while let Some(&first) = pending.first()
-                && fault.as_ref().is_none_or(|fault| first < fault.0)
-            {
-                match self.run_cohort(columns, &pending, what, out, watch) {
-                    Ok(apart) => pending = apart,
-                    Err(Error::Interrupted) => return Err((first, Error::Interrupted)),
-                    Err(error) => fault = Some((first, error)),
-                }
+        let alike = order.chunk_by(|&a, &b| key(a).eq(key(b)));
+        for_each_cohort(columns, alike.map(<[_]>::to_vec).collect(), |cohort, designs| {
+            watch.check()?;
+            let (program, _) =
+                pairing_search::compile(&self.model, self.mission.as_ref(), what, cohort, watch)?;
+            let mut store = |position: usize, value| out[designs[position]] = value;
+            if what != Measure::CostRate {
+                return measure(&program, &cohort.remaining(), what, watch, store);
             }
-        }
-        fault.map_or(Ok(()), Err)
-    }
-
-    /// Computes the first of `designs` and all that share its program, and gives the others.
-    fn run_cohort(
-        &self,
-        columns: &[(&str, &[f64])],
-        designs: &[usize],
-        what: Measure,
-        out: &mut [f64],
-        watch: &Watch<'_>,
-    ) -> Result<Vec<usize>> {
-        watch.check()?;
-        let cohort = Cohort::new(columns, designs);
-        let (program, _) =
-            pairing_search::compile(&self.model, self.mission.as_ref(), what, &cohort, watch)?;
-        let costs =
-            (what == Measure::CostRate).then(|| cost_rate(&self.model, program.window, &cohort));
-        let apart = cohort.into_apart();
-        let (others, own): (Vec<_>, Vec<_>) = (0..designs.len()).partition(|&i| apart[i]);
-        match costs.transpose()? {
-            Some(costs) => own.iter().for_each(|&i| out[designs[i]] = costs.of(i)),
-            None => measure(&program, &own, what, watch, |i, value| out[designs[i]] = value)?,
-        }
-        Ok(others.into_iter().map(|i| designs[i]).collect())
+            let costs = cost_rate(&self.model, program.window, cohort)?;
+            cohort.remaining().into_iter().for_each(|position| store(position, costs.of(position)));
+            Ok(())
+        })
     }
 }
 

@@ -2,22 +2,23 @@
 //!
 //! A model is compiled for many designs at once, with a [`Number`] wherever one design would have a
 //! float. Whenever the compiler must take a decision, it follows the first design, and those that
-//! would have gone another way are set apart for a later round. So each design gets the very
-//! program that it would get alone.
+//! would have gone another way are set apart for a later round, with all that went that same way.
+//! So each design gets the very program that it would get alone.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::plant::model::value::Value;
+use crate::{Error, Result};
 
 /// One float for all designs, or one for each.
 #[derive(Debug, Clone)]
 pub enum Number {
     One(f64),
-    Each(Rc<[f64]>),
+    Each(Arc<[f64]>),
 }
 
 impl Number {
@@ -75,21 +76,83 @@ impl Number {
     }
 }
 
+/// What can come of a decision.
+pub trait Outcome: Copy + PartialEq {
+    fn bits(self) -> u64;
+}
+
+impl Outcome for f64 {
+    fn bits(self) -> u64 {
+        self.to_bits()
+    }
+}
+
+macro_rules! whole_outcomes {
+    ($($kind:ty),+) => {$(
+        impl Outcome for $kind {
+            fn bits(self) -> u64 {
+                self as u64
+            }
+        }
+    )+};
+}
+
+whole_outcomes!(bool, usize, Ordering);
+
+/// Where a design left its cohort: the number of the decision, and its own outcome.
+type Departure = (usize, u64);
+const STAYS: Departure = (0, 0);
+
 /// By default, the one design in which every parameter has its own value.
 #[derive(Default)]
 pub struct Cohort<'a> {
     given: FxHashMap<&'a str, Number>,
-    apart: RefCell<Vec<bool>>,
+    departures: RefCell<Vec<Departure>>,
+    decisions: Cell<usize>,
+}
+
+/// Gives `visit` one cohort after another with its designs, until each design of the `groups` has
+/// remained in one. A group's designs ascend. An error comes with the first design that has one.
+pub fn for_each_cohort(
+    columns: &[(&str, &[f64])],
+    mut groups: Vec<Vec<usize>>,
+    mut visit: impl FnMut(&Cohort<'_>, &[usize]) -> Result<()>,
+) -> std::result::Result<(), (usize, Error)> {
+    let mut fault: Option<(usize, Error)> = None;
+    while let Some(designs) = groups.pop() {
+        debug_assert!(designs.is_sorted());
+        let is_earlier = |first: &&usize| fault.as_ref().is_none_or(|fault| **first < fault.0);
+        let Some(&first) = designs.first().filter(is_earlier) else { continue };
+        let cohort = Cohort::new(columns, &designs);
+        match visit(&cohort, &designs) {
+            Err(Error::Interrupted) => return Err((first, Error::Interrupted)),
+            Err(error) => fault = Some((first, error)),
+            Ok(()) => {
+                let all = cohort.departures.into_inner().into_iter().zip(designs);
+                let mut apart: Vec<_> = all.filter(|each| each.0 != STAYS).collect();
+                apart.sort_unstable();
+                let alike = apart.chunk_by(|a, b| a.0 == b.0);
+                groups.extend(alike.map(|alike| alike.iter().map(|each| each.1).collect()));
+            }
+        }
+    }
+    fault.map_or(Ok(()), Err)
 }
 
 impl<'a> Cohort<'a> {
     /// The `designs` among named columns of values.
-    pub fn new(columns: &[(&'a str, &[f64])], designs: &[usize]) -> Self {
+    fn new(columns: &[(&'a str, &[f64])], designs: &[usize]) -> Self {
         let pick = |&(name, values): &(&'a str, &[f64])| {
             let varies = designs.iter().any(|&i| values[i] != values[designs[0]]);
             (name, Number::from_fn(varies.then_some(designs.len()), |i| values[designs[i]]))
         };
-        Self { given: columns.iter().map(pick).collect(), apart: vec![false; designs.len()].into() }
+        let (given, departures) = (columns.iter().map(pick).collect(), vec![STAYS; designs.len()]);
+        Self { given, departures: departures.into(), decisions: Cell::new(0) }
+    }
+
+    /// How many designs it began with.
+    pub fn size(&self) -> usize {
+        self.departures.borrow().len().max(1)
     }
 
     pub fn number(&self, value: &Value) -> Number {
@@ -102,12 +165,25 @@ impl<'a> Cohort<'a> {
         Number::One(value.get() + 0.0)
     }
 
-    /// The first design's `key`. Those with another are set apart.
-    pub fn decide<K: PartialEq>(&self, number: &Number, key: impl Fn(f64) -> K) -> K {
-        let first = key(number.of(0));
-        if let Number::Each(values) = number {
-            for (apart, &value) in self.apart.borrow_mut().iter_mut().zip(values.iter()) {
-                *apart |= key(value) != first;
+    /// The first design's `outcome`. Those with another are set apart.
+    #[inline]
+    pub fn decide<K: Outcome>(&self, number: &Number, outcome: impl Fn(f64) -> K) -> K {
+        match number {
+            Number::One(value) => outcome(*value),
+            Number::Each(values) => self.decide_each(|design| outcome(values[design])),
+        }
+    }
+
+    /// The same by each design's position. It is not asked of those that are apart already.
+    pub fn decide_each<K: Outcome>(&self, mut outcome: impl FnMut(usize) -> K) -> K {
+        let (first, number) = (outcome(0), self.decisions.get() + 1);
+        self.decisions.set(number);
+        for (design, departure) in self.departures.borrow_mut().iter_mut().enumerate().skip(1) {
+            if *departure == STAYS {
+                let own = outcome(design);
+                if own != first {
+                    *departure = (number, own.bits());
+                }
             }
         }
         first
@@ -127,14 +203,39 @@ impl<'a> Cohort<'a> {
         self.decide(&a.zip(b, |a, b| a - b), |gap| gap.partial_cmp(&0.0).unwrap_or(Ordering::Equal))
     }
 
-    /// The designs that have taken every decision as the first did.
+    /// The positions of the designs that have taken every decision as the first did.
     pub fn remaining(&self) -> Vec<usize> {
-        let apart = self.apart.borrow();
-        (0..apart.len().max(1)).filter(|&design| apart.get(design) != Some(&true)).collect()
+        let departures = self.departures.borrow();
+        (0..self.size()).filter(|&i| departures.get(i).is_none_or(|own| *own == STAYS)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The designs that remain in each round, where the `values` must be shared and not negative.
+    fn rounds(values: &[f64]) -> (Vec<Vec<usize>>, Option<usize>) {
+        let (value, mut found) = (Value::parameter("x", 1.0, 1.0, 1.0), Vec::new());
+        let all = vec![(0..values.len()).collect()];
+        let outcome = for_each_cohort(&[("x", values)], all, |cohort, designs| {
+            crate::check::non_negative("x", cohort.shared(&value))?;
+            found.push(designs.to_vec());
+            assert!(cohort.remaining().iter().all(|&i| values[designs[i]] == values[designs[0]]));
+            Ok(())
+        });
+        found.sort();
+        (found, outcome.err().map(|fault| fault.0))
     }
 
-    /// For each design, whether what was compiled does not hold for it.
-    pub fn into_apart(self) -> Vec<bool> {
-        self.apart.into_inner()
+    #[test]
+    fn designs_that_leave_the_same_way_meet_in_one_later_round() {
+        let expected = vec![vec![0, 1, 2, 3, 4, 5], vec![1, 4], vec![3, 5]];
+        assert_eq!(rounds(&[1.0, 2.0, 1.0, 3.0, 2.0, 3.0]), (expected, None));
+    }
+
+    #[test]
+    fn the_first_design_with_an_error_is_named() {
+        assert_eq!(rounds(&[1.0, 2.0, -2.0, -3.0, -1.0, -2.0]).1, Some(2));
     }
 }

@@ -28,10 +28,10 @@ pub fn long_run(leaves: &[Leaf], timetable: &Timetable, cohort: &Cohort) -> Resu
         cohort.decide(&leaf.rate, |rate| {
             let time = if leaf.shape == 1.0 { leaf.mrt } else { longest + leaf.mrt };
             let chance = -(-(rate * time).powf(leaf.shape)).exp_m1();
-            ((30.0 / chance.ln().abs()).min(255.0) as u32 + 1).next_power_of_two()
+            ((30.0 / chance.ln().abs()).min(255.0) as usize + 1).next_power_of_two()
         })
     });
-    let from = start + f64::from(2 + warm_up_cycles.max().unwrap_or(0)) * (longest + delay);
+    let from = start + (2 + warm_up_cycles.max().unwrap_or(0)) as f64 * (longest + delay);
     let period = if periods.is_empty() { Some(1.0) } else { common_period(&periods, MOST_CYCLES) };
     let from = period.map_or(from, |period| (from / period).ceil() * period);
     let until = from + period.unwrap_or(f64::from(MOST_CYCLES) * longest);

@@ -3,7 +3,7 @@
 use super::function::{Built, Function};
 use super::parts;
 use crate::parallel::Watch;
-use crate::plant::compile::cohort::Cohort;
+use crate::plant::compile::cohort::{Cohort, for_each_cohort};
 use crate::plant::compile::program::Program;
 use crate::plant::integrate::measure::{self, Measure};
 use crate::plant::mission::Caveats;
@@ -146,18 +146,15 @@ impl Designs<'_> {
         mut visit: impl FnMut(&Compiled<'_>) -> Result<()>,
     ) -> Result<()> {
         let mission = mission.map(|length| check::positive("mission", length)).transpose()?;
-        let (mission, mut designs) = (mission.map(Value::from), Vec::from_iter(0..self.count));
-        while !designs.is_empty() {
+        let (mission, all) = (mission.map(Value::from), vec![Vec::from_iter(0..self.count)]);
+        let outcome = for_each_cohort(self.columns, all, |cohort, designs| {
             self.watch.check()?;
-            let cohort = Cohort::new(self.columns, &designs);
             let (program, pairings) =
-                pairing_search::compile(model, mission.as_ref(), what, &cohort, self.watch)?;
+                pairing_search::compile(model, mission.as_ref(), what, cohort, self.watch)?;
             let (positions, has_open_pairing) = (&cohort.remaining(), !pairings.is_empty());
-            visit(&Compiled { program: &program, has_open_pairing, designs: &designs, positions })?;
-            let mut apart = cohort.into_apart().into_iter();
-            designs.retain(|_| apart.next() == Some(true));
-        }
-        Ok(())
+            visit(&Compiled { program: &program, has_open_pairing, designs, positions })
+        });
+        outcome.map_err(|(_, error)| error)
     }
 }
 
