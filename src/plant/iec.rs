@@ -109,8 +109,8 @@ impl Figures {
         let scheduled = device.tests_in(&cohort)?;
         let (levels, mut tests) = (Levels::new(&scheduled, &cohort), Vec::new());
         for own in &scheduled {
-            match own.timing {
-                _ if own.duration > 0.0 => return Err(beyond("a bypass during a test")),
+            match own.timing.first {
+                _ if own.duration.of(0) > 0.0 => return Err(beyond("a bypass during a test")),
                 Timing::At(_) => return Err(beyond("tests at listed instants")),
                 Timing::Periodic { first, every } if first != every => {
                     return Err(beyond("staggered tests"));
@@ -121,7 +121,7 @@ impl Figures {
         let (undetected, mut interval) = (device.rate.get(), 0.0);
         for (mode, share) in levels.modes().iter().enumerate().filter(|_| undetected > 0.0) {
             let revealing = scheduled.iter().filter(|own| levels.reach(own, &cohort) > mode);
-            let own = revealing.filter_map(|own| own.timing.period()).reduce(f64::min);
+            let own = revealing.filter_map(|own| own.timing.first.period()).reduce(f64::min);
             interval += share.of(0) * own.or(mission).ok_or_else(|| no_long_run(NEVER_REVEALED))?;
         }
         tests.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));

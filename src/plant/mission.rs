@@ -50,13 +50,13 @@ pub struct Caveats {
 impl Caveats {
     /// Those of a program for a mission that has an end, or else for the long run.
     pub(crate) fn of(program: &Program, has_end: bool) -> Self {
-        let length = program.window.length();
+        let length = program.window(0).length();
         let mut caveats = Self {
             cross_checks: program.cross_checks,
             no_period: !program.is_exact,
             ..Self::default()
         };
-        for stream in program.timetable.streams.iter().filter(|_| has_end) {
+        for stream in program.timetable.first.streams.iter().filter(|_| has_end) {
             let ends_repair = stream.ends_repairs();
             let ends_bypass =
                 stream.effects.iter().any(|own| matches!(own.change, Change::Bypass(-1)));
@@ -188,7 +188,7 @@ impl<'a> Mission<'a> {
 
     /// The time that is averaged over: the mission, or one period of the long run.
     pub fn length(&self) -> f64 {
-        self.program.window.length()
+        self.program.window(0).length()
     }
 
     /// The average and the peak, the former to a relative error under 1e-9.
@@ -319,7 +319,7 @@ impl<'a> Mission<'a> {
         for (i, &t) in times.iter().enumerate() {
             self.check_time(t).map_err(|error| error.at(&[i]))?;
             let t = if self.length.is_none() { t % self.length() } else { t };
-            asked.push((self.program.window.from + t, i));
+            asked.push((self.program.window(0).from + t, i));
         }
         asked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut out, mut asked) = (vec![0.0; times.len()], &asked[..]);
@@ -371,7 +371,7 @@ impl<'a> Mission<'a> {
     /// The calculation was interrupted.
     pub fn curve(&self, points: usize) -> Result<Vec<(f64, f64)>> {
         let (mut curve, calendar) = (Vec::new(), self.program.whole_calendar());
-        let time = |span: &Span| (span.start.time() - self.program.window.from).max(0.0);
+        let time = |span: &Span| (span.start.time() - self.program.window(0).from).max(0.0);
         let mut ends = calendar.measured()[1..].iter().map(time);
         self.integrator()?.for_each_tile(0, &calendar, |integrator, spans, _| {
             for ((lane, span), end) in spans.iter().enumerate().zip(&mut ends) {

@@ -17,6 +17,8 @@ use crate::{Control, Error, Result, check};
 
 /// The most designs that are sorted into cohorts at a time.
 const CHUNK: usize = 100 * WIDTH;
+/// So many designs with the same times are quicker with a calendar than with a clock each.
+const FEWEST_FOR_A_CALENDAR: usize = 24;
 /// Half of what a single channel takes.
 const QUICKEST_DESIGN: Duration = Duration::from_nanos(100);
 
@@ -185,8 +187,16 @@ impl Study {
         let mut order: Vec<usize> = (0..out.len()).collect();
         order.sort_by(|&a, &b| key(a).cmp(key(b)));
 
-        let alike = order.chunk_by(|&a, &b| key(a).eq(key(b)));
-        for_each_cohort(columns, alike.map(<[_]>::to_vec).collect(), |cohort, designs| {
+        let (mut groups, mut others) = (Vec::new(), Vec::new());
+        for alike in order.chunk_by(|&a, &b| key(a).eq(key(b))) {
+            match alike.len() < FEWEST_FOR_A_CALENDAR {
+                true => others.extend(alike),
+                false => groups.push(alike.to_vec()),
+            }
+        }
+        others.sort_unstable();
+        groups.push(others);
+        for_each_cohort(columns, groups, |cohort, designs| {
             watch.check()?;
             let (program, _) =
                 pairing_search::compile(&self.model, self.mission.as_ref(), what, cohort, watch)?;
@@ -194,7 +204,7 @@ impl Study {
             if what != Measure::CostRate {
                 return measure(&program, &cohort.remaining(), what, watch, store);
             }
-            let costs = cost_rate(&self.model, program.window, cohort)?;
+            let costs = cost_rate(&self.model, &program, cohort)?;
             cohort.remaining().into_iter().for_each(|position| store(position, costs.of(position)));
             Ok(())
         })

@@ -8,7 +8,7 @@ use super::timetable::{Moment, Timetable, Window};
 
 /// The spans that stand for a window, for designs within these `bounds`.
 ///
-/// A span ends at each of the `cuts`, which ascend within the window, and nothing is skipped before
+/// A span ends at each of the `cuts`, which ascend, and nothing is skipped before
 /// the last of them.
 pub fn cover<'a>(
     timetable: &'a Timetable,
@@ -22,7 +22,7 @@ pub fn cover<'a>(
     planner.cover(depth, Moment::at(window.from));
     planner.listing.times = 1.0;
     for &cut in cuts {
-        planner.listing.list(Moment::at(cut));
+        planner.listing.list(Moment::at(cut.min(window.until)));
     }
     if planner.cover_by_phases(end).is_none() {
         planner.cover(depth, end);

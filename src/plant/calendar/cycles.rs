@@ -241,9 +241,7 @@ impl Cycles {
             return cycles;
         }
         let leaves: Vec<Outline> = leaves.collect();
-        let mut periods = periods(timetable);
-        periods.sort_unstable_by(f64::total_cmp);
-        periods.dedup();
+        let periods = periods(timetable);
         let is_plain = leaves.iter().all(|leaf| !leaf.ages && !leaf.has_shocks);
         let drifting = (is_long_run && is_plain).then(|| drifting(&periods)).flatten();
 
@@ -275,7 +273,7 @@ impl Cycles {
 
 /// Where ascending periods fall into two sets that each keep in step: how many are in the quicker
 /// set, and the common period of the slower.
-fn drifting(periods: &[f64]) -> Option<(usize, f64)> {
+pub fn drifting(periods: &[f64]) -> Option<(usize, f64)> {
     let in_step = |count: &usize| common_period(&periods[..*count], IN_STEP).is_some();
     let quicker = (1..=periods.len()).take_while(in_step).last()?;
     let slower = common_period(&periods[quicker..], IN_STEP)?;

@@ -151,7 +151,12 @@ impl<'a> Events<'a> {
     }
 }
 
+/// Of events at one time, the first stream's is taken for the moment, as it is by clocks.
 #[inline(always)]
 fn earlier(one: Entry, other: Entry) -> Entry {
-    if other.time < one.time { other } else { one }
+    if (other.time < one.time) | ((other.time == one.time) & (other.stream < one.stream)) {
+        other
+    } else {
+        one
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::timetable::{Timetable, coincide, with_rounding};
 use crate::error::number;
+use crate::plant::few::Few;
 use crate::{Error, Result};
 
 /// The most test instants in a mission, over all channels that are not copies of one another.
@@ -20,11 +21,16 @@ pub fn common_period(periods: &[f64], most: u32) -> Option<f64> {
 
 /// Whether `time` is one of the instants from `first`, but for rounding.
 pub fn falls_on(time: f64, first: f64, every: f64) -> bool {
-    coincide(time, first + ((time - first) / every).round().max(0.0) * every)
+    coincide(time, first + ((time - first) / every + 0.5) as u64 as f64 * every)
 }
 
-pub fn periods(timetable: &Timetable) -> Vec<f64> {
-    timetable.tests().filter_map(|stream| stream.timing.period()).collect()
+/// The different periods of the tests, in ascending order.
+pub fn periods(timetable: &Timetable) -> Few<f64> {
+    let mut all: Few<f64> =
+        timetable.streams.iter().filter_map(|own| own.timing.period()).collect();
+    all.sort_unstable_by(f64::total_cmp);
+    all.dedup();
+    all
 }
 
 pub fn no_long_run(why: &str) -> Error {

@@ -12,6 +12,7 @@ mod runs;
 pub(crate) mod shocks;
 pub(crate) mod spans;
 pub(crate) mod timetable;
+pub(crate) mod walking;
 
 #[cfg(test)]
 mod tests;

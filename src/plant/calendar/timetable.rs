@@ -9,6 +9,11 @@ pub fn with_rounding(time: f64) -> f64 {
     time * (1.0 + 4.0 * f64::EPSILON)
 }
 
+/// The latest time that more than rounding tells from `time`, before it.
+pub fn without_rounding(time: f64) -> f64 {
+    (time * (1.0 - 4.0 * f64::EPSILON)).next_down()
+}
+
 /// Whether only rounding tells two times apart.
 #[inline(always)]
 pub fn coincide(one: f64, other: f64) -> bool {
@@ -75,6 +80,7 @@ pub struct Effect {
 }
 
 /// Effects that recur together, `delay` after each instant.
+#[derive(Clone)]
 pub struct Stream {
     pub timing: Timing,
     pub delay: f64,
@@ -111,7 +117,7 @@ impl Stream {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Timetable {
     pub streams: Vec<Stream>,
     periodic: FxHashMap<[u64; 3], usize>,
@@ -125,13 +131,15 @@ impl Timetable {
             stream = *self.periodic.entry(key).or_insert(stream);
         }
         if stream == self.streams.len() {
-            self.streams.push(Stream {
-                timing: timing.clone(),
-                delay,
-                effects: Vec::with_capacity(8),
-            });
+            self.add_stream(timing, delay);
         }
         self.streams[stream].effects.push(effect);
+    }
+
+    /// Adds a stream that has no effects yet, and gives its position.
+    pub fn add_stream(&mut self, timing: &Timing, delay: f64) -> usize {
+        self.streams.push(Stream { timing: timing.clone(), delay, effects: Vec::with_capacity(8) });
+        self.streams.len() - 1
     }
 
     /// The streams of the tests themselves.

@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::plant::model::value::Value;
+use crate::plant::model::value::{Parameter, Value};
 use crate::{Error, Result};
 
 /// One float for all designs, or one for each.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Number {
     One(f64),
     Each(Arc<[f64]>),
@@ -31,6 +31,10 @@ impl Number {
             Self::One(value) => *value,
             Self::Each(values) => values[design],
         }
+    }
+
+    pub fn varies(&self) -> bool {
+        matches!(self, Self::Each(_))
     }
 
     fn designs(&self) -> Option<usize> {
@@ -155,14 +159,30 @@ impl<'a> Cohort<'a> {
         self.departures.borrow().len().max(1)
     }
 
+    /// A value's parameter, and what the designs give that.
+    #[inline]
+    fn given<'s>(&'s self, value: &'s Value) -> Option<(&'s Parameter, &'s Number)> {
+        let Value::Parameter(parameter) = value else { return None };
+        Some((parameter, self.given.get(parameter.name.as_str())?))
+    }
+
+    // Adding zero turns -0.0 into 0.0.
+    #[inline]
     pub fn number(&self, value: &Value) -> Number {
-        // Adding zero turns -0.0 into 0.0.
-        if let Value::Parameter(parameter) = value
-            && let Some(given) = self.given.get(parameter.name.as_str())
-        {
-            return given.map(|value| parameter.scaled(value) + 0.0);
+        match self.given(value) {
+            Some((parameter, given)) => given.map(|value| parameter.scaled(value) + 0.0),
+            None => Number::One(value.get() + 0.0),
         }
-        Number::One(value.get() + 0.0)
+    }
+
+    /// A value in the first design.
+    #[inline]
+    pub fn first(&self, value: &Value) -> f64 {
+        self.given(value).map_or(value.get(), |(own, given)| own.scaled(given.of(0))) + 0.0
+    }
+
+    pub fn varies(&self, value: &Value) -> bool {
+        self.given(value).is_some_and(|(_, given)| given.varies())
     }
 
     /// The first design's `outcome`. Those with another are set apart.

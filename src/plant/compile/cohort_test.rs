@@ -1,22 +1,27 @@
 //! A device's rates and tests, as one cohort of designs has them.
 
 use super::cohort::{Cohort, Number};
+use super::cohort_timing::CohortTiming;
 use crate::Result;
 use crate::plant::few::Few;
-use crate::plant::model::channel::Timing;
 use crate::plant::model::device::{Device, Failure, Test};
 
 /// A test as one cohort of designs has it.
 pub(crate) struct CohortTest {
-    pub timing: Timing,
+    pub timing: CohortTiming,
     pub coverage: Number,
-    pub duration: f64,
+    pub duration: Number,
     pub renews: bool,
 }
 
 impl Test {
     fn in_cohort(&self, cohort: &Cohort) -> Result<CohortTest> {
-        let (timing, duration) = self.timing(|value| cohort.shared(value))?;
+        let (timing, duration) =
+            (CohortTiming::new(&self.when, cohort), cohort.number(&self.duration));
+        timing.first.check(duration.of(0))?;
+        if timing.varies() || duration.varies() {
+            cohort.decide_each(|design| timing.of(design).check(duration.of(design)).is_ok());
+        }
         let coverage = cohort.number(&self.coverage);
         let renews = self.renews.unwrap_or_else(|| cohort.decide(&coverage, |share| share == 1.0));
         Ok(CohortTest { timing, coverage, duration, renews })

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::cohort::{Cohort, Number};
+use super::cohort_timing::CohortTimetable;
 use super::common_cause::{Cause, CommonCauses};
 use super::gate::Gate;
 use super::leaf::{Detected, Leaf, Levels};
 use super::leg::Leg;
 use super::pairing::Pairings;
-use crate::plant::calendar::timetable::Timetable;
 use crate::plant::few::Few;
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
@@ -35,7 +35,7 @@ pub struct Compiler<'a> {
     pairings: &'a Pairings,
     pub leaves: Vec<Leaf>,
     pub gates: Vec<Gate>,
-    pub timetable: Timetable,
+    pub timetable: CohortTimetable,
     pub shocks: Vec<Shock>,
     /// Whether some result rests on cross-checks between members that are tested apart.
     pub cross_checks: bool,
@@ -50,7 +50,7 @@ impl<'a> Compiler<'a> {
             pairings,
             leaves: Vec::with_capacity(8),
             gates: Vec::with_capacity(16),
-            timetable: Timetable::default(),
+            timetable: CohortTimetable::default(),
             shocks: Vec::new(),
             cross_checks: false,
             known: FxHashMap::with_capacity_and_hasher(7, Default::default()),
@@ -116,7 +116,8 @@ impl<'a> Compiler<'a> {
             let levels = Levels::new(&tests, cohort);
             let (rate, shape) = (cohort.number(&device.rate), cohort.shared(&device.shape));
             (leaf.rate, leaf.share, leaf.shape, leaf.modes) = (rate, share, shape, levels.modes());
-            let regime = levels.regime(&tests, cohort.shared(&device.mrt), true, cohort);
+            leaf.mrt = cohort.number(&device.mrt);
+            let regime = levels.regime(&tests, true, cohort);
             leaf.enter(self.leaves.len(), &[regime], &mut self.timetable, cohort);
         }
         Ok(self.leaf(leaf))
@@ -216,11 +217,12 @@ impl<'a> Compiler<'a> {
         }
         let levels = Levels::new(tests.iter().flatten(), cohort);
         // Where all are mended at once, the failure lasts until the slowest is: the safe reading.
-        let longest = devices.iter().map(|device| cohort.shared(&device.mrt)).fold(0.0, f64::max);
+        let times = devices.iter().map(|device| cohort.number(&device.mrt));
+        leaf.mrt = times.fold(Number::ZERO, |a, b| a.zip(&b, f64::max));
         let mut regimes = Few::new();
         let regime_of: Few<usize> = (tests.iter())
-            .map(|tests| levels.regime(tests, longest, false, cohort))
-            .map(|regime| place_in(&mut regimes, regime, |a, b| a == b))
+            .map(|tests| levels.regime(tests, false, cohort))
+            .map(|regime| place_in(&mut regimes, regime, |a, b| a.equals(b, cohort)))
             .collect();
         (leaf.shape, leaf.modes) = (cohort.shared(&devices[0].shape), levels.modes());
         self.cross_checks |= cross_check && regimes.len() > 1;

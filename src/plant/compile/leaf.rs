@@ -2,10 +2,10 @@
 
 use super::cohort::{Cohort, Number};
 use super::cohort_test::CohortTest;
+use super::cohort_timing::{CohortTimetable, CohortTiming};
 use crate::plant::calendar::cycles::Outline;
-use crate::plant::calendar::timetable::{Change, Effect, Timetable};
+use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::few::Few;
-use crate::plant::model::channel::Timing;
 
 pub const NEVER_REVEALED: &str = "no periodic test reveals all of a channel's failures";
 const NEVER_RENEWED: &str = "a channel ages and no periodic test renews it";
@@ -30,7 +30,7 @@ pub struct Leaf {
     pub shape: f64,
     /// The share of that hazard in each step of coverage, the easiest to reveal first.
     pub modes: Few<Number>,
-    pub mrt: f64,
+    pub mrt: Number,
     /// Whether each test is one event with its repair, at the repair's end.
     pub has_restorations: bool,
     /// How many modes each of its tests reveals.
@@ -45,28 +45,33 @@ pub struct Leaf {
     pub lasting: Option<&'static str>,
 }
 
-/// A test regime: how one member is tested and repaired.
-#[derive(PartialEq)]
-pub struct Regime {
-    tests: Few<RegimeTest>,
-    mrt: f64,
-}
+/// A test regime: how one member is tested.
+pub struct Regime(Few<RegimeTest>);
 
 impl Regime {
     fn life(&self) -> f64 {
-        let longest_wait =
-            |test: &RegimeTest| Some(test.timing.period()?.max(test.timing.instant(0)));
-        let renewing = self.tests.iter().filter(|test| test.renews);
+        let longest_wait = |RegimeTest { timing, .. }: &RegimeTest| {
+            Some(timing.first.period()?.max(timing.first.instant(0)))
+        };
+        let renewing = self.0.iter().filter(|test| test.renews);
         renewing.filter_map(longest_wait).fold(f64::INFINITY, f64::min)
+    }
+
+    /// For regimes without a bypass. Designs in which it is otherwise are set apart.
+    pub fn equals(&self, other: &Self, cohort: &Cohort) -> bool {
+        let is_same = |(a, b): (&RegimeTest, &RegimeTest)| {
+            (a.modes, a.renews) == (b.modes, b.renews) && a.timing.equals(&b.timing, cohort)
+        };
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_same)
     }
 }
 
-#[derive(PartialEq)]
 struct RegimeTest {
-    timing: Timing,
+    timing: CohortTiming,
     modes: usize,
     renews: bool,
-    duration: f64,
+    /// The duration, if it has one.
+    bypass: Option<Number>,
 }
 
 /// The distinct coverages of some tests, with 0 and 1, in ascending order.
@@ -97,20 +102,14 @@ impl Levels {
     }
 
     /// A bypass takes out one member, not all, so a common cause is not `bypassed`.
-    pub fn regime(
-        &self,
-        tests: &[CohortTest],
-        mrt: f64,
-        bypassed: bool,
-        cohort: &Cohort,
-    ) -> Regime {
+    pub fn regime(&self, tests: &[CohortTest], bypassed: bool, cohort: &Cohort) -> Regime {
         let of_regime = |test: &CohortTest| RegimeTest {
             modes: self.reach(test, cohort),
             renews: test.renews,
-            duration: if bypassed { test.duration } else { 0.0 },
+            bypass: (bypassed && cohort.is_positive(&test.duration)).then(|| test.duration.clone()),
             timing: test.timing.clone(),
         };
-        Regime { tests: tests.iter().map(of_regime).collect(), mrt }
+        Regime(tests.iter().map(of_regime).collect())
     }
 }
 
@@ -122,7 +121,7 @@ impl Leaf {
             share: Number::ZERO,
             shape: 1.0,
             modes: Few::new(),
-            mrt: 0.0,
+            mrt: Number::ZERO,
             has_restorations: false,
             reaches: Few::new(),
             detected: None,
@@ -137,7 +136,7 @@ impl Leaf {
         Outline {
             modes: self.modes.len(),
             regimes: self.regimes,
-            ages: self.shape != 1.0,
+            ages: self.ages(),
             has_shocks: self.subsets.is_some(),
         }
     }
@@ -149,16 +148,32 @@ impl Leaf {
         (0..self.modes.len()).map(others)
     }
 
+    pub fn ages(&self) -> bool {
+        self.shape != 1.0
+    }
+
+    /// Whether its state is a fixed set of numbers, so that each lane can follow its own tests.
+    pub fn can_walk(&self) -> bool {
+        let has_lasting_repairs = self.mrt.of(0) > 0.0 && !self.has_restorations;
+        !(self.ages() || self.subsets.is_some() || has_lasting_repairs)
+    }
+
+    /// The operations that it takes for one instant, roughly.
+    pub fn cost(&self) -> usize {
+        if self.ages() { 200 } else { 9 + self.modes.len() }
+    }
+
     /// Whether nothing happens to it at a test, and no test comes again during its own repair.
     fn can_be_restored(&self, regimes: &[Regime], cohort: &Cohort) -> bool {
-        let mut tests = regimes.iter().flat_map(|regime| &regime.tests);
-        let hazard = || self.rate.zip(&self.share, |rate, share| rate * share * self.mrt);
-        self.mrt > 0.0
-            && self.shape == 1.0
+        let mut tests = regimes.iter().flat_map(|regime| &regime.0);
+        let rate = || self.rate.zip(&self.share, |rate, share| rate * share);
+        !self.ages()
             && self.subsets.is_none()
             && self.reaches.len() <= MOST_RESTORING_TESTS
-            && tests.all(|test| test.timing.shortest_gap() >= self.mrt)
-            && cohort.decide(&hazard(), |hazard| hazard <= MOST_RESTORED_HAZARD)
+            && tests.all(|test| test.timing.has_gaps_of(&self.mrt, cohort))
+            && cohort.decide(&rate().zip(&self.mrt, |rate, mrt| rate * mrt), |hazard| {
+                hazard <= MOST_RESTORED_HAZARD
+            })
     }
 
     /// Enters the tests of this leaf, which is number `leaf`, in the timetable.
@@ -166,25 +181,26 @@ impl Leaf {
         &mut self,
         leaf: usize,
         regimes: &[Regime],
-        timetable: &mut Timetable,
+        timetable: &mut CohortTimetable,
         cohort: &Cohort,
     ) {
-        self.mrt = regimes.iter().map(|regime| regime.mrt).fold(0.0, f64::max);
-        self.reaches = regimes.iter().flat_map(|own| &own.tests).map(|test| test.modes).collect();
-        self.has_restorations = self.can_be_restored(regimes, cohort);
-        let takes_repair = self.mrt > 0.0 && !self.has_restorations;
-        for (regime, Regime { tests, .. }) in regimes.iter().enumerate() {
-            for &RegimeTest { ref timing, modes, renews, duration } in tests {
+        self.reaches = regimes.iter().flat_map(|own| &own.0).map(|test| test.modes).collect();
+        let has_repairs = cohort.is_positive(&self.mrt);
+        self.has_restorations = has_repairs && self.can_be_restored(regimes, cohort);
+        let takes_repair = has_repairs && !self.has_restorations;
+        let (at_once, mrt) = (&Number::ZERO, &self.mrt);
+        for (regime, Regime(tests)) in regimes.iter().enumerate() {
+            for &RegimeTest { ref timing, modes, renews, ref bypass } in tests {
                 let mut add =
                     |delay, change| timetable.add(timing, delay, Effect { leaf, regime, change });
-                let delay = if self.has_restorations { self.mrt } else { 0.0 };
+                let delay = if self.has_restorations { mrt } else { at_once };
                 add(delay, Change::Test { modes, takes_repair, renews });
-                if duration > 0.0 {
-                    add(0.0, Change::Bypass(1));
+                if let Some(duration) = bypass {
+                    add(at_once, Change::Bypass(1));
                     add(duration, Change::Bypass(-1));
                 }
                 if takes_repair {
-                    add(self.mrt, Change::Repaired { modes });
+                    add(mrt, Change::Repaired { modes });
                 }
             }
         }
@@ -194,7 +210,7 @@ impl Leaf {
             return;
         }
         let recurs = |regime: &Regime, does: &dyn Fn(&RegimeTest) -> bool| {
-            regime.tests.iter().any(|test| test.timing.period().is_some() && does(test))
+            regime.0.iter().any(|test| test.timing.first.period().is_some() && does(test))
         };
         let reveals = |regime| recurs(regime, &|test| test.modes == self.modes.len());
         let revealed = match self.subsets {
@@ -203,9 +219,7 @@ impl Leaf {
         };
         if !revealed {
             self.lasting = Some(NEVER_REVEALED);
-        } else if self.shape != 1.0
-            && !regimes.iter().all(|regime| recurs(regime, &|test| test.renews))
-        {
+        } else if self.ages() && !regimes.iter().all(|regime| recurs(regime, &|test| test.renews)) {
             self.lasting = Some(NEVER_RENEWED);
         }
     }

@@ -2,15 +2,17 @@
 
 use super::blocks::Blocks;
 use super::cohort::{Cohort, Number};
+use super::cohort_timing::CohortTimetable;
 use super::compiler::{Compiler, Side};
 use super::gate::Gate;
 use super::leaf::Leaf;
 use super::logic::Logic;
 use super::pairing::Pairings;
+use super::settling::Settling;
 use super::shock_sets;
 use super::smoothness::Smoothness;
-use super::weibull::{Weibull, power_of_two};
-use super::window;
+use super::weibull::Weibull;
+use super::window::Horizon;
 use crate::Result;
 use crate::parallel::Watch;
 use crate::plant::calendar::bounds::Bounds;
@@ -19,18 +21,10 @@ use crate::plant::calendar::cycles::Cycles;
 use crate::plant::calendar::horizon;
 use crate::plant::calendar::spans::Calendar;
 use crate::plant::calendar::timetable::{Timetable, Window};
+use crate::plant::calendar::walking::skipping_pays;
 use crate::plant::few::Few;
 use crate::plant::model::tree::Model;
 use crate::plant::model::value::Value;
-
-/// Detected failures settle as a sum of exponentials in time. On a span from `t` to `2t`, any such
-/// sum is as easy to integrate as one exponential that falls by this much, and on other spans from
-/// `t` in proportion to their width.
-pub const OCTAVE: f64 = 4.0;
-/// Until they have settled, no span ends later than this many times its start.
-const GROWTH: f64 = 3.0;
-/// After so many of its time constants, an exponential is lost in rounding.
-const SETTLED: f64 = 37.0;
 
 pub struct Program {
     pub leaves: Vec<Leaf>,
@@ -42,8 +36,9 @@ pub struct Program {
     /// The leaves in series that each input of the logic stands for.
     pub blocks: Vec<Few<usize>>,
     pub logic: Logic,
-    pub timetable: Timetable,
-    pub window: Window,
+    pub timetable: CohortTimetable,
+    /// The first design's, and each one's if they walk by times of their own.
+    pub windows: Few<Window>,
     cycles: Cycles,
     pub smoothness: Smoothness,
     /// The highest power of time with which the unavailability can start.
@@ -52,10 +47,7 @@ pub struct Program {
     pub total_rate: Number,
     /// The most failures in a unit of time while the function works: all rates together.
     pub highest_intensity: Number,
-    /// As `total_rate`, for the settling of detected failures, which ends at `settled`.
-    pub relaxation_rate: Number,
-    pub settled: f64,
-    cuts: Vec<f64>,
+    pub settling: Settling,
     /// The PFD of the certificates in series, and the sum of their PFH if all have one.
     pub certified_pfd: Number,
     pub certified_pfh: Option<Number>,
@@ -76,87 +68,61 @@ impl Program {
     ) -> Result<Self> {
         let mut compiler = Compiler::new(cohort, side, pairings);
         let root = compiler.add(model)?;
-        let mission = mission.filter(|_| side == Side::Dangerous);
-        let (leaves, timetable) = (&compiler.leaves, &compiler.timetable);
-        let (window, is_exact) = match mission {
-            Some(length) => (Window { from: 0.0, until: cohort.shared(length) }, true),
-            None => window::long_run(leaves, timetable, cohort)?,
-        };
-        horizon::check_size(timetable, window.until, 0)?;
-
-        let (mut total_rate, mut relaxation_rate) = (Number::ZERO, Number::ZERO);
-        let mut detected_rate = Number::ZERO;
-        let mut slowest = Number::One(f64::INFINITY);
+        let (leaves, first) = (&compiler.leaves, &compiler.timetable.first);
         let copies = copies(&compiler.gates, root, leaves.len());
-        for (leaf, &copies) in leaves.iter().zip(&copies) {
-            let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
-            total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
-            if let Some(detected) = &leaf.detected {
-                detected_rate = detected_rate.zip(&detected.rate, |sum, rate| sum + copies * rate);
+        let (horizon, settling) = match mission.filter(|_| side == Side::Dangerous) {
+            Some(length) => {
+                (Horizon::Mission(cohort.number(length)), Settling::new(leaves, &copies, cohort))
             }
-            if let Some(detected) = &leaf.detected
-                && mission.is_some()
-                && cohort.is_positive(&detected.mttr)
-            {
-                let own = detected.rate.zip(&detected.mttr, settling);
-                relaxation_rate = relaxation_rate.zip(&own, |sum, own| sum + copies * own);
-                slowest = slowest.zip(&own, f64::min);
-            }
-        }
-        let (mut cuts, mut settled) = (Vec::new(), 0.0);
-        if cohort.is_positive(&relaxation_rate) {
-            let first = cohort
-                .decide(&relaxation_rate, |rate| power_of_two((GROWTH - 1.0) * OCTAVE / rate));
-            settled = cohort.decide(&slowest, |rate| 2.0 * power_of_two(SETTLED / rate));
-            let ends = std::iter::successors(Some(first), |cut| Some(GROWTH * cut));
-            cuts.extend(ends.take_while(|&cut| cut < settled.min(window.until)));
-            cuts.push(settled.min(window.until));
-        }
+            None => (Horizon::long_run(leaves, first, cohort)?, Settling::OVER),
+        };
+        let (window, is_exact) = horizon.window(first, 0, 0)?;
 
-        let outlines = leaves.iter().map(Leaf::outline);
-        let cycles = Cycles::new(timetable, outlines, window.until, mission.is_none());
+        let can_walk = leaves.iter().all(Leaf::can_walk);
+        let walks = can_walk && !skipping_pays(first, window.until, horizon.is_long_run());
+        let cycles = match walks {
+            true => Cycles::default(),
+            false => {
+                let outlines = leaves.iter().map(Leaf::outline);
+                Cycles::new(first, outlines, window.until, horizon.is_long_run())
+            }
+        };
         let smoothness = Smoothness::new(leaves, &copies, &cycles, window.until);
         shock_sets::add_subsets(&mut compiler, &cycles, window, watch)?;
-        let Compiler { leaves, gates, timetable, cross_checks, .. } = compiler;
+        let Compiler { leaves, gates, mut timetable, cross_checks, .. } = compiler;
         let mut blocks = Blocks::new(gates.len());
         let root = blocks.add(&gates, root);
         let logic = Logic::new(&blocks.gates, root, blocks.leaves.len())?;
-        let cost = |leaf: &Leaf| if leaf.shape == 1.0 { 9 + leaf.modes.len() } else { 200 };
-        let cost = leaves.iter().map(cost).sum::<usize>() + logic.choices.len();
-        horizon::check_size(&timetable, window.until, cost)?;
+        let cost = leaves.iter().map(Leaf::cost).sum::<usize>() + logic.choices.len();
+        horizon::check_size(&timetable.first, window.until, cost)?;
 
-        let (mut certified_pfd, mut certified_pfh) = (Number::ZERO, Some(Number::ZERO));
-        for certificate in model.certificates().filter(|_| side == Side::Dangerous) {
-            certified_pfd = certified_pfd.zip(&cohort.number(&certificate.pfd), in_series);
-            certified_pfh = (certified_pfh.zip(certificate.pfh.as_ref()))
-                .map(|(sum, pfh)| sum.zip(&cohort.number(pfh), |sum, pfh| sum + pfh));
+        let mut windows = Few::from_elem(window, 1);
+        let mission_varies = matches!(&horizon, Horizon::Mission(length) if length.varies());
+        if can_walk && (mission_varies || !timetable.varied.is_empty()) {
+            windows = window_of_each(&timetable, &horizon, cost, cohort);
         }
-        let ages = leaves.iter().any(|leaf| leaf.shape != 1.0);
-        let (mut hazard_rates, mut ageing) = (Vec::with_capacity(leaves.len()), Vec::new());
-        for leaf in &leaves {
-            let weibull = (leaf.shape != 1.0)
-                .then(|| Weibull::new(&leaf.rate, leaf.shape, window.until, cohort));
-            let rate = weibull.as_ref().map_or(&leaf.rate, |weibull| &weibull.1);
-            hazard_rates.push(rate.zip(&leaf.share, |rate, share| (rate * share).min(f64::MAX)));
-            ageing.extend(ages.then(|| weibull.map(|weibull| weibull.0)));
+        if !walks {
+            share_times(&mut timetable, &horizon, &leaves, cohort);
+            windows.truncate(1);
         }
-        let unbounded = if ages { f64::INFINITY } else { 0.0 };
+
+        let (hazard_rates, ageing) = hazard_rates(&leaves, window.until, cohort);
+        let (total_rate, highest_intensity) = total_rates(&leaves, &copies);
+        let (certified_pfd, certified_pfh) = certified(model, side, cohort);
         Ok(Self {
-            highest_intensity: total_rate.zip(&detected_rate, |a, b| a + b + unbounded),
             order: logic.order(blocks.leaves.len()),
             blocks: blocks.leaves,
+            leaves,
             hazard_rates,
             ageing,
-            leaves,
             logic,
             timetable,
-            window,
+            windows,
             cycles,
             smoothness,
             total_rate,
-            relaxation_rate,
-            settled,
-            cuts,
+            highest_intensity,
+            settling,
             certified_pfd,
             certified_pfh,
             cross_checks,
@@ -174,20 +140,35 @@ impl Program {
         *self.ageing.get(leaf)?
     }
 
+    /// Whether the designs walk by times of their own. If not, those of the first hold for all.
+    pub fn has_own_times(&self) -> bool {
+        self.windows.len() > 1
+    }
+
+    pub fn window(&self, design: usize) -> Window {
+        self.windows[if self.has_own_times() { design } else { 0 }]
+    }
+
     /// Whether, from `time` on, the chances of failing within a span depend on its width alone.
     #[inline(always)]
     pub fn recurs_from(&self, time: f64) -> bool {
-        !self.ages() && time >= self.settled
+        !self.ages() && time >= self.settling.end
     }
 
-    /// The spans that stand for the window, for designs within these `bounds`.
+    /// The spans that stand for the first design's window, for designs within these `bounds`.
     pub fn calendar(&self, bounds: &Bounds) -> Calendar<'_> {
-        cover(&self.timetable, &self.cycles, self.window, &self.cuts, bounds)
+        cover(&self.timetable.first, &self.cycles, self.window(0), &self.settling.cuts, bounds)
     }
 
-    /// Every span in turn, from one event to the next.
+    /// The spans of a `design` that walks by times of its own, which are put in `room`.
+    pub fn own_calendar<'a>(&'a self, design: usize, room: &'a mut Timetable) -> Calendar<'a> {
+        self.timetable.set_times(room, design);
+        cover(room, &self.cycles, self.window(design), &self.settling.cuts, &Bounds::NONE)
+    }
+
+    /// Every span of the first design in turn, from one event to the next.
     pub fn whole_calendar(&self) -> Calendar<'_> {
-        cover(&self.timetable, &self.cycles, self.window, &[], &Bounds::NONE)
+        cover(&self.timetable.first, &self.cycles, self.window(0), &[], &Bounds::NONE)
     }
 
     /// An unavailability of the leaves, with the certificates in series.
@@ -196,13 +177,81 @@ impl Program {
     }
 }
 
-fn in_series(a: f64, b: f64) -> f64 {
-    a + b * (1.0 - a)
+/// Sets apart the designs that walk where the first skips or the other way round, those whose long
+/// run is of the other kind, and those that are refused.
+fn window_of_each(
+    timetable: &CohortTimetable,
+    horizon: &Horizon,
+    cost: usize,
+    cohort: &Cohort,
+) -> Few<Window> {
+    let mut windows = Few::from_elem(Window { from: 0.0, until: 1.0 }, cohort.size());
+    let mut own = timetable.first.clone();
+    cohort.decide_each(|design| {
+        timetable.set_times(&mut own, design);
+        let Ok((window, is_exact)) = horizon.window(&own, design, cost) else { return usize::MAX };
+        windows[design] = window;
+        let skips = skipping_pays(&own, window.until, horizon.is_long_run());
+        2 * usize::from(skips) + usize::from(is_exact)
+    });
+    windows
 }
 
-/// How fast the two-state chain of a detected failure and its repair forgets its start.
-fn settling(rate: f64, mttr: f64) -> f64 {
-    (rate + 1.0 / mttr).min(1e300)
+/// A calendar that was planned for the first design holds only for those with the same times.
+fn share_times(
+    timetable: &mut CohortTimetable,
+    horizon: &Horizon,
+    leaves: &[Leaf],
+    cohort: &Cohort,
+) {
+    timetable.share(cohort);
+    let mission = if let Horizon::Mission(length) = horizon { Some(length) } else { None };
+    for time in leaves.iter().map(|leaf| &leaf.mrt).chain(mission) {
+        cohort.decide(time, |time| time);
+    }
+}
+
+/// Nothing gets older than `end`.
+fn hazard_rates(leaves: &[Leaf], end: f64, cohort: &Cohort) -> (Vec<Number>, Vec<Option<Weibull>>) {
+    let (mut rates, mut ageing) = (Vec::with_capacity(leaves.len()), Vec::new());
+    let any_ages = leaves.iter().any(Leaf::ages);
+    for leaf in leaves {
+        let weibull = leaf.ages().then(|| Weibull::new(&leaf.rate, leaf.shape, end, cohort));
+        let rate = weibull.as_ref().map_or(&leaf.rate, |weibull| &weibull.1);
+        rates.push(rate.zip(&leaf.share, |rate, share| (rate * share).min(f64::MAX)));
+        ageing.extend(any_ages.then(|| weibull.map(|weibull| weibull.0)));
+    }
+    (rates, ageing)
+}
+
+/// Over all copies: the hidden rates, and the most that all rates together can be.
+fn total_rates(leaves: &[Leaf], copies: &[f64]) -> (Number, Number) {
+    let (mut hidden, mut detected) = (Number::ZERO, Number::ZERO);
+    for (leaf, &copies) in leaves.iter().zip(copies) {
+        let rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
+        hidden = hidden.zip(&rate, |sum, rate| sum + copies * rate);
+        if let Some(own) = &leaf.detected {
+            detected = detected.zip(&own.rate, |sum, rate| sum + copies * rate);
+        }
+    }
+    let unbounded = if leaves.iter().any(Leaf::ages) { f64::INFINITY } else { 0.0 };
+    let all = hidden.zip(&detected, |hidden, detected| hidden + detected + unbounded);
+    (hidden, all)
+}
+
+/// The PFD and the PFH of the certificates.
+fn certified(model: &Model, side: Side, cohort: &Cohort) -> (Number, Option<Number>) {
+    let (mut pfd, mut pfh) = (Number::ZERO, Some(Number::ZERO));
+    for certificate in model.certificates().filter(|_| side == Side::Dangerous) {
+        pfd = pfd.zip(&cohort.number(&certificate.pfd), in_series);
+        pfh = (pfh.zip(certificate.pfh.as_ref()))
+            .map(|(sum, own)| sum.zip(&cohort.number(own), |sum, own| sum + own));
+    }
+    (pfd, pfh)
+}
+
+fn in_series(a: f64, b: f64) -> f64 {
+    a + b * (1.0 - a)
 }
 
 /// How many independent copies each leaf stands for. Inputs come before their gates.

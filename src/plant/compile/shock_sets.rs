@@ -21,7 +21,7 @@ pub fn add_subsets(
     watch: &Watch<'_>,
 ) -> Result<()> {
     for Shock { leaf, gates } in std::mem::take(&mut compiler.shocks) {
-        let calendar = cover(&compiler.timetable, cycles, window, &[], &Bounds::EACH_KIND);
+        let calendar = cover(&compiler.timetable.first, cycles, window, &[], &Bounds::EACH_KIND);
         let mut sets = BTreeSet::new();
         for mode in 0..compiler.leaves[leaf].modes.len() {
             let mut shocks = Shocks::<f64>::new(gates.len());

@@ -36,14 +36,17 @@ impl Smoothness {
         let (mut wear, mut steepest, mut total_rate) = (Number::ZERO, 1.0f64, Number::ZERO);
         let mut wearing_time = end;
         for (position, (leaf, &copies)) in leaves.iter().zip(copies).enumerate() {
-            let (shape, life) = (leaf.shape, leaf.life.min(end));
+            if cycles.nested.is_empty() && !leaf.ages() {
+                continue;
+            }
+            let (shape, life, mrt) = (leaf.shape, leaf.life.min(end), leaf.mrt.of(0));
             let hazard_until = |age: f64| {
                 leaf.rate.zip(&leaf.share, |rate, share| share * (rate * age).powf(shape))
             };
             let (rate, in_repair);
             if shape == 1.0 {
                 rate = leaf.rate.zip(&leaf.share, |rate, share| rate * share);
-                in_repair = rate.map(|rate| rate * leaf.mrt);
+                in_repair = rate.map(|rate| rate * mrt);
             } else {
                 let whole = hazard_until(life);
                 wear = wear.zip(&whole, |sum, hazard| sum + copies * shape * hazard);
@@ -51,16 +54,16 @@ impl Smoothness {
                 wearing_time = wearing_time.min(if shape > 1.0 { life } else { 0.0 });
                 rate = Number::ZERO;
                 // The hazard rate is highest at the end of a life, or else at its start.
-                in_repair = match shape > 1.0 || leaf.mrt > life {
-                    true => whole.map(|hazard| hazard * shape.max(2.0) * leaf.mrt / life),
-                    false => hazard_until(leaf.mrt).map(|hazard| 2.0 * hazard),
+                in_repair = match shape > 1.0 || mrt > life {
+                    true => whole.map(|hazard| hazard * shape.max(2.0) * mrt / life),
+                    false => hazard_until(mrt).map(|hazard| 2.0 * hazard),
                 };
             }
             if cycles.drift.is_some() {
                 total_rate = total_rate.zip(&rate, |sum, rate| sum + copies * rate);
             }
             for (cycle, hazards) in cycles.nested.iter().zip(&mut hazards) {
-                if leaf.mrt > 0.0 && cycle.modes(position) > 0 {
+                if mrt > 0.0 && cycle.modes(position) > 0 {
                     let own = in_repair.zip(&sum(&leaf.modes[..cycle.modes(position)]), times);
                     hazards.in_repair = hazards.in_repair.zip(&own, highest);
                 }

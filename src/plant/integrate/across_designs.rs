@@ -136,7 +136,7 @@ impl<'a> Batch<'a> {
             if span.weight == 0.0 {
                 continue;
             }
-            vectorised!(arch, tile.begin(span.start.time() < program.settled));
+            vectorised!(arch, tile.begin(span.start.time() < program.settling.end));
             if needs_rules {
                 integrator.prepare(&mut own.rules, &widths, goal);
                 own.has_rules = true;

@@ -64,7 +64,7 @@ impl Integrator<'_> {
                 history.pass(calendar, followed.clone(), &mut down, &mut self.tile.hidden)
             );
             if let Some(first) = in_lanes.first() {
-                vectorised!(self.arch, self.tile.begin(first.start.time() < program.settled));
+                vectorised!(self.arch, self.tile.begin(first.start.time() < program.settling.end));
                 visit(self, &in_lanes, &widths)?;
             }
         }

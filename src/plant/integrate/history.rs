@@ -76,9 +76,9 @@ impl<'a, C: Chance> History<'a, C> {
                 shocks.push((position, subsets, own));
             }
         }
-        let mut streams = Vec::with_capacity(program.timetable.streams.len());
+        let mut streams = Vec::with_capacity(program.timetable.first.streams.len());
         let mut actions = Vec::with_capacity(2 * modes);
-        for stream in &program.timetable.streams {
+        for stream in &program.timetable.first.streams {
             let (first, mut has_exceptions) = (actions.len(), false);
             for effect in &stream.effects {
                 let (modes, action) = match effect.change {
@@ -121,7 +121,7 @@ impl<'a, C: Chance> History<'a, C> {
         rates.reserve(self.hidden.len());
         for (leaf, rate) in self.program.leaves.iter().zip(&self.program.hazard_rates) {
             let rate = value_of(rate);
-            let repair = if leaf.has_restorations { C::splat(leaf.mrt) } else { C::ZERO };
+            let repair = if leaf.has_restorations { value_of(&leaf.mrt) } else { C::ZERO };
             for share in &leaf.modes {
                 let own = value_of(share) * rate;
                 self.restorations.restart(rates.len(), own * repair);
@@ -173,7 +173,7 @@ impl<'a, C: Chance> History<'a, C> {
     /// Follows the bypasses and the shocks through an event.
     #[inline(never)]
     fn pass_exceptional_event(&mut self, stream: usize) {
-        for &effect in &self.program.timetable.streams[stream].effects {
+        for &effect in &self.program.timetable.first.streams[stream].effects {
             let Effect { leaf, change, .. } = effect;
             if let Change::Bypass(step) = change {
                 self.bypassed.retain(|&other| other != leaf);

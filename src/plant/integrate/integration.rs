@@ -24,6 +24,14 @@ pub fn integrate(
 ) -> Result<()> {
     debug_assert!(goal == Goal::PEAK || !goal.peak);
     let (mut integrator, mut rules) = (Integrator::new(program, watch)?, SpanRules::default());
+    if program.has_own_times() {
+        let mut room = program.timetable.first.clone();
+        for &design in designs {
+            let calendar = program.own_calendar(design, &mut room);
+            store(design, integrator.across_spans(design, &calendar, goal, &mut rules)?);
+        }
+        return Ok(());
+    }
     for (bounds, mut designs) in by_bounds(program, designs, goal) {
         let (calendar, mut batch) = (program.calendar(&bounds), None);
         // Designs that need as many nodes share a tile. Those with the same rules are alike already.

@@ -16,7 +16,8 @@ use crate::parallel::Watch;
 use crate::plant::calendar::gauss::{self, Reaches};
 use crate::plant::calendar::spans::Calendar;
 use crate::plant::chance::Chance;
-use crate::plant::compile::program::{OCTAVE, Program};
+use crate::plant::compile::program::Program;
+use crate::plant::compile::settling::OCTAVE;
 use crate::plant::compile::smoothness::Smoothness;
 use crate::quadrature::{self, FINE_NODES, NEGLIGIBLE};
 use crate::simd::vectorised;
@@ -118,7 +119,7 @@ impl<'a> Integrator<'a> {
         vectorised!(self.arch, {
             self.tile.load(designs);
             self.total_rate = spread(&self.program.total_rate, designs);
-            self.relaxation_rate = spread(&self.program.relaxation_rate, designs);
+            self.relaxation_rate = spread(&self.program.settling.rate, designs);
             self.worn = spread(&self.program.smoothness.worn, designs);
         });
     }
@@ -130,11 +131,11 @@ impl<'a> Integrator<'a> {
         if goal.average || (goal.intensity && self.restores) {
             vectorised!(self.arch, {
                 let mut sizes = self.total_rate * *widths;
-                if program.settled > 0.0 {
+                if program.settling.end > 0.0 {
                     let fastest =
                         |i: usize| (OCTAVE / tile.time[i]).at_most(self.relaxation_rate[i]);
                     let more = sizes + Points::from_fn(fastest) * *widths;
-                    let is_settling = |lane: usize| tile.time[lane] < program.settled;
+                    let is_settling = |lane: usize| tile.time[lane] < program.settling.end;
                     sizes = Points::from_fn(|i| if is_settling(i) { more[i] } else { sizes[i] });
                 }
                 if program.ages() {

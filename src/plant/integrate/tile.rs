@@ -171,7 +171,7 @@ impl<'a> Tile<'a> {
                 own.restored_as = other.restored_as;
             }
         }
-        self.settling = self.time.0.iter().any(|&time| time < self.program.settled);
+        self.settling = self.time.0.iter().any(|&time| time < self.program.settling.end);
         if !other.settling {
             for chain in self.hazards.iter_mut().filter_map(|leaf| leaf.chain.as_mut()) {
                 chain.to_come.0[to.clone()].fill(0.0);
@@ -187,7 +187,7 @@ impl<'a> Tile<'a> {
     /// How far a chain has settled from time 0, from 0 to 1.
     #[inline(always)]
     fn progress(&self, chain: &Chain, from_new: &mut Settling<'_>) -> Points {
-        let (so_far, settled) = (from_new.of(self.arch, chain), self.program.settled);
+        let (so_far, settled) = (from_new.of(self.arch, chain), self.program.settling.end);
         let is_over = |i: usize| (self.time[i] >= settled) | (chain.odds[i] == 0.0);
         Points::from_fn(|i| if is_over(i) { 1.0 } else { so_far[i] })
     }

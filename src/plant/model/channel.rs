@@ -1,5 +1,8 @@
 //! A channel and its proof tests in plain numbers: the short way to a [`Device`](crate::plant::Device).
 
+use crate::error::number;
+use crate::{Error, Result, check};
+
 /// The most [`ProofTest`]s on one [`Channel`]. Each may have any number of instants.
 pub const MAX_CHANNEL_TESTS: usize = 1000;
 
@@ -18,12 +21,33 @@ pub enum Timing {
 }
 
 impl Timing {
+    /// Refuses instants out of order, and a bypass of this `duration` that never ends.
+    pub(crate) fn check(&self, duration: f64) -> Result<()> {
+        match *self {
+            Self::At(ref instants) => check::instants("at", instants),
+            Self::Periodic { every, .. } if duration < every => Ok(()),
+            Self::Periodic { every, .. } => {
+                let allowed = format!("shorter than every, which is {}", number(every));
+                Err(Error::value("duration", duration, allowed))
+            }
+        }
+    }
+
     /// How many instants lie in `[0, end]`; a float, because it may be past any limit.
     pub(crate) fn count_until(&self, end: f64) -> f64 {
         match *self {
             Self::At(ref instants) => instants.partition_point(|&t| t <= end) as f64,
             Self::Periodic { first, every } => (((end - first) / every).floor() + 1.0).max(0.0),
         }
+    }
+
+    /// How many instants are no later than `time`, whatever the rounding of a division.
+    pub(crate) fn passed_by(&self, time: f64) -> u32 {
+        let about = self.count_until(time) as u32;
+        if about > 0 && self.instant(about - 1) > time {
+            return about - 1;
+        }
+        about.saturating_add(u32::from(self.instant(about) <= time))
     }
 
     pub(crate) fn until(&self, end: f64) -> impl Iterator<Item = f64> {

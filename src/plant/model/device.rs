@@ -2,7 +2,6 @@
 
 use super::channel::{Channel, MAX_CHANNEL_TESTS, ProofTest, Timing};
 use super::value::{Uses, Value};
-use crate::error::number;
 use crate::{Error, Result, check};
 
 /// When a [`Test`] takes place.
@@ -70,28 +69,19 @@ impl Test {
                 }
             }
         }
-        self.timing(Value::get).map(drop)
+        self.when.timing(Value::get).check(self.duration.get())
     }
+}
 
-    /// Its instants and its duration, where each of its values is what `number_of` gives.
-    pub(crate) fn timing(&self, number_of: impl Fn(&Value) -> f64) -> Result<(Timing, f64)> {
-        let duration = number_of(&self.duration);
-        let timing = match &self.when {
-            When::Periodic { first, every } => {
-                let (first, every) = (number_of(first), number_of(every));
-                if duration >= every {
-                    let allowed = format!("shorter than every, which is {}", number(every));
-                    return Err(Error::value("duration", duration, allowed));
-                }
-                Timing::Periodic { first, every }
+impl When {
+    /// Its instants, where each of its values is what `number_of` gives.
+    pub(crate) fn timing(&self, number_of: impl Fn(&Value) -> f64) -> Timing {
+        match self {
+            Self::Periodic { first, every } => {
+                Timing::Periodic { first: number_of(first), every: number_of(every) }
             }
-            When::At(instants) => {
-                let instants: Vec<f64> = instants.iter().map(number_of).collect();
-                check::instants("at", &instants)?;
-                Timing::At(instants)
-            }
-        };
-        Ok((timing, duration))
+            Self::At(instants) => Timing::At(instants.iter().map(number_of).collect()),
+        }
     }
 }
 
