@@ -105,6 +105,6 @@ mod tests {
     fn listed_instants_count_as_often_as_they_stand() {
         let timings = [Timing::At(vec![0.0, 1.0, 2.0, 2.0, 3.0, 3.0, 9.0]), every(3.0)];
         assert_eq!(paid(&timings, &[1, 2], 0.0, 7.0), [3, 2]);
-        assert_eq!(paid(&[], &[], 0.0, 1.0), []);
+        assert!(paid(&[], &[], 0.0, 1.0).is_empty());
     }
 }

@@ -11,23 +11,26 @@ QUICK = (1 / 12, 1 / 52, 1 / 40, 0.1, 0.25, 7 / 365, 0.0371)
 SLOW = (1.0, 1.0, 2.0, 0.5, 3.0, 1.37)
 
 
-def random_function(rng, *, renewed=False):
-    """All rates go with the parameter `scale`. With `renewed`, the function has a long run."""
+def random_function(rng, *, renewed=False, stretch=1.0):
+    """All rates go with the parameter `scale`, and the proof intervals with `stretch`.
+
+    With `renewed`, the function has a long run.
+    """
     scale = Parameter("scale", 1.0)
     quick, slow = rng.choice(QUICK), rng.choice(SLOW)
 
     def sometimes(value, otherwise=0.0, chance=0.3):
         return value if rng.random() < chance else otherwise
 
-    def proof_test(every, coverage):
+    def proof_test(every, coverage, stretch=1.0):
         first = sometimes(every * rng.choice([0, 0.5, rng.uniform(0, 1), 4.5]), None, 0.25)
         duration = sometimes(every * 10 ** rng.uniform(-4, -0.5), chance=0.2)
         renews = None if renewed else sometimes(bool(rng.integers(2)), None, 0.15)
-        return ProofTest(every, coverage, first=first, duration=duration, renews=renews)
+        return ProofTest(every * stretch, coverage, first=first, duration=duration, renews=renews)
 
     def channel(rate, shape):
         thorough = 1.0 if renewed else sometimes(1.0, rng.uniform(0.7, 1))
-        tests = [proof_test(sometimes(2 * slow, slow, 0.15), thorough)]
+        tests = [proof_test(sometimes(2 * slow, slow, 0.15), thorough, stretch)]
         if rng.random() < 0.6:
             tests.append(proof_test(quick, sometimes(1.0, rng.uniform(0.2, 0.7), 0.15)))
         if rng.random() < 0.1:

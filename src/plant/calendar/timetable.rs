@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::plant::model::channel::Timing;
 
 /// The latest time that only rounding tells from `time`, as twelve twelfths from one.
+#[inline(always)]
 pub fn with_rounding(time: f64) -> f64 {
     time * (1.0 + 4.0 * f64::EPSILON)
 }
@@ -17,7 +18,7 @@ pub fn without_rounding(time: f64) -> f64 {
 /// Whether only rounding tells two times apart.
 #[inline(always)]
 pub fn coincide(one: f64, other: f64) -> bool {
-    one <= with_rounding(other) && other <= with_rounding(one)
+    (one <= with_rounding(other)) & (other <= with_rounding(one))
 }
 
 /// A time as a test's instant and a delay after it, so that a short repair late in a long mission
@@ -35,10 +36,12 @@ impl Moment {
         Self { instant, delay: 0.0 }
     }
 
+    #[inline(always)]
     pub fn time(self) -> f64 {
         self.instant + self.delay
     }
 
+    #[inline(always)]
     pub fn since(self, earlier: Self) -> f64 {
         let time = (self.instant - earlier.instant) + (self.delay - earlier.delay);
         if time > 0.0 { time } else { 0.0 }
@@ -48,11 +51,11 @@ impl Moment {
     /// A short bypass then keeps its length, whichever of them its span is taken to start at.
     #[inline(always)]
     pub fn since_event(self, earlier: Self) -> f64 {
-        let is_its_test = |time: f64| self.delay > 0.0 && coincide(self.instant, time);
-        if is_its_test(earlier.instant) {
-            return self.since(Self { instant: self.instant, ..earlier });
-        }
-        if is_its_test(earlier.time()) { self.delay } else { self.since(earlier) }
+        let is_its_test = |time: f64| (self.delay > 0.0) & coincide(self.instant, time);
+        let is_of_one_test = is_its_test(earlier.instant);
+        let instant = if is_of_one_test { self.instant } else { earlier.instant };
+        let time = self.since(Self { instant, ..earlier });
+        if is_its_test(earlier.time()) & !is_of_one_test { self.delay } else { time }
     }
 
     pub fn later_by(self, time: f64) -> Self {

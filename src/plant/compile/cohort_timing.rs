@@ -43,6 +43,20 @@ impl CohortTiming {
         }
     }
 
+    /// A design's instant with this number, as [`Timing::instant`].
+    pub fn instant(&self, design: usize, number: u32) -> f64 {
+        match (&self.first, self.varied.as_deref()) {
+            (_, None) => self.first.instant(number),
+            (Timing::Periodic { .. }, _) => self.of(design).instant(number),
+            (_, Some(all)) => all.get(number as usize).map_or(f64::INFINITY, |t| t.of(design)),
+        }
+    }
+
+    /// Each design's period, if it is periodic and varies.
+    pub fn periods(&self) -> Option<&Number> {
+        self.first.period().and(self.varied.as_deref()).map(|both| &both[1])
+    }
+
     /// Whether both are the same in the first design. Those in which that differs are set apart.
     pub fn equals(&self, other: &Self, cohort: &Cohort) -> bool {
         if !(self.varies() || other.varies()) {

@@ -7,6 +7,7 @@ use super::integrator::{Integrator, Measured};
 use super::points::{Points, WIDTH};
 use super::span_rules::SpanRules;
 use super::tile::spread;
+use super::totals::Totals;
 use crate::Result;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::chance::Chance;
@@ -20,43 +21,12 @@ const MOST_KINDS: usize = 128;
 /// What spans of one width and passage have in common, for the designs in the tile.
 #[derive(Default)]
 struct Kind {
+    /// The modes for which time passes, unless it does for all.
+    moving: Vec<usize>,
     mode_gains: Vec<Points>,
     has_gains: bool,
     rules: SpanRules,
     has_rules: bool,
-}
-
-/// The [`Sums`] of each lane, laid out so that they are added to in vectors.
-struct Totals {
-    average: Points,
-    peak: Points,
-    intensity: Points,
-}
-
-impl Totals {
-    #[inline(always)]
-    fn of(&self, lane: usize) -> Sums {
-        Sums { average: self.average[lane], peak: self.peak[lane], intensity: self.intensity[lane] }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, goal: Goal, span: &Span, found: &Measured) {
-        // With the usual goal known, the loop leaves the other sums alone.
-        match goal {
-            Goal::AVERAGE => self.add_each(Goal::AVERAGE, span, found),
-            _ => self.add_each(goal, span, found),
-        }
-    }
-
-    #[inline(always)]
-    fn add_each(&mut self, goal: Goal, span: &Span, found: &Measured) {
-        for lane in 0..WIDTH {
-            let mut sums = self.of(lane);
-            sums.add(goal, span, found.of(lane));
-            (self.average[lane], self.peak[lane], self.intensity[lane]) =
-                (sums.average, sums.peak, sums.intensity);
-        }
-    }
 }
 
 /// A calendar, with the room that one tile of designs after another needs for it.
@@ -106,8 +76,7 @@ impl<'a> Batch<'a> {
         let (program, arch, calendar) = (integrator.program, integrator.arch, self.calendar);
         self.start(integrator, designs);
         let (mut ages, mut found) = (Ages::new(program), Measured::ZERO);
-        let mut totals =
-            Totals { average: Points::ZERO, peak: Points::ZERO, intensity: Points::ZERO };
+        let mut totals = Totals::ZERO;
         let is_slow = self.history.has_shocks() || program.logic.choices.len() > 1000;
         let mut widths = Points::ZERO;
         for (number, (span, &kind)) in calendar.spans.iter().zip(&self.kind_of).enumerate() {
@@ -131,8 +100,9 @@ impl<'a> Batch<'a> {
                 let wanted = |leaf, modes| calendar.moving(span.passage, leaf, modes);
                 tile.mode_gains(&self.mode_rates, &widths, wanted, &mut own.mode_gains);
                 own.has_gains = true;
+                self.history.list_moving(calendar, span.passage, &mut own.moving);
             }
-            self.history.pass(arch, calendar, span, &own.mode_gains, &mut tile.hidden);
+            self.history.pass(arch, calendar, span, &own.moving, &own.mode_gains, &mut tile.hidden);
             if span.weight == 0.0 {
                 continue;
             }
@@ -142,18 +112,16 @@ impl<'a> Batch<'a> {
                 own.has_rules = true;
             }
             integrator.measure(&own.rules, &widths, goal, &mut found);
-            if own.rules.doubtful != 0 {
-                for lane in (0..designs.len()).filter(|lane| own.rules.doubtful >> lane & 1 == 1) {
-                    integrator.mend_lane(&mut found, goal, lane, span.width, totals.of(lane))?;
-                }
+            for lane in own.rules.doubtful_lanes(designs.len()) {
+                integrator.mend_lane(&mut found, goal, lane, span.width, totals.of(lane))?;
             }
-            vectorised!(arch, totals.add(goal, span, &found));
+            vectorised!(arch, totals.add(goal, |_| (span.weight, span.frequency), &found));
         }
         Ok(std::array::from_fn(|lane| totals.of(lane)))
     }
 
     fn start(&mut self, integrator: &mut Integrator<'_>, designs: &[usize]) {
-        integrator.load(designs, self.calendar);
+        integrator.load(designs, self.calendar.has_rules);
         vectorised!(integrator.arch, {
             self.history.restart(|number| spread(number, designs), &mut self.mode_rates)
         });

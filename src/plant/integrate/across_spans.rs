@@ -24,7 +24,7 @@ impl Integrator<'_> {
         calendar: &Calendar<'_>,
         mut visit: impl FnMut(&mut Self, &[&Span], &Points) -> Result<()>,
     ) -> Result<()> {
-        self.load(&[design], calendar);
+        self.load(&[design], calendar.has_rules);
         let program = self.program;
         let (mut history, mut ages) = (History::<f64>::new(program), Ages::new(program));
         let mut rates = Vec::new();
@@ -94,7 +94,7 @@ impl Integrator<'_> {
                 if rules.doubtful >> lane & 1 == 1 {
                     integrator.mend_lane(&mut found, goal, lane, span.width, sums)?;
                 }
-                sums.add(goal, span, found.of(lane));
+                sums.add(goal, (span.weight, span.frequency), found.of(lane));
             }
             Ok(())
         })?;

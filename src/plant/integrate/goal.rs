@@ -1,7 +1,5 @@
 //! What an integration is asked for, and what it gives.
 
-use crate::plant::calendar::spans::Span;
-
 #[derive(Clone, Copy, PartialEq)]
 pub struct Goal {
     pub average: bool,
@@ -37,16 +35,18 @@ pub struct SpanFigures {
 }
 
 impl Sums {
+    /// Adds a span, unless it has no `weight`.
     #[inline(always)]
-    pub fn add(&mut self, goal: Goal, span: &Span, own: SpanFigures) {
+    pub fn add(&mut self, goal: Goal, (weight, frequency): (f64, f64), own: SpanFigures) {
         if goal.average {
-            self.average += own.mean * span.weight;
+            self.average += own.mean * weight;
         }
         if goal.peak {
-            self.peak = if own.end > self.peak { own.end } else { self.peak };
+            self.peak = if (own.end > self.peak) & (weight > 0.0) { own.end } else { self.peak };
         }
         if goal.intensity {
-            self.intensity += own.rise * span.frequency + own.restorations * span.weight;
+            let failures = own.rise * frequency + own.restorations * weight;
+            self.intensity += if weight > 0.0 { failures } else { 0.0 };
         }
     }
 }

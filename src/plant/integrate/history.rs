@@ -137,6 +137,11 @@ impl<'a, C: Chance> History<'a, C> {
         self.shocks.iter_mut().flat_map(|shocks| &mut shocks.2).for_each(Shocks::restart);
     }
 
+    /// The positions of a leaf's modes among all.
+    pub fn modes_of(&self, leaf: usize) -> Range<usize> {
+        self.tracks[leaf].modes.clone()
+    }
+
     pub fn has_shocks(&self) -> bool {
         !self.shocks.is_empty()
     }
@@ -240,26 +245,29 @@ impl<'a, C: Chance> History<'a, C> {
 // is measured, they give each leaf's chance of a hidden failure, a repair or a bypass at the start.
 
 impl History<'_, Points> {
-    /// Passes one span of a design in each lane.
+    /// Lists the modes for which time passes, unless it does for all.
+    pub fn list_moving(&self, calendar: &Calendar<'_>, passage: Passage, out: &mut Vec<usize>) {
+        out.clear();
+        for (leaf, track) in self.tracks.iter().enumerate().filter(|_| passage != Passage::ALL) {
+            let own = calendar.moving(passage, leaf, track.modes.len());
+            out.extend(own.map(|mode| track.modes.start + mode));
+        }
+    }
+
+    /// Passes one span of a design in each lane, with the modes that were listed as `moving`.
     pub fn pass(
         &mut self,
         arch: Arch,
         calendar: &Calendar<'_>,
         span: &Span,
+        moving: &[usize],
         gains: &[Points],
         failed: &mut [Points],
     ) {
-        vectorised!(arch, self.pass_events(calendar, span));
-        arch.dispatch(Advance { history: self, calendar, passage: span.passage, gains, failed });
-        vectorised!(arch, {
-            let (tracks, passage) = (&self.tracks, span.passage);
-            self.restorations.pass(gains, |mode| {
-                let leaf = tracks.partition_point(|track| track.modes.end <= mode);
-                let Range { start, end } = tracks[leaf].modes;
-                passage == Passage::ALL
-                    || calendar.moving(passage, leaf, end - start).contains(&(mode - start))
-            })
-        });
+        if !calendar.events(span).is_empty() {
+            vectorised!(arch, self.pass_events(calendar, span));
+        }
+        self.advance(arch, (span.passage != Passage::ALL).then_some(moving), gains, failed);
         if self.has_exceptions() {
             vectorised!(
                 arch,
@@ -267,13 +275,34 @@ impl History<'_, Points> {
             );
         }
     }
+
+    /// Lets the tests of a mode take effect in the lanes that have some.
+    #[inline(always)]
+    pub fn restore_where(&mut self, tests: &Points, mode: usize) {
+        self.restorations.restore(
+            mode,
+            &mut self.hidden[mode],
+            #[inline(always)]
+            |new, old| new.where_positive(tests, old),
+        );
+    }
+
+    /// Lets a span's time pass, after its events: for all modes, or `only` for some.
+    pub fn advance(
+        &mut self,
+        arch: Arch,
+        only: Option<&[usize]>,
+        gains: &[Points],
+        failed: &mut [Points],
+    ) {
+        arch.dispatch(Advance { history: self, only, gains, failed });
+    }
 }
 
 /// One span of many designs. Left to the compiler, whole `Points` spill out of AVX2's registers.
 struct Advance<'a, 'b> {
     history: &'a mut History<'b, Points>,
-    calendar: &'a Calendar<'a>,
-    passage: Passage,
+    only: Option<&'a [usize]>,
     gains: &'a [Points],
     failed: &'a mut [Points],
 }
@@ -294,28 +323,28 @@ impl Advance<'_, '_> {
     /// Keeps a leaf's chance so far in `U` registers.
     #[inline(always)]
     fn in_registers<S: Simd, const U: usize>(self, simd: S) {
-        let Self { history, calendar, passage, gains, failed } = self;
+        let Self { history, only, gains, failed } = self;
         let count = history.repairs.len();
         let (hidden, sums) = (&mut history.hidden[..count], &history.under_repair[..count]);
         let (gains, repairs) = (&gains[..count], &history.repairs[..]);
         let zero = Lanes::<S, 1>::splat(simd, 0.0);
         for first in (0..WIDTH / Lanes::<S, U>::WIDTH).map(|part| part * Lanes::<S, U>::WIDTH) {
-            for (leaf, (failed, track)) in failed.iter_mut().zip(&history.tracks).enumerate() {
-                macro_rules! advance {
-                    ($mode:expr, $so_far:expr) => {{
-                        let (hidden, gain) = (&mut hidden[$mode], &gains[$mode]);
-                        match repairs[$mode].are_over() {
-                            true => advance(hidden, None, gain, first, $so_far),
-                            false => advance(hidden, Some(&sums[$mode]), gain, first, $so_far),
-                        }
-                    }};
-                }
-                if passage != Passage::ALL {
-                    for mode in calendar.moving(passage, leaf, track.modes.len()) {
-                        advance!(track.modes.start + mode, &mut [zero; U]);
+            macro_rules! advance {
+                ($mode:expr, $so_far:expr) => {{
+                    let (hidden, gain) = (&mut hidden[$mode], &gains[$mode]);
+                    match repairs[$mode].are_over() {
+                        true => advance(hidden, None, gain, first, $so_far),
+                        false => advance(hidden, Some(&sums[$mode]), gain, first, $so_far),
                     }
-                    continue;
+                }};
+            }
+            if let Some(moving) = only {
+                for &mode in moving {
+                    advance!(mode, &mut [zero; U]);
                 }
+                continue;
+            }
+            for (failed, track) in failed.iter_mut().zip(&history.tracks) {
                 let mut so_far = [zero; U];
                 for mode in track.modes.clone() {
                     advance!(mode, &mut so_far);
@@ -325,6 +354,7 @@ impl Advance<'_, '_> {
                 }
             }
         }
+        history.restorations.pass(gains, only);
     }
 }
 
@@ -393,7 +423,7 @@ impl History<'_, f64> {
         for (span, gains) in spans {
             self.pass_events(calendar, span);
             advance_together(&mut self.hidden, &self.under_repair, gains, room, lane);
-            self.restorations.pass(gains, |_| true);
+            self.restorations.pass(gains, None);
             if self.has_exceptions() {
                 self.pass_exceptions(calendar, span, gains, |i, &own| {
                     corrections.push((i, lane, own))

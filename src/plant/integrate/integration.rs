@@ -1,6 +1,7 @@
 //! A program's designs, sorted by the calendars that they need and then integrated.
 
 use super::across_designs::Batch;
+use super::across_policies::Walk;
 use super::goal::{Goal, Sums};
 use super::integrator::Integrator;
 use super::points::WIDTH;
@@ -8,10 +9,12 @@ use super::span_rules::SpanRules;
 use crate::Result;
 use crate::parallel::Watch;
 use crate::plant::calendar::bounds::Bounds;
+use crate::plant::calendar::gauss::{self, FEWEST_NODES};
 use crate::plant::compile::program::Program;
 
 /// Fewer designs than this are quicker one by one.
 const FEWEST_ACROSS_DESIGNS: usize = 5;
+const FEWEST_ACROSS_POLICIES: usize = 8;
 
 /// Integrates the program for each of `designs`, and tells `store`. The goal is the peak alone, or
 /// else without it.
@@ -25,12 +28,7 @@ pub fn integrate(
     debug_assert!(goal == Goal::PEAK || !goal.peak);
     let (mut integrator, mut rules) = (Integrator::new(program, watch)?, SpanRules::default());
     if program.has_own_times() {
-        let mut room = program.timetable.first.clone();
-        for &design in designs {
-            let calendar = program.own_calendar(design, &mut room);
-            store(design, integrator.across_spans(design, &calendar, goal, &mut rules)?);
-        }
-        return Ok(());
+        return walk(&mut integrator, designs, goal, store);
     }
     for (bounds, mut designs) in by_bounds(program, designs, goal) {
         let (calendar, mut batch) = (program.calendar(&bounds), None);
@@ -49,6 +47,43 @@ pub fn integrate(
             let sums = batch.integrate(&mut integrator, some, goal)?;
             some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
         }
+    }
+    Ok(())
+}
+
+/// The same for designs with times of their own.
+fn walk(
+    integrator: &mut Integrator<'_>,
+    designs: &[usize],
+    goal: Goal,
+    mut store: impl FnMut(usize, Sums),
+) -> Result<()> {
+    let (program, mut walk) = (integrator.program, None);
+    let (mut room, mut designs) = (program.timetable.first.clone(), designs.to_vec());
+    if designs.len() > WIDTH {
+        // A tile takes as many spans and as many nodes as any of its lanes.
+        designs.sort_by_cached_key(|&design| {
+            program.timetable.set_times(&mut room, design);
+            let end = program.window(design).until;
+            let events = room.streams.iter().map(|stream| stream.timing.count_until(end));
+            let (all, most) =
+                events.fold((0.0, 1.0), |(all, most), own| (all + own, own.max(most)));
+            let hazard = program.total_rate.of(design) * end / most;
+            (hazard > gauss::reaches(program.order)[FEWEST_NODES], all as u32)
+        });
+    }
+    for some in designs.chunks(WIDTH) {
+        if some.len() < FEWEST_ACROSS_POLICIES {
+            for &design in some {
+                let (calendar, rules) =
+                    (program.own_calendar(design, &mut room), &mut SpanRules::default());
+                store(design, integrator.across_spans(design, &calendar, goal, rules)?);
+            }
+            continue;
+        }
+        let walk = walk.get_or_insert_with(|| Walk::new(program));
+        let sums = walk.integrate(integrator, some, goal)?;
+        some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
     }
     Ok(())
 }

@@ -14,7 +14,6 @@ use super::tile::{Tile, spread};
 use crate::Result;
 use crate::parallel::Watch;
 use crate::plant::calendar::gauss::{self, Reaches};
-use crate::plant::calendar::spans::Calendar;
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
 use crate::plant::compile::settling::OCTAVE;
@@ -109,9 +108,9 @@ impl<'a> Integrator<'a> {
         })
     }
 
-    /// Gives each lane one of the `designs`, to go through this `calendar`.
-    pub(super) fn load(&mut self, designs: &[usize], calendar: &Calendar<'_>) {
-        self.reaches = match (self.program.ages(), calendar.has_rules) {
+    /// Gives each lane one of the `designs`, whose calendar `has_rules` for its runs or not.
+    pub(super) fn load(&mut self, designs: &[usize], has_rules: bool) {
+        self.reaches = match (self.program.ages(), has_rules) {
             (true, _) => gauss::reaches_with_ageing(self.program.order),
             (false, true) => gauss::reaches_of_runs(self.program.order),
             (false, false) => gauss::reaches(self.program.order),

@@ -1,9 +1,11 @@
 //! A program's state from span to span, and its quadrature in vector lanes.
 
 mod across_designs;
+mod across_policies;
 mod across_spans;
 mod ageing_leaf;
 mod ages;
+mod clocks;
 mod detected;
 mod evaluator;
 pub(crate) mod goal;
@@ -17,3 +19,4 @@ mod repairs;
 mod restorations;
 mod span_rules;
 mod tile;
+mod totals;

@@ -71,6 +71,17 @@ impl Points {
         (0..WIDTH).fold(true, |all, lane| all & (self[lane] == other[lane]))
     }
 
+    #[inline(always)]
+    pub fn is_above(&self, other: &Self) -> bool {
+        (0..WIDTH).fold(true, |all, lane| all & (self[lane] > other[lane]))
+    }
+
+    /// `self` in the lanes where `test` is positive, and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn where_positive(self, test: &Self, otherwise: Self) -> Self {
+        Self::from_fn(|i| if test[i] > 0.0 { self[i] } else { otherwise[i] })
+    }
+
     /// Turns hazards `x` into `1 - exp(-x)`. Which series a lane gets depends on that lane alone.
     #[inline(always)]
     pub fn chance(self) -> Self {

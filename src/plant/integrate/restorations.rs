@@ -76,11 +76,11 @@ impl<C: Chance> Restorations<C> {
         *down = pick(after, *down);
     }
 
-    /// Lets a span pass for the modes that are `moving`, each with its probability of failing.
+    /// Lets a span pass for all modes or `only` for some, each with its probability of failing.
     #[inline(always)]
-    pub fn pass(&mut self, probabilities: &[C], is_moving: impl Fn(usize) -> bool) {
+    pub fn pass(&mut self, probabilities: &[C], only: Option<&[usize]>) {
         for (mode, Ended { restored, excess }) in &mut self.ended {
-            if is_moving(*mode) {
+            if only.is_none_or(|moving| moving.binary_search(mode).is_ok()) {
                 *excess = *excess - (*excess + *restored) * probabilities[*mode];
             }
         }
@@ -122,7 +122,7 @@ mod tests {
             for (test, expected) in tests.iter().zip(by_definition(tests)) {
                 let probability = -(RATE * (now - test - MRT)).exp_m1();
                 (now, down) = (test + MRT, down + (1.0 - down) * probability);
-                restorations.pass(&[probability], |_| true);
+                restorations.pass(&[probability], None);
                 restorations.restore(0, &mut down, |new, _| new);
                 assert!((down / expected - 1.0).abs() < 1e-14, "{test}: {down}, {expected}");
             }

@@ -24,6 +24,13 @@ impl SpanRules {
         self.doubtful = 0;
     }
 
+    /// The doubtful ones among the first `count` lanes.
+    #[inline(always)]
+    pub fn doubtful_lanes(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let doubtful = self.doubtful;
+        (0..if doubtful == 0 { 0 } else { count }).filter(move |lane| doubtful >> lane & 1 == 1)
+    }
+
     /// Gives each lane the fewest nodes whose reach its `size` is within.
     #[inline(always)]
     pub fn choose(&mut self, reaches: &Reaches, sizes: &Points, widths: &Points) {

@@ -1,0 +1,147 @@
+//! Many designs with times of their own, with a design and its clock in each lane.
+
+use super::clocks::Clocks;
+use super::goal::{Goal, Sums};
+use super::history::History;
+use super::integrator::{Integrator, Measured};
+use super::points::{Points, WIDTH};
+use super::span_rules::SpanRules;
+use super::tile::spread;
+use super::totals::Totals;
+use crate::Result;
+use crate::plant::calendar::timetable::Change;
+use crate::plant::chance::Chance;
+use crate::plant::compile::program::Program;
+use crate::plant::few::Few;
+use crate::simd::vectorised;
+
+/// A leaf that is bypassed for its tests.
+struct Bypass {
+    leaf: usize,
+    /// The streams whose events begin a bypass, with 1, or end one, with -1.
+    steps: Few<(usize, f64)>,
+    under_way: Points,
+}
+
+/// The room that one tile of designs after another needs.
+pub struct Walk<'a> {
+    clocks: Clocks<'a>,
+    history: History<'a, Points>,
+    /// For each mode, the streams whose tests reveal it.
+    revealing: Vec<Few<usize>>,
+    bypasses: Vec<Bypass>,
+    mode_rates: Vec<Points>,
+    mode_gains: Vec<Points>,
+    rules: SpanRules,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        debug_assert!(program.leaves.iter().all(|leaf| leaf.can_walk()));
+        let history = History::new(program);
+        let (mut revealing, mut bypasses) = (Vec::new(), Vec::<Bypass>::new());
+        revealing.resize(program.leaves.iter().map(|leaf| leaf.modes.len()).sum(), Few::new());
+        for (stream, own) in program.timetable.first.streams.iter().enumerate() {
+            for (leaf, change) in own.effects.iter().map(|effect| (effect.leaf, effect.change)) {
+                if let Change::Test { modes, .. } = change {
+                    history.modes_of(leaf).take(modes).for_each(|i| revealing[i].push(stream));
+                }
+                let Change::Bypass(step) = change else { continue };
+                let place = bypasses.iter().position(|known| known.leaf == leaf);
+                let place = place.unwrap_or_else(|| {
+                    bypasses.push(Bypass { leaf, steps: Few::new(), under_way: Points::ZERO });
+                    bypasses.len() - 1
+                });
+                bypasses[place].steps.push((stream, step.into()));
+            }
+        }
+        Self {
+            clocks: Clocks::new(program),
+            history,
+            revealing,
+            bypasses,
+            mode_rates: Vec::new(),
+            mode_gains: Vec::new(),
+            rules: SpanRules::default(),
+        }
+    }
+
+    /// The sums of up to a tile of `designs`, in their order.
+    pub fn integrate(
+        &mut self,
+        integrator: &mut Integrator<'_>,
+        designs: &[usize],
+        goal: Goal,
+    ) -> Result<[Sums; WIDTH]> {
+        let (program, arch) = (integrator.program, integrator.arch);
+        integrator.load(designs, false);
+        self.clocks.restart(designs);
+        self.bypasses.iter_mut().for_each(|bypass| bypass.under_way = Points::ZERO);
+        vectorised!(
+            arch,
+            self.history.restart(|number| spread(number, designs), &mut self.mode_rates)
+        );
+        let (mut totals, mut found) = (Totals::ZERO, Measured::ZERO);
+        let spans_between_checks = if program.logic.choices.len() > 1000 { 1 } else { 64 };
+        for number in 0.. {
+            if number % spans_between_checks == 0 {
+                integrator.watch.check()?;
+            }
+            if !vectorised!(arch, self.next_span()) {
+                break;
+            }
+            let (clocks, tile) = (&self.clocks, &mut integrator.tile);
+            let all = |_, modes| 0..modes;
+            tile.mode_gains(&self.mode_rates, &clocks.width, all, &mut self.mode_gains);
+            self.history.advance(arch, None, &self.mode_gains, &mut tile.hidden);
+            let is_measured = vectorised!(arch, {
+                for Bypass { leaf, under_way, .. } in &self.bypasses {
+                    tile.hidden[*leaf] = Points::ONE.where_positive(under_way, tile.hidden[*leaf]);
+                }
+                tile.time = clocks.start;
+                let is_settling = |lane: usize| clocks.start[lane] < program.settling.end;
+                tile.begin((0..WIDTH).fold(false, |any, lane| any | is_settling(lane)));
+                !clocks.weight.all(|weight| weight == 0.0)
+            });
+            if !is_measured {
+                continue;
+            }
+            integrator.prepare(&mut self.rules, &clocks.width, goal);
+            integrator.measure(&self.rules, &clocks.width, goal, &mut found);
+            for lane in self.rules.doubtful_lanes(designs.len()) {
+                if clocks.weight[lane] > 0.0 {
+                    let (width, so_far) = (clocks.width[lane], totals.of(lane));
+                    integrator.mend_lane(&mut found, goal, lane, width, so_far)?;
+                }
+            }
+            let shares = |lane: usize| (clocks.weight[lane], clocks.frequency[lane]);
+            vectorised!(arch, totals.add(goal, shares, &found));
+        }
+        Ok(std::array::from_fn(|lane| totals.of(lane)))
+    }
+
+    /// Moves the clocks to their next span, and applies the events at its start.
+    #[inline(always)]
+    fn next_span(&mut self) -> bool {
+        if !self.clocks.next_span() {
+            return false;
+        }
+        let hands = &self.clocks.hands;
+        for (mode, streams) in self.revealing.iter().enumerate() {
+            let mut all = streams.iter().filter_map(|&stream| hands[stream].events());
+            let Some(&(mut tests)) = all.next() else { continue };
+            for &more in all {
+                tests = tests + more;
+            }
+            self.history.restore_where(&tests, mode);
+        }
+        for Bypass { steps, under_way, .. } in &mut self.bypasses {
+            for &(stream, step) in steps.iter() {
+                if let Some(&events) = hands[stream].events() {
+                    *under_way = events.fused(Points::splat(step), *under_way);
+                }
+            }
+        }
+        true
+    }
+}
