@@ -25,6 +25,7 @@ mod mission;
 pub(crate) mod model;
 mod pairing_search;
 pub(crate) mod register;
+mod reused;
 mod study;
 pub(crate) mod verdict;
 

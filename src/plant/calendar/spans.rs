@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::cycles::{Cycle, Cycles};
 use super::events::Events;
 use super::timetable::{Change, Effect, Moment, Stream, Timetable, Window, with_rounding};
+use crate::plant::reused::{Reused, reusable};
 
 /// For which modes a span's time passes: those that the first `settled` kinds of cycle reveal, but
 /// for those that the first `skipped` do.
@@ -41,6 +42,8 @@ pub struct Span {
     pub(super) events: Range<usize>,
 }
 
+reusable!(Span);
+
 impl Span {
     /// Whether it stands for some of the window, and does not just set the state.
     #[inline(always)]
@@ -51,11 +54,11 @@ impl Span {
 
 /// The last span has no width: it holds what happens at the very end.
 pub struct Calendar<'a> {
-    pub spans: Vec<Span>,
+    pub spans: Reused<Span>,
     /// Whether a Gauss rule stands for some cycles.
     pub has_rules: bool,
     /// The stream of each event.
-    events: Vec<usize>,
+    events: Reused<usize>,
     streams: &'a [Stream],
     cycles: &'a Cycles,
 }
@@ -125,8 +128,7 @@ pub(super) struct Listing<'a> {
 impl<'a> Listing<'a> {
     pub fn new(timetable: &'a Timetable, cycles: &'a Cycles, window: Window) -> Self {
         let streams = &timetable.streams[..];
-        let room = if cycles.nested.is_empty() { 16 } else { 512 };
-        let (spans, events) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let (spans, events) = (Reused::default(), Reused::default());
         Self {
             calendar: Calendar { spans, has_rules: false, events, streams, cycles },
             events: Events::new(streams, window.until),

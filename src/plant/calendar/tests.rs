@@ -50,7 +50,7 @@ fn mission(years: f64) -> Window {
 /// product's peak.
 fn mean_and_peak(calendar: &Calendar<'_>) -> [f64; 2] {
     let (mut ages, mut repairs, mut mean, mut peak) = ([0.0; MODES], [0; MODES], 0.0, 0.0f64);
-    for span in &calendar.spans {
+    for span in calendar.spans.iter() {
         calendar.for_each_effect(span, |effect| match effect.change {
             Change::Test { modes, takes_repair, .. } => {
                 ages[..modes].fill(0.0);

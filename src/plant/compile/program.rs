@@ -177,6 +177,16 @@ impl Program {
     }
 }
 
+#[cfg(test)]
+impl Program {
+    /// That of a model with its own values, whose pairings go by rank of rate.
+    pub fn alone(model: &Model, mission: Option<f64>) -> Self {
+        let (mission, pairings) = (mission.map(Value::from), Pairings::default());
+        let (cohort, watch) = (Cohort::default(), Watch::new(None));
+        Self::new(model, mission.as_ref(), Side::Dangerous, &pairings, &cohort, &watch).unwrap()
+    }
+}
+
 /// Sets apart the designs that walk where the first skips or the other way round, those whose long
 /// run is of the other kind, and those that are refused.
 fn window_of_each(

@@ -25,7 +25,7 @@ pub fn add_subsets(
         let mut sets = BTreeSet::new();
         for mode in 0..compiler.leaves[leaf].modes.len() {
             let mut shocks = Shocks::<f64>::new(gates.len());
-            for span in &calendar.spans {
+            for span in calendar.spans.iter() {
                 watch.check()?;
                 if let Some(cycle) = calendar.skipped(span.passage) {
                     shocks.skip(0.0, |regime| cycle.reveals(leaf, regime, mode));

@@ -14,6 +14,8 @@ const MOST_EXPOSURES_KNOWN: usize = 1 << 15;
 #[derive(Clone)]
 pub struct AgeingLeaf {
     pub weibull: Weibull,
+    /// Its hazard for each unit of exposure.
+    pub rate: Points,
     pub age: Points,
     /// In a batch, the exposures so far by the bits of their age and time, since the next designs
     /// go through the same spans.
@@ -23,7 +25,13 @@ pub struct AgeingLeaf {
 
 impl AgeingLeaf {
     pub fn new(weibull: Weibull) -> Self {
-        Self { weibull, age: Points::ZERO, known: RefCell::default(), most_known: 0 }
+        Self {
+            weibull,
+            rate: Points::ZERO,
+            age: Points::ZERO,
+            known: RefCell::default(),
+            most_known: 0,
+        }
     }
 
     /// From now on it keeps its exposures, as one of so many `leaves`.

@@ -2,6 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::detected::Settling;
 use super::points::{Points, WIDTH};
 use super::tile::Tile;
 use crate::plant::chance::Chance;
@@ -9,23 +10,23 @@ use crate::plant::compile::logic::Logic;
 use crate::plant::compile::lowering::FIRST_LEAF;
 use crate::plant::compile::steps::{Choice, Step};
 use crate::plant::model::quorum::FAILS;
+use crate::plant::reused::Reused;
 use crate::simd::{Lanes, vectorised};
 
 pub struct Evaluator<'a> {
     logic: &'a Logic,
     arch: Arch,
     /// `TOGETHER` for each slot.
-    values: Vec<Points>,
+    values: Reused<Points>,
     /// What `values` gain, or the rate at which they do.
-    changes: Vec<Points>,
-    gains: Vec<Points>,
+    changes: Reused<Points>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(logic: &'a Logic, arch: Arch) -> Self {
-        let mut values = vec![Points::ZERO; logic.slots * TOGETHER];
+        let mut values = Reused::filled(Points::ZERO, logic.slots * TOGETHER);
         values[FAILS as usize * TOGETHER..][..TOGETHER].fill(Points::ONE);
-        Self { logic, arch, values, changes: Vec::new(), gains: Vec::new() }
+        Self { logic, arch, values, changes: Reused::default() }
     }
 
     /// The weighted sum of the unavailability over some nodes, at each of which every block has a
@@ -70,12 +71,9 @@ impl<'a> Evaluator<'a> {
         offsets: &Points,
         work: impl FnOnce(&mut Self, &[Points]) -> Points,
     ) -> Points {
-        let mut gains = std::mem::take(&mut self.gains);
-        gains.clear();
+        let mut gains = Reused::filled(Points::ZERO, tile.failed.len());
         tile.gains(offsets, &mut gains);
-        let result = work(self, &gains);
-        self.gains = gains;
-        result
+        work(self, &gains)
     }
 
     /// How often, per unit of time, restoring a detected failure puts the function back to work.
@@ -90,15 +88,13 @@ impl<'a> Evaluator<'a> {
     ) -> Points {
         self.changes.resize(self.logic.slots, Points::ZERO);
         vectorised!(self.arch, {
+            let time = tile.time + *offsets;
+            let mut from_new = Settling::new(&time);
             for (block, (failed, gain)) in tile.failed.iter().zip(gains).enumerate() {
                 let value = failed.or(*gain);
                 self.values[(FIRST_LEAF + block) * TOGETHER] = value;
-                tile.restorations(
-                    block,
-                    offsets,
-                    Points::ONE - value,
-                    &mut self.changes[FIRST_LEAF + block],
-                );
+                self.changes[FIRST_LEAF + block] =
+                    tile.restorations(block, &mut from_new, Points::ONE - value);
             }
             self.carry::<false>()
         })

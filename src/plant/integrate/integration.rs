@@ -131,7 +131,6 @@ fn by_bounds(program: &Program, designs: &[usize], goal: Goal) -> Vec<(Bounds, V
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plant::compile::{cohort::Cohort, compiler::Side, pairing::Pairings};
     use crate::plant::{Channel, Model, ProofTest, Vote};
 
     /// A long run has no twin with listed instants, so it is compared with its whole calendar.
@@ -146,9 +145,7 @@ mod tests {
             let other = Channel { tests: vec![ProofTest::every(730.0, 1.0)], ..Channel::new(rate) };
             let members = vec![valve, Model::channel(other).unwrap()];
             let model = Model::vote(Vote { beta: 0.1, ..Vote::new(1.0, members) }).unwrap();
-            let (pairings, cohort) = (Pairings::default(), Cohort::default());
-            let program =
-                Program::new(&model, None, Side::Dangerous, &pairings, &cohort, &watch).unwrap();
+            let program = Program::alone(&model, None);
 
             let calendars =
                 [program.calendar(&bounds(&program, 0, goal)), program.whole_calendar()];

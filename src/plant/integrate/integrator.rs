@@ -146,12 +146,11 @@ impl<'a> Integrator<'a> {
                 rules.choose(self.reaches, &sizes, widths);
             });
         }
-        rules.gains.reserve((rules.offsets.len() + 1) * program.blocks.len());
-        for offsets in &rules.offsets {
-            tile.gains(offsets, &mut rules.gains);
-        }
-        if goal.peak || goal.intensity {
-            tile.gains(widths, &mut rules.gains);
+        let (blocks, needs_end) = (program.blocks.len(), goal.peak || goal.intensity);
+        let room = rules.gains.len().max((rules.offsets.len() + usize::from(needs_end)) * blocks);
+        rules.gains.resize(room, Points::ZERO);
+        for (node, offsets) in rules.offsets.iter().chain(needs_end.then_some(widths)).enumerate() {
+            tile.gains(offsets, &mut rules.gains[node * blocks..][..blocks]);
         }
     }
 
@@ -183,7 +182,9 @@ impl<'a> Integrator<'a> {
         if goal.intensity && self.restores {
             let mean = &mut found.restorations.values;
             *mean = Points::ZERO;
-            for (node, (offsets, weights)) in rules.offsets.iter().zip(&rules.weights).enumerate() {
+            for (node, (offsets, weights)) in
+                rules.offsets.iter().zip(rules.weights.iter()).enumerate()
+            {
                 let own =
                     self.evaluator.restorations_after(&self.tile, &nodes[node * blocks..], offsets);
                 vectorised!(self.arch, *mean = *mean + *weights * own);
@@ -265,7 +266,7 @@ impl<'a> Integrator<'a> {
         integrand: Integrand,
     ) -> impl FnMut(&Points) -> Points {
         let one = self.one.get_or_insert_with(|| self.tile.clone());
-        one.copy(0..WIDTH, &mut self.tile, lane);
+        one.copy(&mut self.tile, &[(0..WIDTH, lane)]);
         let evaluator = &mut self.evaluator;
         move |shares| value_at(evaluator, one, &(*shares * Points::splat(width)), integrand)
     }

@@ -7,6 +7,7 @@ use super::points::{Points, WIDTH, to_chances};
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
+use crate::plant::reused::Reused;
 
 /// The bits of the hash by which a width's row is found again.
 const RECALLED_BITS: u32 = 7;
@@ -22,13 +23,13 @@ pub struct ModeGains<'a> {
     /// The last row for each hash of a width.
     recalled: [u8; 1 << RECALLED_BITS],
     /// The rows in turn. Past the first `ready` values, they are hazards still.
-    values: Vec<f64>,
+    values: Reused<f64>,
     ready: usize,
 }
 
 impl<'a> ModeGains<'a> {
     pub fn new(program: &'a Program, rates: Vec<f64>) -> Self {
-        let (kinds, values) = (Vec::with_capacity(WIDTH), Vec::with_capacity(WIDTH * rates.len()));
+        let (kinds, values) = (Vec::with_capacity(WIDTH), Reused::default());
         Self { program, rates, kinds, recalled: [0; _], values, ready: 0 }
     }
 

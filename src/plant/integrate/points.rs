@@ -9,6 +9,7 @@ use std::ops::{Add, Div, Index, IndexMut, Mul, Sub};
 use pulp::Arch;
 
 use crate::plant::chance::Chance;
+use crate::plant::reused::reusable;
 use crate::simd::vectorised;
 
 /// A whole number of vectors that holds the nodes of the fine quadrature rule.
@@ -20,6 +21,8 @@ const SMALL: f64 = 1.0 / 32.0;
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Points(pub [f64; WIDTH]);
+
+reusable!(Points);
 
 impl Chance for Points {
     const ZERO: Self = Self([0.0; WIDTH]);
@@ -98,15 +101,15 @@ impl Points {
         Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
     }
 
-    /// As [`chance`](Self::chance), with only the short series in line.
+    /// Becomes the [`chance`](Self::chance) of a `hazard`, with only the short series in line.
     #[inline(always)]
-    pub fn likely_small_chance(self, arch: Arch) -> Self {
-        if self.all(|x| x <= SMALL) {
-            return self.failure_series::<7>();
+    pub fn set_to_chance(&mut self, arch: Arch, hazard: Self) {
+        if hazard.all(|x| x <= SMALL) {
+            *self = hazard.failure_series::<7>();
+        } else {
+            *self = hazard;
+            to_chances(arch, std::slice::from_mut(self));
         }
-        let mut chances = [self];
-        to_chances(arch, &mut chances);
-        chances[0]
     }
 
     /// With x = k ln 2 + r, the chance is (1 - 2^-k) + 2^-k (1 - exp(-r)).

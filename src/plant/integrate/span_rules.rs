@@ -3,15 +3,17 @@
 use super::points::{Points, WIDTH};
 use crate::plant::calendar::gauss::{self, FEWEST_NODES, MOST_NODES, Reaches};
 use crate::plant::chance::Chance;
+use crate::plant::reused::Reused;
 
 /// All about a tile's spans that does not depend on the state at their start.
 #[derive(Default)]
 pub struct SpanRules {
     /// The offsets and weights of the Gauss nodes; a lane that needs fewer has weights of 0.
-    pub offsets: Vec<Points>,
-    pub weights: Vec<Points>,
-    /// The gain of each block up to each node, and then up to the end if that is needed.
-    pub gains: Vec<Points>,
+    pub offsets: Reused<Points>,
+    pub weights: Reused<Points>,
+    /// The gain of each block up to each node, and then up to the end if that is needed. Any
+    /// more are left from earlier spans.
+    pub gains: Reused<Points>,
     /// The lanes that no Gauss rule is sure of, by their bits.
     pub doubtful: u64,
 }
@@ -20,7 +22,6 @@ impl SpanRules {
     pub fn clear(&mut self) {
         self.offsets.clear();
         self.weights.clear();
-        self.gains.clear();
         self.doubtful = 0;
     }
 
@@ -40,7 +41,7 @@ impl SpanRules {
             if !sizes.all(|size| !takes(size)) {
                 self.offsets.resize(count, Points::ZERO);
                 self.weights.resize(count, Points::ZERO);
-                let nodes = self.offsets.iter_mut().zip(&mut self.weights);
+                let nodes = self.offsets.iter_mut().zip(self.weights.iter_mut());
                 for ((offsets, weights), &(node, weight)) in nodes.zip(gauss::rule(count)) {
                     for lane in 0..WIDTH {
                         let (takes, offset) = (takes(sizes[lane]), node * widths[lane]);

@@ -9,19 +9,11 @@ use super::detected::{Chain, Settling};
 use super::points::Points;
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
-use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
-use crate::plant::compile::weibull::Weibull;
+use crate::plant::reused::Reused;
 use crate::simd::vectorised;
 
-#[derive(Clone)]
-struct Hazards {
-    rate: Points,
-    ageing: Option<Box<AgeingLeaf>>,
-    chain: Option<Box<Chain>>,
-}
-
-/// The exposures of leaves over one time. Those that age alike have the same.
+/// The exposures of ageing leaves over one time. Those that age alike have the same.
 struct Exposures<'a> {
     time: &'a Points,
     last: Option<(&'a AgeingLeaf, Points)>,
@@ -29,36 +21,14 @@ struct Exposures<'a> {
 
 impl<'a> Exposures<'a> {
     #[inline(always)]
-    fn of(&mut self, leaf: &'a Hazards) -> &Points {
-        let Some(own) = leaf.ageing.as_deref() else { return self.time };
-        let is_alike = |last: &AgeingLeaf| last.weibull == own.weibull && last.age.equals(&own.age);
-        if !self.last.as_ref().is_some_and(|last| is_alike(last.0)) {
-            self.last = Some((own, own.exposure(self.time)));
+    fn of(&mut self, leaf: &'a AgeingLeaf) -> &Points {
+        let is_alike =
+            |last: &AgeingLeaf| last.weibull == leaf.weibull && last.age.equals(&leaf.age);
+        self.last.take_if(|last| !is_alike(last.0));
+        match &mut self.last {
+            Some((_, known)) => known,
+            last => &last.insert((leaf, leaf.exposure(self.time))).1,
         }
-        self.last.as_ref().map_or(self.time, |last| &last.1)
-    }
-}
-
-impl Hazards {
-    fn new(leaf: &Leaf, weibull: Option<Weibull>) -> Self {
-        let chain = || {
-            let [rate, odds, steady, restoration, to_come] = [Points::ZERO; 5];
-            Box::new(Chain { rate, odds, steady, restoration, restored_as: 0, to_come })
-        };
-        Self {
-            rate: Points::ZERO,
-            ageing: weibull.map(|weibull| Box::new(AgeingLeaf::new(weibull))),
-            chain: leaf.detected.is_some().then(chain),
-        }
-    }
-
-    fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
-        let chain = self.chain.iter_mut().flat_map(|chain| {
-            let Chain { rate, odds, steady, restoration, to_come, .. } = &mut **chain;
-            [rate, odds, steady, restoration, to_come]
-        });
-        let age = self.ageing.iter_mut().map(|ageing| &mut ageing.age);
-        [&mut self.rate].into_iter().chain(age).chain(chain)
     }
 }
 
@@ -70,118 +40,133 @@ pub struct Tile<'a> {
     settling: bool,
     pub time: Points,
     /// Each leaf's chance of a hidden failure, a repair or a bypass at `time`.
-    pub hidden: Vec<Points>,
+    pub hidden: Reused<Points>,
     /// Each block's unavailability at `time`.
-    pub failed: Vec<Points>,
-    hazards: Vec<Hazards>,
+    pub failed: Reused<Points>,
     /// For each block, the hazard rates of its leaves that do not age.
-    block_rates: Vec<Points>,
+    block_rates: Reused<Points>,
+    /// For each leaf, unless none ages.
+    ageing: Vec<Option<Box<AgeingLeaf>>>,
+    /// Those of the leaves with detected failures, and each leaf's position among them.
+    chains: Reused<Chain>,
+    chain_of: Vec<Option<usize>>,
     /// Each block's settled chance of a detected failure. Empty if no block has any.
-    steady: Vec<Points>,
+    steady: Reused<Points>,
 }
 
 impl<'a> Tile<'a> {
     /// A tile that has no designs yet.
     pub fn new(program: &'a Program, arch: Arch) -> Self {
-        let hazards = |(position, leaf)| Hazards::new(leaf, program.weibull(position));
+        let (leaves, blocks) = (program.leaves.len(), program.blocks.len());
+        let ageing = |leaf| program.weibull(leaf).map(|own| Box::new(AgeingLeaf::new(own)));
+        let mut chains = 0..;
+        let chain_of =
+            program.leaves.iter().map(|leaf| leaf.detected.as_ref().and_then(|_| chains.next()));
         Self {
             arch,
             program,
             settling: false,
             time: Points::ZERO,
-            hidden: vec![Points::ZERO; program.leaves.len()],
-            failed: vec![Points::ZERO; program.blocks.len()],
-            hazards: program.leaves.iter().enumerate().map(hazards).collect(),
-            block_rates: vec![Points::ZERO; program.blocks.len()],
-            steady: Vec::new(),
+            hidden: Reused::filled(Points::ZERO, leaves),
+            failed: Reused::filled(Points::ZERO, blocks),
+            block_rates: Reused::default(),
+            ageing: (0..if program.ages() { leaves } else { 0 }).map(ageing).collect(),
+            chains: Reused::default(),
+            chain_of: chain_of.collect(),
+            steady: Reused::default(),
         }
     }
 
     /// Gives each lane one of the `designs`.
     #[inline(always)]
     pub fn load(&mut self, designs: &[usize]) {
-        let (mut number, mut last) = (0, Points::ZERO);
-        for (position, (own, leaf)) in self.hazards.iter_mut().zip(&self.program.leaves).enumerate()
-        {
-            own.rate = spread(&self.program.hazard_rates[position], designs);
-            if let Some(ageing) = own.ageing.as_mut().filter(|_| designs.len() > 1) {
-                ageing.remember(self.program.leaves.len());
-            }
-            if let (Some(chain), Some(detected)) = (&mut own.chain, &leaf.detected) {
-                let (rate, mttr) =
-                    (spread(&detected.rate, designs), spread(&detected.mttr, designs));
-                (chain.rate, chain.odds) = (rate, (rate * mttr).at_most(1e300));
-                chain.restoration = (Points::ONE / mttr).at_most(1e300);
-                number += usize::from(!chain.restoration.equals(&last));
-                (chain.restored_as, last) = (number, chain.restoration);
-                chain.steady = chain.odds / (Points::ONE + chain.odds);
+        let program = self.program;
+        for (leaf, rate) in self.ageing.iter_mut().zip(&program.hazard_rates) {
+            let Some(leaf) = leaf else { continue };
+            leaf.rate = spread(rate, designs);
+            if designs.len() > 1 {
+                leaf.remember(program.leaves.len());
             }
         }
-        for (rate, leaves) in self.block_rates.iter_mut().zip(&self.program.blocks) {
-            *rate = Points::ZERO;
-            for &leaf in leaves.iter().filter(|&&leaf| self.hazards[leaf].ageing.is_none()) {
-                *rate = (*rate + self.hazards[leaf].rate).at_most(f64::MAX);
-            }
+        self.chains.clear();
+        for detected in program.leaves.iter().filter_map(|leaf| leaf.detected.as_ref()) {
+            let (rate, mttr) = (spread(&detected.rate, designs), spread(&detected.mttr, designs));
+            let chain = Chain::new(rate, mttr, self.chains.last());
+            self.chains.push(chain);
         }
+        self.block_rates.clear();
         self.steady.clear();
-        if self.hazards.iter().any(|leaf| leaf.chain.is_some()) {
-            for leaves in &self.program.blocks {
-                let mut steady = Points::ZERO;
-                for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
+        for leaves in &program.blocks {
+            let (mut rate, mut steady) = (Points::ZERO, Points::ZERO);
+            for &leaf in leaves {
+                if !program.leaves[leaf].ages() {
+                    rate = (rate + spread(&program.hazard_rates[leaf], designs)).at_most(f64::MAX);
+                }
+                if let Some(chain) = self.chain(leaf) {
                     steady = steady.or(chain.steady);
                 }
+            }
+            self.block_rates.push(rate);
+            if !self.chains.is_empty() {
                 self.steady.push(steady);
             }
         }
     }
 
+    #[inline(always)]
+    fn chain(&self, leaf: usize) -> Option<&Chain> {
+        self.chain_of[leaf].map(|place| &self.chains[place])
+    }
+
+    #[inline(always)]
+    fn ageing(&self, leaf: usize) -> Option<&AgeingLeaf> {
+        self.ageing.get(leaf)?.as_deref()
+    }
+
     /// Gives these lanes the age that `age_of` gives for each ageing leaf's position and shape.
     #[inline(always)]
     pub fn set_ages(&mut self, lanes: Range<usize>, age_of: impl Fn(usize, f64) -> f64) {
-        for (position, leaf) in self.hazards.iter_mut().enumerate() {
-            if let Some(ageing) = &mut leaf.ageing {
-                ageing.age.0[lanes.clone()].fill(age_of(position, ageing.weibull.shape));
+        for (position, leaf) in self.ageing.iter_mut().enumerate() {
+            if let Some(leaf) = leaf {
+                leaf.age.0[lanes.clone()].fill(age_of(position, leaf.weibull.shape));
             }
         }
     }
 
     /// The rates of all leaves' detected failures together.
     pub fn detected_rate(&self, lane: usize) -> f64 {
-        let chains = self.hazards.iter().filter_map(|leaf| leaf.chain.as_ref());
-        chains.map(|chain| chain.rate[lane]).sum()
+        self.chains.iter().map(|chain| chain.rate[lane]).sum()
     }
 
     /// The age of the youngest leaf that ages.
     #[inline(always)]
     pub fn youngest(&self) -> Points {
         let mut youngest = Points::splat(f64::INFINITY);
-        for ageing in self.hazards.iter().filter_map(|leaf| leaf.ageing.as_ref()) {
-            youngest = Points::from_fn(|i| youngest[i].at_most(ageing.age[i]));
+        for leaf in self.ageing.iter().flatten() {
+            youngest = Points::from_fn(|i| youngest[i].at_most(leaf.age[i]));
         }
         youngest
     }
 
-    /// Puts lane `from` of `other` in the lanes `to`.
-    pub fn copy(&mut self, to: Range<usize>, other: &mut Self, from: usize) {
+    /// Fills each range of lanes in `from` with the lane of `other` that stands beside it.
+    pub fn copy(&mut self, other: &mut Self, from: &[(Range<usize>, usize)]) {
         for (own, other) in self.columns().zip(other.columns()) {
-            own.0[to.clone()].fill(other[from]);
+            from.iter().for_each(|(to, lane)| own.0[to.clone()].fill(other[*lane]));
         }
-        for (own, other) in self.hazards.iter_mut().zip(&other.hazards) {
-            if let (Some(own), Some(other)) = (&mut own.chain, &other.chain) {
-                own.restored_as = other.restored_as;
+        for (own, theirs) in self.chains.iter_mut().zip(other.chains.iter()) {
+            own.restored_as = theirs.restored_as;
+            for (to, _) in from.iter().filter(|_| !other.settling) {
+                own.to_come.0[to.clone()].fill(0.0);
             }
         }
         self.settling = self.time.0.iter().any(|&time| time < self.program.settling.end);
-        if !other.settling {
-            for chain in self.hazards.iter_mut().filter_map(|leaf| leaf.chain.as_mut()) {
-                chain.to_come.0[to.clone()].fill(0.0);
-            }
-        }
     }
 
     fn columns(&mut self) -> impl Iterator<Item = &mut Points> {
-        let hazards = self.hazards.iter_mut().flat_map(Hazards::columns);
-        self.failed.iter_mut().chain(&mut self.block_rates).chain([&mut self.time]).chain(hazards)
+        let blocks = self.failed.iter_mut().chain(self.block_rates.iter_mut());
+        let ageing = self.ageing.iter_mut().flatten().flat_map(|own| [&mut own.rate, &mut own.age]);
+        let chains = self.chains.iter_mut().flat_map(Chain::columns);
+        blocks.chain([&mut self.time]).chain(ageing).chain(chains)
     }
 
     /// How far a chain has settled from time 0, from 0 to 1.
@@ -199,13 +184,14 @@ impl<'a> Tile<'a> {
         for (block, (failed, leaves)) in
             self.failed.iter_mut().zip(&self.program.blocks).enumerate()
         {
-            *failed = self.hidden[leaves[0]];
+            let mut so_far = self.hidden[leaves[0]];
             for &leaf in &leaves[1..] {
-                *failed = failed.or(self.hidden[leaf]);
+                so_far = so_far.or(self.hidden[leaf]);
             }
             if let Some(steady) = self.steady.get(block).filter(|_| !settling) {
-                *failed = failed.or(*steady);
+                so_far = so_far.or(*steady);
             }
+            *failed = so_far;
         }
         if settling {
             self.begin_settling();
@@ -215,22 +201,20 @@ impl<'a> Tile<'a> {
     /// Adds the detected failures so far to `failed`, and finds those that are still to come.
     #[inline(never)]
     fn begin_settling(&mut self) {
+        let (time, mut so_far) = (self.time, Reused::<Points>::default());
         vectorised!(self.arch, {
-            let mut from_new = Settling::new(&self.time);
-            let mut progress = Vec::with_capacity(self.hazards.len());
-            for chain in self.hazards.iter().map(|leaf| leaf.chain.as_deref()) {
-                progress.push(match chain {
-                    Some(chain) => self.progress(chain, &mut from_new),
-                    None => Points::ONE,
-                });
+            let mut from_new = Settling::new(&time);
+            for place in 0..self.chains.len() {
+                let progress = self.progress(&self.chains[place], &mut from_new);
+                let chain = &mut self.chains[place];
+                so_far.push(chain.steady * progress);
+                let odds = chain.odds * (Points::ONE - progress);
+                chain.to_come = odds / (Points::ONE + odds);
             }
             for (failed, leaves) in self.failed.iter_mut().zip(&self.program.blocks) {
                 let mut detected = Points::ZERO;
-                for &leaf in leaves {
-                    let Some(chain) = &mut self.hazards[leaf].chain else { continue };
-                    detected = detected.or(chain.steady * progress[leaf]);
-                    let odds = chain.odds * (Points::ONE - progress[leaf]);
-                    chain.to_come = odds / (Points::ONE + odds);
+                for place in leaves.iter().filter_map(|&leaf| self.chain_of[leaf]) {
+                    detected = detected.or(so_far[place]);
                 }
                 *failed = failed.or(detected);
             }
@@ -249,44 +233,46 @@ impl<'a> Tile<'a> {
         out.resize(rates.len(), Points::ZERO);
         let (mut exposures, mut first) = (Exposures { time: widths, last: None }, 0);
         vectorised!(self.arch, {
-            let leaves = self.hazards.iter().zip(&self.program.leaves);
-            for (position, (own, leaf)) in leaves.enumerate() {
+            for (position, leaf) in self.program.leaves.iter().enumerate() {
                 let wanted = wanted(position, leaf.modes.len());
-                if !wanted.is_empty() {
-                    let exposure = exposures.of(own);
-                    for mode in first + wanted.start..first + wanted.end {
-                        out[mode] = (rates[mode] * *exposure).likely_small_chance(self.arch);
-                    }
+                let exposure = match self.ageing(position).filter(|_| !wanted.is_empty()) {
+                    Some(ageing) => exposures.of(ageing),
+                    None => widths,
+                };
+                for mode in first + wanted.start..first + wanted.end {
+                    out[mode].set_to_chance(self.arch, rates[mode] * *exposure);
                 }
                 first += leaf.modes.len();
             }
         });
     }
 
-    /// Adds to `out` each block's chance of failing within `offsets`, if it works at the start.
-    pub fn gains(&self, offsets: &Points, out: &mut Vec<Points>) {
-        let (first, blocks) = (out.len(), &self.program.blocks);
-        let mut exposures = Exposures { time: offsets, last: None };
+    /// Gives each block's chance of failing within `offsets`, if it works at the start.
+    pub fn gains(&self, offsets: &Points, out: &mut [Points]) {
+        let blocks = &self.program.blocks;
         vectorised!(self.arch, {
-            for (&rate, leaves) in self.block_rates.iter().zip(blocks) {
-                let mut hazard = rate * *offsets;
-                if self.program.ages() {
-                    let leaves = leaves.iter().map(|&leaf| &self.hazards[leaf]);
-                    for leaf in leaves.filter(|leaf| leaf.ageing.is_some()) {
-                        hazard = leaf.rate.fused(*exposures.of(leaf), hazard);
-                    }
+            if self.ageing.is_empty() {
+                for (gain, rate) in out.iter_mut().zip(self.block_rates.iter()) {
+                    gain.set_to_chance(self.arch, *rate * *offsets);
                 }
-                out.push(hazard.likely_small_chance(self.arch));
+                return;
+            }
+            let mut exposures = Exposures { time: offsets, last: None };
+            for ((gain, rate), leaves) in out.iter_mut().zip(self.block_rates.iter()).zip(blocks) {
+                let mut hazard = *rate * *offsets;
+                for leaf in leaves.iter().filter_map(|&leaf| self.ageing(leaf)) {
+                    hazard = leaf.rate.fused(*exposures.of(leaf), hazard);
+                }
+                gain.set_to_chance(self.arch, hazard);
             }
         });
-        let out = &mut out[first..];
         if !self.settling {
             return;
         }
         let mut settling = Settling::new(offsets);
         vectorised!(self.arch, {
             for (gain, leaves) in out.iter_mut().zip(blocks) {
-                for chain in leaves.iter().filter_map(|&leaf| self.hazards[leaf].chain.as_ref()) {
+                for chain in leaves.iter().filter_map(|&leaf| self.chain(leaf)) {
                     *gain = gain.or(chain.to_come * settling.of(self.arch, chain));
                 }
             }
@@ -294,21 +280,24 @@ impl<'a> Tile<'a> {
     }
 
     /// Multiplies `chance` by how often a block that works is restored from a detected failure.
+    /// `from_new` is for the time at which that is asked.
     #[inline(always)]
-    pub fn restorations(&self, block: usize, offsets: &Points, chance: Points, out: &mut Points) {
-        *out = Points::ZERO;
-        for &leaf in &self.program.blocks[block] {
-            let Some(chain) = &self.hazards[leaf].chain else { continue };
-            if !self.settling {
-                *out = chance.fused(chain.rate, *out);
-                continue;
+    pub fn restorations(
+        &self,
+        block: usize,
+        from_new: &mut Settling<'_>,
+        chance: Points,
+    ) -> Points {
+        let mut sum = Points::ZERO;
+        for chain in self.program.blocks[block].iter().filter_map(|&leaf| self.chain(leaf)) {
+            let mut rate = chain.rate;
+            if self.settling {
+                let progress = self.progress(chain, from_new);
+                rate = rate * progress / (Points::ONE + chain.odds * (Points::ONE - progress));
             }
-            let time = self.time + *offsets;
-            let progress = self.progress(chain, &mut Settling::new(&time));
-            let rate =
-                chain.rate * progress / (Points::ONE + chain.odds * (Points::ONE - progress));
-            *out = chance.fused(rate, *out);
+            sum = chance.fused(rate, sum);
         }
+        sum
     }
 }
 
@@ -321,4 +310,34 @@ pub fn spread(number: &Number, designs: &[usize]) -> Points {
         *lane = values[design];
     }
     lanes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plant::{Channel, Model};
+
+    /// A two-state chain from new, and a Weibull life, by their closed forms.
+    #[test]
+    fn a_block_fails_within_a_span_as_its_leaves_do() {
+        let alarmed = Channel { detected_rate: 0.2, mttr: 0.5, ..Channel::new(0.01) };
+        let worn = Channel { shape: 2.0, ..Channel::new(0.1) };
+        let parts = [alarmed, worn].map(|channel| Model::channel(channel).unwrap());
+        let program = Program::alone(&Model::series(parts.into()).unwrap(), Some(9.0));
+        let mut tile = Tile::new(&program, crate::simd::arch().unwrap());
+        tile.load(&[0]);
+        tile.time = Points::splat(0.75);
+        tile.set_ages(0..tile.time.0.len(), |_, _| 0.75);
+        tile.begin(true);
+        let (offsets, mut gains) =
+            (Points::from_fn(|lane| 0.1 * (lane + 1) as f64), [Points::ZERO]);
+        tile.gains(&offsets, &mut gains);
+
+        let undetected = |t: f64| 1.0 + 0.2 / 2.2 * (-2.2 * t).exp_m1();
+        let works = |t: f64| undetected(t) * (-0.01 * t - (0.1 * t).powi(2)).exp();
+        assert!((tile.failed[0][0] / (1.0 - undetected(0.75)) - 1.0).abs() < 1e-13);
+        for (gain, offset) in gains[0].0.into_iter().zip(offsets.0) {
+            assert!((gain / (1.0 - works(0.75 + offset) / works(0.75)) - 1.0).abs() < 1e-12);
+        }
+    }
 }
