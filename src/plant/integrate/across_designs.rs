@@ -2,11 +2,10 @@
 
 use super::ages::Ages;
 use super::goal::{Goal, Sums};
-use super::history::History;
 use super::integrator::{Integrator, Measured};
+use super::lane_history::LaneHistory;
 use super::points::{Points, WIDTH};
 use super::span_rules::SpanRules;
-use super::tile::spread;
 use super::totals::Totals;
 use crate::Result;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
@@ -35,8 +34,7 @@ pub struct Batch<'a> {
     /// For each span, its place in `kinds`. The first place is for spans that are like no other.
     kind_of: Vec<u8>,
     kinds: Vec<Kind>,
-    history: History<'a, Points>,
-    mode_rates: Vec<Points>,
+    lanes: LaneHistory<'a>,
 }
 
 impl<'a> Batch<'a> {
@@ -61,8 +59,7 @@ impl<'a> Batch<'a> {
             calendar,
             kind_of: calendar.spans.iter().map(kind_of).collect(),
             kinds: (0..=known.len()).map(|_| Kind::default()).collect(),
-            history: History::new(program),
-            mode_rates: Vec::new(),
+            lanes: LaneHistory::new(program, calendar.repairs_may_overlap()),
         }
     }
 
@@ -77,7 +74,7 @@ impl<'a> Batch<'a> {
         self.start(integrator, designs);
         let (mut ages, mut found) = (Ages::new(program), Measured::ZERO);
         let mut totals = Totals::ZERO;
-        let is_slow = self.history.has_shocks() || program.logic.choices.len() > 1000;
+        let is_slow = self.lanes.history.has_shocks() || program.logic.choices.len() > 1000;
         let mut widths = Points::ZERO;
         for (number, (span, &kind)) in calendar.spans.iter().zip(&self.kind_of).enumerate() {
             if is_slow || number % 64 == 0 {
@@ -98,11 +95,11 @@ impl<'a> Batch<'a> {
             }
             if is_new {
                 let wanted = |leaf, modes| calendar.moving(span.passage, leaf, modes);
-                tile.mode_gains(&self.mode_rates, &widths, wanted, &mut own.mode_gains);
+                tile.mode_gains(&self.lanes.rates, &widths, wanted, &mut own.mode_gains);
                 own.has_gains = true;
-                self.history.list_moving(calendar, span.passage, &mut own.moving);
+                self.lanes.history.list_moving(calendar, span.passage, &mut own.moving);
             }
-            self.history.pass(arch, calendar, span, &own.moving, &own.mode_gains, &mut tile.hidden);
+            self.lanes.pass(arch, calendar, span, &own.moving, &own.mode_gains, &mut tile.hidden);
             if span.weight == 0.0 {
                 continue;
             }
@@ -122,9 +119,7 @@ impl<'a> Batch<'a> {
 
     fn start(&mut self, integrator: &mut Integrator<'_>, designs: &[usize]) {
         integrator.load(designs, self.calendar.has_rules);
-        vectorised!(integrator.arch, {
-            self.history.restart(|number| spread(number, designs), &mut self.mode_rates)
-        });
+        self.lanes.restart(integrator.arch, designs);
         for kind in &mut self.kinds {
             (kind.has_gains, kind.has_rules) = (false, false);
         }

@@ -2,14 +2,13 @@
 
 use super::clocks::Clocks;
 use super::goal::{Goal, Sums};
-use super::history::History;
 use super::integrator::{Integrator, Measured};
+use super::lane_history::LaneHistory;
 use super::points::{Points, WIDTH};
 use super::span_rules::SpanRules;
-use super::tile::spread;
 use super::totals::Totals;
 use crate::Result;
-use crate::plant::calendar::timetable::Change;
+use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
 use crate::plant::few::Few;
@@ -26,11 +25,10 @@ struct Bypass {
 /// The room that one tile of designs after another needs.
 pub struct Walk<'a> {
     clocks: Clocks<'a>,
-    history: History<'a, Points>,
+    lanes: LaneHistory<'a>,
     /// For each mode, the streams whose tests reveal it.
     revealing: Vec<Few<usize>>,
     bypasses: Vec<Bypass>,
-    mode_rates: Vec<Points>,
     mode_gains: Vec<Points>,
     rules: SpanRules,
 }
@@ -38,14 +36,13 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(program: &'a Program) -> Self {
         debug_assert!(program.leaves.iter().all(|leaf| leaf.can_walk()));
-        let history = History::new(program);
-        let (mut revealing, mut bypasses) = (Vec::new(), Vec::<Bypass>::new());
-        revealing.resize(program.leaves.iter().map(|leaf| leaf.modes.len()).sum(), Few::new());
+        let (lanes, mut bypasses) = (LaneHistory::new(program, true), Vec::<Bypass>::new());
+        let mut revealing = vec![Few::new(); lanes.history.hidden.len()];
         for (stream, own) in program.timetable.first.streams.iter().enumerate() {
-            for (leaf, change) in own.effects.iter().map(|effect| (effect.leaf, effect.change)) {
-                if let Change::Test { modes, .. } = change {
-                    history.modes_of(leaf).take(modes).for_each(|i| revealing[i].push(stream));
-                }
+            for &mode in &lanes.history.restored[lanes.history.restored_by(stream)] {
+                revealing[mode].push(stream);
+            }
+            for &Effect { leaf, change, .. } in &own.effects {
                 let Change::Bypass(step) = change else { continue };
                 let place = bypasses.iter().position(|known| known.leaf == leaf);
                 let place = place.unwrap_or_else(|| {
@@ -57,10 +54,9 @@ impl<'a> Walk<'a> {
         }
         Self {
             clocks: Clocks::new(program),
-            history,
+            lanes,
             revealing,
             bypasses,
-            mode_rates: Vec::new(),
             mode_gains: Vec::new(),
             rules: SpanRules::default(),
         }
@@ -77,10 +73,7 @@ impl<'a> Walk<'a> {
         integrator.load(designs, false);
         self.clocks.restart(designs);
         self.bypasses.iter_mut().for_each(|bypass| bypass.under_way = Points::ZERO);
-        vectorised!(
-            arch,
-            self.history.restart(|number| spread(number, designs), &mut self.mode_rates)
-        );
+        self.lanes.restart(arch, designs);
         let (mut totals, mut found) = (Totals::ZERO, Measured::ZERO);
         let spans_between_checks = if program.logic.choices.len() > 1000 { 1 } else { 64 };
         for number in 0.. {
@@ -92,8 +85,8 @@ impl<'a> Walk<'a> {
             }
             let (clocks, tile) = (&self.clocks, &mut integrator.tile);
             let all = |_, modes| 0..modes;
-            tile.mode_gains(&self.mode_rates, &clocks.width, all, &mut self.mode_gains);
-            self.history.advance(arch, None, &self.mode_gains, &mut tile.hidden);
+            tile.mode_gains(&self.lanes.rates, &clocks.width, all, &mut self.mode_gains);
+            self.lanes.advance(arch, None, &self.mode_gains, &mut tile.hidden);
             let is_measured = vectorised!(arch, {
                 for Bypass { leaf, under_way, .. } in &self.bypasses {
                     tile.hidden[*leaf] = Points::ONE.where_positive(under_way, tile.hidden[*leaf]);
@@ -133,7 +126,7 @@ impl<'a> Walk<'a> {
             for &more in all {
                 tests = tests + more;
             }
-            self.history.restore_where(&tests, mode);
+            self.lanes.restore_where(&tests, mode);
         }
         for Bypass { steps, under_way, .. } in &mut self.bypasses {
             for &(stream, step) in steps.iter() {

@@ -2,10 +2,10 @@
 
 use super::ages::Ages;
 use super::goal::{Goal, Sums};
-use super::history::History;
 use super::integrator::{Integrator, Measured};
 use super::mode_gains::ModeGains;
 use super::points::{Points, WIDTH};
+use super::single_history::SingleHistory;
 use super::span_rules::SpanRules;
 use crate::Result;
 use crate::plant::calendar::spans::{Calendar, Span};
@@ -26,11 +26,9 @@ impl Integrator<'_> {
     ) -> Result<()> {
         self.load(&[design], calendar.has_rules);
         let program = self.program;
-        let (mut history, mut ages) = (History::<f64>::new(program), Ages::new(program));
-        let mut rates = Vec::new();
-        vectorised!(self.arch, history.restart(|number| number.of(design), &mut rates));
-        let mut gains = ModeGains::new(program, rates);
-        let mut down = Vec::new();
+        let (mut history, mut ages) =
+            (vectorised!(self.arch, SingleHistory::new(program, design)), Ages::new(program));
+        let mut gains = ModeGains::new(program, std::mem::take(&mut history.rates));
         let (mut later, mut in_lanes) = (&calendar.spans[..], Vec::with_capacity(WIDTH));
         while !later.is_empty() {
             self.watch.check()?;
@@ -59,10 +57,7 @@ impl Integrator<'_> {
             let followed;
             (followed, later) = later.split_at(count);
             let followed = followed.iter().zip(&rows).map(|(span, &row)| (span, gains.row(row)));
-            vectorised!(
-                self.arch,
-                history.pass(calendar, followed.clone(), &mut down, &mut self.tile.hidden)
-            );
+            vectorised!(self.arch, history.pass(calendar, followed.clone(), &mut self.tile.hidden));
             if let Some(first) = in_lanes.first() {
                 vectorised!(self.arch, self.tile.begin(first.start.time() < program.settling.end));
                 visit(self, &in_lanes, &widths)?;

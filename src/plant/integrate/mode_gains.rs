@@ -18,7 +18,7 @@ const MOST_ROWS_KEPT: usize = WIDTH;
 pub struct ModeGains<'a> {
     program: &'a Program,
     /// Each mode's hazard rate.
-    rates: Vec<f64>,
+    rates: Reused<f64>,
     kinds: Vec<(f64, Passage)>,
     /// The last row for each hash of a width.
     recalled: [u8; 1 << RECALLED_BITS],
@@ -28,7 +28,7 @@ pub struct ModeGains<'a> {
 }
 
 impl<'a> ModeGains<'a> {
-    pub fn new(program: &'a Program, rates: Vec<f64>) -> Self {
+    pub fn new(program: &'a Program, rates: Reused<f64>) -> Self {
         let (kinds, values) = (Vec::with_capacity(WIDTH), Reused::default());
         Self { program, rates, kinds, recalled: [0; _], values, ready: 0 }
     }
@@ -67,7 +67,7 @@ impl<'a> ModeGains<'a> {
                 }
             }
         }
-        for (value, rate) in exposures.iter_mut().zip(&self.rates) {
+        for (value, rate) in exposures.iter_mut().zip(self.rates.iter()) {
             *value *= rate;
         }
     }

@@ -1,4 +1,4 @@
-//! Short arrays of floats, each lane of which is one span of one design.
+//! Short arrays of floats, each lane of which is one span of one design, or one of its modes.
 //!
 //! The loops have no branches, so the compiler vectorises them for whichever instruction set is
 //! dispatched. No lane sees another, and a processor that cannot fuse a multiplication and an
@@ -20,17 +20,19 @@ const SMALL: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Points(pub [f64; WIDTH]);
+pub struct Floats<const N: usize>(pub [f64; N]);
+
+pub type Points = Floats<WIDTH>;
 
 reusable!(Points);
 
-impl Chance for Points {
-    const ZERO: Self = Self([0.0; WIDTH]);
-    const ONE: Self = Self([1.0; WIDTH]);
+impl<const N: usize> Chance for Floats<N> {
+    const ZERO: Self = Self([0.0; N]);
+    const ONE: Self = Self([1.0; N]);
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self([value; WIDTH])
+        Self([value; N])
     }
 
     #[inline(always)]
@@ -40,7 +42,7 @@ impl Chance for Points {
 
     #[inline(always)]
     fn fused(mut self, factor: Self, addend: Self) -> Self {
-        for lane in 0..WIDTH {
+        for lane in 0..N {
             self.0[lane] = self.0[lane].mul_add(factor.0[lane], addend.0[lane]);
         }
         self
@@ -52,11 +54,11 @@ impl Chance for Points {
     }
 }
 
-impl Points {
+impl<const N: usize> Floats<N> {
     #[inline(always)]
     pub fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
         let mut points = Self::ZERO;
-        for lane in 0..WIDTH {
+        for lane in 0..N {
             points.0[lane] = value(lane);
         }
         points
@@ -71,12 +73,12 @@ impl Points {
     /// `==`, without a branch for each lane.
     #[inline(always)]
     pub fn equals(&self, other: &Self) -> bool {
-        (0..WIDTH).fold(true, |all, lane| all & (self[lane] == other[lane]))
+        (0..N).fold(true, |all, lane| all & (self[lane] == other[lane]))
     }
 
     #[inline(always)]
     pub fn is_above(&self, other: &Self) -> bool {
-        (0..WIDTH).fold(true, |all, lane| all & (self[lane] > other[lane]))
+        (0..N).fold(true, |all, lane| all & (self[lane] > other[lane]))
     }
 
     /// `self` in the lanes where `test` is positive, and `otherwise` in the rest.
@@ -84,7 +86,9 @@ impl Points {
     pub fn where_positive(self, test: &Self, otherwise: Self) -> Self {
         Self::from_fn(|i| if test[i] > 0.0 { self[i] } else { otherwise[i] })
     }
+}
 
+impl Points {
     /// Turns hazards `x` into `1 - exp(-x)`. Which series a lane gets depends on that lane alone.
     #[inline(always)]
     pub fn chance(self) -> Self {
@@ -128,12 +132,12 @@ impl Points {
 
 macro_rules! operator {
     ($trait:ident, $name:ident) => {
-        impl $trait for Points {
+        impl<const N: usize> $trait for Floats<N> {
             type Output = Self;
 
             #[inline(always)]
             fn $name(mut self, other: Self) -> Self {
-                for lane in 0..WIDTH {
+                for lane in 0..N {
                     self.0[lane] = self.0[lane].$name(other.0[lane]);
                 }
                 self
@@ -147,7 +151,7 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 
-impl Index<usize> for Points {
+impl<const N: usize> Index<usize> for Floats<N> {
     type Output = f64;
 
     #[inline(always)]
@@ -156,7 +160,7 @@ impl Index<usize> for Points {
     }
 }
 
-impl IndexMut<usize> for Points {
+impl<const N: usize> IndexMut<usize> for Floats<N> {
     #[inline(always)]
     fn index_mut(&mut self, lane: usize) -> &mut f64 {
         &mut self.0[lane]

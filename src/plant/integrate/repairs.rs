@@ -41,12 +41,6 @@ impl<C: Chance> Repairs<C> {
         (self.count, self.is_queued) = (0, false);
     }
 
-    /// Whether no test before this one has taken effect at the start of this `span`.
-    #[inline(always)]
-    pub fn is_first_in(&mut self, span: usize) -> bool {
-        std::mem::replace(&mut self.begun_in, span) != span
-    }
-
     /// Begins to repair what a test has `found` at the start of this `span`, and updates the `sum`
     /// of all that is under repair.
     #[inline(always)]

@@ -11,78 +11,78 @@
 use std::ops::Range;
 
 use crate::plant::chance::Chance;
+use crate::plant::few::Few;
+use crate::plant::reused::{Reusable, Reused};
 
-/// A repair that has ended.
-#[derive(Clone, Copy)]
-struct Ended<C> {
-    /// The chance that it put the mode back to work.
-    restored: C,
-    /// `restored * expm1(rate * (mrt - time since))`, which counts while it is positive.
-    excess: C,
+/// The last repairs of all modes. A `C` holds one mode of several designs, or several of one.
+pub struct Restorations<C: Reusable> {
+    /// For each mode, `expm1(rate * mrt)`, and its part of the repairs that have ended.
+    odds: Reused<C>,
+    places: Few<Range<usize>>,
+    /// For each repair that has ended, a mode's latest first: the chance that it put the mode back
+    /// to work, and that times `expm1(rate * (mrt - time since))`, which counts while it is positive.
+    restored: Reused<C>,
+    excess: Reused<C>,
 }
 
-/// The last repairs of all modes.
-pub struct Restorations<C> {
-    /// For each mode, `expm1(rate * mrt)` and its part of `ended`.
-    modes: Vec<(C, Range<usize>)>,
-    /// Each with its mode. A mode's latest comes first.
-    ended: Vec<(usize, Ended<C>)>,
-}
-
-impl<C: Chance> Restorations<C> {
-    const NOTHING: Ended<C> = Ended { restored: C::ZERO, excess: C::ZERO };
-
+impl<C: Chance + Reusable> Restorations<C> {
     /// For each mode, how many other repairs can end during one.
-    pub fn new(overlaps: impl Iterator<Item = usize>, modes: usize) -> Self {
-        let mut all = Self { modes: Vec::with_capacity(modes), ended: Vec::new() };
-        for (mode, count) in overlaps.enumerate() {
-            let first = all.ended.len();
-            all.ended.resize(first + count, (mode, Self::NOTHING));
-            all.modes.push((C::ZERO, first..first + count));
-        }
-        all
+    pub fn new(overlaps: impl Iterator<Item = usize>) -> Self {
+        let mut ended = 0;
+        let place = |count: usize| {
+            ended += count;
+            ended - count..ended
+        };
+        let places: Few<_> = overlaps.map(place).collect();
+        let [odds, restored, excess] =
+            [places.len(), ended, ended].map(|count| Reused::filled(C::ZERO, count));
+        Self { odds, places, restored, excess }
+    }
+
+    pub fn remembers(&self) -> bool {
+        !self.excess.is_empty()
     }
 
     /// Makes a mode new, with this `hazard` during a repair.
     #[inline(always)]
     pub fn restart(&mut self, mode: usize, hazard: C) {
-        let (odds, own) = &mut self.modes[mode];
-        *odds = C::ZERO - (C::ZERO - hazard).failure_series::<13>();
-        for (_, ended) in &mut self.ended[own.clone()] {
-            *ended = Self::NOTHING;
+        self.odds[mode] = C::ZERO - (C::ZERO - hazard).failure_series::<13>();
+        for place in self.places[mode].clone() {
+            (self.restored[place], self.excess[place]) = (C::ZERO, C::ZERO);
         }
     }
 
     /// Ends a repair of a mode that is `down`. Of a new and an old value, `pick` gives the new one
-    /// in the lanes where the repair ends.
+    /// wherever a repair ends. It is also told how many repairs back the value belongs.
     #[inline(always)]
-    pub fn restore(&mut self, mode: usize, down: &mut C, pick: impl Fn(C, C) -> C) {
-        let (odds, own) = &self.modes[mode];
-        let (ended, mut after) = (&mut self.ended[own.clone()], (C::ONE - *down) * *odds);
-        if !ended.is_empty() {
-            for (_, earlier) in ended.iter() {
-                after = after - earlier.excess.at_least_zero();
-            }
-            after = after.at_least_zero();
-            for older in (1..ended.len()).rev() {
-                let (newer, older) = (ended[older - 1].1, &mut ended[older].1);
-                older.restored = pick(newer.restored, older.restored);
-                older.excess = pick(newer.excess, older.excess);
-            }
-            let (latest, restored) = (&mut ended[0].1, *down - after);
-            latest.restored = pick(restored, latest.restored);
-            latest.excess = pick(restored * *odds, latest.excess);
+    pub fn restore(&mut self, mode: usize, down: &mut C, pick: impl Fn(C, C, u8) -> C) {
+        let (odds, places) = (self.odds[mode], self.places[mode].clone());
+        let (restored, excess) = (&mut self.restored[places.clone()], &mut self.excess[places]);
+        let mut after = (C::ONE - *down) * odds;
+        for earlier in excess.iter() {
+            after = after - earlier.at_least_zero();
         }
-        *down = pick(after, *down);
+        after = after.at_least_zero();
+        for older in (1..excess.len()).rev() {
+            restored[older] = pick(restored[older - 1], restored[older], older as u8 + 1);
+            excess[older] = pick(excess[older - 1], excess[older], older as u8 + 1);
+        }
+        if !excess.is_empty() {
+            let latest = (*down - after).at_least_zero();
+            restored[0] = pick(latest, restored[0], 1);
+            excess[0] = pick(latest * odds, excess[0], 1);
+        }
+        *down = pick(after, *down, 0);
     }
 
-    /// Lets a span pass for all modes or `only` for some, each with its probability of failing.
+    /// Lets a span pass, in which a mode that works fails with this `probability`.
     #[inline(always)]
-    pub fn pass(&mut self, probabilities: &[C], only: Option<&[usize]>) {
-        for (mode, Ended { restored, excess }) in &mut self.ended {
-            if only.is_none_or(|moving| moving.binary_search(mode).is_ok()) {
-                *excess = *excess - (*excess + *restored) * probabilities[*mode];
-            }
+    pub fn pass(&mut self, mode: usize, probability: &C) {
+        let places = self.places[mode].clone();
+        for (excess, &restored) in
+            self.excess[places.clone()].iter_mut().zip(&self.restored[places])
+        {
+            *excess = *excess - (*excess + restored) * *probability;
         }
     }
 }
@@ -116,14 +116,14 @@ mod tests {
         let apart = [0.0, 30.0, 40.0, 100.0];
         let overlapping = [50.0, 53.0, 59.9, 61.0, 69.0, 69.5, 200.0, 200.0 + 1e-9];
         for (tests, overlaps) in [(&apart[..], 0), (&apart, 3), (&overlapping, 3)] {
-            let mut restorations = Restorations::<f64>::new([overlaps].into_iter(), 1);
+            let mut restorations = Restorations::<f64>::new([overlaps].into_iter());
             restorations.restart(0, RATE * MRT);
             let (mut now, mut down) = (0.0, 0.0);
             for (test, expected) in tests.iter().zip(by_definition(tests)) {
                 let probability = -(RATE * (now - test - MRT)).exp_m1();
                 (now, down) = (test + MRT, down + (1.0 - down) * probability);
-                restorations.pass(&[probability], None);
-                restorations.restore(0, &mut down, |new, _| new);
+                restorations.pass(0, &probability);
+                restorations.restore(0, &mut down, |new, _, _| new);
                 assert!((down / expected - 1.0).abs() < 1e-14, "{test}: {down}, {expected}");
             }
         }

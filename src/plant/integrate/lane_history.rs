@@ -1,0 +1,199 @@
+//! The history of a design in each lane.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::history::History;
+use super::points::{Points, WIDTH};
+use super::repairs::Repairs;
+use super::restorations::Restorations;
+use super::tile::spread;
+use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::compile::leaf::Leaf;
+use crate::plant::compile::program::Program;
+use crate::simd::{Lanes, vectorised};
+
+pub struct LaneHistory<'a> {
+    pub history: History<'a, Points>,
+    restorations: Restorations<Points>,
+    /// Each mode's hazard rate.
+    pub rates: Vec<Points>,
+    /// For each mode, the number of the last span at whose start it was restored.
+    restored_in: Vec<usize>,
+    spans: usize,
+}
+
+impl<'a> LaneHistory<'a> {
+    /// Repairs that have ended need be remembered only if another `may_overlap` them.
+    pub fn new(program: &'a Program, may_overlap: bool) -> Self {
+        let history = History::new(program, 1);
+        let overlaps = program.leaves.iter().flat_map(Leaf::overlaps);
+        let restorations = Restorations::new(overlaps.map(|own| if may_overlap { own } else { 0 }));
+        let restored_in = vec![0; history.hidden.len()];
+        Self { history, restorations, rates: Vec::new(), restored_in, spans: 0 }
+    }
+
+    /// Makes all new, with one of the `designs` in each lane.
+    pub fn restart(&mut self, arch: Arch, designs: &[usize]) {
+        self.rates.clear();
+        vectorised!(arch, {
+            self.history.restart(
+                #[inline(always)]
+                |number| spread(number, designs),
+                #[inline(always)]
+                |rate, in_repair| {
+                    self.restorations.restart(self.rates.len(), in_repair);
+                    self.rates.push(rate);
+                },
+            )
+        });
+    }
+
+    /// Passes one span of a calendar, with the modes that were listed as `moving`.
+    pub fn pass(
+        &mut self,
+        arch: Arch,
+        calendar: &Calendar<'_>,
+        span: &Span,
+        moving: &[usize],
+        gains: &[Points],
+        failed: &mut [Points],
+    ) {
+        if !calendar.events(span).is_empty() {
+            vectorised!(arch, self.pass_events(calendar, span));
+        }
+        self.advance(arch, (span.passage != Passage::ALL).then_some(moving), gains, failed);
+        if self.history.has_exceptions() {
+            vectorised!(
+                arch,
+                self.history.pass_exceptions(calendar, span, gains, |i, own| failed[i] = *own)
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        self.spans += 1;
+        for &stream in calendar.events(span) {
+            for place in self.history.restored_by(stream) {
+                let mode = self.history.restored[place];
+                // A second test at one instant finds nothing.
+                if std::mem::replace(&mut self.restored_in[mode], self.spans) != self.spans {
+                    self.restorations
+                        .restore(mode, &mut self.history.hidden[mode], |new, _, _| new);
+                }
+            }
+        }
+        self.history.pass_events(calendar, span);
+    }
+
+    /// Restores a mode in the lanes where some of its `tests` take effect.
+    #[inline(always)]
+    pub fn restore_where(&mut self, tests: &Points, mode: usize) {
+        self.restorations.restore(
+            mode,
+            &mut self.history.hidden[mode],
+            #[inline(always)]
+            |new, old, _| new.where_positive(tests, old),
+        );
+    }
+
+    /// Lets a span's time pass after its events, with each mode's chance of failing within it.
+    ///
+    /// If it passes for all modes, and not `only` for some, each leaf's chance of a hidden failure
+    /// or a repair at its start goes to `failed`.
+    pub fn advance(
+        &mut self,
+        arch: Arch,
+        only: Option<&[usize]>,
+        gains: &[Points],
+        failed: &mut [Points],
+    ) {
+        arch.dispatch(Advance { lanes: self, only, gains, failed });
+    }
+}
+
+/// One span of many designs. Left to the compiler, whole `Points` spill out of AVX2's registers.
+struct Advance<'a, 'b> {
+    lanes: &'a mut LaneHistory<'b>,
+    only: Option<&'a [usize]>,
+    gains: &'a [Points],
+    failed: &'a mut [Points],
+}
+
+impl WithSimd for Advance<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        match Lanes::<S, 5>::WIDTH == WIDTH {
+            true => self.in_registers::<S, 5>(simd),
+            false => self.in_registers::<S, 10>(simd),
+        }
+    }
+}
+
+impl Advance<'_, '_> {
+    /// Keeps a leaf's chance so far in `U` registers.
+    #[inline(always)]
+    fn in_registers<S: Simd, const U: usize>(self, simd: S) {
+        let Self { lanes: LaneHistory { history, restorations, .. }, only, gains, failed } = self;
+        let (count, remembers) = (history.hidden.len(), restorations.remembers());
+        let (hidden, sums) = (&mut history.hidden[..count], &history.under_repair[..count]);
+        let (gains, repairs) = (&gains[..count], &history.repairs[..]);
+        let zero = Lanes::<S, 1>::splat(simd, 0.0);
+        for first in (0..WIDTH / Lanes::<S, U>::WIDTH).map(|part| part * Lanes::<S, U>::WIDTH) {
+            macro_rules! advance {
+                ($mode:expr, $so_far:expr) => {{
+                    let (hidden, gain) = (&mut hidden[$mode], &gains[$mode]);
+                    match repairs.get($mode).is_none_or(Repairs::are_over) {
+                        true => advance(hidden, None, gain, first, $so_far),
+                        false => advance(hidden, Some(&sums[$mode]), gain, first, $so_far),
+                    }
+                }};
+            }
+            if let Some(moving) = only {
+                for &mode in moving {
+                    advance!(mode, &mut [zero; U]);
+                }
+                continue;
+            }
+            for (failed, modes) in failed.iter_mut().zip(&history.modes) {
+                let mut so_far = [zero; U];
+                for mode in modes.clone() {
+                    advance!(mode, &mut so_far);
+                }
+                for (i, so_far) in so_far.into_iter().enumerate() {
+                    so_far.store(&mut failed.0[first + i * Lanes::<S, 1>::WIDTH..]);
+                }
+            }
+        }
+        for (mode, gain) in gains.iter().enumerate().filter(|_| remembers) {
+            if only.is_none_or(|moving| moving.binary_search(&mode).is_ok()) {
+                restorations.pass(mode, gain);
+            }
+        }
+    }
+}
+
+/// Joins a mode's chance of being down to that of the modes `so_far`, in the lanes from `first`,
+/// and then lets it fail with `gain` if it is up.
+#[inline(always)]
+fn advance<S: Simd, const U: usize>(
+    hidden: &mut Points,
+    under_repair: Option<&Points>,
+    gain: &Points,
+    first: usize,
+    so_far: &mut [Lanes<S, 1>; U],
+) {
+    for (i, so_far) in so_far.iter_mut().enumerate() {
+        let (one, at) = (so_far.constant(1.0), first + i * Lanes::<S, 1>::WIDTH);
+        let before = one.read(&hidden.0[at..]);
+        let down = match under_repair {
+            Some(under_repair) => before + one.read(&under_repair.0[at..]),
+            None => before,
+        };
+        let up = one - down;
+        up.fused(one.read(&gain.0[at..]), before).store(&mut hidden.0[at..]);
+        *so_far = so_far.fused(up, down);
+    }
+}
