@@ -10,7 +10,6 @@ pub struct Goal {
 impl Goal {
     pub const AVERAGE: Self = Self { average: true, peak: false, intensity: false };
     pub const PEAK: Self = Self { average: false, peak: true, intensity: false };
-    pub const INTENSITY: Self = Self { average: false, peak: false, intensity: true };
 }
 
 /// The figures of the leaves.

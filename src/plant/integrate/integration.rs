@@ -2,15 +2,19 @@
 
 use super::across_designs::Batch;
 use super::across_policies::Walk;
+use super::evaluator::Evaluator;
 use super::goal::{Goal, Sums};
 use super::integrator::Integrator;
-use super::points::WIDTH;
+use super::points::{Points, WIDTH};
 use super::span_rules::SpanRules;
+use super::tile::Tile;
 use crate::Result;
 use crate::parallel::Watch;
 use crate::plant::calendar::bounds::Bounds;
 use crate::plant::calendar::gauss::{self, FEWEST_NODES};
+use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
+use crate::simd::vectorised;
 
 /// Fewer designs than this are quicker one by one.
 const FEWEST_ACROSS_DESIGNS: usize = 5;
@@ -84,6 +88,30 @@ fn walk(
         let walk = walk.get_or_insert_with(|| Walk::new(program));
         let sums = walk.integrate(integrator, some, goal)?;
         some.iter().zip(sums).for_each(|(&design, sums)| store(design, sums));
+    }
+    Ok(())
+}
+
+/// How often each design fails where all its failures show at once. In the long run, nothing then
+/// changes with time, so one instant stands for all.
+pub fn steady_intensity(
+    program: &Program,
+    designs: &[usize],
+    watch: &Watch<'_>,
+    mut store: impl FnMut(usize, f64),
+) -> Result<()> {
+    debug_assert!(program.leaves.iter().all(|leaf| leaf.modes.is_empty()));
+    let arch = crate::simd::arch()?;
+    let (mut tile, mut evaluator) =
+        (Tile::new(program, arch), Evaluator::new(&program.logic, arch));
+    for some in designs.chunks(WIDTH) {
+        watch.check()?;
+        vectorised!(arch, {
+            tile.load(some);
+            tile.begin(false);
+        });
+        let restorations = evaluator.restorations_at(&tile, &Points::ZERO);
+        some.iter().zip(restorations.0).for_each(|(&design, rate)| store(design, rate));
     }
     Ok(())
 }

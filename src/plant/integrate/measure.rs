@@ -1,7 +1,7 @@
 //! The figures that a program gives.
 
 use super::goal::Goal;
-use super::integration::integrate;
+use super::integration::{integrate, steady_intensity};
 use crate::parallel::Watch;
 use crate::plant::compile::program::Program;
 use crate::{Error, Result};
@@ -44,9 +44,7 @@ pub(crate) fn measure(
         Error::Model("the PFH is unknown, because a FixedPFD has no pfh; give it one".into())
     })?;
     if what == Measure::TripRate {
-        return integrate(program, designs, Goal::INTENSITY, watch, |design, sums| {
-            store(design, sums.intensity);
-        });
+        return steady_intensity(program, designs, watch, store);
     }
     pfh(program, designs, watch, |design, own| store(design, own + certified.of(design)))
 }

@@ -63,8 +63,10 @@ impl Designs<'_> {
     ) -> Result<Vec<FunctionFigures>> {
         let mut all = vec![FunctionFigures::default(); self.count];
         let (model, mission) = (&built.model, built.mission);
-        let wants_pfh =
-            wanted.pfd && (wanted.frequencies || template.targets.requirements()?.needs_pfh());
+        // A PFH that a certificate leaves unknown is shown nowhere, but it may miss a target.
+        let wants_pfh = wanted.pfd
+            && (template.targets.requirements()?.needs_pfh()
+                || (wanted.frequencies && model.has_known_pfh()));
         self.for_each_program(model, mission, Measure::Average, |compiled| {
             let caveats = Caveats::of(compiled.program, mission.is_some());
             for &position in compiled.positions {
