@@ -159,9 +159,18 @@ impl Study {
         index: impl Fn(usize) -> Vec<usize>,
     ) -> Option<(usize, Error)> {
         let uses = self.uses_of(name);
+        let error_at = |value: f64| {
+            uses.iter().find_map(|own| (own.check)(own.field, own.parameter.scaled(value)).err())
+        };
+        let ends = column.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &own| {
+            [if own < low { own } else { low }, if own > high { own } else { high }]
+        });
+        let has_nan = column.iter().fold(false, |any, value| any | value.is_nan());
+        if !has_nan && ends.into_iter().all(|end| error_at(end).is_none()) {
+            return None;
+        }
         column.iter().enumerate().find_map(|(i, &value)| {
-            let check = |place: &Use| (place.check)(place.field, place.parameter.scaled(value));
-            let fault = match uses.iter().find_map(|place| check(place).err())? {
+            let fault = match error_at(value)? {
                 Error::Value { argument, value: own, allowed, .. }
                     if own.total_cmp(&value).is_eq() =>
                 {

@@ -148,7 +148,7 @@ impl<'a> Cohort<'a> {
     fn new(columns: &[(&'a str, &[f64])], designs: &[usize]) -> Self {
         let pick = |&(name, values): &(&'a str, &[f64])| {
             let varies = designs.iter().any(|&i| values[i] != values[designs[0]]);
-            (name, Number::from_fn(varies.then_some(designs.len()), |i| values[designs[i]]))
+            (name, Number::from_fn(varies.then_some(designs.len()), |i| values[designs[i]] + 0.0))
         };
         let (given, departures) = (columns.iter().map(pick).collect(), vec![STAYS; designs.len()]);
         Self { given, departures: departures.into(), decisions: Cell::new(0) }
@@ -170,6 +170,7 @@ impl<'a> Cohort<'a> {
     #[inline]
     pub fn number(&self, value: &Value) -> Number {
         match self.given(value) {
+            Some((parameter, given)) if parameter.is_plain() => given.clone(),
             Some((parameter, given)) => given.map(|value| parameter.scaled(value) + 0.0),
             None => Number::One(value.get() + 0.0),
         }
@@ -190,7 +191,12 @@ impl<'a> Cohort<'a> {
     pub fn decide<K: Outcome>(&self, number: &Number, outcome: impl Fn(f64) -> K) -> K {
         match number {
             Number::One(value) => outcome(*value),
-            Number::Each(values) => self.decide_each(|design| outcome(values[design])),
+            Number::Each(values) => {
+                // Mostly all agree, and this loop has no branch.
+                let first = outcome(values[0]);
+                let agree = values.iter().fold(true, |all, &own| all & (outcome(own) == first));
+                if agree { first } else { self.decide_each(|design| outcome(values[design])) }
+            }
         }
     }
 

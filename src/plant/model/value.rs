@@ -25,6 +25,10 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    pub(crate) fn is_plain(&self) -> bool {
+        (self.factor, self.divisor) == (1.0, 1.0)
+    }
+
     pub(crate) fn scaled(&self, value: f64) -> f64 {
         value * self.factor / self.divisor
     }
@@ -51,7 +55,7 @@ impl Value {
     }
 }
 
-/// One of the rules in [`crate::check`].
+/// One of the rules in [`crate::check`]. What it allows must be one range without gaps.
 pub(crate) type Check = fn(&'static str, f64) -> Result<f64>;
 
 /// A place where a parameter stands, and the rule that holds there.
