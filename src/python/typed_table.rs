@@ -36,64 +36,72 @@ pub struct Cells<'py> {
 }
 
 impl<'py> Cells<'py> {
-    fn at(&self, source: &Source<'py>, row: usize) -> PyResult<Option<Given>> {
-        match source {
-            Source::Key(key) => {
-                let cell = self.dicts.get_item(row)?.cast_into::<PyDict>()?.get_item(key)?;
-                cell.map_or(Ok(None), |cell| self.given(&cell))
-            }
-            Source::Objects(cells) => self.given(&cells.get_item(row)?),
-            Source::Floats(values, are_hours) => {
-                let value = values.get(row).copied().filter(|value| !value.is_nan());
-                Ok(value.map(if *are_hours { Given::Hours } else { Given::Number }))
-            }
+    /// Tells `fill` each of a row's cells that is no null, with its column.
+    fn read(
+        &self,
+        row: usize,
+        sources: &[(usize, &Source<'py>)],
+        mut fill: impl FnMut(usize, Given<'_>),
+    ) -> PyResult<()> {
+        let dict = (row < self.dicts.len()).then(|| self.dicts.get_item(row)).transpose()?;
+        let dict = dict.as_ref().map(|dict| dict.cast::<PyDict>()).transpose()?;
+        for &(column, source) in sources {
+            let cell = match source {
+                Source::Key(key) => dict.map_or(Ok(None), |dict| dict.get_item(key))?,
+                Source::Objects(cells) => Some(cells.get_item(row)?),
+                Source::Floats(values, are_hours) => {
+                    if let Some(&value) = values.get(row).filter(|value| !value.is_nan()) {
+                        fill(column, if *are_hours { Given::Hours } else { Given::Number }(value));
+                    }
+                    None
+                }
+            };
+            let Some(cell) = cell else { continue };
+            let plain;
+            let given = match self.of_builtin(&cell) {
+                Some(given) => given,
+                None => {
+                    plain = self.plain.call1((cell,))?;
+                    self.of_builtin(&plain).map_or_else(|| described(&plain).map(Some), Ok)?
+                }
+            };
+            given.into_iter().for_each(|given| fill(column, given));
         }
-    }
-
-    fn given(&self, cell: &Bound<'py, PyAny>) -> PyResult<Option<Given>> {
-        if let Some(given) = self.of_builtin(cell)? {
-            return Ok(given);
-        }
-        let plain = self.plain.call1((cell,))?;
-        if let Some(given) = self.of_builtin(&plain)? {
-            return Ok(given);
-        }
-        Ok(Some(match plain.cast::<PyDict>()?.get_item("hours")? {
-            Some(hours) => Given::Hours(hours.extract()?),
-            None => Given::Other(plain.get_item("shown")?.extract()?),
-        }))
+        Ok(())
     }
 
     /// `None` for an object that needs a closer look, and within that `None` for a null.
-    fn of_builtin(&self, cell: &Bound<'py, PyAny>) -> PyResult<Option<Option<Given>>> {
+    fn of_builtin<'a>(&self, cell: &'a Bound<'py, PyAny>) -> Option<Option<Given<'a>>> {
         let given = if let Ok(number) = cell.cast_exact::<PyFloat>() {
             let value = number.value();
-            return Ok(Some(
-                (!(value.is_nan() && self.nan_is_null)).then_some(Given::Number(value)),
-            ));
+            return Some((!(value.is_nan() && self.nan_is_null)).then_some(Given::Number(value)));
         } else if cell.is_none() {
-            return Ok(Some(None));
+            return Some(None);
         } else if let Ok(text) = cell.cast_exact::<PyString>() {
-            text.to_str().ok().map(|text| Given::Text(text.into()))
+            text.to_str().ok().map(Given::Text)
         } else if let Ok(flag) = cell.cast_exact::<PyBool>() {
             Some(Given::Flag(flag.is_true()))
         } else if cell.is_exact_instance_of::<PyInt>() {
             cell.extract().ok().map(Given::Whole)
-        } else if let Ok(list) = cell.cast_exact::<PyList>() {
-            let mut names = Vec::with_capacity(list.len());
-            for item in list {
-                // A list within it is no name, and may hold itself.
-                let is_flat = !item.is_instance_of::<PyList>();
-                let given = if is_flat { self.of_builtin(&item)?.flatten() } else { None };
-                let Some(name) = given.and_then(|given| given.as_name()) else { return Ok(None) };
-                names.push(name);
-            }
-            Some(Given::Names(names))
         } else {
-            None
+            // A list within a list is no name, and may hold itself.
+            let name = |item: Bound<'py, PyAny>| {
+                let flat = Some(&item).filter(|item| !item.is_instance_of::<PyList>())?;
+                self.of_builtin(flat)??.as_name()
+            };
+            let list = cell.cast_exact::<PyList>().ok()?;
+            list.iter().map(name).collect::<Option<_>>().map(Given::Names)
         };
-        Ok(given.map(Some))
+        given.map(Some)
     }
+}
+
+/// What Python has said of an object that is none of its own.
+fn described(plain: &Bound<'_, PyAny>) -> PyResult<Given<'static>> {
+    Ok(match plain.cast::<PyDict>()?.get_item("hours")? {
+        Some(hours) => Given::Hours(hours.extract()?),
+        None => Given::Other(plain.get_item("shown")?.extract()?),
+    })
 }
 
 /// Judges some functions, each of which is given by the positions of its rows.
@@ -115,11 +123,7 @@ pub fn verify_rows(
     for positions in &functions {
         let mut rows = TypedRows::new(positions.len());
         for (place, &position) in positions.iter().enumerate() {
-            for &(column, source) in &sources {
-                if let Some(given) = cells.at(source, position)? {
-                    rows.fill(place, column, given);
-                }
-            }
+            cells.read(position, &sources, |column, given| rows.fill(place, column, given))?;
         }
         let outcome = rows.into_function().map(|function| sound.push(function));
         refused.push(outcome.err().map(|findings| Brief::refused(findings, String::new())));

@@ -16,19 +16,19 @@ const SHORTEST_LIKELY: f64 = 168.0;
 
 /// What a caller has put in a cell.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Given {
+pub enum Given<'a> {
     Number(f64),
     /// A number that may be a name too, with all its digits.
     Whole(i64),
     Hours(f64),
     Flag(bool),
-    Text(String),
+    Text(&'a str),
     Names(Vec<String>),
     /// Anything else, as it is to be shown.
     Other(String),
 }
 
-impl Given {
+impl Given<'_> {
     fn shown(&self) -> String {
         match self {
             Self::Number(value) if value.is_nan() => "NaN, which is no null".into(),
@@ -44,7 +44,7 @@ impl Given {
 
     pub fn as_name(&self) -> Option<String> {
         match self {
-            Self::Text(text) => Some(text.clone()),
+            Self::Text(text) => Some((*text).into()),
             Self::Whole(value) => Some(value.to_string()),
             Self::Number(value) if value.fract() == 0.0 => Some(number(*value)),
             _ => None,
@@ -66,7 +66,7 @@ impl Given {
             (_, Self::Whole(value)) => figure(*value as f64),
             (_, Self::Hours(hours)) if sort.is_time() => figure(*hours),
             (_, Self::Flag(flag)) => Some(Cell::Flag(*flag)),
-            (_, Self::Text(word)) => Some(Cell::Text(word.clone())),
+            (_, Self::Text(word)) => Some(Cell::Text((*word).into())),
             _ => None,
         }
     }
@@ -94,7 +94,7 @@ impl TypedRows {
     }
 
     /// `column` is a position among the [`COLUMNS`].
-    pub fn fill(&mut self, place: usize, column: usize, mut given: Given) {
+    pub fn fill(&mut self, place: usize, column: usize, mut given: Given<'_>) {
         let declared = &COLUMNS[column];
         if let (Sort::Tag, Given::Names(names)) = (declared.sort, &mut given) {
             match &names[..] {
@@ -102,7 +102,7 @@ impl TypedRows {
                 [first, others @ ..] if others.iter().all(|name| name == first) => {
                     names.truncate(1)
                 }
-                _ => self.lists[place] = names.clone(),
+                _ => {}
             }
         }
         if given
@@ -112,6 +112,11 @@ impl TypedRows {
         {
             let message = format!("is {}; it must be {}", given.shown(), declared.sort.allowed());
             self.findings.fault(place, declared.name, "bad_value", message);
+        }
+        if let (Sort::Tag, Given::Names(names)) = (declared.sort, given)
+            && names.len() > 1
+        {
+            self.lists[place] = names;
         }
     }
 
@@ -295,15 +300,15 @@ pub fn notes(function: &Function, mut findings: Findings, verdict: &Verdict) -> 
 mod tests {
     use super::{COLUMNS, Given, TypedRows, architecture};
 
-    fn text(text: &str) -> Given {
-        Given::Text(text.into())
+    fn text(text: &str) -> Given<'_> {
+        Given::Text(text)
     }
 
-    fn names(names: &[&str]) -> Given {
+    fn names(names: &[&str]) -> Given<'static> {
         Given::Names(names.iter().map(|&name| name.into()).collect())
     }
 
-    fn typed(rows: &[&[(&str, Given)]]) -> TypedRows {
+    fn typed(rows: &[&[(&str, Given<'_>)]]) -> TypedRows {
         let mut typed = TypedRows::new(rows.len());
         let usual = [("lambda_du", Given::Number(1e-6)), ("architecture", text("1oo2"))];
         for (place, cells) in rows.iter().enumerate() {
@@ -315,7 +320,7 @@ mod tests {
         typed
     }
 
-    fn faults(rows: &[&[(&str, Given)]]) -> Vec<(usize, &'static str)> {
+    fn faults(rows: &[&[(&str, Given<'_>)]]) -> Vec<(usize, &'static str)> {
         let findings = typed(rows).into_function().err().unwrap_or_default();
         findings.faults.iter().map(|fault| (fault.row, fault.column)).collect()
     }
