@@ -1,5 +1,6 @@
 //! Which parts in the legs of a vote may share a common cause.
 
+use std::cell::LazyCell;
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -16,30 +17,58 @@ pub type Pairing = Vec<Vec<usize>>;
 /// The pairings that were chosen for votes whose kinds and names leave them open.
 pub type Pairings = FxHashMap<*const Voting, Pairing>;
 
+/// A kind of device, which is the same in any letter case.
+#[derive(Clone, Copy)]
+pub struct Caseless<'a>(pub &'a str);
+
+impl Ord for Caseless<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if !(self.0.is_ascii() && other.0.is_ascii()) {
+            return self.0.to_lowercase().cmp(&other.0.to_lowercase());
+        }
+        let lower = |own: &Self| own.0.bytes().map(|byte| byte.to_ascii_lowercase());
+        lower(self).cmp(lower(other))
+    }
+}
+
+impl PartialOrd for Caseless<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Caseless<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Caseless<'_> {}
+
 /// What a device must have in common with those that it pairs with: a kind, a name or nothing.
-pub type Class<'a> = (Option<String>, Option<&'a str>);
+pub type Class<'a> = (Option<Caseless<'a>>, Option<&'a str>);
 
 /// The class of each part of each leg. Kinds count if all legs have the same ones, and then names.
-pub fn classes<'a>(legs: &[&[&'a Device]]) -> Vec<Vec<Class<'a>>> {
-    let by = |by_kind: bool, by_name: bool| -> Vec<Vec<Class<'a>>> {
+pub fn classes<'a>(legs: &[&[&'a Device]]) -> Few<Few<Class<'a>>> {
+    let by = |by_kind: bool, by_name: bool| -> Few<Few<Class<'a>>> {
         let class = |device: &&'a Device| {
             let kind = device.kind.as_deref().filter(|_| by_kind);
-            (kind.map(str::to_lowercase), device.name.as_deref().filter(|_| by_name))
+            (kind.map(Caseless), device.name.as_deref().filter(|_| by_name))
         };
         legs.iter().map(|leg| leg.iter().map(class).collect()).collect()
     };
     // A part that only fills up a leg does not stand for a real one that has no kind or name.
     let is_filler = |device: &&Device| device.tests.is_empty() && device.rate == 0.0.into();
-    let agree = |classes: Vec<Vec<Class<'a>>>| {
-        let sorted = |(own, leg): (Vec<Class<'a>>, &&[&Device])| {
+    let agree = |classes: Few<Few<Class<'a>>>| {
+        let sorted = |(own, leg): (Few<Class<'a>>, &&[&Device])| {
             let is_blank =
                 |(class, device): &(Class<'a>, _)| *class == (None, None) && is_filler(device);
             let parts = own.into_iter().zip(leg.iter().copied()).filter(|part| !is_blank(part));
-            let mut own: Vec<_> = parts.map(|part| part.0).collect();
+            let mut own: Few<_> = parts.map(|part| part.0).collect();
             own.sort();
             own
         };
-        let all: Vec<_> = classes.into_iter().zip(legs).map(sorted).collect();
+        let all: Few<_> = classes.into_iter().zip(legs).map(sorted).collect();
         all.windows(2).all(|pair| pair[0] == pair[1])
     };
     let by_kind = agree(by(true, false));
@@ -65,9 +94,12 @@ impl LikeParts {
             return Self { orders, open: Vec::new(), repeats: Vec::new() };
         }
         let classes = classes(&legs);
-        let ranks: Vec<Vec<_>> = (legs.iter())
-            .map(|leg| leg.iter().map(|device| rank(device, failure, cohort)).collect())
-            .collect();
+        // Where the classes settle all, no part needs its rank.
+        let ranks = LazyCell::new(|| -> Vec<Vec<_>> {
+            let of_leg =
+                |leg: &&[&Device]| leg.iter().map(|own| rank(own, failure, cohort)).collect();
+            legs.iter().map(of_leg).collect()
+        });
         let by_figures = |a: &[Number], b: &[Number]| {
             let mut steps = a.iter().zip(b).map(|(a, b)| cohort.compare(a, b));
             steps.find(|step| step.is_ne()).unwrap_or(a.len().cmp(&b.len()))

@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use once_cell::race::OnceBox;
+
 use crate::{Error, Result};
 
 /// Unrelated capacities double the states with each member; this is where that is refused.
@@ -28,6 +30,18 @@ pub(crate) struct Quorum {
 }
 
 impl Quorum {
+    /// That of an MooN vote. A register has the same few in most of its functions.
+    pub fn of_equals(m: usize, n: usize) -> Result<Self> {
+        const KEPT: usize = 8;
+        static KNOWN: [OnceBox<Quorum>; KEPT * KEPT] = [const { OnceBox::new() }; _];
+        debug_assert!((1..=n).contains(&m));
+        let new = || Self::new(vec![1.0; n], m as f64);
+        match KNOWN.get((n - 1) * KEPT + m - 1) {
+            Some(known) => known.get_or_try_init(|| new().map(Box::new)).cloned(),
+            None => new(),
+        }
+    }
+
     pub fn new(mut capacities: Vec<f64>, needed: f64) -> Result<Self> {
         let (count, diagram) = (capacities.len(), Arc::new(Diagram::new(&capacities, needed)?));
         capacities.sort_by(|a, b| b.total_cmp(a));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::beta::{Beta, Multiplier};
 use super::channel::Channel;
@@ -10,6 +11,7 @@ use super::device::{Certificate, Device};
 use super::quorum::Quorum;
 use super::value::{Uses, Value};
 use crate::error::significant;
+use crate::plant::few::Few;
 use crate::{Error, Result};
 
 /// The most members of one vote or series.
@@ -309,9 +311,22 @@ impl Model {
 
     /// Every part once, however many copies there are, in the order in which they are written.
     pub(crate) fn distinct_parts(&self) -> Vec<&Self> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
+        self.parts(|_| true)
+    }
+
+    /// The devices and certificates: every copy, and those that are shared once.
+    pub(crate) fn equipment(&self) -> Vec<&Self> {
+        let mut found = self.parts(|part| matches!(part.0.kind, Kind::Shared(_)));
+        found.retain(|part| matches!(part.0.kind, Kind::Device(_) | Kind::Certificate(_)));
+        found
+    }
+
+    /// Its parts as they are written. One that `counts_once` is left out when it comes again.
+    fn parts(&self, counts_once: impl Fn(&Self) -> bool) -> Vec<&Self> {
+        let (mut found, mut seen) = (Vec::with_capacity(32), FxHashSet::default());
+        let mut pending = SmallVec::<[_; 16]>::from_elem(self, 1);
         while let Some(model) = pending.pop() {
-            if seen.insert(model.key()) {
+            if !counts_once(model) || seen.insert(model.key()) {
                 found.push(model);
                 pending.extend(model.0.kind.members().iter().rev());
             }
@@ -319,24 +334,19 @@ impl Model {
         found
     }
 
-    /// The devices and certificates: every copy, and those that are shared once.
-    pub(crate) fn equipment(&self) -> Vec<&Self> {
-        let (mut found, mut pending, mut seen) = (Vec::new(), vec![self], FxHashSet::default());
-        while let Some(model) = pending.pop() {
-            match &model.0.kind {
-                Kind::Device(_) | Kind::Certificate(_) => found.push(model),
-                Kind::Shared(_) if !seen.insert(model.key()) => {}
-                kind => pending.extend(kind.members().iter().rev()),
-            }
-        }
-        found
-    }
-
+    /// Every copy of each certificate, and those that are shared once.
     pub(crate) fn certificates(&self) -> impl Iterator<Item = &Certificate> {
-        let equipment = if self.0.has_certificate { self.equipment() } else { Vec::new() };
-        equipment.into_iter().filter_map(|model| match &model.0.kind {
-            Kind::Certificate(certificate) => Some(certificate),
-            _ => None,
+        let (mut pending, mut seen) = (Few::from_elem(self, 1), FxHashSet::default());
+        std::iter::from_fn(move || {
+            loop {
+                let model = pending.pop()?;
+                match &model.0.kind {
+                    Kind::Certificate(certificate) => return Some(certificate),
+                    Kind::Shared(_) if !seen.insert(model.key()) => {}
+                    kind => pending
+                        .extend(kind.members().iter().rev().filter(|own| own.0.has_certificate)),
+                }
+            }
         })
     }
 }

@@ -6,6 +6,7 @@ use super::quorum::{Diagram, Quorum};
 use super::tree::Voting;
 use super::value::{Uses, Value};
 use crate::error::number;
+use crate::plant::few::Few;
 use crate::{Error, Result, check};
 
 impl Voting {
@@ -46,8 +47,10 @@ impl Voting {
 
     pub(crate) fn quorum(&self, number_of: impl Fn(&Value) -> f64) -> Result<Quorum> {
         let (count, needed) = (self.members.len(), number_of(&self.m));
-        let capacities = match &self.capacities {
-            None => check::whole("m", needed, 1, count as u32).map(|_| vec![1.0; count])?,
+        let capacities: Few<f64> = match &self.capacities {
+            None => {
+                check::whole("m", needed, 1, count as u32).map(|_| Few::from_elem(1.0, count))?
+            }
             Some(given) => given.iter().map(number_of).collect(),
         };
         if capacities.len() != count {
@@ -67,6 +70,9 @@ impl Voting {
                     .into(),
             ));
         }
-        Quorum::new(capacities, needed)
+        match self.capacities {
+            Some(_) => Quorum::new(capacities.into_vec(), needed),
+            None => Quorum::of_equals(needed as usize, count),
+        }
     }
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::function::Function;
 use super::row::Rate;
+use crate::plant::compile::pairing::Caseless;
 
 /// So many at a time fill the engine's vectors, and still leave work for every thread.
 const MOST_MEMBERS: usize = 400;
@@ -39,8 +40,8 @@ fn describe(function: &Function, shape: &mut Vec<u64>) {
     let (rows, targets) = (&function.rows, &function.targets);
     shape.clear();
     shape.extend([bits(function.mission), targets.demand() as u64, targets.pfh.is_some().into()]);
-    let kinds: Vec<_> = rows.iter().map(|row| row.kind.as_deref().map(str::to_lowercase)).collect();
-    for (row, kind) in rows.iter().zip(&kinds) {
+    let kinds = || rows.iter().map(|row| row.kind.as_deref().map(Caseless));
+    for (row, kind) in rows.iter().zip(kinds()) {
         let fixed = row.cells().filter(|(column, _)| !column.is_free_in_families);
         shape.extend(fixed.map(|(_, bits)| bits.unwrap_or(u64::MAX)));
         let (tag, leg) = (&row.tag, &row.leg);
@@ -55,12 +56,12 @@ fn describe(function: &Function, shape: &mut Vec<u64>) {
             rank(tag.as_ref().map(|tag| &tag.text), tags().map(|tag| tag.map(|tag| &tag.text))),
             rank(tag.as_ref().map(|tag| &tag.key), tags().map(|tag| tag.map(|tag| &tag.key))),
             rank(leg.as_ref(), rows.iter().map(|row| row.leg.as_ref())),
-            rank(kind.as_ref(), kinds.iter().map(Option::as_ref)),
+            rank(kind, kinds()),
         ]);
     }
 }
 
-fn rank<'a>(name: Option<&String>, all: impl Iterator<Item = Option<&'a String>>) -> u64 {
+fn rank<T: Ord>(name: Option<T>, all: impl Iterator<Item = Option<T>>) -> u64 {
     name.map_or(u64::MAX, |name| all.flatten().filter(|other| *other < name).count() as u64)
 }
 

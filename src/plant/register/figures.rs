@@ -185,8 +185,8 @@ impl Compiled<'_> {
 }
 
 fn can_trip(model: &Model) -> bool {
-    let cohort = Cohort::default();
-    model.distinct_parts().iter().any(|part| {
-        matches!(&part.0.kind, Kind::Device(device) if cohort.is_positive(&device.rate_of(Failure::Safe, &cohort)))
-    })
+    match &model.0.kind {
+        Kind::Device(device) => device.rate_of(Failure::Safe, &Cohort::default()).of(0) > 0.0,
+        kind => kind.members().iter().any(can_trip),
+    }
 }

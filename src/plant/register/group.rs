@@ -5,15 +5,16 @@ use super::findings::Findings;
 use super::parts;
 use crate::Result;
 use crate::plant::compile::pairing::classes;
+use crate::plant::few::Few;
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
 use crate::plant::model::device::{Device, Test};
-use crate::plant::model::tree::{Model, Vote, Voting};
+use crate::plant::model::tree::{Kind, Model, Vote, Voting};
 
 /// Some of a function's rows, which have one group and one vote.
 pub struct Group<'a> {
     pub rows: &'a [Row],
     /// The places of its own among them.
-    pub places: Vec<usize>,
+    pub places: Few<usize>,
 }
 
 /// Where a row's device stands in its vote: in which leg first, and as which part of it.
@@ -26,22 +27,30 @@ pub struct Position {
 /// A device in a leg, with the rows that describe it.
 #[derive(Clone)]
 struct Part {
-    places: Vec<usize>,
-    device: Device,
+    places: Few<usize>,
     model: Model,
     is_shared: bool,
 }
 
+impl Part {
+    fn device(&self) -> &Device {
+        let own = self.model.0.kind.members().first().unwrap_or(&self.model);
+        let Kind::Device(device) = &own.0.kind else { unreachable!("a part is made of a device") };
+        device
+    }
+}
+
 /// Gathers the rows of each vote, in the order of their first rows.
 pub fn groups(rows: &[Row]) -> Vec<Group<'_>> {
-    let (mut groups, mut votes) = (Vec::<Group<'_>>::new(), rustc_hash::FxHashMap::default());
+    let (mut groups, mut votes) =
+        (Vec::<Group<'_>>::with_capacity(rows.len().min(8)), rustc_hash::FxHashMap::default());
     for (place, row) in rows.iter().enumerate() {
         let mut own = groups.len();
         if row.joins() {
             own = *votes.entry((row.group_key(), row.m(), row.n())).or_insert(own);
         }
         if own == groups.len() {
-            groups.push(Group { rows, places: Vec::new() });
+            groups.push(Group { rows, places: Few::new() });
         }
         groups[own].places.push(place);
     }
@@ -172,23 +181,25 @@ impl Group<'_> {
                 let of_tag = |place| self.with_tag_of(row).any(|other| other.0 == place);
                 let in_other_leg =
                     |&place: &usize| of_tag(place) && self.rows[place].leg != row.leg;
-                is_shared && part.places.iter().all(in_other_leg) && is_alike(&part.device, &device)
+                is_shared
+                    && part.places.iter().all(in_other_leg)
+                    && is_alike(part.device(), &device)
             };
             if let Some(part) = all.iter_mut().find(is_same) {
                 part.places.push(place);
                 continue;
             }
-            let model = Model::device(device.clone())?;
+            let model = Model::device(device)?;
             let model = if is_shared { Model::shared(model)? } else { model };
-            all.push(Part { places: vec![place], device, model, is_shared });
+            all.push(Part { places: Few::from_elem(place, 1), model, is_shared });
         }
 
-        let legs_served = |part: &Part| -> Vec<Option<&str>> {
+        let legs_served = |part: &Part| -> Few<Option<&str>> {
             let row = &self.rows[part.places[0]];
             if part.is_shared && row.own_leg().is_some() {
                 return self.with_tag_of(row).map(|(_, other)| other.own_leg()).collect();
             }
-            vec![row.own_leg()]
+            Few::from_elem(row.own_leg(), 1)
         };
         for part in &all {
             let served = legs_served(part);
@@ -231,7 +242,7 @@ impl Group<'_> {
         findings: &mut Findings,
     ) -> Beta {
         let own = |leg| unshared(leg).map(|part| cell(&self.rows[part.places[0]]).unwrap_or(0.0));
-        let betas: Vec<Vec<f64>> = legs.iter().map(|leg| own(leg).collect()).collect();
+        let betas: Few<Few<f64>> = legs.iter().map(|leg| own(leg).collect()).collect();
         let Some(highest) = betas.iter().flatten().copied().reduce(f64::max) else {
             // All are shared. The vote keeps its beta, so that a note says that it has no effect.
             let given = self.own_rows().filter_map(|(_, row)| cell(row));
@@ -241,7 +252,7 @@ impl Group<'_> {
             return Beta::All(highest.into());
         }
         let devices: Vec<Vec<_>> =
-            legs.iter().map(|leg| unshared(leg).map(|part| &part.device).collect()).collect();
+            legs.iter().map(|leg| unshared(leg).map(Part::device).collect()).collect();
         let classes = classes(&devices.iter().map(|leg| &leg[..]).collect::<Vec<_>>());
         let sorted = |leg: usize| {
             let bits = betas[leg].iter().map(|beta| beta.to_bits());
@@ -260,7 +271,7 @@ impl Group<'_> {
     fn multiplier(&self, findings: &mut Findings) -> Multiplier {
         let (m, n) = (self.first().m(), self.first().n());
         let of_row = |(_, row): (usize, &Row)| row.beta_multiplier.clone();
-        let all: Vec<_> = self
+        let all: Few<_> = self
             .own_rows()
             .map(|row| of_row(row).unwrap_or(Multiplier::Factor(1.0.into())))
             .collect();
@@ -279,14 +290,12 @@ impl Group<'_> {
     /// Gives all legs equally many parts, as a common cause needs.
     fn fill_up(&self, legs: &mut [Vec<Part>], findings: &mut Findings) -> Result<()> {
         let longest = legs.iter().map(|leg| unshared(leg).count()).max().unwrap_or(0);
-        let model = Model::device(parts::no_device())?;
-        let filler =
-            Part { places: Vec::new(), device: parts::no_device(), model, is_shared: false };
         for leg in legs {
             let missing = longest - unshared(leg).count();
             if missing > 0 {
                 findings.note("no_like_part", &self.places);
-                leg.extend(vec![filler.clone(); missing]);
+                let model = Model::device(parts::no_device())?;
+                leg.extend(vec![Part { places: Few::new(), model, is_shared: false }; missing]);
             }
         }
         Ok(())

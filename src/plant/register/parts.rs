@@ -24,7 +24,8 @@ pub fn proof_test(row: &Row) -> Test {
 
 /// Its tests are the proof test, any partial test, and any replacement within the `mission`.
 pub fn device(row: &Row, mission: Option<f64>) -> Device {
-    let mut tests = vec![proof_test(row)];
+    let mut tests = Vec::with_capacity(1 + usize::from(row.partial_interval.is_some()));
+    tests.push(proof_test(row));
     if let Some((every, coverage)) = row.partial_interval.zip(row.partial_coverage) {
         tests.push(priced(ProofTest::every(every, coverage), row.partial_cost));
     }

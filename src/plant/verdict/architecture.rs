@@ -4,7 +4,7 @@
 
 use super::bands::Demand;
 use super::barrier::{Barrier, HIGHEST};
-use super::inventory::Inventory;
+use super::inventory::{Inventory, Label};
 use crate::Result;
 use crate::plant::model::device::{Certificate, Device, DeviceType};
 use crate::plant::model::tree::Model;
@@ -35,14 +35,14 @@ pub(crate) struct ArchitectureFigures {
 /// A device or a certificate, as the tables see it.
 #[derive(Clone, Copy)]
 struct Element<'a> {
-    name: &'a str,
+    name: Label<'a>,
     device_type: Option<DeviceType>,
     safe_failure_fraction: f64,
     diagnostic_coverage: f64,
 }
 
 impl<'a> Element<'a> {
-    fn of_device((device, name): &'a (&Device, String)) -> Self {
+    fn of_device(&(device, name): &(&Device, Label<'a>)) -> Self {
         let (undetected, detected) = (device.rate.get(), device.detected_rate.get());
         Self {
             name,
@@ -53,7 +53,7 @@ impl<'a> Element<'a> {
     }
 
     /// Like a device with no safe and no detected rate, it earns nothing for what it does not give.
-    fn of_certificate(certificate: &Certificate, name: &'a str) -> Self {
+    fn of_certificate(certificate: &Certificate, name: Label<'a>) -> Self {
         let device_type = certificate.device_type;
         Self { name, device_type, safe_failure_fraction: 0.0, diagnostic_coverage: 0.0 }
     }
@@ -97,7 +97,12 @@ impl<'a> Element<'a> {
 }
 
 /// IEC 61511-1, table 6, which is also that of route 2H.
-fn by_tolerance(tolerance: usize, demand: Demand, names: &str, barrier: &mut Barrier) {
+fn by_tolerance(
+    tolerance: usize,
+    demand: Demand,
+    names: impl std::fmt::Display,
+    barrier: &mut Barrier,
+) {
     let sil = match (tolerance, demand) {
         (0, Demand::High) => 1,
         _ => 2 + tolerance.min(HIGHEST_TOLERANCE) as u8,
@@ -144,7 +149,7 @@ pub(super) fn by_architecture(
     let mut barrier = Barrier::open();
     let mut elements: Vec<_> = inventory.devices.iter().map(Element::of_device).collect();
     for (certificate, name) in &inventory.certificates {
-        let element = Element::of_certificate(certificate, name);
+        let element = Element::of_certificate(certificate, *name);
         match (certificate.sil, certificate.fault_tolerance) {
             (Some(sil), _) => barrier.limit(sil, || format!("{name} is certified for SIL {sil}")),
             (None, None) => barrier.lacks(name, "certified SIL"),
@@ -164,7 +169,8 @@ pub(super) fn by_architecture(
     } else if let Some((count, devices)) = inventory.smallest_cut()? {
         let mut names: Vec<_> = devices.iter().map(|&device| elements[device].name).collect();
         names.dedup();
-        by_tolerance(count - 1, demand, &names.join(" and "), &mut barrier);
+        let names: Vec<_> = names.iter().map(Label::to_string).collect();
+        by_tolerance(count - 1, demand, names.join(" and "), &mut barrier);
     }
     if route == Route::TwoH {
         elements.iter().for_each(|element| element.by_diagnostics(&mut barrier));

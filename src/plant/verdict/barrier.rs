@@ -35,7 +35,7 @@ impl Barrier {
         }
     }
 
-    pub(crate) fn lacks(&mut self, name: &str, what: &str) {
+    pub(crate) fn lacks(&mut self, name: impl std::fmt::Display, what: &str) {
         let text = format!("{name} has no {what}");
         if !self.unknown.iter().rev().take(64).any(|known| *known == text) {
             self.unknown.push(text);

@@ -1,5 +1,7 @@
 //! A function's equipment, and the sets of it whose failure defeats the function.
 
+use std::fmt::{Display, Formatter};
+
 use rustc_hash::FxHashMap;
 
 use crate::Result;
@@ -12,11 +14,28 @@ use crate::plant::model::tree::{Kind, Model, Node};
 /// Past so many small cut sets, a cautious bound stands in for them.
 const MOST_CUTS: usize = 2000;
 
+/// How a reason names a device.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Label<'a> {
+    Named(&'a str),
+    /// With what it is.
+    Unnamed(&'static str),
+}
+
+impl Display for Label<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Named(name) => write!(out, "'{name}'"),
+            Self::Unnamed(kind) => write!(out, "an unnamed {kind}"),
+        }
+    }
+}
+
 /// Every copy of every device as a leaf of its own, without common causes.
 #[derive(Default)]
 pub struct Inventory<'a> {
-    pub devices: Vec<(&'a Device, String)>,
-    pub certificates: Vec<(&'a Certificate, String)>,
+    pub devices: Vec<(&'a Device, Label<'a>)>,
+    pub certificates: Vec<(&'a Certificate, Label<'a>)>,
     root: usize,
     gates: Vec<Gate>,
     /// The fault tolerance of each gate that is a vote.
@@ -26,15 +45,16 @@ pub struct Inventory<'a> {
 
 impl<'a> Inventory<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let mut inventory = Self::default();
+        let (devices, gates) = (Vec::with_capacity(16), Vec::with_capacity(16));
+        let mut inventory = Self { devices, gates, ..Self::default() };
         inventory.root = inventory.add(model, None);
         inventory
     }
 
     fn add(&mut self, model: &'a Model, within: Option<&'a String>) -> usize {
-        let label = |own: &Option<String>, kind: &str| match (own.as_ref(), within) {
-            (Some(name), _) | (None, Some(name)) => ["'", name, "'"].concat(),
-            (None, None) => format!("an unnamed {kind}"),
+        let label = |own: &'a Option<String>, kind| match own.as_ref().or(within) {
+            Some(name) => Label::Named(name),
+            None => Label::Unnamed(kind),
         };
         let gate = match &model.0.kind {
             Kind::Device(device) => {
@@ -92,9 +112,9 @@ impl<'a> Inventory<'a> {
     }
 
     /// The fewest devices whose failure defeats the function: their count, and the first few.
-    pub fn smallest_cut(&self) -> Result<Option<(usize, Vec<usize>)>> {
-        let leaves = (0..self.devices.len()).map(|leaf| Some((1, vec![leaf])));
-        let slots = [None, Some((0, Vec::new()))].into_iter().chain(leaves).collect();
+    pub fn smallest_cut(&self) -> Result<Option<(usize, Few<usize>)>> {
+        let leaves = (0..self.devices.len()).map(|leaf| Some((1, Few::from_elem(leaf, 1))));
+        let slots = [None, Some((0, Few::new()))].into_iter().chain(leaves).collect();
         Ok(self.logic()?.fold(slots, |on, works, fails| match (on, works, fails) {
             (Some(on), _, Some(fails)) if works.as_ref().is_none_or(|w| on.0 + fails.0 <= w.0) => {
                 Some((on.0 + fails.0, on.1.iter().chain(&fails.1).take(4).copied().collect()))

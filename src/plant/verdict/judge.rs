@@ -132,7 +132,7 @@ impl Model {
         let mut by_probability = Barrier::open();
         for part in pfh.iter().flat_map(|_| self.equipment()) {
             if matches!(&part.0.kind, Kind::Certificate(certificate) if certificate.pfh.is_none()) {
-                by_probability.lacks(&format!("'{}'", part.label()), "PFH");
+                by_probability.lacks(format!("'{}'", part.label()), "PFH");
             }
         }
         let figure = pfh.filter(|_| demand == Demand::High).unwrap_or(pfd_avg);
