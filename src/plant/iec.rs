@@ -198,6 +198,6 @@ fn vote(voting: &Voting, quorum: &Quorum, part: Part, mission: Option<f64>) -> R
     Ok(match part {
         Part::Whole => (own.0 + common.0, own.1 + common.1),
         Part::Independent => own,
-        Part::Common => common,
+        Part::Common | Part::CommonAt(_) => common,
     })
 }

@@ -1,17 +1,23 @@
 //! The least favourable pairing, where nothing says which parts of legs share a common cause.
 //!
-//! Each way is assessed in full, so the figure rises without a jump as any rate does.
+//! Each way that could be the worst is assessed in full, so the figure rises without a jump as any
+//! rate does.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::compile::cohort::Cohort;
 use super::compile::common_cause::CommonCauses;
 use super::compile::compiler::Side;
 use super::compile::pairing::{LikeParts, Pairing, Pairings};
 use super::compile::program::Program;
+use super::few::Few;
 use super::integrate::measure::{self, Measure};
+use super::model::beta::Beta;
 use super::model::device::Failure;
-use super::model::tree::{Kind, Model, Voting};
+use super::model::tree::{Kind, Model, Part, Voting};
 use super::model::value::Value;
 use crate::parallel::Watch;
 use crate::{Error, Result};
@@ -20,6 +26,11 @@ use crate::{Error, Result};
 pub const MAX_PAIRINGS: usize = 5040;
 /// A later way must be worse by more than rounding, so that ties go by rank of rate.
 const CLEARLY_HIGHER: f64 = 1.0 + 1e-12;
+
+/// Fewer ways than this are quicker to assess than to bound.
+const FEWEST_BOUNDED: usize = 32;
+/// What the integrals' errors can add to a bound, and more.
+const BOUND_SLACK: f64 = 1.0 + 1e-8;
 
 /// Compiles a model for one figure. The PFH has the pairings that give the highest PFH, and the
 /// other figures of dangerous failures those that give the highest average PFD.
@@ -72,53 +83,145 @@ impl Search<'_> {
             return Ok(());
         }
         let too_many = || Error::TooManyPairings { vote: vote.label(), most: MAX_PAIRINGS };
-        let mut ways: Vec<Pairing> = Vec::new();
-        for orders in like.ways(MAX_PAIRINGS).ok_or_else(too_many)? {
-            let mut way = vec![Vec::new(); voting.members.len()];
+        let of_members = |orders: Vec<Few<usize>>| {
+            let mut way = vec![Few::new(); voting.members.len()];
             legs.iter().zip(orders).for_each(|(leg, order)| way[leg.0] = order);
-            // Parts that age with different shapes cannot share a cause.
-            if CommonCauses::new(voting, Failure::Undetected, Some(&way), self.cohort).is_ok() {
-                ways.push(way);
+            way
+        };
+        let mut ways: Vec<Pairing> =
+            like.ways(MAX_PAIRINGS).ok_or_else(too_many)?.into_iter().map(of_members).collect();
+        // Parts that age with different shapes cannot share a cause.
+        if legs.iter().flat_map(|leg| &leg.1).any(|own| self.cohort.shared(&own.shape) != 1.0) {
+            let causes = |way: &Pairing| {
+                CommonCauses::new(voting, Failure::Undetected, Some(way), self.cohort)
+            };
+            ways.retain(|way| causes(way).is_ok());
+        }
+
+        let bounds = self.bounds(voting, outermost, &ways)?;
+        let bound = |way: usize, design: usize| {
+            bounds.as_ref().map_or(f64::INFINITY, |own| own.of(way, design))
+        };
+        // What the way with the highest bound comes to, no way with a lower bound can pass.
+        let mut floors = vec![0.0; self.cohort.size()];
+        if bounds.is_some() {
+            let likeliest =
+                |design| (0..ways.len()).map(|way| (bound(way, design).to_bits(), way)).max();
+            let firsts: Vec<_> =
+                (0..floors.len()).map(|design| likeliest(design).map_or(0, |own| own.1)).collect();
+            for first in BTreeSet::from_iter(self.cohort.remaining().into_iter().map(|i| firsts[i]))
+            {
+                let figures = self.assess(voting, &ways[first], outermost)?;
+                (0..floors.len())
+                    .filter(|&i| firsts[i] == first)
+                    .for_each(|i| floors[i] = figures[i][0]);
             }
         }
 
-        let (mut highest, mut worst) = (vec![0.0; self.cohort.size()], vec![0; self.cohort.size()]);
+        let (mut highest, mut worst) = (vec![0.0; floors.len()], vec![0; floors.len()]);
+        let designs = self.cohort.remaining();
         for (number, way) in ways.iter().enumerate() {
-            self.chosen.insert(voting, way.clone());
-            self.assess(outermost, |design, figure| {
-                if figure > highest[design] * CLEARLY_HIGHER {
-                    (highest[design], worst[design]) = (figure, number);
+            let could_be_worst = |design: &&usize| bound(number, **design) >= floors[**design];
+            if !designs.iter().any(|design| could_be_worst(&design)) {
+                continue;
+            }
+            let figures = self.assess(voting, way, outermost)?;
+            for &design in designs.iter().filter(could_be_worst) {
+                if figures[design][0] > highest[design] * CLEARLY_HIGHER {
+                    (highest[design], worst[design]) = (figures[design][0], number);
                 }
-            })?;
+            }
         }
         let number = self.cohort.decide_each(|design| worst[design]);
-        self.chosen
-            .extend(ways.into_iter().nth(number).map(|way| (std::ptr::from_ref(voting), way)));
+        self.chosen.extend(ways.into_iter().nth(number).map(|way| (voting.address(), way)));
         Ok(())
     }
 
-    fn assess(&self, model: &Model, store: impl FnMut(usize, f64)) -> Result<()> {
-        self.watch.check()?;
-        let program = Program::new(
-            model,
-            self.mission,
-            Side::Dangerous,
-            &self.chosen,
-            self.cohort,
-            self.watch,
-        )?;
-        let designs = &self.cohort.remaining();
-        match self.what {
-            Measure::Frequency => measure::pfh(&program, designs, self.watch, store),
-            _ => measure::measure(&program, designs, Measure::Average, self.watch, store),
+    /// `None` unless the vote is its independent failures in series with each common cause, and
+    /// only the causes depend on the way.
+    fn bounds(
+        &mut self,
+        voting: &Voting,
+        whole: &Model,
+        ways: &[Pairing],
+    ) -> Result<Option<Bounds>> {
+        let is_outermost =
+            matches!(&whole.0.kind, Kind::Vote(own, ..) if own.address() == voting.address());
+        let has_one_beta =
+            matches!((&voting.beta, &voting.beta_detected), (Beta::All(_), Beta::All(_)));
+        if !(ways.len() >= FEWEST_BOUNDED && is_outermost && has_one_beta && voting.cross_check) {
+            return Ok(None);
         }
+        // A stretch of a long run that is no period would be another for each term.
+        if !self.program(voting, &ways[0], whole)?.is_exact {
+            return Ok(None);
+        }
+        let part = |part| whole.vote_part(part).unwrap_or_else(|| whole.clone());
+        let independent = self.assess(voting, &ways[0], &part(Part::Independent))?;
+        let (mut bounds, mut known) =
+            (Bounds { terms: vec![independent], of_way: Vec::new() }, FxHashMap::default());
+        for way in ways {
+            let mut terms = SmallVec::from_elem(0, 1);
+            for place in 0..way.iter().map(|order| order.len()).max().unwrap_or(0) {
+                let parts: Few<usize> =
+                    way.iter().filter_map(|own| own.get(place).copied()).collect();
+                let term = *known.entry(parts).or_insert(bounds.terms.len());
+                if term == bounds.terms.len() {
+                    bounds.terms.push(self.assess(voting, way, &part(Part::CommonAt(place)))?);
+                }
+                terms.push(term);
+            }
+            bounds.of_way.push(terms);
+        }
+        Ok(Some(bounds))
+    }
+
+    fn program(&mut self, voting: &Voting, way: &Pairing, model: &Model) -> Result<Program> {
+        self.watch.check()?;
+        self.chosen.insert(voting.address(), way.clone());
+        Program::new(model, self.mission, Side::Dangerous, &self.chosen, self.cohort, self.watch)
+    }
+
+    /// The figures of a `model` in which this vote's parts pair this `way`.
+    fn assess(&mut self, voting: &Voting, way: &Pairing, model: &Model) -> Result<Figures> {
+        let (program, mut found) =
+            (self.program(voting, way, model)?, vec![[0.0; 2]; self.cohort.size()]);
+        let (designs, watch) = (&self.cohort.remaining(), self.watch);
+        match self.what {
+            Measure::Frequency => {
+                measure::pfd_and_pfh(&program, designs, watch, |i, pfd, pfh| found[i] = [pfh, pfd])?
+            }
+            _ => measure::measure(&program, designs, Measure::Average, watch, |i, pfd| {
+                found[i][0] = pfd
+            })?,
+        }
+        Ok(found)
+    }
+}
+
+/// For each design, the figure that is asked for and, if that is the PFH, the PFD.
+type Figures = Vec<[f64; 2]>;
+
+/// The terms in series that make up a vote, which its ways have in common.
+struct Bounds {
+    terms: Vec<Figures>,
+    of_way: Vec<SmallVec<[usize; 8]>>,
+}
+
+impl Bounds {
+    /// The most that a way's figure can be. Terms in series are down no longer and fail no more
+    /// often than all on their own, by Boole's inequality, and a PFH counts only the time that works.
+    fn of(&self, way: usize, design: usize) -> f64 {
+        let terms = self.of_way[way].iter().map(|&term| self.terms[term][design]);
+        let [figure, down] = terms.fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
+        if down < 0.5 { BOUND_SLACK * figure / (1.0 - down) } else { f64::INFINITY }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use crate::Error;
-    use crate::plant::{Assumption, Channel, Demand, Device, Model, ProofTest, Vote};
+    use crate::plant::{Assumption, Beta, Channel, Demand, Device, Model, ProofTest, Vote, Voting};
 
     const YEAR: f64 = 8760.0;
     /// So low that a vote's PFD is that of its common causes.
@@ -216,6 +319,27 @@ mod tests {
         let leg = |rate| vec![part("valve", None, 1.0, 1.0), untested(rate)];
         let pfd = vote(1.0, vec![leg(9.0), leg(0.0)]).mission(YEAR).unwrap().pfd_avg().unwrap();
         assert!((pfd / (0.1 * 3.0 * UNIT * YEAR / 2.0) - 1.0).abs() < 1e-6);
+    }
+
+    /// With a beta for each part no way is passed over, though all the betas are the same.
+    #[test]
+    fn the_ways_that_are_passed_over_change_nothing() {
+        for (seed, scale) in [(1, 1e8), (2, 1e10), (3, 3e10), (4, 1e12)] {
+            let drawn = |i: usize| ((seed * 17 + i) as f64 * 0.618).fract();
+            let leg = |from: usize| {
+                let own =
+                    |i: usize| part("", None, scale * (1.0 + drawn(i)), 0.5 + 3.0 * drawn(i * i));
+                Model::series((from..from + 5).map(own).collect()).unwrap()
+            };
+            let bounded = Voting::from(Vote { beta: 0.1, ..Vote::new(1.0, vec![leg(0), leg(5)]) });
+            let in_full = Voting { beta: Beta::Each(vec![0.1.into(); 5]), ..bounded.clone() };
+            let [found, expected] = [bounded, in_full].map(|voting| {
+                let model = Model::voting(voting).unwrap();
+                let mission = model.mission(10.0 * YEAR).unwrap();
+                (mission.pfd_avg().unwrap(), mission.pfh().unwrap())
+            });
+            assert_eq!(found, expected);
+        }
     }
 
     #[test]

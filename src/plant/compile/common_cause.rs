@@ -7,7 +7,7 @@ use crate::plant::few::Few;
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
 use crate::plant::model::device::{Device, Failure};
 use crate::plant::model::quorum::Quorum;
-use crate::plant::model::tree::Voting;
+use crate::plant::model::tree::{Part, Voting};
 use crate::{Error, Result};
 
 /// Like parts of different members, which can fail together.
@@ -44,6 +44,8 @@ pub struct CommonCauses<'a> {
     pub causes: Vec<Cause<'a>>,
     /// For each member, the cause of each of its devices. A member that cannot fail has none.
     cause_of: Few<Few<usize>>,
+    /// The cause of the parts at each place in the pairing.
+    by_place: Few<usize>,
 }
 
 impl Voting {
@@ -129,6 +131,7 @@ impl<'a> CommonCauses<'a> {
         let mut all = Self {
             causes: (0..first.len()).map(cause).collect(),
             cause_of: Few::from_elem(Few::new(), voting.members.len()),
+            by_place: Few::new(),
         };
         let covers = |chosen: &&Pairing| legs.iter().all(|leg| chosen[leg.0].len() == first.len());
         let orders: Few<Few<usize>> = match chosen.filter(covers) {
@@ -145,6 +148,7 @@ impl<'a> CommonCauses<'a> {
                 }
             }
         }
+        all.by_place = orders[0].clone();
         let mixes_shapes = |cause: &Cause<'_>| {
             let shape = |i: usize| cohort.shared(&cause.parts[i].1.shape);
             cohort.is_positive(&cause.beta) && (1..cause.parts.len()).any(|i| shape(i) != shape(0))
@@ -153,6 +157,15 @@ impl<'a> CommonCauses<'a> {
             return Err(unclear("the members age with different shapes"));
         }
         Ok(all)
+    }
+
+    /// The cause with this number, unless this `part` of the vote leaves it out.
+    pub fn within(&self, part: Part, cause: usize) -> Option<&Cause<'a>> {
+        match part {
+            Part::Independent => None,
+            Part::CommonAt(place) if self.by_place.get(place) != Some(&cause) => None,
+            _ => self.causes.get(cause),
+        }
     }
 
     pub fn cause_of(&self, member: usize, part: usize) -> Option<usize> {

@@ -125,7 +125,7 @@ impl<'a> Compiler<'a> {
 
     fn vote(&mut self, voting: &Voting, quorum: &Quorum, part: Part) -> Result<usize> {
         let cohort = self.cohort;
-        let chosen = self.pairings.get(&std::ptr::from_ref(voting));
+        let chosen = self.pairings.get(&voting.address());
         let shown = CommonCauses::new(voting, self.shown(), chosen, cohort)?;
         let (hidden, count, factor) = match self.side {
             Side::Safe => (CommonCauses::default(), quorum.to_trip, Number::UNIT),
@@ -136,21 +136,24 @@ impl<'a> Compiler<'a> {
             ),
         };
         let mut members = Few::from_elem(Few::new(), voting.members.len());
-        if part != Part::Common {
+        if matches!(part, Part::Whole | Part::Independent) {
             self.own_failures(voting, &hidden, &shown, &mut members)?;
         }
         let mut in_series = Few::new();
-        let causes = hidden.causes.len().max(shown.causes.len());
-        for i in 0..if part == Part::Independent { 0 } else { causes } {
+        for i in 0..hidden.causes.len().max(shown.causes.len()) {
+            let (hidden, shown) = (hidden.within(part, i), shown.within(part, i));
+            if hidden.or(shown).is_none() {
+                continue;
+            }
             let share = |cause: &Cause<'_>| cause.beta.zip(&factor, |beta, factor| beta * factor);
             let mut leaf = Leaf::sound();
-            if let Some(cause) = shown.causes.get(i) {
+            if let Some(cause) = shown {
                 let rate = cause.rate(count).zip(&share(cause), |rate, share| rate * share);
                 let times = cause.parts.iter().map(|part| cohort.number(&part.1.mttr));
                 let longest = times.fold(Number::ZERO, |a, b| a.zip(&b, f64::max));
                 leaf.detected = self.detected(rate, longest);
             }
-            if let Some(cause) = hidden.causes.get(i)
+            if let Some(cause) = hidden
                 && cause.parts.len() >= count
                 && cohort.is_positive(&cause.beta)
             {

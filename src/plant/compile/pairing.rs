@@ -9,13 +9,13 @@ use rustc_hash::FxHashMap;
 use super::cohort::{Cohort, Number};
 use crate::plant::few::Few;
 use crate::plant::model::device::{Device, Failure, When};
-use crate::plant::model::tree::Voting;
 
 /// For each member of a vote, its devices in an order in which those of one common cause have the
 /// same place. A member that takes no part has none.
-pub type Pairing = Vec<Vec<usize>>;
-/// The pairings that were chosen for votes whose kinds and names leave them open.
-pub type Pairings = FxHashMap<*const Voting, Pairing>;
+pub type Pairing = Vec<Few<usize>>;
+/// The pairings that were chosen for votes whose kinds and names leave them open, by the
+/// [`address`](crate::plant::Voting::address) of each.
+pub type Pairings = FxHashMap<usize, Pairing>;
 
 /// A kind of device, which is the same in any letter case.
 #[derive(Clone, Copy)]
@@ -141,8 +141,8 @@ impl LikeParts {
     }
 
     /// Every different way to order the legs after the first, unless there are over `most`.
-    pub fn ways(&self, most: usize) -> Option<Vec<Vec<Vec<usize>>>> {
-        let mut ways = vec![self.orders.iter().map(|order| order.to_vec()).collect::<Vec<_>>()];
+    pub fn ways(&self, most: usize) -> Option<Vec<Vec<Few<usize>>>> {
+        let mut ways = vec![self.orders.to_vec()];
         for leg in 1..self.orders.len() {
             for places in &self.open {
                 let (parts, repeats) = (&self.orders[leg], &self.repeats[leg]);

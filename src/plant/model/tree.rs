@@ -53,6 +53,8 @@ pub(crate) enum Part {
     Whole,
     Independent,
     Common,
+    /// The common causes of the parts that have this place in the legs' pairing.
+    CommonAt(usize),
 }
 
 /// A vote in plain numbers, for [`Model::vote`]: the short way to a [`Voting`].
@@ -102,6 +104,11 @@ pub struct Voting {
 }
 
 impl Voting {
+    /// What tells it from every other vote, for as long as its model is kept.
+    pub(crate) fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     /// The vote as MooN, or by its capacities.
     pub(crate) fn architecture(&self) -> String {
         let needed = significant(self.m.get(), 6);
@@ -239,7 +246,7 @@ impl Model {
         self.vote_part(Part::Whole)
     }
 
-    fn vote_part(&self, part: Part) -> Option<Self> {
+    pub(crate) fn vote_part(&self, part: Part) -> Option<Self> {
         let Kind::Vote(voting, quorum, _) = &self.0.kind else { return None };
         let kind = Kind::Vote(voting.clone(), quorum.clone(), part);
         Some(Self(Arc::new(Node { kind, uses: self.0.uses.clone(), ..*self.0 })))

@@ -349,7 +349,7 @@ impl Mission<'_> {
             if !part.0.has_diverse_legs {
                 continue;
             }
-            let chosen = pairings.get(&std::sync::Arc::as_ptr(voting));
+            let chosen = pairings.get(&voting.address());
             let mut all = CommonCauses::new(voting, Failure::Undetected, chosen, cohort)?;
             if all.causes.is_empty() {
                 all = CommonCauses::new(voting, Failure::Detected, chosen, cohort)?;
