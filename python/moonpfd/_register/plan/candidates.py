@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,6 +37,8 @@ _NAMES = {"pfd_avg": "PFDavg", "pfh": "PFH"}
 
 #: A choice for each group, or None to leave it as it is.
 Plan: TypeAlias = tuple[Choice | None, ...]
+#: What each group may take.
+Options: TypeAlias = Sequence[Sequence[Choice | None]]
 
 
 class _GroupFigures(NamedTuple):
@@ -160,12 +163,17 @@ class Candidates:
             self._judged[plan] = found
         return self._judged[plan]
 
-    def _screened(self, options: Sequence[Sequence[Choice | None]]) -> tuple[_Screen, Floats]:
+    def _tables(self, options: Options) -> Iterator[Floats]:
+        """Give for each group a row for each of its options, with the columns of a screen."""
+        for known, own in zip(self._figures, options, strict=True):
+            figures = map(known.__getitem__, own)
+            yield np.array([(each.cost, each.peak, *each.limited) for each in figures])
+
+    def _screened(self, options: Options) -> tuple[_Screen, Floats]:
         """Give all combinations, and how much of its tightest limit each takes by its sums."""
         screen = _Screen(np.empty((1, 0), np.intp), np.zeros((1, 2 + len(self.limits))))
-        for known, own in zip(self._figures, options, strict=True):
-            rows = [(each.cost, each.peak, *each.limited) for each in map(known.__getitem__, own)]
-            screen = self._extended(screen, np.array(rows))
+        for table in self._tables(options):
+            screen = self._extended(screen, table)
         limits = np.maximum(list(self.limits.values()), np.finfo(float).tiny)
         return screen, (screen.sums[:, 2:] / limits).max(axis=1)
 
@@ -180,13 +188,10 @@ class Candidates:
             np.column_stack([screen.picks[before], own]), screen.sums[before] + figures[own]
         )
 
-    def cheapest(self, options: Sequence[Sequence[Choice | None]]) -> tuple[float, Plan] | None:
+    def cheapest(self, options: Options) -> tuple[float, Plan] | None:
         """Screen all combinations by their groups' own figures, then try them from the cheapest."""
         screen, strain = self._screened(options)
-        cost, peak = screen.sums[:, 0], screen.sums[:, 1]
-        # Groups in series add up, less the time that two are down together, which their peaks
-        # bound.
-        is_possible = strain * (1 - peak) <= _SCREEN_SLACK
+        cost, is_possible = screen.sums[:, 0], self._may_meet(options, screen)
         # Of plans that cost the same but for rounding, the safest comes first.
         order = np.lexsort((strain, np.round(cost / (cost.max() or 1), 11)))
         for option in order[is_possible[order]].tolist():
@@ -197,13 +202,31 @@ class Candidates:
                 return float(cost[option]), plan
         return None
 
+    def _may_meet(self, options: Options, screen: _Screen) -> NDArray[np.bool_]:
+        """Tell which combinations could meet the limits, by the least that their figures can be.
+
+        Groups in series add up, less the time that two are down together. That is at most the
+        average of the one times the peak of the other, by Bonferroni's inequality.
+        """
+        least = screen.sums[:, 2:] * (1 - screen.sums[:, 1:2])
+        if "pfd_avg" in self.limits:
+            column = list(self.limits).index("pfd_avg")
+            picked = zip(self._tables(options), screen.picks.T, strict=True)
+            groups = [table[picks][:, [1, 2 + column]].T for table, picks in picked]
+            overlap = sum(
+                np.minimum(peak * other_pfd, other_peak * pfd)
+                for (peak, pfd), (other_peak, other_pfd) in combinations(groups, 2)
+            )
+            least[:, column] = screen.sums[:, 2 + column] - overlap
+        return np.asarray((least <= np.multiply(list(self.limits.values()), _SCREEN_SLACK)).all(1))
+
     def _turns_on_a_doubt(self, plan: Plan) -> bool:
         if not (self.function._rows and self.function._rows.doubts):
             return False
         rows = present_rows(replace(self.function, model=self.model_under(plan)))
         return any(each.is_decisive for each in weigh([rows], self.present.route, 1))
 
-    def why_not(self, options: Sequence[Sequence[Choice | None]]) -> str:
+    def why_not(self, options: Options) -> str:
         """Say what keeps every combination from the targets."""
         for group, own in zip(self.model.members, options, strict=True):
             if not own:
