@@ -5,32 +5,35 @@ from __future__ import annotations
 import dataclasses
 import math
 from datetime import date
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ._notes import Note, with_coded_notes
 
+_PLAIN = frozenset({type(None), str, int, bool})
+
 
 def as_data(value: Any) -> Any:
     """Give what JSON can hold of a value. It has no infinity, so the RRF of a PFD of 0 is None."""
+    if type(value) in _PLAIN:
+        return value
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
+    if isinstance(value, (tuple, list)):
+        return list(map(as_data, value))
+    if isinstance(value, Data):
+        return value.to_dict()
+    if isinstance(value, dict):
+        return {str(key): as_data(item) for key, item in value.items()}
+    if isinstance(value, (str, int)):
         return value.text if isinstance(value, Note) else value
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, (np.ndarray, np.generic)):
         return as_data(value.tolist())
-    if isinstance(value, dict):
-        return {str(key): as_data(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [as_data(item) for item in value]
-    return (
-        value.to_dict()
-        if isinstance(value, Data) or not hasattr(value, "__array__")
-        else as_data(np.asarray(value))
-    )
+    return as_data(np.asarray(value)) if hasattr(value, "__array__") else value.to_dict()
 
 
 class Data:
@@ -49,14 +52,13 @@ class Data:
         >>> assess(Channel(1e-6, [ProofTest(8760)])).to_dict()["sil"]
         2
         """
-        data: dict[str, Any] = as_data(self._record())
-        return data
+        return {name: as_data(value) for name, value in self._record().items()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(with_coded_notes(state))
 
     def _record(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in _fields(self) if not f.name.startswith("_")}
+        return {name: getattr(self, name) for name in _public_names(type(self))}
 
 
 class Result(Data):
@@ -99,6 +101,11 @@ def unwrap(array: Any) -> Any:
 
 def _fields(result: Any) -> tuple[dataclasses.Field[Any], ...]:
     return dataclasses.fields(result)
+
+
+@cache
+def _public_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in _fields(kind) if not field.name.startswith("_"))
 
 
 def _show(value: Any) -> str:

@@ -40,6 +40,10 @@ impl Mission {
         self.ask(py, |mission| mission.figures()).map(|found| (found.pfd_avg, found.pfd_max))
     }
 
+    fn pfd_avg(&self, py: Python<'_>) -> PyResult<f64> {
+        self.ask(py, |mission| mission.pfd_avg())
+    }
+
     fn pfh(&self, py: Python<'_>) -> PyResult<Option<f64>> {
         self.ask(py, |mission| mission.pfh())
     }

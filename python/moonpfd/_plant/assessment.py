@@ -67,7 +67,7 @@ class Assessment(Data):
 
         def pfd_of(node: _core.Node) -> float:
             part = _core.Mission(node, self.mission)
-            return part.figures()[0] if self.method == "exact" else part.iec_pfd_avg()
+            return part.pfd_avg() if self.method == "exact" else part.iec_pfd_avg()
 
         return break_down(self.model, self.pfd_avg, pfd_of)
 

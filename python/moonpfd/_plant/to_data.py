@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+from functools import cache
 from typing import Any
 
 from .parameter import Parameter
@@ -25,6 +25,8 @@ def to_data(model: Part) -> dict[str, Any]:
     shared: dict[str, Any] = {}
 
     def write(value: Any) -> Any:
+        if isinstance(value, float):
+            return float(value)
         if isinstance(value, tuple):
             return list(map(write, value))
         if isinstance(value, Parameter):
@@ -32,21 +34,28 @@ def to_data(model: Part) -> dict[str, Any]:
             own = {"parameter": value.name, "value": value._own}
             return own | {key: scale for key, scale in scales.items() if scale != 1}
         if not isinstance(value, Part):
-            return float(value) if isinstance(value, float) else value
-        kind = next((TYPES[c.__name__] for c in type(value).__mro__ if c.__name__ in TYPES), None)
+            return value
+        kind, fields = _type_name(type(value)), vars(value)
         if kind == "shared":
             if id(value) not in names:
                 name = names[id(value)] = str(len(names) + 1)
-                shared[name] = write(vars(value)["member"])
+                shared[name] = write(fields["member"])
             return {"type": kind, "id": names[id(value)]}
-        given = (field.name for field in dataclasses.fields(value) if _is_given(value, field))
-        return ({"type": kind} if kind else {}) | {key: write(getattr(value, key)) for key in given}
+        data = {"type": kind} if kind else {}
+        for name, default in value._defaults().items():
+            if fields[name] != default or (name == "mttr" and _has_chosen_mttr(value)):
+                data[name] = write(fields[name])
+        return data
 
     data = {"format": FORMAT, "version": VERSION, "model": write(model)}
     return data | ({"shared": shared} if shared else {})
 
 
-def _is_given(part: Any, field: dataclasses.Field[Any]) -> bool:
+@cache
+def _type_name(kind: type) -> str | None:
+    return next((TYPES[each.__name__] for each in kind.__mro__ if each.__name__ in TYPES), None)
+
+
+def _has_chosen_mttr(channel: Any) -> bool:
     # Beside a detected rate, an mttr of 0 must not look forgotten, nor one that was look chosen.
-    chosen = field.name == "mttr" and part.detected_rate != 0 and not part._without_mttr
-    return bool(chosen or getattr(part, field.name) != field.default)
+    return bool(channel.detected_rate != 0 and not channel._without_mttr)

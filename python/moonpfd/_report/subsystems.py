@@ -72,7 +72,7 @@ def subsystems(
 
     def figure(node: _core.Node) -> float:
         alone = _core.Mission(node, function.mission)
-        return (alone.pfh() or 0.0) if is_high else alone.figures()[0]
+        return (alone.pfh() or 0.0) if is_high else alone.pfd_avg()
 
     found = []
     for group, own in zip(function.model.members, rows, strict=True):
