@@ -1,6 +1,7 @@
 """The array functions on the standard workload. Times are for one policy."""
 
 import numpy as np
+import pyarrow
 import pytest
 from reference import loop_pfd_avg, numpy_pfd_avg, s_coefficients, workload
 
@@ -119,6 +120,24 @@ def test_long_schedules(timed, tests, threads):
         rounds=30,
         **options,
     )
+
+
+@pytest.mark.parametrize("form", ["Arrow", "lists"])
+def test_unequal_lengths(timed, reference, form):
+    """From no partial test to three. A schedule is padded with its full test."""
+    count = 200_000
+    rate, coverage = RATE[:count], COVERAGE[:count]
+    rows = [row[i % 4 :] for i, row in enumerate(TIMES[:count].tolist())]
+    padded = np.array([row + row[-1:] * (4 - len(row)) for row in rows])
+    times = pyarrow.array(rows) if form == "Arrow" else rows
+    reference("padded", lambda: pfd_avg(2, 3, rate, padded, coverage, threads=1), per=count)
+    found = timed(
+        f"2oo3, unequal lengths, {form}",
+        lambda: pfd_avg(2, 3, rate, times, coverage, threads=1),
+        per=count,
+        against="padded",
+    )
+    np.testing.assert_allclose(found, pfd_avg(2, 3, rate, padded, coverage), 1e-12)
 
 
 def test_ten_million(timed):

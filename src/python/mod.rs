@@ -9,6 +9,7 @@ mod notes;
 mod planning;
 mod register;
 mod retiming;
+mod schedules;
 mod study;
 mod summary;
 mod typed_table;
@@ -97,6 +98,8 @@ mod _core {
     use super::register::{Assessed, Functions};
     #[pymodule_export]
     use super::retiming::retime;
+    #[pymodule_export]
+    use super::schedules::end_to_end;
     #[pymodule_export]
     use super::study::{Measure, Study};
     #[pymodule_export]

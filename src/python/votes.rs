@@ -37,7 +37,7 @@ pub struct Arguments<'py> {
     /// The times of an availability, or the targets of a plan.
     t: Option<Operand<'py>>,
     times: Option<Operand<'py>>,
-    ragged: Option<(numpy::PyReadonlyArray1<'py, f64>, Vec<usize>)>,
+    ragged: Option<(numpy::PyReadonlyArray1<'py, f64>, numpy::PyReadonlyArray1<'py, usize>)>,
     interval: Option<Operand<'py>>,
     partial_tests: Option<Operand<'py>>,
 }
@@ -46,7 +46,7 @@ impl Arguments<'_> {
     pub fn batch(&self) -> PyResult<Batch<'_>> {
         let schedules = match (&self.times, &self.ragged, &self.interval, &self.partial_tests) {
             (Some(times), ..) => Schedules::At(times.view()?),
-            (_, Some((times, ends)), ..) => Schedules::ragged(times.as_slice()?, ends),
+            (_, Some((times, ends)), ..) => Schedules::ragged(times.as_slice()?, ends.as_slice()?),
             (.., Some(interval), Some(tests)) => {
                 Schedules::Periodic { interval: interval.view()?, partial_tests: tests.view()? }
             }
@@ -126,7 +126,7 @@ pub fn single(
 /// Longer schedules are worth releasing the GIL for.
 const SINGLE_TESTS: usize = 64;
 
-fn plain(number: &Bound<'_, PyAny>) -> Option<f64> {
+pub fn plain(number: &Bound<'_, PyAny>) -> Option<f64> {
     let is_plain = number.is_exact_instance_of::<PyInt>() || number.is_instance_of::<PyFloat>();
     if is_plain { number.extract().ok() } else { None }
 }

@@ -1,6 +1,7 @@
 """Broadcasting, memory layouts, and the promise that none of it changes a bit."""
 
 import tracemalloc
+from datetime import timedelta
 from fractions import Fraction
 
 import numpy as np
@@ -133,6 +134,50 @@ def test_ragged_schedules():
     for function in (moonpfd.pfd_intervals, moonpfd.pfd_gradient):
         for result, schedule in zip(function(2, 3, 1e-6, schedules, 0.6), schedules, strict=True):
             assert_same_bits(result, function(2, 3, 1e-6, schedule, 0.6))
+
+
+ROWS = [[8760.0], QUARTERLY, [100.0, 9000.0]]
+
+
+def list_columns(rows):
+    pyarrow, polars = pytest.importorskip("pyarrow"), pytest.importorskip("polars")
+    arrow = pyarrow.array(rows)
+    return [
+        arrow,
+        pyarrow.array([rows[-1], *rows])[1:],
+        pyarrow.chunked_array([arrow[:1], arrow[1:]]),
+        arrow.cast(pyarrow.large_list(arrow.type.value_type)),
+        polars.Series(rows),
+    ]
+
+
+def test_ragged_schedules_in_every_form():
+    alone = [pfd_avg(2, 3, 1e-6, row, 0.6) for row in ROWS]
+    whole = [list(map(int, row)) for row in ROWS]
+    arrays = list(map(np.array, ROWS))
+    strided = [np.repeat(row, 2)[::2] for row in ROWS]
+    forms = [ROWS, whole, tuple(map(tuple, ROWS)), arrays, strided, np.array(arrays, object)]
+    for times in (*forms, *list_columns(ROWS), *list_columns(whole)):
+        assert_same_bits(pfd_avg(2, 3, 1e-6, times, 0.6), alone)
+        assert list(map(len, moonpfd.pfd_intervals(2, 3, 1e-6, times, 0.6))) == [1, 4, 2]
+    assert moonpfd.pfd_intervals(2, 3, 1e-6, [QUARTERLY] * 3, 0.6).shape == (3, 4)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([[1.0], None, [1.0, 2.0]], r"times\[1\] is null"),
+        ([[1.0], [None, 2.0]], r"times\[1, 0\] is (?i:nan)"),
+        ([[1.0], [], [1.0, 2.0]], "times"),
+        ([[1.0], [3.0, 2.0]], r"times\[1, 1\] is 2"),
+        ([[True], [True, True]], "real number"),
+        ([[timedelta(1)], [timedelta(1), timedelta(2)]], "real number|unit"),
+    ],
+)
+def test_a_column_of_lists_is_refused_by_its_fault(rows, words):
+    for times in list_columns(rows):
+        with pytest.raises((TypeError, ValueError), match=words):
+            pfd_avg(2, 3, 1e-6, times, 0.6)
 
 
 def test_shapes():

@@ -111,15 +111,6 @@ def operand(name: str, value: Any, *, integers: bool = True) -> Operand:
     return memory, array.shape
 
 
-def schedule_arguments(times: Any) -> dict[str, Any]:
-    """Prepare `times`, which may be a ragged list of schedules."""
-    try:
-        return {"times": operand("times", times, integers=False)}
-    except RaggedError:
-        rows = ragged_rows("times", times)
-        return {"ragged": (np.concatenate(rows), np.cumsum([len(row) for row in rows]).tolist())}
-
-
 def ragged_rows(name: str, value: Any) -> list[Floats]:
     """Convert a list of lists of any lengths."""
     rows = [np.atleast_1d(as_floats(f"{name}[{i}]", row)) for i, row in enumerate(value)]

@@ -9,16 +9,15 @@ import numpy as np
 
 from .. import _core
 from .._arrays import engine, labelled
+from .._arrays.alignment import library
 from .._arrays.convert import (
     Floats,
-    RaggedError,
     as_numbers,
     as_threads,
     choose,
     operand,
-    ragged_rows,
-    schedule_arguments,
 )
+from .._arrays.schedules import Ragged, as_schedules, schedule_arguments
 from .._core import Quantity
 from .._results import unwrap
 from .._warnings import ApproximationWarning, ModelWarning, warn
@@ -56,6 +55,9 @@ def call(
     approx = choose("method", method, ("exact", "approx")) == "approx"
     if arguments["coverage"] is None:
         del arguments["coverage"]
+    if "times" in arguments and not labelled.any_labelled(arguments):
+        # Long lists take longer to convert than to compute, so that is done once.
+        arguments["times"] = as_schedules(arguments["times"])
     kernel = partial(compute, name, approx=approx)
     result = labelled.apply(
         kernel, name, arguments, as_threads(threads), out=out, fewer_than_tests=_QUANTITIES[name][1]
@@ -90,7 +92,7 @@ def compute(
 
     result = engine.into(out, prepared.values(), run)
     if ragged_result:
-        lengths = np.diff(prepared["ragged"][1], prepend=0) - (fewer or 0)
+        lengths = Ragged(*prepared["ragged"]).lengths - (fewer or 0)
         lengths = np.broadcast_to(lengths, result.shape[-2])
         return [result[..., i, :length] for i, length in enumerate(lengths)]
     return result if out is not None else unwrap(result)
@@ -125,9 +127,8 @@ def _has_partial_tests(arguments: dict[str, Any]) -> bool:
         counts = as_numbers("partial_tests", tests)
         return not counts.size or bool(counts.flat[:64].any() or counts.any())
     times = arguments["times"]
-    try:
-        if not hasattr(times, "shape") or getattr(times, "dtype", None) == np.dtype(object):
-            times = as_numbers("times", times)
-    except RaggedError:
-        return any(len(row) > 1 for row in ragged_rows("times", times))
+    if not library(times) or getattr(times, "dtype", None) == np.dtype(object):
+        times = as_schedules(times.to_numpy() if library(times) == "pandas" else times)
+    if isinstance(times, Ragged):
+        return len(times.instants) > len(times.ends)
     return bool(times.shape) and bool(times.shape[-1] > 1)
