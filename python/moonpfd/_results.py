@@ -52,13 +52,19 @@ class Data:
         >>> assess(Channel(1e-6, [ProofTest(8760)])).to_dict()["sil"]
         2
         """
-        return {name: as_data(value) for name, value in self._record().items()}
+        fields = self._record().items()
+        return {name: own if type(own) in _PLAIN else as_data(own) for name, own in fields}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(with_coded_notes(state))
 
+    @classmethod
+    @cache
+    def _public_names(cls) -> tuple[str, ...]:
+        return tuple(field.name for field in _fields(cls) if not field.name.startswith("_"))
+
     def _record(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _public_names(type(self))}
+        return {name: getattr(self, name) for name in self._public_names()}
 
 
 class Result(Data):
@@ -101,11 +107,6 @@ def unwrap(array: Any) -> Any:
 
 def _fields(result: Any) -> tuple[dataclasses.Field[Any], ...]:
     return dataclasses.fields(result)
-
-
-@cache
-def _public_names(kind: Any) -> tuple[str, ...]:
-    return tuple(field.name for field in _fields(kind) if not field.name.startswith("_"))
 
 
 def _show(value: Any) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,12 @@ class Ragged:
     @classmethod
     def of(cls, instants: Any, lengths: Any) -> Ragged:
         """Take the instants of all, and how many each has."""
-        floats = np.require(as_floats("times", instants), requirements="CA")
+        floats = np.require(as_floats("times", instants), requirements=["C", "A"])
         return cls(floats, np.cumsum(np.asarray(lengths), dtype=np.uintp))
 
     @property
     def lengths(self) -> NDArray[np.intp]:
-        return np.diff(self.ends.view(np.intp), prepend=0)
+        return np.asarray(np.diff(self.ends.astype(np.intp), prepend=0), np.intp)
 
 
 def as_schedules(times: Any) -> NDArray[Any] | Ragged:
@@ -69,9 +70,8 @@ def _of_list_column(times: Any) -> Ragged | None:
         return None
     package = type(times).__module__.partition(".")[0]
     if package == "pyarrow" and hasattr(times.type, "value_field"):
-        import pyarrow.compute as pc
-
-        lengths, instants = pc.list_value_length(times), pc.list_flatten(times)
+        compute = import_module("pyarrow.compute")
+        lengths, instants = compute.list_value_length(times), compute.list_flatten(times)
     elif package == "polars" and type(getattr(times, "dtype", None)).__name__ == "List":
         lengths = times.list.len()
         instants = times.filter(lengths > 0).explode()

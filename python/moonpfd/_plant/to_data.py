@@ -35,16 +35,17 @@ def to_data(model: Part) -> dict[str, Any]:
             return own | {key: scale for key, scale in scales.items() if scale != 1}
         if not isinstance(value, Part):
             return value
-        kind, fields = _type_name(type(value)), vars(value)
+        kind, fields = _type_name(type(value).__mro__), vars(value)
         if kind == "shared":
             if id(value) not in names:
                 name = names[id(value)] = str(len(names) + 1)
                 shared[name] = write(fields["member"])
             return {"type": kind, "id": names[id(value)]}
-        data = {"type": kind} if kind else {}
+        data: dict[str, Any] = {"type": kind} if kind else {}
         for name, default in value._defaults().items():
-            if fields[name] != default or (name == "mttr" and _has_chosen_mttr(value)):
-                data[name] = write(fields[name])
+            own = fields[name]
+            if own != default or (name == "mttr" and _has_chosen_mttr(value)):
+                data[name] = own if type(own) is float else write(own)
         return data
 
     data = {"format": FORMAT, "version": VERSION, "model": write(model)}
@@ -52,8 +53,8 @@ def to_data(model: Part) -> dict[str, Any]:
 
 
 @cache
-def _type_name(kind: type) -> str | None:
-    return next((TYPES[each.__name__] for each in kind.__mro__ if each.__name__ in TYPES), None)
+def _type_name(classes: tuple[type, ...]) -> str | None:
+    return next((TYPES[each.__name__] for each in classes if each.__name__ in TYPES), None)
 
 
 def _has_chosen_mttr(channel: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -149,17 +150,18 @@ def _cells(frame: Dicts | Frame, keys: list[str], ignore: Collection[str]) -> di
 
 def _rows_by_key(frame: Dicts | Frame, keys: list[str]) -> dict[tuple[Any, ...], list[int]]:
     """Give the positions of each function's rows. One without a key may be part of any."""
-    rows_by_key: dict[tuple[Any, ...], list[int]] = {}
-    problems = []
-    for position, value in enumerate(zip(*map(frame.values, keys), strict=True)):
-        for name, part in zip(keys, value, strict=True):
-            if type(part) is not str and type(part) is not int and (fault := _fault_of_key(part)):
-                message = f"{fault}, so the row's function is not known"
-                problems.append(Problem(NAME, position, name, message, code="bad_key"))
-        if not problems:
-            rows_by_key.setdefault(value, []).append(position)
+    columns, problems = list(map(frame.values, keys)), []
+    for name, column in zip(keys, columns, strict=True):
+        if not {str, int}.issuperset(map(type, column)):
+            for position, fault in enumerate(map(_fault_of_key, column)):
+                if fault:
+                    message = f"{fault}, so the row's function is not known"
+                    problems.append(Problem(NAME, position, name, message, code="bad_key"))
     if problems:
-        raise InputError(*problems)
+        raise InputError(*sorted(problems, key=lambda problem: problem.row or 0))
+    rows_by_key = defaultdict(list)
+    for position, value in enumerate(zip(*columns, strict=True)):
+        rows_by_key[value].append(position)
     return rows_by_key
 
 
