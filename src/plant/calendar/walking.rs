@@ -5,7 +5,8 @@
 
 use super::cycles::drifting;
 use super::horizon::{MOST_CYCLES, common_period, falls_on, periods};
-use super::timetable::Timetable;
+use super::timetable::{Stream, Timetable};
+use crate::plant::few::Few;
 
 /// What a run of cycles costs, in cycles. Where a slower test falls between two quicker ones, their
 /// modes must settle again after it.
@@ -13,10 +14,13 @@ const RUN_IN_STEP: f64 = 4.0;
 const RUN_OUT_OF_STEP: f64 = 12.0;
 /// Skipping must save at least this factor, to make up for the planning.
 const LEAST_SAVING: f64 = 3.0;
+/// Beside so many events, the planning counts for less.
+const MANY_EVENTS: f64 = 500.0;
+const LEAST_SAVING_OF_MANY: f64 = 1.5;
 /// With no more periods than this, a window is quicker to walk than to plan.
 const FEW_PERIODS: f64 = 32.0;
 
-/// Whether skipping is likely to pay before `end`. Only the different periods count, since designs
+/// Whether skipping is likely to pay before `end`. Only different periods and delays count, since designs
 /// that walk together may have streams that one of them alone would join.
 pub fn skipping_pays(timetable: &Timetable, end: f64, is_long_run: bool) -> bool {
     let periods = periods(timetable);
@@ -34,7 +38,17 @@ pub fn skipping_pays(timetable: &Timetable, end: f64, is_long_run: bool) -> bool
         }
         slower_frequency += 1.0 / longest;
     }
-    saving >= LEAST_SAVING || (is_long_run && drifting(&periods).is_some())
+    saving >= LEAST_SAVING
+        || (saving >= LEAST_SAVING_OF_MANY && periodic_events(timetable, end) > MANY_EVENTS)
+        || (is_long_run && drifting(&periods).is_some())
+}
+
+fn periodic_events(timetable: &Timetable, end: f64) -> f64 {
+    let key = |stream: &Stream| Some([stream.timing.period()?, stream.delay].map(f64::to_bits));
+    let mut different: Few<_> = timetable.streams.iter().filter_map(key).collect();
+    different.sort_unstable();
+    different.dedup();
+    different.iter().map(|&[every, _]| end / f64::from_bits(every)).sum()
 }
 
 #[cfg(test)]
@@ -59,6 +73,7 @@ mod tests {
             assert!(pays(periods, 20.0, false), "{periods:?}");
         }
         assert!(pays(&[24.0, 8760.0, 12_345.6], 20.0, false));
+        assert!(pays(&[168.0, 8760.0, 9_876.5, 12_345.6], 20.0, false));
         assert!(pays(&[730.0, 12_345.6], 1400.0, true));
     }
 
