@@ -92,9 +92,8 @@ impl<'a> Walk<'a> {
                     tile.hidden[*leaf] = Points::ONE.where_positive(under_way, tile.hidden[*leaf]);
                 }
                 tile.time = clocks.start;
-                let is_settling = |lane: usize| clocks.start[lane] < program.settling.end;
-                tile.begin((0..WIDTH).fold(false, |any, lane| any | is_settling(lane)));
-                !clocks.weight.all(|weight| weight == 0.0)
+                tile.begin(!(Points::splat(program.settling.end) - clocks.start).is_at_most(0.0));
+                !clocks.weight.is_at_most(0.0)
             });
             if !is_measured {
                 continue;
@@ -121,18 +120,16 @@ impl<'a> Walk<'a> {
         }
         let hands = &self.clocks.hands;
         for (mode, streams) in self.revealing.iter().enumerate() {
-            let mut all = streams.iter().filter_map(|&stream| hands[stream].events());
-            let Some(&(mut tests)) = all.next() else { continue };
-            for &more in all {
-                tests = tests + more;
+            let Some((&first, others)) = streams.split_first() else { continue };
+            let mut tests = hands[first].events;
+            for &other in others {
+                tests = tests + hands[other].events;
             }
             self.lanes.restore_where(&tests, mode);
         }
         for Bypass { steps, under_way, .. } in &mut self.bypasses {
             for &(stream, step) in steps.iter() {
-                if let Some(&events) = hands[stream].events() {
-                    *under_way = events.fused(Points::splat(step), *under_way);
-                }
+                *under_way = hands[stream].events.fused(Points::splat(step), *under_way);
             }
         }
         true

@@ -20,17 +20,11 @@ pub struct Hand<'a> {
     passed: Points,
     /// The instant of its next event.
     instant: Points,
-    /// How many of its events came at the start of the present span, if any did in some lane.
-    events: Points,
-    has_events: bool,
+    /// How many of its events came at the start of the present span.
+    pub events: Points,
 }
 
 impl Hand<'_> {
-    #[inline(always)]
-    pub fn events(&self) -> Option<&Points> {
-        self.has_events.then_some(&self.events)
-    }
-
     fn instant_of(&self, design: usize, number: u32) -> f64 {
         match self.varied {
             Some(varied) => varied.timing.instant(design, number),
@@ -38,21 +32,19 @@ impl Hand<'_> {
         }
     }
 
-    /// Passes one event in each lane that has one by `limit`.
+    /// Passes one event in each lane that has one by `limit`, as the first of a span or not.
     #[inline(always)]
-    fn pass(&mut self, limit: &Points, designs: &[usize; WIDTH]) {
-        let due = Points::from_fn(|i| f64::from(self.instant[i] + self.delay[i] <= limit[i]));
-        if due.all(|due| due == 0.0) {
-            return;
-        }
-        self.events = if self.has_events { self.events + due } else { due };
-        (self.passed, self.has_events) = (self.passed + due, true);
+    fn pass(&mut self, limit: &Points, designs: &[usize; WIDTH], is_first: bool) {
+        let is_due = |lane: usize| self.instant[lane] + self.delay[lane] <= limit[lane];
+        let due = Points::from_fn(|lane| if is_due(lane) { 1.0 } else { 0.0 });
+        self.events = if is_first { due } else { self.events + due };
+        self.passed = self.passed + due;
         if self.timing.period().is_some() {
             self.instant = self.first + self.passed * self.every;
-            return;
-        }
-        for lane in (0..WIDTH).filter(|&lane| due[lane] > 0.0) {
-            self.instant[lane] = self.instant_of(designs[lane], self.passed[lane] as u32);
+        } else if !due.is_at_most(0.0) {
+            for lane in (0..WIDTH).filter(|&lane| due[lane] > 0.0) {
+                self.instant[lane] = self.instant_of(designs[lane], self.passed[lane] as u32);
+            }
         }
     }
 }
@@ -94,7 +86,6 @@ impl<'a> Clocks<'a> {
             passed: zero,
             instant: zero,
             events: zero,
-            has_events: false,
         };
         let streams = program.timetable.first.streams.iter();
         let mut hands: Vec<_> = streams.map(|stream| hand(&stream.timing)).collect();
@@ -153,13 +144,13 @@ impl<'a> Clocks<'a> {
                 return false;
             }
         }
-        self.hands.iter_mut().for_each(|hand| hand.has_events = false);
         let (mut time, mut instant, mut delay);
+        let mut is_first = true;
         // A stream may have several events that only rounding tells apart.
         loop {
             (time, instant, delay) = (self.stop, self.stop, Points::ZERO);
             for hand in &mut self.hands {
-                hand.pass(&limit, &self.designs);
+                hand.pass(&limit, &self.designs, is_first);
                 for lane in 0..WIDTH {
                     let own = hand.instant[lane] + hand.delay[lane];
                     let is_earlier = own < time[lane];
@@ -171,6 +162,7 @@ impl<'a> Clocks<'a> {
             if time.is_above(&limit) {
                 break;
             }
+            is_first = false;
         }
         for lane in 0..WIDTH {
             let now = Moment { instant: self.instant[lane], delay: self.delay[lane] };
@@ -242,8 +234,7 @@ mod tests {
             clocks.restart(designs);
             while clocks.next_span() {
                 for lane in (0..5).filter(|&lane| clocks.weight[lane] > 0.0) {
-                    let count = |hand: &Hand<'_>| hand.events().map_or(0.0, |own| own[lane]);
-                    let events = clocks.hands.iter().map(count).sum();
+                    let events = clocks.hands.iter().map(|hand| hand.events[lane]).sum();
                     walked[lane].push([clocks.start[lane], clocks.width[lane], events]);
                 }
             }

@@ -41,6 +41,8 @@ pub struct History<'a, C: Chance + Reusable> {
     pub under_repair: Reused<C>,
     /// For each mode, unless there are no steps of repairs.
     pub repairs: Vec<Repairs<C>>,
+    /// Whether no event does anything else.
+    pub only_restores: bool,
     /// How many spans have begun.
     spans: usize,
     /// Each leaf that is bypassed just now, once for each of its bypasses.
@@ -92,6 +94,7 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
         }
         let with_repairs = if repair_steps.is_empty() { 0 } else { count };
         Self {
+            only_restores: repair_steps.is_empty() && streams.iter().all(|own| !own.has_exceptions),
             program,
             modes,
             streams,

@@ -78,8 +78,8 @@ impl<'a> LaneHistory<'a> {
                 let mode = self.history.restored[place];
                 // A second test at one instant finds nothing.
                 if std::mem::replace(&mut self.restored_in[mode], self.spans) != self.spans {
-                    self.restorations
-                        .restore(mode, &mut self.history.hidden[mode], |new, _, _| new);
+                    let down = &mut self.history.hidden[mode];
+                    *down = self.restorations.restore(mode, *down, |new, _, _| new, None);
                 }
             }
         }
@@ -89,11 +89,13 @@ impl<'a> LaneHistory<'a> {
     /// Restores a mode in the lanes where some of its `tests` take effect.
     #[inline(always)]
     pub fn restore_where(&mut self, tests: &Points, mode: usize) {
-        self.restorations.restore(
+        let down = &mut self.history.hidden[mode];
+        *down = self.restorations.restore(
             mode,
-            &mut self.history.hidden[mode],
+            *down,
             #[inline(always)]
             |new, old, _| new.where_positive(tests, old),
+            None,
         );
     }
 

@@ -70,6 +70,17 @@ impl<const N: usize> Floats<N> {
         self.0.iter().fold(true, |all, &value| all & test(value))
     }
 
+    /// Whether no lane is over `limit`. It is quicker than [`all`](Self::all), whose masks the
+    /// compiler shuffles about, but it may overlook a NaN.
+    #[inline(always)]
+    pub fn is_at_most(&self, limit: f64) -> bool {
+        let mut highest = Floats::<8>::splat(f64::NEG_INFINITY);
+        for some in self.0.as_chunks::<8>().0 {
+            highest = Floats::from_fn(|i| if some[i] > highest[i] { some[i] } else { highest[i] });
+        }
+        highest.all(|own| own <= limit)
+    }
+
     /// `==`, without a branch for each lane.
     #[inline(always)]
     pub fn equals(&self, other: &Self) -> bool {
@@ -78,7 +89,7 @@ impl<const N: usize> Floats<N> {
 
     #[inline(always)]
     pub fn is_above(&self, other: &Self) -> bool {
-        (0..N).fold(true, |all, lane| all & (self[lane] > other[lane]))
+        (*other - *self).is_at_most(0f64.next_down())
     }
 
     /// `self` in the lanes where `test` is positive, and `otherwise` in the rest.
@@ -92,8 +103,8 @@ impl Points {
     /// Turns hazards `x` into `1 - exp(-x)`. Which series a lane gets depends on that lane alone.
     #[inline(always)]
     pub fn chance(self) -> Self {
-        if self.all(|x| x <= SMALL) {
-            return self.failure_series::<7>();
+        if self.are_small() {
+            return self.small_chance();
         }
         // Where the reduction changes nothing in any lane, leaving it out is bit-identical.
         let long =
@@ -101,15 +112,26 @@ impl Points {
         if self.all(|x| x > SMALL) {
             return long;
         }
-        let short = self.failure_series::<7>();
+        let short = self.small_chance();
         Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
+    }
+
+    /// Whether these hazards, and so all lesser ones, get their [`small_chance`](Self::small_chance).
+    #[inline(always)]
+    pub fn are_small(&self) -> bool {
+        self.is_at_most(SMALL)
+    }
+
+    #[inline(always)]
+    pub fn small_chance(self) -> Self {
+        self.failure_series::<7>()
     }
 
     /// Becomes the [`chance`](Self::chance) of a `hazard`, with only the short series in line.
     #[inline(always)]
     pub fn set_to_chance(&mut self, arch: Arch, hazard: Self) {
-        if hazard.all(|x| x <= SMALL) {
-            *self = hazard.failure_series::<7>();
+        if hazard.are_small() {
+            *self = hazard.small_chance();
         } else {
             *self = hazard;
             to_chances(arch, std::slice::from_mut(self));

@@ -8,83 +8,92 @@
 //! Where an earlier repair has ended meanwhile, part of `up` came only then. What the formula counts
 //! too much for it is that repair's `excess`.
 
-use std::ops::Range;
-
 use crate::plant::chance::Chance;
-use crate::plant::few::Few;
 use crate::plant::reused::{Reusable, Reused};
 
 /// The last repairs of all modes. A `C` holds one mode of several designs, or several of one.
 pub struct Restorations<C: Reusable> {
-    /// For each mode, `expm1(rate * mrt)`, and its part of the repairs that have ended.
+    /// For each mode, `expm1(rate * mrt)`, and where its repairs begin among those that have ended.
     odds: Reused<C>,
-    places: Few<Range<usize>>,
-    /// For each repair that has ended, a mode's latest first: the chance that it put the mode back
-    /// to work, and that times `expm1(rate * (mrt - time since))`, which counts while it is positive.
-    restored: Reused<C>,
-    excess: Reused<C>,
+    firsts: Reused<usize>,
+    /// Two values for each, a mode's latest first: the chance that it put the mode back to work,
+    /// and its excess, which is that times `expm1(rate * (mrt - time since))` while this is positive.
+    ended: Reused<C>,
 }
 
 impl<C: Chance + Reusable> Restorations<C> {
     /// For each mode, how many other repairs can end during one.
     pub fn new(overlaps: impl Iterator<Item = usize>) -> Self {
-        let mut ended = 0;
-        let place = |count: usize| {
-            ended += count;
-            ended - count..ended
-        };
-        let places: Few<_> = overlaps.map(place).collect();
-        let [odds, restored, excess] =
-            [places.len(), ended, ended].map(|count| Reused::filled(C::ZERO, count));
-        Self { odds, places, restored, excess }
+        let (mut firsts, mut count) = (Reused::filled(0, 1), 0);
+        for own in overlaps {
+            count += own;
+            firsts.push(count);
+        }
+        let [odds, ended] = [firsts.len() - 1, 2 * count].map(|size| Reused::filled(C::ZERO, size));
+        Self { odds, firsts, ended }
     }
 
     pub fn remembers(&self) -> bool {
-        !self.excess.is_empty()
+        !self.ended.is_empty()
+    }
+
+    #[inline(always)]
+    fn ended(&mut self, mode: usize) -> &mut [[C; 2]] {
+        &mut self.ended.as_chunks_mut().0[self.firsts[mode]..self.firsts[mode + 1]]
     }
 
     /// Makes a mode new, with this `hazard` during a repair.
     #[inline(always)]
     pub fn restart(&mut self, mode: usize, hazard: C) {
         self.odds[mode] = C::ZERO - (C::ZERO - hazard).failure_series::<13>();
-        for place in self.places[mode].clone() {
-            (self.restored[place], self.excess[place]) = (C::ZERO, C::ZERO);
-        }
+        self.ended(mode).as_flattened_mut().fill(C::ZERO);
     }
 
-    /// Ends a repair of a mode that is `down`. Of a new and an old value, `pick` gives the new one
-    /// wherever a repair ends. It is also told how many repairs back the value belongs.
+    /// Gives the chance that a mode is down after a repair, from that before. It may also
+    /// [`pass`](Self::pass) the span that follows.
+    ///
+    /// Of a new and an old value, `pick` gives the new one wherever a repair ends. It is also told
+    /// how many repairs back the value belongs.
     #[inline(always)]
-    pub fn restore(&mut self, mode: usize, down: &mut C, pick: impl Fn(C, C, u8) -> C) {
-        let (odds, places) = (self.odds[mode], self.places[mode].clone());
-        let (restored, excess) = (&mut self.restored[places.clone()], &mut self.excess[places]);
-        let mut after = (C::ONE - *down) * odds;
-        for earlier in excess.iter() {
-            after = after - earlier.at_least_zero();
+    pub fn restore(
+        &mut self,
+        mode: usize,
+        down: C,
+        pick: impl Fn(C, C, f64) -> C,
+        then_pass: Option<&C>,
+    ) -> C {
+        let (odds, ended) = (self.odds[mode], self.ended(mode));
+        let mut after = (C::ONE - down) * odds;
+        for [_, excess] in ended.iter() {
+            after = after - excess.at_least_zero();
         }
         after = after.at_least_zero();
-        for older in (1..excess.len()).rev() {
-            restored[older] = pick(restored[older - 1], restored[older], older as u8 + 1);
-            excess[older] = pick(excess[older - 1], excess[older], older as u8 + 1);
+        let restored = (down - after).at_least_zero();
+        let (mut newer, mut back) = ([restored, restored * odds], 0.0);
+        for own in ended {
+            back += 1.0;
+            let [restored, mut excess] =
+                [pick(newer[0], own[0], back), pick(newer[1], own[1], back)];
+            if let Some(&probability) = then_pass {
+                excess = later_excess(restored, excess, probability);
+            }
+            newer = std::mem::replace(own, [restored, excess]);
         }
-        if !excess.is_empty() {
-            let latest = (*down - after).at_least_zero();
-            restored[0] = pick(latest, restored[0], 1);
-            excess[0] = pick(latest * odds, excess[0], 1);
-        }
-        *down = pick(after, *down, 0);
+        pick(after, down, 0.0)
     }
 
     /// Lets a span pass, in which a mode that works fails with this `probability`.
     #[inline(always)]
     pub fn pass(&mut self, mode: usize, probability: &C) {
-        let places = self.places[mode].clone();
-        for (excess, &restored) in
-            self.excess[places.clone()].iter_mut().zip(&self.restored[places])
-        {
-            *excess = *excess - (*excess + restored) * *probability;
+        for [restored, excess] in self.ended(mode) {
+            *excess = later_excess(*restored, *excess, *probability);
         }
     }
+}
+
+#[inline(always)]
+fn later_excess<C: Chance>(restored: C, excess: C, probability: C) -> C {
+    excess - (excess + restored) * probability
 }
 
 #[cfg(test)]
@@ -123,7 +132,7 @@ mod tests {
                 let probability = -(RATE * (now - test - MRT)).exp_m1();
                 (now, down) = (test + MRT, down + (1.0 - down) * probability);
                 restorations.pass(0, &probability);
-                restorations.restore(0, &mut down, |new, _, _| new);
+                down = restorations.restore(0, down, |new, _, _| new, None);
                 assert!((down / expected - 1.0).abs() < 1e-14, "{test}: {down}, {expected}");
             }
         }

@@ -31,6 +31,8 @@ pub struct SingleHistory<'a> {
     tests: Reused<Modes>,
     /// For each vector of modes, their chances of being down at the start of each lane's span.
     downs: Reused<Modes>,
+    /// The leaves whose state in a lane is not that of their modes.
+    corrections: Vec<(usize, usize, f64)>,
     /// Each mode's hazard rate.
     pub rates: Reused<f64>,
 }
@@ -75,7 +77,18 @@ impl<'a> SingleHistory<'a> {
         };
         let streams = (0..program.timetable.first.streams.len()).map(of_stream).collect();
         let downs = Reused::filled(Modes::ZERO, WIDTH * vectors);
-        Self { history, restorations, overlaps, streams, masks, masked, tests, downs, rates }
+        Self {
+            history,
+            restorations,
+            overlaps,
+            streams,
+            masks,
+            masked,
+            tests,
+            downs,
+            corrections: Vec::new(),
+            rates,
+        }
     }
 
     /// Passes some spans, each with its modes' chances of failing within it, which are 0 for those
@@ -88,7 +101,7 @@ impl<'a> SingleHistory<'a> {
         spans: impl Iterator<Item = (&'s Span, &'s [f64])>,
         failed: &mut [Points],
     ) {
-        let (mut corrections, mut lane) = (Vec::new(), 0);
+        let mut lane = 0;
         for (span, gains) in spans {
             for &stream in calendar.events(span) {
                 let own = self.streams[stream].clone();
@@ -97,11 +110,13 @@ impl<'a> SingleHistory<'a> {
                 }
             }
             debug_assert!(lane < WIDTH);
-            self.history.pass_events(calendar, span);
+            if !self.history.only_restores {
+                self.history.pass_events(calendar, span);
+            }
             self.advance(gains, lane);
             if self.history.has_exceptions() {
                 self.history.pass_exceptions(calendar, span, gains, |leaf, &own| {
-                    corrections.push((leaf, lane, own))
+                    self.corrections.push((leaf, lane, own))
                 });
             }
             lane += usize::from(span.is_measured());
@@ -114,7 +129,7 @@ impl<'a> SingleHistory<'a> {
             }
             *failed = so_far;
         }
-        for (leaf, lane, own) in corrections {
+        for (leaf, lane, own) in self.corrections.drain(..) {
             failed[leaf][lane] = own;
         }
     }
@@ -125,22 +140,22 @@ impl<'a> SingleHistory<'a> {
         let hidden = self.history.hidden.as_chunks_mut::<TOGETHER>().0;
         let under_repair = self.history.under_repair.as_chunks::<TOGETHER>().0;
         let states = hidden.iter_mut().zip(under_repair).zip(gains.as_chunks::<TOGETHER>().0);
-        for (vector, ((hidden, &under_repair), &gain)) in states.enumerate() {
-            let tests = std::mem::replace(&mut self.tests[vector], Modes::ZERO);
-            let (mut own, overlaps) = (Floats(*hidden), self.overlaps[vector]);
-            self.restorations.restore(
+        let of_tests = self.tests.iter_mut().zip(self.overlaps.iter());
+        let all = states.zip(of_tests).zip(self.downs.as_chunks_mut::<WIDTH>().0).enumerate();
+        for (vector, ((((hidden, &under_repair), &gain), (tests, &overlaps)), downs)) in all {
+            let (tests, gain) = (std::mem::replace(tests, Modes::ZERO), Floats(gain));
+            let own = self.restorations.restore(
                 vector,
-                &mut own,
+                Floats(*hidden),
                 #[inline(always)]
                 |new, old, back| {
-                    let changes = |i: usize| (tests[i] > 0.0) & (overlaps[i] >= f64::from(back));
+                    let changes = |i: usize| (tests[i] > 0.0) & (overlaps[i] >= back);
                     Modes::from_fn(|i| if changes(i) { new[i] } else { old[i] })
                 },
+                Some(&gain),
             );
-            let down = own + Floats(under_repair);
-            *hidden = (Modes::ONE - down).fused(Floats(gain), own).0;
-            self.restorations.pass(vector, &Floats(gain));
-            self.downs[vector * WIDTH + lane] = down;
+            downs[lane] = own + Floats(under_repair);
+            *hidden = (Modes::ONE - downs[lane]).fused(gain, own).0;
         }
     }
 }

@@ -49,7 +49,7 @@ impl SpanRules {
                         weights[lane] = if takes { weight } else { weights[lane] };
                     }
                 }
-                if sizes.all(|size| size <= reach) {
+                if sizes.is_at_most(reach) {
                     return;
                 }
             }

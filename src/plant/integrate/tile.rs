@@ -45,6 +45,8 @@ pub struct Tile<'a> {
     pub failed: Reused<Points>,
     /// For each block, the hazard rates of its leaves that do not age.
     block_rates: Reused<Points>,
+    /// The highest of those rates.
+    highest_rate: Points,
     /// For each leaf, unless none ages.
     ageing: Vec<Option<Box<AgeingLeaf>>>,
     /// Those of the leaves with detected failures, and each leaf's position among them.
@@ -70,6 +72,7 @@ impl<'a> Tile<'a> {
             hidden: Reused::filled(Points::ZERO, leaves),
             failed: Reused::filled(Points::ZERO, blocks),
             block_rates: Reused::default(),
+            highest_rate: Points::ZERO,
             ageing: (0..if program.ages() { leaves } else { 0 }).map(ageing).collect(),
             chains: Reused::default(),
             chain_of: chain_of.collect(),
@@ -96,6 +99,7 @@ impl<'a> Tile<'a> {
         }
         self.block_rates.clear();
         self.steady.clear();
+        self.highest_rate = Points::ZERO;
         for leaves in &program.blocks {
             let (mut rate, mut steady) = (Points::ZERO, Points::ZERO);
             for &leaf in leaves {
@@ -107,6 +111,9 @@ impl<'a> Tile<'a> {
                 }
             }
             self.block_rates.push(rate);
+            self.highest_rate = Points::from_fn(|i| {
+                if rate[i] > self.highest_rate[i] { rate[i] } else { self.highest_rate[i] }
+            });
             if !self.chains.is_empty() {
                 self.steady.push(steady);
             }
@@ -166,7 +173,7 @@ impl<'a> Tile<'a> {
         let blocks = self.failed.iter_mut().chain(self.block_rates.iter_mut());
         let ageing = self.ageing.iter_mut().flatten().flat_map(|own| [&mut own.rate, &mut own.age]);
         let chains = self.chains.iter_mut().flat_map(Chain::columns);
-        blocks.chain([&mut self.time]).chain(ageing).chain(chains)
+        blocks.chain([&mut self.time, &mut self.highest_rate]).chain(ageing).chain(chains)
     }
 
     /// How far a chain has settled from time 0, from 0 to 1.
@@ -221,8 +228,14 @@ impl<'a> Tile<'a> {
         });
     }
 
+    /// Whether nothing in any block can gather more than a small hazard within `time`.
+    #[inline(always)]
+    fn has_small_hazards(&self, time: &Points) -> bool {
+        self.ageing.is_empty() && (self.highest_rate * *time).are_small()
+    }
+
     /// Each mode's chance of failing within `widths`, if it works at the start. Of each leaf, only
-    /// the `wanted` modes get one. The `rates` are those of all modes in turn.
+    /// the `wanted` modes are sure to get one. The `rates` are those of all modes in turn.
     pub fn mode_gains(
         &self,
         rates: &[Points],
@@ -233,6 +246,9 @@ impl<'a> Tile<'a> {
         out.resize(rates.len(), Points::ZERO);
         let (mut exposures, mut first) = (Exposures { time: widths, last: None }, 0);
         vectorised!(self.arch, {
+            if self.has_small_hazards(widths) {
+                return small_chances(rates, widths, out);
+            }
             for (position, leaf) in self.program.leaves.iter().enumerate() {
                 let wanted = wanted(position, leaf.modes.len());
                 let exposure = match self.ageing(position).filter(|_| !wanted.is_empty()) {
@@ -251,11 +267,8 @@ impl<'a> Tile<'a> {
     pub fn gains(&self, offsets: &Points, out: &mut [Points]) {
         let blocks = &self.program.blocks;
         vectorised!(self.arch, {
-            if self.ageing.is_empty() {
-                for (gain, rate) in out.iter_mut().zip(self.block_rates.iter()) {
-                    gain.set_to_chance(self.arch, *rate * *offsets);
-                }
-                return;
+            if self.has_small_hazards(offsets) {
+                return small_chances(&self.block_rates, offsets, out);
             }
             let mut exposures = Exposures { time: offsets, last: None };
             for ((gain, rate), leaves) in out.iter_mut().zip(self.block_rates.iter()).zip(blocks) {
@@ -298,6 +311,14 @@ impl<'a> Tile<'a> {
             sum = chance.fused(rate, sum);
         }
         sum
+    }
+}
+
+#[inline(always)]
+fn small_chances(rates: &[Points], time: &Points, out: &mut [Points]) {
+    let time = *time;
+    for (chance, &rate) in out.iter_mut().zip(rates) {
+        *chance = (rate * time).small_chance();
     }
 }
 
