@@ -68,6 +68,9 @@ pub struct Cycle {
     pub ageing: Ageing,
     /// The slower streams after which its modes must settle again.
     pub unsettling: Few<usize>,
+    /// Those whose events, at the start of a run, need no cycle of their own. They only restore
+    /// modes, and the cycle's own tests restore its modes then anyway.
+    pub opening: Few<usize>,
     /// The slower streams that renew a leaf that ages.
     pub renewing: Vec<usize>,
     /// The time that settling takes beyond what the repairs need.
@@ -115,6 +118,7 @@ impl Cycle {
             longest_run,
             ageing: Ageing::None,
             unsettling: Few::new(),
+            opening: Few::new(),
             renewing: Vec::new(),
             margin: 0.0,
             revealed,
@@ -148,10 +152,15 @@ impl Cycle {
         let renews = |effect: &Effect| {
             leaves[effect.leaf].ages && matches!(effect.change, Change::Test { renews: true, .. })
         };
+        let restores =
+            |own: &Effect| matches!(own.change, Change::Test { takes_repair: false, .. });
+        let is_plain = is_plain(leaves);
         for (number, stream) in streams.iter().enumerate().filter(|(_, stream)| slower(stream)) {
             let renews = stream.effects.iter().any(renews);
             if renews || cycle.is_unsettled_by(stream, streams) {
                 cycle.unsettling.push(number);
+            } else if is_plain && stream.effects.iter().all(restores) {
+                cycle.opening.push(number);
             }
             cycle.renewing.extend(renews.then_some(number));
         }
@@ -199,6 +208,10 @@ impl Cycle {
     }
 }
 
+fn is_plain(leaves: &[Outline]) -> bool {
+    leaves.iter().all(|leaf| !leaf.ages && !leaf.has_shocks)
+}
+
 fn anchor(streams: &[Stream], every: f64) -> Option<usize> {
     streams.iter().position(|stream| stream.has_tests() && stream.timing.period() == Some(every))
 }
@@ -242,8 +255,7 @@ impl Cycles {
         }
         let leaves: Vec<Outline> = leaves.collect();
         let periods = periods(timetable);
-        let is_plain = leaves.iter().all(|leaf| !leaf.ages && !leaf.has_shocks);
-        let drifting = (is_long_run && is_plain).then(|| drifting(&periods)).flatten();
+        let drifting = (is_long_run && is_plain(&leaves)).then(|| drifting(&periods)).flatten();
 
         for (last, &longest) in periods.iter().enumerate() {
             let longest_run = periods.get(last + 1).map_or(end, |slower| slower.min(end));

@@ -119,6 +119,16 @@ impl<'a> Events<'a> {
         }
     }
 
+    /// As [`pass`](Self::pass), for one event of each of some `streams` alone.
+    pub fn pass_only(&mut self, streams: &[usize], now: Moment, passed: &mut Vec<usize>) {
+        let (first, now) = (passed.len(), with_rounding(now.time()));
+        passed.extend(streams.iter().filter(|&&stream| self.progress[stream].next.time() <= now));
+        if passed.len() > first {
+            passed[first..].iter().for_each(|&stream| self.progress[stream].passed += 1);
+            self.change(|_, _| {});
+        }
+    }
+
     /// Leaves out the events of the streams that recur within `longest`, for a `time` that is a
     /// whole number of each one's periods.
     pub fn skip(&mut self, longest: f64, time: f64) {

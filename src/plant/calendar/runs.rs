@@ -73,6 +73,9 @@ impl<'a, 'b> Planner<'a, 'b> {
         }
         let per_cycle = self.streams[cycle.anchor].events_in(cycle.period);
         while self.listing.is_before(until) {
+            if position == 0 {
+                self.listing.pass_early(&cycle.opening);
+            }
             let events = &self.listing.events;
             let slower = events.next_slower(cycle.longest);
             let ready = self.settled(position).max(self.listing.now.time());
@@ -191,8 +194,14 @@ impl<'a, 'b> Planner<'a, 'b> {
     /// Adds the run of `count` cycles from now, whose first cycle ends at `second`.
     fn sum(&mut self, position: usize, rule: Rule, count: u32, [second, end]: [Moment; 2]) {
         let cycle = &self.cycles.nested[position];
-        let start = self.listing.now;
-        let Some(listed) = self.list_cycle(position, second) else { return };
+        let (start, mut opening) = (self.listing.now, self.listing.take_passed());
+        let first = self.listing.calendar.spans.len();
+        let Some(listed) = self.list_cycle(position, second) else {
+            if !opening.is_empty() {
+                self.listing.calendar.spans[first].events.start = opening.start;
+            }
+            return;
+        };
         let (mut nodes, lead_in) = ([Node::default(); MOST_NODES + 1], self.lead_in(position));
         let nodes = rule.nodes(f64::from(count), &mut nodes);
 
@@ -200,14 +209,14 @@ impl<'a, 'b> Planner<'a, 'b> {
         let spans = &mut self.listing.calendar.spans;
         let mut number = 0.0;
         for (i, &Node { gap, times }) in nodes.iter().enumerate() {
-            if gap > 0.0 {
+            if gap > 0.0 || !opening.is_empty() {
                 spans.push(Span {
                     start: start.later_by(number * cycle.period),
                     width: gap * cycle.period,
                     frequency: 0.0,
                     weight: 0.0,
                     passage: skipping,
-                    events: 0..0,
+                    events: std::mem::take(&mut opening),
                 });
             }
             number += gap;

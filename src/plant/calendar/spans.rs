@@ -29,7 +29,7 @@ impl Passage {
     }
 }
 
-/// The time from some events to the next.
+/// The time from some events to the next. They restore no mode for which its time does not pass.
 #[derive(Clone)]
 pub struct Span {
     pub start: Moment,
@@ -132,6 +132,8 @@ pub(super) struct Listing<'a> {
     pub times: f64,
     pub passage: Passage,
     length: f64,
+    /// How many of the calendar's events belong to a span.
+    assigned: usize,
 }
 
 impl<'a> Listing<'a> {
@@ -145,6 +147,7 @@ impl<'a> Listing<'a> {
             times: 0.0,
             passage: Passage::ALL,
             length: window.length(),
+            assigned: 0,
         }
     }
 
@@ -169,9 +172,20 @@ impl<'a> Listing<'a> {
 
     #[inline(always)]
     fn pass_events(&mut self) -> Range<usize> {
-        let first = self.calendar.events.len();
         self.events.pass(self.now, &mut self.calendar.events);
-        first..self.calendar.events.len()
+        self.take_passed()
+    }
+
+    /// Passes what is due of some streams, before the others. The next span gets those events too.
+    pub fn pass_early(&mut self, streams: &[usize]) {
+        self.events.pass_only(streams, self.now, &mut self.calendar.events);
+    }
+
+    /// The events that have been passed, and belong to no span yet.
+    #[inline(always)]
+    pub fn take_passed(&mut self) -> Range<usize> {
+        let passed = self.calendar.events.len();
+        std::mem::replace(&mut self.assigned, passed)..passed
     }
 
     #[inline(always)]

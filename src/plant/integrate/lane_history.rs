@@ -58,10 +58,11 @@ impl<'a> LaneHistory<'a> {
         gains: &[Points],
         failed: &mut [Points],
     ) {
+        let only = (span.passage != Passage::ALL).then_some(moving);
         if !calendar.events(span).is_empty() {
-            vectorised!(arch, self.pass_events(calendar, span));
+            vectorised!(arch, self.pass_events(calendar, span, only));
         }
-        self.advance(arch, (span.passage != Passage::ALL).then_some(moving), gains, failed);
+        self.advance(arch, only, gains, failed);
         if self.history.has_exceptions() {
             vectorised!(
                 arch,
@@ -71,13 +72,15 @@ impl<'a> LaneHistory<'a> {
     }
 
     #[inline(always)]
-    fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+    fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span, only: Option<&[usize]>) {
         self.spans += 1;
         for &stream in calendar.events(span) {
             for place in self.history.restored_by(stream) {
                 let mode = self.history.restored[place];
                 // A second test at one instant finds nothing.
-                if std::mem::replace(&mut self.restored_in[mode], self.spans) != self.spans {
+                if std::mem::replace(&mut self.restored_in[mode], self.spans) != self.spans
+                    && only.is_none_or(|moving| moving.binary_search(&mode).is_ok())
+                {
                     let down = &mut self.history.hidden[mode];
                     *down = self.restorations.restore(mode, *down, |new, _, _| new, None);
                 }

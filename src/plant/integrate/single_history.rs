@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::history::History;
 use super::points::{Floats, Points, WIDTH};
 use super::restorations::Restorations;
-use crate::plant::calendar::spans::{Calendar, Span};
+use crate::plant::calendar::spans::{Calendar, Passage, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
@@ -109,6 +109,9 @@ impl<'a> SingleHistory<'a> {
                     self.tests[vector] = self.tests[vector] + mask;
                 }
             }
+            if span.passage != Passage::ALL && !calendar.events(span).is_empty() {
+                self.spare_standing(calendar, span.passage);
+            }
             debug_assert!(lane < WIDTH);
             if !self.history.only_restores {
                 self.history.pass_events(calendar, span);
@@ -131,6 +134,17 @@ impl<'a> SingleHistory<'a> {
         }
         for (leaf, lane, own) in self.corrections.drain(..) {
             failed[leaf][lane] = own;
+        }
+    }
+
+    /// Takes the tests from the modes for which no time passes.
+    #[inline(never)]
+    fn spare_standing(&mut self, calendar: &Calendar<'_>, passage: Passage) {
+        for (leaf, modes) in self.history.modes.iter().enumerate() {
+            let moving = calendar.moving(passage, leaf, modes.len());
+            for mode in modes.clone().filter(|mode| !moving.contains(&(mode - modes.start))) {
+                self.tests[mode / TOGETHER][mode % TOGETHER] = 0.0;
+            }
         }
     }
 
