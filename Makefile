@@ -60,7 +60,8 @@ target/release-0.3/site: | $(VENV)/.pip
 bench: build-dev $(VENV)/.group-bench target/release-0.3/site
 	$(BENCH) benches
 	MOONPFD_SIMD=avx2 $(BENCH) benches/test_engine.py -k standard
-	MOONPFD_SIMD=avx2 $(BENCH) benches/test_quantities.py benches/test_studies.py
+	MOONPFD_SIMD=avx2 $(BENCH) benches/test_quantities.py benches/test_studies.py benches/test_policies.py
+	MOONPFD_SIMD=avx2 $(BENCH) benches/test_typed_tables.py -k "the_plant and dicts"
 
 accuracy: build-dev
 	$(BIN)/python tests/oracles/survey.py

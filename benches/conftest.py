@@ -1,7 +1,8 @@
 """Collects each benchmark's best time and its ratio to a reference, and prints them at the end.
 
 A shared machine's speed drifts by a factor of two within seconds. So a ratio is not that of two
-best times, but the median over pairs of runs that follow one another at once.
+best times, but the median over pairs of runs that follow one another at once. Both sides
+are timed with the allocator keeping its memory. Memory is measured in processes that leave it be.
 """
 
 import statistics
@@ -11,9 +12,11 @@ import timeit
 from pathlib import Path
 
 import pytest
+from allocator import keep_memory
 
 import moonpfd
 
+KEEPS_MEMORY = keep_memory()
 SECONDS = {}
 TIMERS = {}
 RATIOS = []
@@ -123,6 +126,8 @@ def _duration(seconds):
 def pytest_terminal_summary(terminalreporter):
     config = moonpfd.show_config("dict")
     terminalreporter.section(f"ratios ({config['simd']}, {config['threads']} threads available)")
+    if not KEEPS_MEMORY:
+        terminalreporter.write_line("This allocator may hand memory back, which slows NumPy down.")
     for name, against, target, most, ratio in RATIOS:
         line = f"{name:<46}{_duration(SECONDS[name]):>10}"
         if ratio and most:

@@ -52,6 +52,12 @@ def record():
     return 100, lambda: [moonpfd.assess(model, MISSION).to_dict() for _ in range(100)]
 
 
+def records():
+    functions = moonpfd.read_register(tags_as_text(plant(PLANNED))).functions
+    cases = [(function.model, function.mission) for function in functions]
+    return PLANNED, lambda: [moonpfd.assess(*each).to_dict() for each in cases]
+
+
 #: How to make each case, and how many times as fast as in release 0.3 it should be.
 CASES = {
     "the valves' proof interval": (lambda: sweep(4000, ["proof"]), 5),
@@ -62,7 +68,8 @@ CASES = {
     "optimize those three": (search, 3),
     "only rates and beta": (lambda: sweep(64_000, []), 1.6),
     "plan_register, a function": (plans, 5),
-    "assess().to_dict()": (record, 2),
+    "assess().to_dict(), bulk workload": (record, 2),
+    "assess().to_dict(), diverse plant": (records, 2),
 }
 
 

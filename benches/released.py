@@ -11,7 +11,8 @@ ROOT = Path(__file__).parents[1]
 #: Where `make bench` installs it.
 SITE = ROOT / "target" / "release-0.3" / "site"
 _SERVER = """
-import sys, timeit, moonpfd
+import sys, timeit, allocator, moonpfd
+allocator.keep_memory()
 assert moonpfd.__version__ == "0.3.0"
 exec(sys.argv[1])
 for statement in sys.stdin:

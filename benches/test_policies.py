@@ -11,6 +11,7 @@ OLD = "release 0.3"
 
 @pytest.fixture(scope="module")
 def release():
+    # The planner has no argument for its threads.
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MOONPFD_NUM_THREADS", "1")
         with contextlib.closing(Released("from policy_workload import case")) as process:

@@ -66,7 +66,7 @@ def test_the_plant(timed, timer, release, kind):
     )
     name = f"verify_table, 2,000 functions, {kind}"
     found = timed(
-        name, lambda: verified(table), per=FUNCTIONS, rounds=3, against=old, target=1.5, seconds=8
+        name, lambda: verified(table), per=FUNCTIONS, rounds=3, against=old, target=3, seconds=8
     )
     assert len(found) == FUNCTIONS
 
