@@ -48,15 +48,16 @@ pub struct Caveats {
 }
 
 impl Caveats {
-    /// Those of a program for a mission that has an end, or else for the long run.
-    pub(crate) fn of(program: &Program, has_end: bool) -> Self {
-        let length = program.window(0).length();
+    /// Those of a program's `design`, for a mission that has an end, or else for the long run.
+    pub(crate) fn of(program: &Program, design: usize, has_end: bool) -> Self {
+        let (length, timetable) = (program.window(design).length(), program.timetable.of(design));
+        let mut bypasses = Vec::new();
         let mut caveats = Self {
             cross_checks: program.cross_checks,
             no_period: !program.is_exact,
             ..Self::default()
         };
-        for stream in program.timetable.first.streams.iter().filter(|_| has_end) {
+        for stream in timetable.streams.iter().filter(|_| has_end) {
             let ends_repair = stream.ends_repairs();
             let ends_bypass =
                 stream.effects.iter().any(|own| matches!(own.change, Change::Bypass(-1)));
@@ -69,7 +70,9 @@ impl Caveats {
             let share = (1.0 - inside.sum::<f64>() / (length / every * stream.delay)).max(0.0);
             caveats.downtime_left_out = caveats.downtime_left_out.max(share);
             let of_mission = share * stream.delay / every;
-            if ends_bypass {
+            // Streams that differ in other designs may be one in this.
+            if ends_bypass && !bypasses.contains(&(&stream.timing, stream.delay)) {
+                bypasses.push((&stream.timing, stream.delay));
                 caveats.bypass_left_out += of_mission;
             }
             if ends_repair {
@@ -268,7 +271,7 @@ impl<'a> Mission<'a> {
 
     /// What the figures rest on.
     pub fn caveats(&self) -> Caveats {
-        Caveats::of(&self.program, self.length.is_some())
+        Caveats::of(&self.program, 0, self.length.is_some())
     }
 
     /// The share of the mission that the unavailability spends in the band of SIL 0 to 4.

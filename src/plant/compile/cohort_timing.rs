@@ -1,5 +1,6 @@
 //! The times of tests, where each design of a cohort may have its own.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::cohort::{Cohort, Number};
@@ -106,6 +107,14 @@ impl CohortTimetable {
             stream
         });
         self.first.streams[stream].effects.push(effect);
+    }
+
+    pub fn of(&self, design: usize) -> Cow<'_, Timetable> {
+        let mut own = Cow::Borrowed(&self.first);
+        if design > 0 && !self.varied.is_empty() {
+            self.set_times(own.to_mut(), design);
+        }
+        own
     }
 
     /// Gives a copy of the first design's timetable the times of this `design`.

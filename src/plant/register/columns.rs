@@ -75,7 +75,7 @@ macro_rules! columns {
         #[derive(Debug, Clone, Default, PartialEq)]
         pub struct Row {
             $(pub $name: Option<$type>,)+
-            /// In a row that stands for those of a whole family, its place. Its rates are then
+            /// In a row that stands for those of a whole family, its place. Its figures are then
             /// parameters.
             pub template_place: Option<usize>,
         }
@@ -128,26 +128,28 @@ columns! {
     lambda_s: f64 = Rate, free_in_families(), header("λS (FIT)"),
         spelt("l s, safe failure rate, safe rate, safe");
     /// Time between proof tests.
-    test_interval: f64 = Interval, header("Test interval (months)"),
+    test_interval: f64 = Interval, free_in_families(), header("Test interval (months)"),
         spelt("interval, ti, t1, tau, pti, proof test interval, proof interval, \
                full test interval, tproof, test period");
     /// Share of λDU that a proof test finds. Blank is 100. Less needs a mission time.
-    test_coverage: f64 = Coverage, in_certificates(), header("Test coverage (%)"),
+    test_coverage: f64 = Coverage, free_in_families(), in_certificates(),
+        header("Test coverage (%)"),
         spelt("ptc, cpt, proof test coverage, proof coverage, full test coverage");
     /// Time between partial tests, such as partial strokes. Blank is none.
-    partial_interval: f64 = Interval, in_certificates(), header("Partial interval (months)"),
+    partial_interval: f64 = Interval, free_in_families(), in_certificates(),
+        header("Partial interval (months)"),
         spelt("partial test interval, partial stroke interval, partial stroke test interval, \
                pst interval, pvst interval");
     /// Share of λDU that a partial test finds.
-    partial_coverage: f64 = Coverage, header("Partial coverage (%)"),
+    partial_coverage: f64 = Coverage, free_in_families(), header("Partial coverage (%)"),
         spelt("partial test coverage, partial stroke coverage, partial stroke test coverage, \
                pst coverage, pvst coverage, pstc");
     /// Common cause share of λDU in a redundant group. Blank counts no common cause.
-    beta: f64 = Beta, in_certificates(), header("Beta (%)"),
+    beta: f64 = Beta, free_in_families(), in_certificates(), header("Beta (%)"),
         spelt("beta factor, beta du, ccf, ccf factor, ccf beta, common cause, \
                common cause factor, common mode, common mode factor");
     /// The same for λDD.
-    beta_d: f64 = Beta, in_certificates(), header("Beta D (%)"),
+    beta_d: f64 = Beta, free_in_families(), in_certificates(), header("Beta D (%)"),
         spelt("beta dd, beta detected, beta d factor");
     /// Scales the common cause: a factor, or pds for that of the PDS method. Blank is 1.
     beta_multiplier: Multiplier = Sort::Multiplier, in_certificates(),
@@ -155,19 +157,20 @@ columns! {
     /// Whether a crew that finds a common failure in one leg checks the others. Blank is yes.
     cross_check: bool = Flag, spelt("cross checks, cross checked");
     /// Time to restore a detected failure.
-    mttr: f64 = Duration, header("MTTR (hours)"),
+    mttr: f64 = Duration, free_in_families(), header("MTTR (hours)"),
         spelt("mean time to restoration, mean time to restore, mean time to repair");
     /// Time to repair what a test finds. Blank is 0.
-    mrt: f64 = Duration, in_certificates(), header("MRT (hours)"),
+    mrt: f64 = Duration, free_in_families(), in_certificates(), header("MRT (hours)"),
         spelt("mean repair time, repair time");
     /// Time for which a proof test bypasses the device. Blank is 0.
-    test_duration: f64 = Duration, in_certificates(), header("Test duration (hours)"),
+    test_duration: f64 = Duration, free_in_families(), in_certificates(),
+        header("Test duration (hours)"),
         spelt("proof test duration, test bypass time, bypass time, bypass duration");
     /// Time until the first proof test, by which legs are staggered. Blank is one interval.
-    first_test: f64 = Instant,
+    first_test: f64 = Instant, free_in_families(),
         spelt("first proof test, first test after, test offset, offset, stagger");
     /// Time after which the device is replaced. Blank is never.
-    lifetime: f64 = Interval,
+    lifetime: f64 = Interval, free_in_families(),
         spelt("life time, useful life, useful lifetime, replacement interval");
     /// What a detected failure does. Blank is alarm.
     on_detection: OnDetection = OnDetection::SORT, header("On detection"),
@@ -211,10 +214,10 @@ columns! {
     /// The highest PFH that it may have. With a blank demand mode, this means high demand.
     target_pfh: f64 = RateLimit, of_function(), spelt("pfh target, required pfh");
     /// What one proof test of one device costs, for moonpfd plan.
-    test_cost: f64 = Money, header("Test cost"),
+    test_cost: f64 = Money, free_in_families(), header("Test cost"),
         spelt("proof test cost, full test cost, proof cost, cost per test");
     /// The same for a partial test.
-    partial_cost: f64 = Money,
+    partial_cost: f64 = Money, free_in_families(),
         spelt("partial test cost, partial stroke cost, pst cost, pvst cost, stroke cost");
     /// Where the rates are from, for the report.
     source: String = Text, free_in_families(), header("Data source"),

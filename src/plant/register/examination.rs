@@ -1,7 +1,7 @@
 //! The functions of a register, built, reviewed and judged, family by family on all threads.
 
 use super::assessment::{Assessed, Notes, Options};
-use super::family::{families, template};
+use super::family::{FEWEST_MEMBERS, families, template};
 use super::figures::{Designs, FunctionFigures, Wanted};
 use super::findings::Findings;
 use super::function::Function;
@@ -50,11 +50,11 @@ fn figures_together(
     options: Option<Options>,
     watch: &Watch<'_>,
 ) -> Option<Vec<FunctionFigures>> {
-    if family.len() == 1 {
+    if family.len() < FEWEST_MEMBERS {
         return None;
     }
     let (template, values) = template(family);
-    // Whether two rows describe one shared device depends on their rates.
+    // Whether two rows describe one shared device depends on their figures.
     let built = template.built().ok().filter(|built| !built.model.0.has_shared)?;
     let columns: Vec<_> = values.iter().map(|(name, own)| (name.as_str(), &own[..])).collect();
     let designs = Designs { columns: &columns, count: family.len(), watch: &watch.fork() };

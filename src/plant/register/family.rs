@@ -1,16 +1,20 @@
-//! Functions that differ only in their rates and names, and so can be computed together.
+//! Functions that differ only in their numbers and names, and so can be computed together.
 //!
 //! A plant repeats a few typical loops many times. One template stands for all of a family, with a
-//! parameter for each rate. As in a study, each gets the very figures that it would get alone.
+//! parameter for each figure. As in a study, each gets the very figures that it would get alone.
 
 use rustc_hash::FxHashMap;
 
 use super::function::Function;
-use super::row::Rate;
+use super::row::Figure;
 use crate::plant::compile::pairing::Caseless;
 
 /// So many at a time fill the engine's vectors, and still leave work for every thread.
 const MOST_MEMBERS: usize = 400;
+/// Fewer are quicker one by one.
+pub const FEWEST_MEMBERS: usize = 8;
+/// The parameter that stands for the mission.
+pub const MISSION: &str = "mission";
 /// Names are ranked by comparing all pairs, so a function with more rows stays alone.
 const MOST_ROWS: usize = 40;
 
@@ -19,7 +23,8 @@ pub fn families(functions: &[Function]) -> Vec<Vec<usize>> {
     let (mut families, mut by_shape) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
     let mut shape = Vec::new();
     for (position, function) in functions.iter().enumerate() {
-        if function.model.is_none() && function.rows.len() <= MOST_ROWS {
+        let has_sound_mission = function.mission().is_none_or(|length| length > 0.0);
+        if function.model.is_none() && function.rows.len() <= MOST_ROWS && has_sound_mission {
             describe(function, &mut shape);
             match by_shape.get(&shape).map(|&family: &usize| &mut families[family]) {
                 Some(family) if family.len() < MOST_MEMBERS => {
@@ -36,18 +41,26 @@ pub fn families(functions: &[Function]) -> Vec<Vec<usize>> {
 
 /// Writes all that shapes a function's program, and which figures it needs.
 fn describe(function: &Function, shape: &mut Vec<u64>) {
-    let bits = |cell: Option<f64>| cell.map_or(u64::MAX, f64::to_bits);
     let (rows, targets) = (&function.rows, &function.targets);
+    let mission = function.mission();
     shape.clear();
-    shape.extend([bits(function.mission), targets.demand() as u64, targets.pfh.is_some().into()]);
+    shape.extend([mission.is_some().into(), targets.demand() as u64, targets.pfh.is_some().into()]);
     let kinds = || rows.iter().map(|row| row.kind.as_deref().map(Caseless));
     for (row, kind) in rows.iter().zip(kinds()) {
         let fixed = row.cells().filter(|(column, _)| !column.is_free_in_families);
         shape.extend(fixed.map(|(_, bits)| bits.unwrap_or(u64::MAX)));
         let (tag, leg) = (&row.tag, &row.leg);
-        let rates = Rate::ALL.map(|rate| row.cell(rate).map(|cell| cell > 0.0));
-        let flags = rates.into_iter().chain([tag.as_ref().map(|tag| tag.is_device)]);
+        let figures = Figure::ALL.iter().map(|&figure| row.cell(figure).map(|cell| cell > 0.0));
+        let is_perfect = row.test_coverage.map(|coverage| coverage == 1.0);
+        let is_device = tag.as_ref().map(|tag| tag.is_device);
+        let flags = figures.chain([is_perfect, is_device, Some(row.is_replaced(mission))]);
         shape.push(flags.fold(0, |all, flag| 3 * all + flag.map_or(2, u64::from)));
+
+        // A vote takes the highest of its rows' betas, or else each part's own.
+        let of_group = || rows.iter().filter(|other| other.group_key() == row.group_key());
+        for beta in [Figure::Beta, Figure::DetectedBeta] {
+            shape.push(rank(row.cell(beta), of_group().map(|other| other.cell(beta))));
+        }
 
         // Names count by which are equal, and by their order, in which parts are paired.
         let tags = || rows.iter().map(|row| row.tag.as_ref());
@@ -61,7 +74,7 @@ fn describe(function: &Function, shape: &mut Vec<u64>) {
     }
 }
 
-fn rank<T: Ord>(name: Option<T>, all: impl Iterator<Item = Option<T>>) -> u64 {
+fn rank<T: PartialOrd>(name: Option<T>, all: impl Iterator<Item = Option<T>>) -> u64 {
     name.map_or(u64::MAX, |name| all.flatten().filter(|other| *other < name).count() as u64)
 }
 
@@ -70,10 +83,12 @@ pub fn template(family: &[&Function]) -> (Function, Vec<(String, Vec<f64>)>) {
     let (mut template, mut columns) = (family[0].clone(), Vec::new());
     for (place, row) in template.rows.iter_mut().enumerate() {
         row.template_place = Some(place);
-        for rate in Rate::ALL.into_iter().filter(|&rate| row.cell(rate).is_some()) {
-            let values = family.iter().filter_map(|function| function.rows[place].cell(rate));
-            columns.push((rate.parameter(place), values.collect()));
+        for &figure in Figure::ALL.iter().filter(|&&figure| row.cell(figure).is_some()) {
+            let values = family.iter().filter_map(|function| function.rows[place].cell(figure));
+            columns.push((figure.parameter(place), values.collect()));
         }
     }
+    let missions = family.iter().map(|function| function.mission());
+    columns.extend(missions.collect::<Option<_>>().map(|lengths| (MISSION.into(), lengths)));
     (template, columns)
 }

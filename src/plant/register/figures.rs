@@ -1,5 +1,6 @@
 //! All that is computed of the functions of one family.
 
+use super::family::MISSION;
 use super::function::{Built, Function};
 use super::parts;
 use crate::parallel::Watch;
@@ -68,8 +69,11 @@ impl Designs<'_> {
             && (template.targets.requirements()?.needs_pfh()
                 || (wanted.frequencies && model.has_known_pfh()));
         self.for_each_program(model, mission, Measure::Average, |compiled| {
-            let caveats = Caveats::of(compiled.program, mission.is_some());
+            let mut caveats = Caveats::default();
             for &position in compiled.positions {
+                if position == 0 || compiled.program.has_own_times() {
+                    caveats = Caveats::of(compiled.program, position, mission.is_some());
+                }
                 let figures = &mut all[compiled.designs[position]];
                 (figures.caveats, figures.has_open_pairing) = (caveats, compiled.has_open_pairing);
             }
@@ -148,7 +152,10 @@ impl Designs<'_> {
         mut visit: impl FnMut(&Compiled<'_>) -> Result<()>,
     ) -> Result<()> {
         let mission = mission.map(|length| check::positive("mission", length)).transpose()?;
-        let (mission, all) = (mission.map(Value::from), vec![Vec::from_iter(0..self.count)]);
+        let (mission, all) = (
+            mission.map(|own| Value::parameter(MISSION, own, 1.0, 1.0)),
+            vec![Vec::from_iter(0..self.count)],
+        );
         let outcome = for_each_cohort(self.columns, all, |cohort, designs| {
             self.watch.check()?;
             let (program, pairings) =

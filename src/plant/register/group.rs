@@ -3,12 +3,14 @@
 use super::columns::Row;
 use super::findings::Findings;
 use super::parts;
+use super::row::Figure;
 use crate::Result;
 use crate::plant::compile::pairing::classes;
 use crate::plant::few::Few;
 use crate::plant::model::beta::{Beta, Multiplier, PDS};
 use crate::plant::model::device::{Device, Test};
 use crate::plant::model::tree::{Kind, Model, Vote, Voting};
+use crate::plant::model::value::Value;
 
 /// Some of a function's rows, which have one group and one vote.
 pub struct Group<'a> {
@@ -147,9 +149,9 @@ impl Group<'_> {
         let positions = self.places.iter().map(position).collect();
 
         let mut voting = Voting::from(Vote::new(first.m() as f64, Vec::new()));
-        voting.beta = self.beta(&legs, |row| row.beta, "betas_differ", findings);
+        voting.beta = self.beta(&legs, Figure::Beta, "betas_differ", findings);
         voting.beta_detected =
-            self.beta(&legs, |row| row.beta_d, "detected_betas_differ", findings);
+            self.beta(&legs, Figure::DetectedBeta, "detected_betas_differ", findings);
         voting.multiplier = self.multiplier(findings);
         voting.cross_check = self.own_rows().all(|(_, row)| row.cross_check != Some(false));
         voting.name = Some(first.group_name().into());
@@ -237,34 +239,35 @@ impl Group<'_> {
     fn beta(
         &self,
         legs: &[Vec<Part>],
-        cell: fn(&Row) -> Option<f64>,
+        figure: Figure,
         differing: &'static str,
         findings: &mut Findings,
     ) -> Beta {
-        let own = |leg| unshared(leg).map(|part| cell(&self.rows[part.places[0]]).unwrap_or(0.0));
-        let betas: Few<Few<f64>> = legs.iter().map(|leg| own(leg).collect()).collect();
-        let Some(highest) = betas.iter().flatten().copied().reduce(f64::max) else {
+        let own = |leg| unshared(leg).map(|part| self.rows[part.places[0]].value_or(figure, 0.0));
+        let higher = |a: Value, b: Value| if b.get() > a.get() { b } else { a };
+        let betas: Few<Few<Value>> = legs.iter().map(|leg| own(leg).collect()).collect();
+        let Some(highest) = betas.iter().flatten().cloned().reduce(higher) else {
             // All are shared. The vote keeps its beta, so that a note says that it has no effect.
-            let given = self.own_rows().filter_map(|(_, row)| cell(row));
-            return Beta::All(given.fold(0.0, f64::max).into());
+            let given = self.own_rows().filter_map(|(_, row)| row.value(figure));
+            return Beta::All(given.fold(0.0.into(), higher));
         };
-        if betas.iter().flatten().all(|&beta| beta == highest) {
-            return Beta::All(highest.into());
+        if betas.iter().flatten().all(|beta| beta.get() == highest.get()) {
+            return Beta::All(highest);
         }
         let devices: Vec<Vec<_>> =
             legs.iter().map(|leg| unshared(leg).map(Part::device).collect()).collect();
         let classes = classes(&devices.iter().map(|leg| &leg[..]).collect::<Vec<_>>());
         let sorted = |leg: usize| {
-            let bits = betas[leg].iter().map(|beta| beta.to_bits());
+            let bits = betas[leg].iter().map(|beta| beta.get().to_bits());
             let mut pairs: Vec<_> = classes[leg].iter().zip(bits).collect();
             pairs.sort();
             pairs
         };
         if (1..legs.len()).all(|leg| sorted(leg) == sorted(0)) {
-            return Beta::Each(betas[0].iter().map(|&beta| beta.into()).collect());
+            return Beta::Each(betas[0].to_vec());
         }
         findings.note(differing, &self.places);
-        Beta::All(highest.into())
+        Beta::All(highest)
     }
 
     /// The highest that its rows give, where a blank is 1.

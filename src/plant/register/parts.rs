@@ -1,46 +1,43 @@
 //! The model of one row on its own.
 
 use super::columns::Row;
-use super::row::Rate;
+use super::row::Figure;
 use crate::Result;
 use crate::plant::model::beta::Beta;
-use crate::plant::model::channel::{Channel, ProofTest, Timing};
-use crate::plant::model::device::{Certificate, Device, DeviceType, Test};
+use crate::plant::model::channel::Channel;
+use crate::plant::model::device::{Certificate, Device, DeviceType, Test, When};
 use crate::plant::model::tree::{Model, Vote, Voting};
+use crate::plant::model::value::Value;
 
-fn priced(test: ProofTest, cost: Option<f64>) -> Test {
-    Test { cost: cost.unwrap_or(0.0).into(), ..test.into() }
+fn periodic(every: Value, coverage: Value, cost: Option<f64>) -> Test {
+    let when = When::Periodic { first: every.clone(), every };
+    Test { when, coverage, duration: 0.0.into(), renews: None, cost: cost.unwrap_or(0.0).into() }
 }
 
 pub fn proof_test(row: &Row) -> Test {
-    let every = row.test_interval.unwrap_or(f64::NAN);
-    let test = ProofTest {
-        timing: Timing::Periodic { first: row.first_test.unwrap_or(every), every },
-        coverage: row.test_coverage.unwrap_or(1.0),
-        duration: row.test_duration.unwrap_or(0.0),
-    };
-    priced(test, row.test_cost)
+    let every = row.value_or(Figure::Interval, f64::NAN);
+    let first = row.value(Figure::FirstTest).unwrap_or_else(|| every.clone());
+    Test {
+        when: When::Periodic { first, every: every.clone() },
+        duration: row.value_or(Figure::Duration, 0.0),
+        ..periodic(every, row.value_or(Figure::Coverage, 1.0), row.test_cost)
+    }
 }
 
 /// Its tests are the proof test, any partial test, and any replacement within the `mission`.
 pub fn device(row: &Row, mission: Option<f64>) -> Device {
-    let mut tests = Vec::with_capacity(1 + usize::from(row.partial_interval.is_some()));
-    tests.push(proof_test(row));
-    if let Some((every, coverage)) = row.partial_interval.zip(row.partial_coverage) {
-        tests.push(priced(ProofTest::every(every, coverage), row.partial_cost));
-    }
-    if let Some(lifetime) = row.lifetime.filter(|&own| mission.is_none_or(|mission| own < mission))
-    {
-        tests.push(Test { renews: Some(true), ..ProofTest::every(lifetime, 1.0).into() });
-    }
-    let or_zero = |cell: Option<f64>| cell.unwrap_or(0.0).into();
+    let partial = row.value(Figure::PartialInterval).zip(row.value(Figure::PartialCoverage));
+    let partial = partial.map(|(every, coverage)| periodic(every, coverage, row.partial_cost));
+    let lifetime = row.value(Figure::Lifetime).filter(|_| row.is_replaced(mission));
+    let replacement =
+        lifetime.map(|every| Test { renews: Some(true), ..periodic(every, 1.0.into(), None) });
     Device {
-        tests,
-        rate: row.value(Rate::Undetected).unwrap_or(f64::NAN.into()),
-        detected_rate: row.value(Rate::Detected).unwrap_or(0.0.into()),
-        safe_rate: row.value(Rate::Safe).unwrap_or(0.0.into()),
-        mttr: or_zero(row.mttr),
-        mrt: or_zero(row.mrt),
+        tests: [proof_test(row)].into_iter().chain(partial).chain(replacement).collect(),
+        rate: row.value_or(Figure::Undetected, f64::NAN),
+        detected_rate: row.value_or(Figure::Detected, 0.0),
+        safe_rate: row.value_or(Figure::Safe, 0.0),
+        mttr: row.value_or(Figure::Mttr, 0.0),
+        mrt: row.value_or(Figure::Mrt, 0.0),
         trips_on_detection: row.trips_on_detection(),
         device_type: row.device_type,
         capability: row.capability.into_iter().chain(row.certified_sil).min(),
@@ -62,8 +59,8 @@ pub fn certificate(row: &Row) -> Result<Model> {
     let name = Some(row.group_name().into());
     let stands_on_its_vote = row.certified_sil.is_none();
     let one = Model::certificate(Certificate {
-        pfd: row.value(Rate::CertifiedPfd).unwrap_or(0.0.into()),
-        pfh: row.value(Rate::CertifiedPfh),
+        pfd: row.value_or(Figure::CertifiedPfd, 0.0),
+        pfh: row.value(Figure::CertifiedPfh),
         sil: row.certified_sil,
         capability: row.capability,
         fault_tolerance: stands_on_its_vote.then_some(row.n().saturating_sub(row.m())),
@@ -83,8 +80,8 @@ pub fn alone(row: &Row, mission: Option<f64>) -> Result<Model> {
     let (m, n) = if is_one_device { (1, 1) } else { (row.m(), row.n()) };
     let mut voting =
         Voting::from(Vote::new(m as f64, vec![Model::device(device(row, mission))?; n]));
-    voting.beta = Beta::All(row.beta.unwrap_or(0.0).into());
-    voting.beta_detected = Beta::All(row.beta_d.unwrap_or(0.0).into());
+    voting.beta = Beta::All(row.value_or(Figure::Beta, 0.0));
+    voting.beta_detected = Beta::All(row.value_or(Figure::DetectedBeta, 0.0));
     voting.multiplier = row.beta_multiplier.clone().unwrap_or(voting.multiplier);
     voting.name = Some(row.group_name().into());
     Model::voting(voting)

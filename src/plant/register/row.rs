@@ -4,20 +4,37 @@ use super::cell::OnDetection;
 use super::columns::Row;
 use crate::plant::model::value::Value;
 
-/// The cells in which the rows of a family differ.
-#[derive(Debug, Clone, Copy)]
-pub enum Rate {
-    Undetected,
-    Detected,
-    Safe,
-    CertifiedPfd,
-    CertifiedPfh,
+macro_rules! figures {
+    ($($figure:ident: $column:ident),+) => {
+        /// The cells that are numbers of a model, in which the rows of a family may differ.
+        #[derive(Debug, Clone, Copy)]
+        pub enum Figure {
+            $($figure),+
+        }
+
+        impl Figure {
+            pub const ALL: &[Self] = &[$(Self::$figure),+];
+        }
+
+        impl Row {
+            pub fn cell(&self, figure: Figure) -> Option<f64> {
+                match figure {
+                    $(Figure::$figure => self.$column),+
+                }
+            }
+        }
+    };
 }
 
-impl Rate {
-    pub const ALL: [Self; 5] =
-        [Self::Undetected, Self::Detected, Self::Safe, Self::CertifiedPfd, Self::CertifiedPfh];
+figures! {
+    Undetected: lambda_du, Detected: lambda_dd, Safe: lambda_s,
+    CertifiedPfd: fixed_pfd, CertifiedPfh: fixed_pfh,
+    Interval: test_interval, FirstTest: first_test, Coverage: test_coverage, Duration: test_duration,
+    PartialInterval: partial_interval, PartialCoverage: partial_coverage, Lifetime: lifetime,
+    Mttr: mttr, Mrt: mrt, Beta: beta, DetectedBeta: beta_d
+}
 
+impl Figure {
     /// The name of the parameter that stands for it in the row at `place`.
     pub fn parameter(self, place: usize) -> String {
         format!("{self:?} {place}")
@@ -25,22 +42,22 @@ impl Rate {
 }
 
 impl Row {
-    pub fn cell(&self, rate: Rate) -> Option<f64> {
-        match rate {
-            Rate::Undetected => self.lambda_du,
-            Rate::Detected => self.lambda_dd,
-            Rate::Safe => self.lambda_s,
-            Rate::CertifiedPfd => self.fixed_pfd,
-            Rate::CertifiedPfh => self.fixed_pfh,
-        }
-    }
-
     /// A cell as a number of a model.
-    pub fn value(&self, rate: Rate) -> Option<Value> {
-        self.cell(rate).map(|own| match self.template_place {
-            Some(place) => Value::parameter(&rate.parameter(place), own, 1.0, 1.0),
+    pub fn value(&self, figure: Figure) -> Option<Value> {
+        self.cell(figure).map(|own| match self.template_place {
+            Some(place) => Value::parameter(&figure.parameter(place), own, 1.0, 1.0),
             None => own.into(),
         })
+    }
+
+    /// The same, with this number for a blank.
+    pub fn value_or(&self, figure: Figure, blank: f64) -> Value {
+        self.value(figure).unwrap_or(blank.into())
+    }
+
+    /// Whether its device is replaced within a `mission`.
+    pub fn is_replaced(&self, mission: Option<f64>) -> bool {
+        self.lifetime.is_some_and(|own| mission.is_none_or(|mission| own < mission))
     }
 
     /// How many legs of its vote must work. A blank vote is a 1oo1.
