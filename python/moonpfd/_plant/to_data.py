@@ -10,6 +10,7 @@ from .part import Part
 
 FORMAT = "moonpfd-model"
 VERSION = 1
+_PLAIN = frozenset({float, int, str, bool})
 TYPES = {
     "Channel": "channel",
     "FixedPFD": "fixed_pfd",
@@ -23,10 +24,10 @@ def to_data(model: Part) -> dict[str, Any]:
     """Write a model with only what JSON has."""
     names: dict[int, str] = {}
     shared: dict[str, Any] = {}
+    # A vote's legs are mostly one object, whose fields are looked through once.
+    given: dict[int, list[tuple[str, Any]]] = {}
 
     def write(value: Any) -> Any:
-        if isinstance(value, float):
-            return float(value)
         if isinstance(value, tuple):
             return list(map(write, value))
         if isinstance(value, Parameter):
@@ -34,7 +35,7 @@ def to_data(model: Part) -> dict[str, Any]:
             own = {"parameter": value.name, "value": value._own}
             return own | {key: scale for key, scale in scales.items() if scale != 1}
         if not isinstance(value, Part):
-            return value
+            return float(value) if isinstance(value, float) else value
         kind, fields = _type_name(type(value).__mro__), vars(value)
         if kind == "shared":
             if id(value) not in names:
@@ -42,10 +43,14 @@ def to_data(model: Part) -> dict[str, Any]:
                 shared[name] = write(fields["member"])
             return {"type": kind, "id": names[id(value)]}
         data: dict[str, Any] = {"type": kind} if kind else {}
-        for name, default in value._defaults().items():
-            own = fields[name]
-            if own != default or (name == "mttr" and _has_chosen_mttr(value)):
-                data[name] = own if type(own) is float else write(own)
+        if id(value) not in given:
+            given[id(value)] = [
+                (name, fields[name])
+                for name, default in value._defaults().items()
+                if fields[name] != default or (name == "mttr" and _has_chosen_mttr(value))
+            ]
+        for name, own in given[id(value)]:
+            data[name] = own if type(own) in _PLAIN else write(own)
         return data
 
     data = {"format": FORMAT, "version": VERSION, "model": write(model)}
