@@ -198,9 +198,13 @@ impl Weighing<'_> {
             }
             for &step in &logic.steps {
                 match step {
-                    Step::Load(slot) => for_each_node!(value in slot, own = value),
-                    Step::And(slot) => for_each_node!(value in slot, own = *own * value),
-                    Step::Or(slot) => {
+                    Step::Move { slot, stores: false } => {
+                        for_each_node!(value in slot, own = value)
+                    }
+                    Step::Join { slot, either: false } => {
+                        for_each_node!(value in slot, own = *own * value)
+                    }
+                    Step::Join { slot, either: true } => {
                         for_each_node!(value in slot, own = value.fused(one - *own, *own))
                     }
                     Step::Choose { on, fails } => {
@@ -209,7 +213,7 @@ impl Weighing<'_> {
                             *own = load!(on[k]).fused(load!(fails[k]) - *own, *own);
                         }
                     }
-                    Step::Store(slot) => {
+                    Step::Move { slot, stores: true } => {
                         for (own, points) in running.iter().zip(&mut values[slot as usize]) {
                             own.store(&mut points.0[lanes.clone()]);
                         }
