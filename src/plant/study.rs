@@ -194,7 +194,9 @@ impl Study {
         let keys: Vec<_> = columns.iter().filter(|column| is_structural(column.0)).collect();
         let key = |design: usize| keys.iter().map(move |column| column.1[design].to_bits());
         let mut order: Vec<usize> = (0..out.len()).collect();
-        order.sort_by(|&a, &b| key(a).cmp(key(b)));
+        if !keys.is_empty() {
+            order.sort_by(|&a, &b| key(a).cmp(key(b)));
+        }
 
         let (mut groups, mut others) = (Vec::new(), Vec::new());
         for alike in order.chunk_by(|&a, &b| key(a).eq(key(b))) {

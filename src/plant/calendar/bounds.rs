@@ -28,12 +28,16 @@ impl CycleBounds {
     /// stay apart only if one fails while the other is being repaired, so each repair shrinks their
     /// difference by that chance. This is a coupling, as in Lindvall, *Lectures on the Coupling
     /// Method*. A vote of this `order` magnifies a relative difference at most so many times.
-    #[inline]
+    #[inline(always)]
     pub fn new(order: usize, hazard: f64, handed_on: f64) -> Self {
         if !(handed_on <= MOST_HANDED_ON && hazard < f64::INFINITY) {
             return Self::NONE;
         }
         let (mut left, mut repairs) = (order as f64 * handed_on, 1.0);
+        // Few designs need more, and these rounds have no branch.
+        for _ in 0..4 {
+            (left, repairs) = (left * handed_on, repairs + f64::from(left > UNSETTLED));
+        }
         while left > UNSETTLED {
             (left, repairs) = (left * handed_on, repairs + 1.0);
         }
@@ -59,10 +63,20 @@ impl Bounds {
     /// For the order of events alone: one cycle stands for each run.
     pub const EACH_KIND: Self =
         Self { cycles: [CycleBounds { hazard: 0.0, repairs: 1.0 }; MOST_NESTED], ..Self::NONE };
+
+    /// One of 256 places, which is the same for equal bounds, and mostly another for others.
+    #[inline(always)]
+    pub fn place(&self) -> u8 {
+        let [quick, slow, ..] = self.cycles;
+        let of_cycle = |own: CycleBounds| own.hazard.to_bits() ^ own.repairs.to_bits() >> 20;
+        let bits = of_cycle(quick) >> 7 ^ of_cycle(slow);
+        // A multiplicative hash: the top bits of the product depend on all others.
+        (bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8
+    }
 }
 
 /// The highest hazard that needs no more nodes than this one.
-#[inline]
+#[inline(always)]
 fn rounded_hazard(order: usize, hazard: f64) -> f64 {
     if hazard == 0.0 {
         return 0.0;

@@ -32,7 +32,7 @@ pub fn rule(nodes: usize) -> &'static [(f64, f64)] {
 }
 
 /// The fewest nodes that are sure of a run with this hazard.
-#[inline]
+#[inline(always)]
 pub fn nodes(order: usize, hazard: f64) -> Option<usize> {
     fewest(reaches_of_runs(order), hazard)
 }
@@ -50,7 +50,9 @@ pub fn nodes_with_ageing(order: usize, bend: f64) -> Option<usize> {
 
 #[inline(always)]
 fn fewest(reaches: &Reaches, size: f64) -> Option<usize> {
-    (FEWEST_NODES..=MOST_NODES).find(|&nodes| size <= reaches[nodes])
+    // The reaches ascend. Counting them has no branch for the processor to foresee.
+    let enough = reaches[FEWEST_NODES..].iter().filter(|&&reach| size <= reach).count();
+    (enough > 0).then_some(MOST_NODES + 1 - enough)
 }
 
 /// For each number of nodes, the highest hazard of a span that it can take; negative if none.
@@ -62,7 +64,7 @@ pub fn reaches(order: usize) -> &'static Reaches {
 }
 
 /// The same for a run of cycles.
-#[inline]
+#[inline(always)]
 pub fn reaches_of_runs(order: usize) -> &'static Reaches {
     static REACHES: [OnceBox<Reaches>; ORDERS] = [const { OnceBox::new() }; ORDERS];
     let order = order.min(ORDERS - 1);
@@ -117,6 +119,13 @@ mod tests {
 
     fn mean(nodes: usize, f: impl Fn(f64) -> f64) -> f64 {
         rule(nodes).iter().map(|&(t, weight)| weight * f(t)).sum()
+    }
+
+    #[test]
+    fn more_nodes_reach_further() {
+        for order in 0..ORDERS {
+            assert!(reaches_of_runs(order).is_sorted() && reaches_with_ageing(order).is_sorted());
+        }
     }
 
     #[test]

@@ -86,10 +86,11 @@ impl Smoothness {
         }
     }
 
-    /// What an integral over the window may skip.
-    #[inline]
-    pub fn for_integral(&self, order: usize, design: usize) -> Bounds {
-        let mut bounds = Bounds { order, ..Bounds::NONE };
+    /// Notes in `bounds` that are [none](Bounds::NONE), or another design's, what an integral over
+    /// the window may skip.
+    #[inline(always)]
+    pub fn bound_integral(&self, bounds: &mut Bounds, design: usize) {
+        let order = bounds.order;
         for (bounds, own) in bounds.cycles.iter_mut().zip(&self.cycles) {
             *bounds = CycleBounds::new(order, own.others.of(design), own.in_repair.of(design));
         }
@@ -97,18 +98,15 @@ impl Smoothness {
         // The phase also moves the ends of spans, which adds a power.
         let drift = self.drift.as_ref();
         bounds.phase_nodes = drift.and_then(|hazard| gauss::nodes(order + 1, hazard.of(design)));
-        bounds
     }
 
-    /// What the search for the peak may skip. It needs the last cycle of a run, unless ages grow:
+    /// The same for the search for the peak. It needs the last cycle of a run, unless ages grow:
     /// then the peak may be in any, as it may be at any phase.
-    #[inline]
-    pub fn for_peak(&self, order: usize, design: usize) -> Bounds {
-        let mut bounds = Bounds { order, ..Bounds::NONE };
-        for (bounds, own) in bounds.cycles.iter_mut().zip(&self.cycles) {
-            *bounds = CycleBounds::new(order, 0.0, own.in_repair.of(design));
+    #[inline(always)]
+    pub fn bound_peak(&self, bounds: &mut Bounds, design: usize) {
+        for (own, hazards) in bounds.cycles.iter_mut().zip(&self.cycles) {
+            *own = CycleBounds::new(bounds.order, 0.0, hazards.in_repair.of(design));
         }
-        bounds
     }
 }
 

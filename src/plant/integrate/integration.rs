@@ -34,7 +34,7 @@ pub fn integrate(
     if program.has_own_times() {
         return walk(&mut integrator, designs, goal, store);
     }
-    for (bounds, mut designs) in by_bounds(program, designs, goal) {
+    for (bounds, mut designs) in vectorised!(integrator.arch, by_bounds(program, designs, goal)) {
         let (calendar, mut batch) = (program.calendar(&bounds), None);
         // Designs that need as many nodes share a tile. Those with the same rules are alike already.
         if !calendar.has_rules || program.ages() {
@@ -135,22 +135,41 @@ pub fn average_and_peak(program: &Program, watch: &Watch<'_>) -> Result<Sums> {
     Ok(Sums { peak: integrator.across_spans(0, &calendar, Goal::PEAK, &mut rules)?.peak, ..sums })
 }
 
-#[inline]
 fn bounds(program: &Program, design: usize, goal: Goal) -> Bounds {
+    let mut bounds = Bounds { order: program.order, ..Bounds::NONE };
+    set_bounds(program, &mut bounds, design, goal);
+    bounds
+}
+
+#[inline(always)]
+fn set_bounds(program: &Program, bounds: &mut Bounds, design: usize, goal: Goal) {
     match goal {
-        Goal::PEAK => program.smoothness.for_peak(program.order, design),
-        _ => program.smoothness.for_integral(program.order, design),
+        Goal::PEAK => program.smoothness.bound_peak(bounds, design),
+        _ => program.smoothness.bound_integral(bounds, design),
     }
 }
 
 /// The designs that can share each calendar.
+#[inline(always)]
 fn by_bounds(program: &Program, designs: &[usize], goal: Goal) -> Vec<(Bounds, Vec<usize>)> {
     let mut groups: Vec<(Bounds, Vec<usize>)> = Vec::new();
-    for &design in designs {
-        let bounds = bounds(program, design, goal);
-        match groups.iter_mut().find(|group| group.0 == bounds) {
-            Some(group) => group.1.push(design),
-            None => groups.push((bounds, vec![design])),
+    // A search would end at a place that the processor cannot foresee, so the last is tried first.
+    let mut last_found = [0u8; 256];
+    // Bounds that are compared as soon as they are written stall the processor.
+    let mut batch = [Bounds { order: program.order, ..Bounds::NONE }; 8];
+    for some in designs.chunks(batch.len()) {
+        for (bounds, &design) in batch.iter_mut().zip(some) {
+            set_bounds(program, bounds, design, goal);
+        }
+        for (bounds, &design) in batch.iter().zip(some) {
+            let guess = &mut last_found[usize::from(bounds.place())];
+            let mut place = usize::from(*guess);
+            if groups.get(place).is_none_or(|group| group.0 != *bounds) {
+                place = groups.iter().position(|group| group.0 == *bounds).unwrap_or(groups.len());
+                groups.extend((place == groups.len()).then(|| (*bounds, Vec::new())));
+                *guess = place as u8;
+            }
+            groups[place].1.push(design);
         }
     }
     groups
@@ -160,6 +179,19 @@ fn by_bounds(program: &Program, designs: &[usize], goal: Goal) -> Vec<(Bounds, V
 mod tests {
     use super::*;
     use crate::plant::{Channel, Model, ProofTest, Vote};
+
+    #[test]
+    fn nested_tests_with_repairs_take_one_span_for_each_node() {
+        let tests = vec![ProofTest::every(730.0, 0.6), ProofTest::every(8760.0, 0.9)];
+        let valve = Model::channel(Channel { tests, mrt: 24.0, ..Channel::new(1e-6) }).unwrap();
+        let model = Model::vote(Vote::new(1.0, vec![valve; 2])).unwrap();
+        let program = Program::alone(&model, Some(20.0 * 8760.0));
+        let calendar = program.calendar(&bounds(&program, 0, Goal::AVERAGE));
+        let months = calendar.spans.iter().filter(|span| span.weight > 0.0);
+        let second_year = 8784.0..8784.0 + 8760.0;
+        assert_eq!(months.filter(|span| second_year.contains(&span.start.time())).count(), 3);
+        assert_eq!(program.whole_calendar().spans.len(), 240 + 1);
+    }
 
     /// A long run has no twin with listed instants, so it is compared with its whole calendar.
     #[test]
