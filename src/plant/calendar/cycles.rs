@@ -212,8 +212,11 @@ fn is_plain(leaves: &[Outline]) -> bool {
     leaves.iter().all(|leaf| !leaf.ages && !leaf.has_shocks)
 }
 
+/// Of the tests with this interval, those that take effect soonest.
 fn anchor(streams: &[Stream], every: f64) -> Option<usize> {
-    streams.iter().position(|stream| stream.has_tests() && stream.timing.period() == Some(every))
+    let fits =
+        |&own: &usize| streams[own].has_tests() && streams[own].timing.period() == Some(every);
+    (0..streams.len()).filter(fits).min_by_key(|&own| streams[own].delay.to_bits())
 }
 
 /// `None` if a cycle renews the leaf under some regimes only, or leaves it a mode unrevealed.

@@ -78,15 +78,6 @@ impl<'a> Calendar<'a> {
         begins
     }
 
-    /// Whether an event may come so soon after another as to meet the repair that ends with it.
-    /// Twice the longest repair leaves no doubt to rounding.
-    pub fn repairs_may_overlap(&self) -> bool {
-        let restoring = self.streams.iter().filter(|stream| stream.has_tests());
-        let longest = restoring.map(|stream| stream.delay).fold(0.0, f64::max);
-        let with_events = self.spans.iter().filter(|span| !span.events.is_empty());
-        with_events.rev().skip(1).any(|span| span.width < 2.0 * longest)
-    }
-
     /// The streams of the events at the start of a span.
     #[inline(always)]
     pub fn events(&self, span: &Span) -> &[usize] {

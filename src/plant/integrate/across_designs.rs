@@ -59,7 +59,7 @@ impl<'a> Batch<'a> {
             calendar,
             kind_of: calendar.spans.iter().map(kind_of).collect(),
             kinds: (0..=known.len()).map(|_| Kind::default()).collect(),
-            lanes: LaneHistory::new(program, calendar.repairs_may_overlap()),
+            lanes: LaneHistory::new(program, Some(calendar)),
         }
     }
 

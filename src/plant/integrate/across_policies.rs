@@ -36,7 +36,7 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(program: &'a Program) -> Self {
         debug_assert!(program.leaves.iter().all(|leaf| leaf.can_walk()));
-        let (lanes, mut bypasses) = (LaneHistory::new(program, true), Vec::<Bypass>::new());
+        let (lanes, mut bypasses) = (LaneHistory::new(program, None), Vec::<Bypass>::new());
         let mut revealing = vec![Few::new(); lanes.history.hidden.len()];
         for (stream, own) in program.timetable.first.streams.iter().enumerate() {
             for &mode in &lanes.history.restored[lanes.history.restored_by(stream)] {

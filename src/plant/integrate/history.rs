@@ -140,6 +140,22 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
         self.streams[stream].restored.clone()
     }
 
+    /// The least time that passes for one of a leaf's modes between two of its restorations.
+    pub fn shortest_gap(&self, calendar: &Calendar<'_>, leaf: usize, mode: usize) -> f64 {
+        let modes = self.modes_of(leaf);
+        let restores = |own| self.restored[self.restored_by(own)].contains(&(modes.start + mode));
+        let restoring: Vec<bool> = (0..self.streams.len()).map(restores).collect();
+        let moves = |span: &&Span| calendar.moving(span.passage, leaf, modes.len()).contains(&mode);
+        let (mut shortest, mut since) = (f64::INFINITY, f64::INFINITY);
+        for span in calendar.spans.iter().filter(moves) {
+            if calendar.events(span).iter().any(|&stream| restoring[stream]) {
+                shortest = shortest.min(std::mem::take(&mut since));
+            }
+            since += span.width;
+        }
+        shortest
+    }
+
     /// Lists the modes for which time passes, unless it does for all.
     pub fn list_moving(&self, calendar: &Calendar<'_>, passage: Passage, out: &mut Vec<usize>) {
         out.clear();

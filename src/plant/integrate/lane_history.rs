@@ -8,9 +8,11 @@ use super::repairs::Repairs;
 use super::restorations::Restorations;
 use super::tile::spread;
 use crate::plant::calendar::spans::{Calendar, Passage, Span};
-use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
 use crate::simd::{Lanes, vectorised};
+
+/// So many looks at a mode in a span take a few milliseconds.
+const MOST_LOOKS: usize = 1_000_000;
 
 pub struct LaneHistory<'a> {
     pub history: History<'a, Points>,
@@ -23,11 +25,25 @@ pub struct LaneHistory<'a> {
 }
 
 impl<'a> LaneHistory<'a> {
-    /// Repairs that have ended need be remembered only if another `may_overlap` them.
-    pub fn new(program: &'a Program, may_overlap: bool) -> Self {
+    /// A `calendar` that all lanes share may show that a mode need not remember its repairs.
+    pub fn new(program: &'a Program, calendar: Option<&Calendar<'_>>) -> Self {
         let history = History::new(program, 1);
-        let overlaps = program.leaves.iter().flat_map(Leaf::overlaps);
-        let restorations = Restorations::new(overlaps.map(|own| if may_overlap { own } else { 0 }));
+        let calendar = calendar.filter(|own| own.spans.len() * history.hidden.len() <= MOST_LOOKS);
+        let mut overlaps = Vec::with_capacity(history.hidden.len());
+        for (position, leaf) in program.leaves.iter().enumerate() {
+            for (mode, count) in leaf.overlaps().enumerate() {
+                // Twice the repair leaves no doubt to rounding, so forgetting changes no bit.
+                let are_apart = |calendar| {
+                    history.shortest_gap(calendar, position, mode) >= 2.0 * leaf.mrt.of(0)
+                };
+                overlaps.push(if count == 0 || calendar.is_some_and(are_apart) {
+                    0
+                } else {
+                    count
+                });
+            }
+        }
+        let restorations = Restorations::new(overlaps.into_iter());
         let restored_in = vec![0; history.hidden.len()];
         Self { history, restorations, rates: Vec::new(), restored_in, spans: 0 }
     }
@@ -86,7 +102,9 @@ impl<'a> LaneHistory<'a> {
                 }
             }
         }
-        self.history.pass_events(calendar, span);
+        if !self.history.only_restores {
+            self.history.pass_events(calendar, span);
+        }
     }
 
     /// Restores a mode in the lanes where some of its `tests` take effect.

@@ -255,8 +255,14 @@ impl<'a> Tile<'a> {
                     Some(ageing) => exposures.of(ageing),
                     None => widths,
                 };
-                for mode in first + wanted.start..first + wanted.end {
-                    out[mode].set_to_chance(self.arch, rates[mode] * *exposure);
+                let modes = first + wanted.start..first + wanted.end;
+                let rates = &rates[modes.clone()];
+                if self.ageing(position).is_some_and(|own| (own.rate * *exposure).are_small()) {
+                    small_chances(rates, exposure, &mut out[modes]);
+                } else {
+                    for (gain, &rate) in out[modes].iter_mut().zip(rates) {
+                        gain.set_to_chance(self.arch, rate * *exposure);
+                    }
                 }
                 first += leaf.modes.len();
             }
