@@ -8,8 +8,8 @@ from support import ROOT
 SOURCE = ROOT / "src"
 #: Each may use only those before it.
 PLANT = (
-    "chance few model calendar compile integrate pairing_search cost iec mission study verdict "
-    "register"
+    "chance few reused model calendar compile integrate pairing_search cost iec mission study "
+    "verdict register"
 )
 
 
