@@ -152,14 +152,12 @@ impl Cycle {
         let renews = |effect: &Effect| {
             leaves[effect.leaf].ages && matches!(effect.change, Change::Test { renews: true, .. })
         };
-        let restores =
-            |own: &Effect| matches!(own.change, Change::Test { takes_repair: false, .. });
         let is_plain = is_plain(leaves);
         for (number, stream) in streams.iter().enumerate().filter(|(_, stream)| slower(stream)) {
             let renews = stream.effects.iter().any(renews);
             if renews || cycle.is_unsettled_by(stream, streams) {
                 cycle.unsettling.push(number);
-            } else if is_plain && stream.effects.iter().all(restores) {
+            } else if is_plain && stream.only_restores() {
                 cycle.opening.push(number);
             }
             cycle.renewing.extend(renews.then_some(number));

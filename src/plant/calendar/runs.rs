@@ -14,7 +14,7 @@ use super::bounds::Bounds;
 use super::cycles::{Ageing, Cycle, Cycles};
 use super::gauss::{self, MOST_NODES};
 use super::spans::{Listing, Span};
-use super::timetable::{Moment, Stream, Timetable, Window, with_rounding};
+use super::timetable::{Change, Moment, Stream, Timetable, Window, with_rounding};
 use crate::moon::vector::gram::Gram;
 
 /// Which cycles stand for a run.
@@ -41,6 +41,7 @@ pub(super) struct Planner<'a, 'b> {
     pub bounds: &'b Bounds,
     pub streams: &'a [Stream],
     pub cycles: &'a Cycles,
+    has_bypass: bool,
     /// The events that each stream had passed, at the start of each cycle that is being listed.
     passed: Vec<u32>,
 }
@@ -53,7 +54,9 @@ impl<'a, 'b> Planner<'a, 'b> {
         bounds: &'b Bounds,
     ) -> Self {
         let listing = Listing::new(timetable, cycles, window);
+        let mut effects = timetable.streams.iter().flat_map(|stream| &stream.effects);
         Self {
+            has_bypass: effects.any(|effect| matches!(effect.change, Change::Bypass(_))),
             listing,
             bounds,
             streams: &timetable.streams,
@@ -127,10 +130,14 @@ impl<'a, 'b> Planner<'a, 'b> {
 
     /// The time after a regular test in which a stream's bypass or repairs forget what came before.
     fn settling(&self, position: usize, stream: &Stream) -> f64 {
+        let repairs = self.bounds.cycles[position].repairs;
         match stream.timing.period() {
-            Some(every) if stream.ends_repairs() => {
-                self.bounds.cycles[position].repairs * (stream.delay / every).ceil() * every
+            // Just after its repair, a mode is hardly down, and so relatively further from settled.
+            // That time weighs little, unless a bypass picks it out.
+            Some(every) if stream.delay > 0.0 && stream.only_restores() && !self.has_bypass => {
+                (repairs - 1.0) * every + stream.delay
             }
+            Some(every) if stream.ends_repairs() => repairs * (stream.delay / every).ceil() * every,
             _ => stream.delay,
         }
     }

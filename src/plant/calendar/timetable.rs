@@ -105,6 +105,13 @@ impl Stream {
         self.effects.iter().any(|effect| matches!(effect.change, Change::Test { .. }))
     }
 
+    /// Whether its events are tests that take effect at once, and nothing else.
+    pub fn only_restores(&self) -> bool {
+        self.effects
+            .iter()
+            .all(|own| matches!(own.change, Change::Test { takes_repair: false, .. }))
+    }
+
     /// Whether its events end repairs.
     pub fn ends_repairs(&self) -> bool {
         self.effects.iter().any(|effect| match effect.change {

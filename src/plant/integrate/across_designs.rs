@@ -76,7 +76,9 @@ impl<'a> Batch<'a> {
         let mut totals = Totals::ZERO;
         let is_slow = self.lanes.history.has_shocks() || program.logic.choices.len() > 1000;
         let mut widths = Points::ZERO;
-        for (number, (span, &kind)) in calendar.spans.iter().zip(&self.kind_of).enumerate() {
+        // The last span has no width.
+        let spans = &calendar.spans[..calendar.spans.len() - 1];
+        for (number, (span, &kind)) in spans.iter().zip(&self.kind_of).enumerate() {
             if is_slow || number % 64 == 0 {
                 integrator.watch.check()?;
             }
