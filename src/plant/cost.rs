@@ -11,15 +11,21 @@ use super::model::channel::Timing;
 use super::model::device::Device;
 use super::model::tree::{Kind, Model};
 use crate::Result;
+use crate::parallel::Watch;
 
 /// The cost of all tests after the window's start and up to its end, over its length.
-pub fn cost_rate(model: &Model, program: &Program, cohort: &Cohort) -> Result<Number> {
+pub fn cost_rate(
+    model: &Model,
+    program: &Program,
+    cohort: &Cohort,
+    watch: &Watch<'_>,
+) -> Result<Number> {
     let (mut total, mut known) = (Number::ZERO, FxHashMap::default());
     for piece in model.equipment() {
         let Kind::Device(device) = &piece.0.kind else { continue };
         let cost = match known.remove(&piece.key()) {
             Some(cost) => cost,
-            None => cost_of(device, program, cohort)?,
+            None => cost_of(device, program, cohort, watch)?,
         };
         total = total.zip(&cost, |total, cost| total + cost);
         known.insert(piece.key(), cost);
@@ -31,7 +37,12 @@ pub fn cost_rate(model: &Model, program: &Program, cohort: &Cohort) -> Result<Nu
     Ok(total.zip(&length, |total, length| total / length))
 }
 
-fn cost_of(device: &Device, program: &Program, cohort: &Cohort) -> Result<Number> {
+fn cost_of(
+    device: &Device,
+    program: &Program,
+    cohort: &Cohort,
+    watch: &Watch<'_>,
+) -> Result<Number> {
     let scheduled = device.tests_in(cohort)?;
     let levels = Levels::new(&scheduled, cohort);
     let reaches: Few<usize> = scheduled.iter().map(|own| levels.reach(own, cohort)).collect();
@@ -39,6 +50,7 @@ fn cost_of(device: &Device, program: &Program, cohort: &Cohort) -> Result<Number
     let (mut totals, mut paid, mut room) = (vec![0.0; cohort.size()], Few::new(), Vec::new());
     for design in cohort.remaining() {
         if design == 0 || program.has_own_times() {
+            watch.check()?;
             let timings: Few<Timing> = scheduled.iter().map(|own| own.timing.of(design)).collect();
             paid = paid_tests(&timings, &reaches, program.window(design), &mut room);
         }

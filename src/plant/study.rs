@@ -17,6 +17,8 @@ use crate::{Control, Error, Result, check};
 
 /// The most designs that are sorted into cohorts at a time.
 const CHUNK: usize = 100 * WIDTH;
+/// The most values that a cohort holds for all uses of parameters, such as many listed instants.
+const MOST_VALUES: usize = 500_000;
 /// So many designs with the same times are quicker with a calendar than with a clock each.
 const FEWEST_FOR_A_CALENDAR: usize = 24;
 /// Half of what a single channel takes.
@@ -59,8 +61,8 @@ impl Study {
         Ok(Self { model, mission, uses: uses.settled()? })
     }
 
-    /// Each parameter's name and own value, and whether designs that differ in it must be
-    /// computed apart, as for a test's interval.
+    /// Each parameter's name and own value, and whether it shapes the calendar or the program, as a
+    /// test's interval does. Designs that agree in those are quicker side by side.
     pub fn parameters(&self) -> Vec<(&str, f64, bool)> {
         let by_name = self.uses.0.chunk_by(|a, b| a.parameter.name == b.parameter.name);
         by_name
@@ -128,7 +130,8 @@ impl Study {
         }
         // The more designs a piece has, the more of them share a calendar and fill a tile.
         let pieces = if control.threads == Some(1) { 1 } else { 16 };
-        let piece = designs.div_ceil(pieces).next_multiple_of(WIDTH).clamp(WIDTH, CHUNK);
+        let most = (MOST_VALUES / self.uses.0.len().max(1)).clamp(WIDTH, CHUNK);
+        let piece = designs.div_ceil(pieces).next_multiple_of(WIDTH).clamp(WIDTH, most);
         let at_least = QUICKEST_DESIGN.mul_f64(designs as f64);
         parallel::fill_lasting(at_least, out, piece, control, || {
             let shape = &shape;
@@ -215,7 +218,7 @@ impl Study {
             if what != Measure::CostRate {
                 return measure(&program, &cohort.remaining(), what, watch, store);
             }
-            let costs = cost_rate(&self.model, &program, cohort)?;
+            let costs = cost_rate(&self.model, &program, cohort, watch)?;
             cohort.remaining().into_iter().for_each(|position| store(position, costs.of(position)));
             Ok(())
         })

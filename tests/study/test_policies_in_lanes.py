@@ -1,10 +1,12 @@
 """Designs with test dates of their own share a vector. That must show in nothing but the time."""
 
+import sys
+
 import numpy as np
 import plant_oracle
 import pytest
 from calendars import random_function
-from support import assert_close, assert_same_bits
+from support import assert_close, assert_same_bits, run_python
 
 from moonpfd import MONTH, YEAR, Channel, Parameter, ProofTest, Series, Shared, Study, Vote, assess
 
@@ -162,3 +164,21 @@ def test_the_first_design_that_is_refused_is_named(name, value, words):
     designs[name][[17, 31]] = value
     with pytest.raises(ValueError, match=rf"design\[17\].*{words}"):
         study_of().evaluate(designs)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it sends itself a signal")
+@pytest.mark.parametrize("quantity", ["pfd_avg", "cost_rate"])
+def test_ctrl_c_stops_lanes_that_would_take_hours(quantity):
+    code = f"""
+        import os, signal, threading, numpy as np
+        from moonpfd import Channel, Parameter, ProofTest, Study
+        tests = [ProofTest(Parameter("every", 1.0), 0.5), ProofTest(1.7, 0.9)]
+        study = Study(Channel(1e-7, tests, mrt=0.1), 9e5)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            study.evaluate(dict(every=np.geomspace(1.1, 1.6, 10**6)), quantity={quantity!r})
+        except KeyboardInterrupt:
+            print("stopped")
+    """
+    assert run_python(code) == "stopped"

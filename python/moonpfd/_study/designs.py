@@ -52,7 +52,7 @@ class Designs:
 
     @cached_property
     def structural(self) -> list[str]:
-        """The parameters that move tests, or otherwise keep designs from sharing a vector."""
+        """The parameters that move tests, or otherwise keep designs from sharing a calendar."""
         return [name for name, _, structural in self.engine.parameters() if structural]
 
     def uses(self, name: str) -> Iterator[tuple[str, Parameter]]:

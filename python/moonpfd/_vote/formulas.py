@@ -63,7 +63,8 @@ def pfd_avg(
         Dangerous undetected failures of one channel per unit of time.
     times : array_like
         Test instants along the last axis, ascending; the last is the full test. A scalar is one
-        full test, and a ragged list is schedules of different lengths.
+        full test, and a ragged list, or a list column of Arrow or Polars, is schedules of
+        different lengths.
     coverage : array_like, optional
         The share of `rate` that a partial test reveals, 0 to 1. Required with partial tests.
     beta : array_like, default 0

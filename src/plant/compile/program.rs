@@ -26,6 +26,8 @@ use crate::plant::few::Few;
 use crate::plant::model::tree::Model;
 use crate::plant::model::value::Value;
 
+const DESIGNS_BETWEEN_CHECKS: usize = 8;
+
 pub struct Program {
     pub leaves: Vec<Leaf>,
     /// Each leaf's hazard of hidden failures in a unit of time or, if it ages, of
@@ -99,7 +101,7 @@ impl Program {
         let mut windows = Few::from_elem(window, 1);
         let mission_varies = matches!(&horizon, Horizon::Mission(length) if length.varies());
         if can_walk && (mission_varies || !timetable.varied.is_empty()) {
-            windows = window_of_each(&timetable, &horizon, cost, cohort);
+            windows = window_of_each(&timetable, &horizon, cost, cohort, watch)?;
         }
         if !walks {
             share_times(&mut timetable, &horizon, &leaves, cohort);
@@ -194,17 +196,24 @@ fn window_of_each(
     horizon: &Horizon,
     cost: usize,
     cohort: &Cohort,
-) -> Few<Window> {
+    watch: &Watch<'_>,
+) -> Result<Few<Window>> {
     let mut windows = Few::from_elem(Window { from: 0.0, until: 1.0 }, cohort.size());
-    let mut own = timetable.first.clone();
+    let (mut own, mut stopped) = (timetable.first.clone(), Ok(()));
     cohort.decide_each(|design| {
+        if stopped.is_ok() && design % DESIGNS_BETWEEN_CHECKS == 0 {
+            stopped = watch.check();
+        }
+        if stopped.is_err() {
+            return usize::MAX;
+        }
         timetable.set_times(&mut own, design);
         let Ok((window, is_exact)) = horizon.window(&own, design, cost) else { return usize::MAX };
         windows[design] = window;
         let skips = skipping_pays(&own, window.until, horizon.is_long_run());
         2 * usize::from(skips) + usize::from(is_exact)
     });
-    windows
+    stopped.map(|()| windows)
 }
 
 /// A calendar that was planned for the first design holds only for those with the same times.

@@ -64,7 +64,7 @@ pub(crate) struct Use {
     pub parameter: Arc<Parameter>,
     pub field: &'static str,
     pub check: Check,
-    /// Whether designs that differ here need calendars or programs of their own.
+    /// Whether designs that differ here need clocks, calendars or programs of their own.
     pub structural: bool,
 }
 
@@ -73,7 +73,7 @@ pub(crate) struct Use {
 pub(crate) struct Uses(pub Vec<Use>);
 
 impl Uses {
-    /// Checks a value that is free to differ between the lanes of a vector.
+    /// Checks a value that leaves the spans as they are.
     pub fn figure(&mut self, field: &'static str, value: &Value, check: Check) -> Result<()> {
         self.add(field, value, check, false)
     }
