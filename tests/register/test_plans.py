@@ -320,6 +320,28 @@ def test_a_plan_for_either_figure_against_brute_force(register_of, limits, margi
     assert plan.present == assess_register(register_of(*rows))[0]
 
 
+@pytest.mark.parametrize("limit", [0.02, 0.06, 0.08, 0.11])
+def test_groups_that_are_bypassed_together_against_brute_force(register_of, limit):
+    # Their PFDs add up to far more than the function's.
+    devices = {"a": (900, 200.0), "b": (3000, 200.0), "c": (5000, 0.0)}
+    rows = [
+        row(rate, group=name, test_duration=hours, mission=9 * YEAR, target_pfd=limit)
+        for name, (rate, hours) in devices.items()
+    ]
+
+    def pfd(plan):
+        tests = zip(devices.values(), plan, strict=True)
+        parts = (Channel(fit * FIT, [ProofTest(t, duration=hours)]) for (fit, hours), t in tests)
+        return assess(Series(*parts), 9 * YEAR).pfd_avg
+
+    plans = [plan for plan in product(OFFERS, repeat=3) if pfd(plan) <= limit]
+    (found,) = plan_register(register_of(*rows), OFFERS).functions
+    assert (found.status == "planned") == bool(plans) == (limit > 0.02)
+    if plans:
+        least = min(sum(9 * YEAR // every for every in plan) for plan in plans) / 9
+        assert_close(found.tests, least, 1e-12)
+
+
 def test_partial_tests_that_stay_bound_the_interval(register_of, tmp_path):
     def pair(**cells):
         return row(
