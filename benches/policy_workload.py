@@ -22,13 +22,13 @@ def policy_study(mission=MISSION, **changes):
     return Study(model, mission)
 
 
-def sweep(count, names, *, in_months=False, **changes):
+def sweep(count, names, *, in_months=False, threads=1, **changes):
     """Each design draws its rates and beta as ever, and these intervals too."""
     rng, study, designs = np.random.default_rng(0), policy_study(**changes), bulk_designs(count)
     for name in names:
         hours = rng.uniform(*RANGES[name], count)
         designs[name] = np.round(hours / MONTH) * MONTH if in_months else hours
-    return count, lambda: study.evaluate(designs, threads=1)
+    return count, lambda: study.evaluate(designs, threads=threads)
 
 
 def search():
@@ -58,6 +58,30 @@ def records():
     return PLANNED, lambda: [moonpfd.assess(*each).to_dict() for each in cases]
 
 
+def open_pairing():
+    """A follow-up of two legs of seven parts, which have no kinds to pair by."""
+    tags = [(leg, part, f"X{letter}-{100 + 17 * part}{leg}") for leg in "AB"
+            for part, letter in enumerate("VYZSTWK", 1)]  # fmt: skip
+    vote = {"sif": "SIF-1", "group": "Valves", "architecture": "1oo2", "beta": 0.1}
+    vote |= {
+        "test_interval": "1 year",
+        "test_coverage": 0.9,
+        "mission": "20 years",
+        "target_sil": 2,
+    }
+    rates = {"A": 1e-7, "B": 1.3e-7}
+    rows = [
+        vote | {"leg": leg, "tag": tag, "lambda_du": part * rates[leg]} for leg, part, tag in tags
+    ]
+    log = [
+        {"date": f"{year}-0{1 + (year + part) % 3}-15", "tag": tag, "result": "pass"}
+        for _, part, tag in tags
+        for year in range(2018, 2026)
+    ]
+    register, log = moonpfd.read_register(pandas.DataFrame(rows)), pandas.DataFrame(log)
+    return 1, lambda: moonpfd.follow_up(register, log, as_of="2025-12-31")
+
+
 #: How to make each case, and how many times as fast as in release 0.3 it should be.
 CASES = {
     "the valves' proof interval": (lambda: sweep(4000, ["proof"]), 5),
@@ -70,6 +94,7 @@ CASES = {
     "plan_register, a function": (plans, 5),
     "assess().to_dict(), bulk workload": (record, 2),
     "assess().to_dict(), diverse plant": (records, 2),
+    "follow_up, 5,040 pairings": (open_pairing, None),
 }
 
 
