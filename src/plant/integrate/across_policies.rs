@@ -135,3 +135,39 @@ impl<'a> Walk<'a> {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::across_designs::Batch;
+    use super::*;
+    use crate::parallel::Watch;
+    use crate::plant::calendar::bounds::Bounds;
+    use crate::plant::{Channel, Model, ProofTest, Vote};
+
+    /// Repairs overlap by twos and threes, and there are more modes than one vector of them holds.
+    #[test]
+    fn the_three_traversals_give_the_same_bits() {
+        let device = |rate: f64, mrt: f64| {
+            let proof = ProofTest { duration: 0.3, ..ProofTest::every(4.1, 0.9) };
+            let tests = vec![ProofTest::every(1.0, 0.5), proof, ProofTest::every(8.3, 0.95)];
+            let channel =
+                Channel { tests, mrt, detected_rate: 0.1, mttr: 0.02, ..Channel::new(rate) };
+            Model::channel(channel).unwrap()
+        };
+        let members = vec![device(0.01, 0.4), device(0.2, 0.0), device(0.05, 0.9)];
+        let model = Model::vote(Vote { beta: 0.1, ..Vote::new(2.0, members) }).unwrap();
+        let (program, watch) = (Program::alone(&model, Some(26.0)), Watch::new(None));
+        let calendar = program.calendar(&Bounds::NONE);
+        let mut integrator = Integrator::new(&program, &watch).unwrap();
+        let goal = Goal { average: true, peak: true, intensity: true };
+
+        let all = [
+            integrator.across_spans(0, &calendar, goal, &mut SpanRules::default()).unwrap(),
+            Batch::new(&program, &calendar).integrate(&mut integrator, &[0], goal).unwrap()[0],
+            Walk::new(&program).integrate(&mut integrator, &[0], goal).unwrap()[0],
+        ];
+        let [alone, shared, walked] = all.map(|sums| [sums.average, sums.peak, sums.intensity]);
+        assert!(alone.iter().all(|&figure| figure > 0.0));
+        assert_eq!((shared, walked), (alone, alone));
+    }
+}

@@ -258,3 +258,41 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plant::{Channel, Model, ProofTest};
+
+    fn program(mrt: f64) -> Program {
+        let tests = vec![ProofTest::every(2.0, 0.5), ProofTest::every(5.5, 0.9)];
+        let model = Model::channel(Channel { tests, mrt, ..Channel::new(1e-3) }).unwrap();
+        Program::alone(&model, Some(12.0))
+    }
+
+    #[test]
+    fn a_mode_is_restored_by_each_test_that_reveals_it() {
+        let program = program(0.25);
+        let (history, calendar) = (History::<f64>::new(&program, 1), program.whole_calendar());
+        assert!(history.only_restores && history.repairs.is_empty());
+        let gaps = [0, 1, 2].map(|mode| history.shortest_gap(&calendar, 0, mode));
+        assert_eq!(gaps, [0.5, 5.5, f64::INFINITY]);
+    }
+
+    #[test]
+    fn a_repair_that_outlasts_its_interval_is_followed_step_by_step() {
+        let program = program(3.0);
+        let (mut history, calendar) = (History::<f64>::new(&program, 1), program.whole_calendar());
+        assert!(history.restored.is_empty());
+        // What fails before each of the tests at 2 and 4 is under repair together until 5.
+        let first_mode = calendar.spans[..4].iter().map(|span| {
+            history.pass_events(&calendar, span);
+            history.hidden[0] += 0.125;
+            (span.start.time(), history.under_repair[0])
+        });
+        assert_eq!(
+            Vec::from_iter(first_mode),
+            [(0.0, 0.0), (2.0, 0.125), (4.0, 0.25), (5.0, 0.125)]
+        );
+    }
+}
