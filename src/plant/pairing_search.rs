@@ -210,7 +210,8 @@ struct Bounds {
 
 impl Bounds {
     /// The most that a way's figure can be. Terms in series are down no longer and fail no more
-    /// often than all on their own, by Boole's inequality, and a PFH counts only the time that works.
+    /// often than all on their own, by Boole's inequality, and a PFH counts only the time that
+    /// works.
     fn of(&self, way: usize, design: usize) -> f64 {
         let terms = self.of_way[way].iter().map(|&term| self.terms[term][design]);
         let [figure, down] = terms.fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);

@@ -44,7 +44,7 @@ pub enum Ageing {
 
 /// What a cycle's tests do to a leaf under one regime.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Care {
+struct TestEffect {
     modes: usize,
     renews: bool,
 }
@@ -76,7 +76,7 @@ pub struct Cycle {
     /// The time that settling takes beyond what the repairs need.
     pub margin: f64,
     revealed: Vec<Revealed>,
-    care: Vec<Care>,
+    tested: Vec<TestEffect>,
 }
 
 impl Cycle {
@@ -92,7 +92,7 @@ impl Cycle {
 
     /// Whether they reveal this mode under this regime.
     pub fn reveals(&self, leaf: usize, regime: usize, mode: usize) -> bool {
-        mode < self.care[self.revealed[leaf].first_regime + regime].modes
+        mode < self.tested[self.revealed[leaf].first_regime + regime].modes
     }
 
     pub fn has_runs(&self) -> bool {
@@ -122,18 +122,18 @@ impl Cycle {
             renewing: Vec::new(),
             margin: 0.0,
             revealed,
-            care: Vec::new(),
+            tested: Vec::new(),
         };
         let own = streams.iter().filter(|stream| stream.recurs_within(longest));
-        cycle.care = cycle.care_by(own, regimes);
+        cycle.tested = cycle.tested_by(own, regimes);
         for (leaf, revealed) in leaves.iter().zip(&mut cycle.revealed) {
-            let care = &cycle.care[revealed.first_regime..][..leaf.regimes];
-            let modes = care.iter().map(|care| care.modes);
+            let tested = &cycle.tested[revealed.first_regime..][..leaf.regimes];
+            let modes = tested.iter().map(|tested| tested.modes);
             revealed.by_any = modes.clone().max().unwrap_or(0);
             revealed.repeating =
                 if leaf.has_shocks { modes.min().unwrap_or(0) } else { revealed.by_any };
             if leaf.ages {
-                let own = ageing(care, revealed.repeating == leaf.modes)?;
+                let own = ageing(tested, revealed.repeating == leaf.modes)?;
                 if ![own, Ageing::None].contains(&std::mem::replace(&mut cycle.ageing, own)) {
                     return None;
                 }
@@ -165,12 +165,17 @@ impl Cycle {
         Some(cycle)
     }
 
-    fn care_by<'a>(&self, streams: impl Iterator<Item = &'a Stream>, regimes: usize) -> Vec<Care> {
-        let mut all = vec![Care::default(); regimes];
+    fn tested_by<'a>(
+        &self,
+        streams: impl Iterator<Item = &'a Stream>,
+        regimes: usize,
+    ) -> Vec<TestEffect> {
+        let mut all = vec![TestEffect::default(); regimes];
         for &Effect { leaf, regime, change } in streams.flat_map(|stream| &stream.effects) {
             if let Change::Test { modes, renews, .. } = change {
-                let care = &mut all[self.revealed[leaf].first_regime + regime];
-                *care = Care { modes: care.modes.max(modes), renews: care.renews || renews };
+                let tested = &mut all[self.revealed[leaf].first_regime + regime];
+                *tested =
+                    TestEffect { modes: tested.modes.max(modes), renews: tested.renews || renews };
             }
         }
         all
@@ -197,7 +202,7 @@ impl Cycle {
             falls_on(slower_every, 0.0, every)
                 && falls_on(slower.timing.instant(0), own.timing.instant(0), every)
         };
-        let meanwhile = self.care_by(own.filter(coincide), self.care.len());
+        let meanwhile = self.tested_by(own.filter(coincide), self.tested.len());
         slower.effects.iter().any(|&Effect { leaf, regime, change }| {
             let Change::Test { modes, .. } = change else { return false };
             let meanwhile = meanwhile[self.revealed[leaf].first_regime + regime];
@@ -218,11 +223,11 @@ fn anchor(streams: &[Stream], every: f64) -> Option<usize> {
 }
 
 /// `None` if a cycle renews the leaf under some regimes only, or leaves it a mode unrevealed.
-fn ageing(care: &[Care], reveals_all: bool) -> Option<Ageing> {
-    if care.iter().all(|care| !care.renews) {
+fn ageing(tested: &[TestEffect], reveals_all: bool) -> Option<Ageing> {
+    if tested.iter().all(|tested| !tested.renews) {
         return Some(Ageing::Continues);
     }
-    (reveals_all && care.iter().all(|care| care.renews)).then_some(Ageing::Renewed)
+    (reveals_all && tested.iter().all(|tested| tested.renews)).then_some(Ageing::Renewed)
 }
 
 /// In a long run, slower tests that keep in step with one another, but not with a quicker cycle.

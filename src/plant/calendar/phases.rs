@@ -8,7 +8,7 @@
 use super::cycles::Drift;
 use super::point_rule::point_rule;
 use super::runs::Planner;
-use super::spans::Passage;
+use super::spans::ActiveModes;
 use super::timetable::{Moment, with_rounding};
 
 /// With more pairs of a quicker and a slower event than this, the ranges hold too few phases.
@@ -133,9 +133,9 @@ impl Planner<'_, '_> {
         let wait = (phase - undisturbed).rem_euclid(phases.quick_period);
         self.listing.events.postpone_slower(self.cycles.nested[cycle].longest, wait);
         self.listing.times = 0.0;
-        self.listing.passage = Passage::ALL.settling(cycle);
+        self.listing.active_modes = ActiveModes::ALL.settling(cycle);
         self.cover(cycle + 1, start_in(self, 0));
-        self.listing.passage = Passage::ALL;
+        self.listing.active_modes = ActiveModes::ALL;
         self.cover(cycle + 1, start_in(self, phases.lead_in));
         start_in(self, 1)
     }

@@ -212,7 +212,7 @@ impl<'a, 'b> Planner<'a, 'b> {
         let (mut nodes, lead_in) = ([Node::default(); MOST_NODES + 1], self.lead_in(position));
         let nodes = rule.nodes(f64::from(count), &mut nodes);
 
-        let skipping = self.listing.passage.skipping(position);
+        let skipping = self.listing.active_modes.skipping(position);
         let spans = &mut self.listing.calendar.spans;
         let mut number = 0.0;
         for (i, &Node { gap, times }) in nodes.iter().enumerate() {
@@ -222,7 +222,7 @@ impl<'a, 'b> Planner<'a, 'b> {
                     width: gap * cycle.period,
                     frequency: 0.0,
                     weight: 0.0,
-                    passage: skipping,
+                    active_modes: skipping,
                     events: std::mem::take(&mut opening),
                 });
             }
@@ -230,7 +230,7 @@ impl<'a, 'b> Planner<'a, 'b> {
             for earlier in (1..=lead_in).rev() {
                 let later = (number - f64::from(earlier)) * cycle.period;
                 for span in repeat(spans, &listed, later, 0.0) {
-                    span.passage = span.passage.settling(position);
+                    span.active_modes = span.active_modes.settling(position);
                 }
             }
             if i + 1 < nodes.len() {

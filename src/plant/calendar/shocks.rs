@@ -66,27 +66,29 @@ impl<C: Chance> Shocks<C> {
         self.periods.retain(|period| period.number >= oldest);
     }
 
-    /// Lets whole cycles with this `gain` pass, in each of which the `quick` regimes are mended.
-    /// Their shocks hold down just the other regimes, as those before the quick ones' marks do.
+    /// Lets whole cycles with this `probability` of a shock pass, in each of which the `quick`
+    /// regimes are mended. Their shocks hold down just the other regimes, as those before the quick
+    /// ones' marks do.
     #[inline(always)]
-    pub fn skip(&mut self, gain: C, quick: impl Fn(usize) -> bool) {
+    pub fn skip(&mut self, probability: C, quick: impl Fn(usize) -> bool) {
         let marks = self.mended.iter().enumerate().filter(|(regime, _)| quick(*regime));
         let first_held = marks.map(|(_, regime)| regime.0).min().unwrap_or(usize::MAX);
         if let Some(period) = self.periods.iter_mut().rfind(|period| period.number < first_held) {
-            (period.chance, period.has_length) = (period.chance.or(gain), true);
+            (period.chance, period.has_length) = (period.chance.or(probability), true);
         }
     }
 
-    /// Tells `visit` each period's regimes and chance, and then lets a span with this `gain` pass.
+    /// Tells `visit` each period's regimes and chance, and then lets a span with this `probability`
+    /// of a shock pass.
     #[inline(always)]
-    pub fn pass(&mut self, gain: C, mut visit: impl FnMut(u64, C)) {
+    pub fn pass(&mut self, probability: C, mut visit: impl FnMut(u64, C)) {
         for period in self.periods.iter().filter(|period| period.has_length) {
             let held =
                 self.mended.iter().enumerate().filter(|(_, regime)| regime.0 <= period.number);
             visit(held.fold(0, |regimes, (regime, _)| regimes | 1 << regime), period.chance);
         }
         if let Some(present) = self.periods.last_mut() {
-            (present.chance, present.has_length) = (present.chance.or(gain), true);
+            (present.chance, present.has_length) = (present.chance.or(probability), true);
         }
     }
 }

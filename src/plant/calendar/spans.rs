@@ -10,12 +10,12 @@ use crate::plant::reused::{Reused, reusable};
 /// For which modes a span's time passes: those that the first `settled` kinds of cycle reveal, but
 /// for those that the first `skipped` do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Passage {
+pub struct ActiveModes {
     skipped: u8,
     settled: u8,
 }
 
-impl Passage {
+impl ActiveModes {
     pub const ALL: Self = Self { skipped: 0, settled: u8::MAX };
 
     /// The span also leaves out whole cycles of this kind, so their modes stand still.
@@ -38,7 +38,7 @@ pub struct Span {
     pub frequency: f64,
     /// The share of the window that it stands for.
     pub weight: f64,
-    pub passage: Passage,
+    pub active_modes: ActiveModes,
     pub(super) events: Range<usize>,
 }
 
@@ -96,15 +96,15 @@ impl<'a> Calendar<'a> {
 
     /// The cycle that a span leaves out, if it does.
     #[inline(always)]
-    pub fn skipped(&self, passage: Passage) -> Option<&'a Cycle> {
-        self.cycle(passage.skipped)
+    pub fn skipped(&self, active_modes: ActiveModes) -> Option<&'a Cycle> {
+        self.cycle(active_modes.skipped)
     }
 
     /// Those of a leaf's `modes` for which time passes.
     #[inline(always)]
-    pub fn moving(&self, passage: Passage, leaf: usize, modes: usize) -> Range<usize> {
-        let first = self.cycle(passage.skipped).map_or(0, |cycle| cycle.repeating(leaf));
-        first..self.cycle(passage.settled).map_or(modes, |cycle| cycle.modes(leaf))
+    pub fn moving(&self, active_modes: ActiveModes, leaf: usize, modes: usize) -> Range<usize> {
+        let first = self.cycle(active_modes.skipped).map_or(0, |cycle| cycle.repeating(leaf));
+        first..self.cycle(active_modes.settled).map_or(modes, |cycle| cycle.modes(leaf))
     }
 
     /// The last of the first `count` kinds of cycle, if there are so many.
@@ -121,7 +121,7 @@ pub(super) struct Listing<'a> {
     pub now: Moment,
     /// How many spans of the window each new one stands for.
     pub times: f64,
-    pub passage: Passage,
+    pub active_modes: ActiveModes,
     length: f64,
     /// How many of the calendar's events belong to a span.
     assigned: usize,
@@ -136,7 +136,7 @@ impl<'a> Listing<'a> {
             events: Events::new(streams, window.until),
             now: Moment::default(),
             times: 0.0,
-            passage: Passage::ALL,
+            active_modes: ActiveModes::ALL,
             length: window.length(),
             assigned: 0,
         }
@@ -181,9 +181,9 @@ impl<'a> Listing<'a> {
 
     #[inline(always)]
     fn add_span(&mut self, end: Moment, events: Range<usize>) {
-        let (start, passage, width) = (self.now, self.passage, end.since_event(self.now));
+        let (start, active_modes, width) = (self.now, self.active_modes, end.since_event(self.now));
         let (frequency, weight) = (self.times / self.length, self.times * (width / self.length));
-        self.calendar.spans.push(Span { start, width, frequency, weight, passage, events });
+        self.calendar.spans.push(Span { start, width, frequency, weight, active_modes, events });
         self.now = end;
     }
 }

@@ -66,7 +66,7 @@ fn mean_and_peak(calendar: &Calendar<'_>) -> [f64; 2] {
         };
         mean += span.weight * gauss::rule(3).iter().map(|&(x, w)| w * product(x)).sum::<f64>();
         peak = if span.weight > 0.0 { peak.max(product(1.0)) } else { peak };
-        calendar.moving(span.passage, 0, MODES).for_each(|mode| ages[mode] += span.width);
+        calendar.moving(span.active_modes, 0, MODES).for_each(|mode| ages[mode] += span.width);
     }
     [mean, peak]
 }
@@ -169,6 +169,7 @@ fn nothing_is_skipped_before_the_last_cut() {
     let (timetable, window) = (timetable(&[every(24.0)], 0.0), mission(1.0));
     let cycles = cycles(&timetable, VALVE, window);
     let calendar = cover(&timetable, &cycles, window, &[10.0, 1000.0], &BOUNDS);
-    let first_skip = calendar.spans.iter().find(|span| calendar.skipped(span.passage).is_some());
+    let first_skip =
+        calendar.spans.iter().find(|span| calendar.skipped(span.active_modes).is_some());
     assert_eq!(first_skip.map(|span| span.start.time()), Some(1008.0));
 }

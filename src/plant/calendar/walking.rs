@@ -1,7 +1,8 @@
 //! Whether a design's events are taken one by one, or some of its cycles are skipped.
 //!
 //! Skipping needs a calendar that is planned for the design. Walking needs none, so designs with
-//! tests of their own can walk side by side. The choice goes by the design alone, and so its bits do.
+//! tests of their own can walk side by side. The choice goes by the design alone, and so its bits
+//! do.
 
 use super::cycles::drifting;
 use super::horizon::{MOST_CYCLES, common_period, falls_on, periods};
@@ -20,8 +21,8 @@ const LEAST_SAVING_OF_MANY: f64 = 1.5;
 /// With no more periods than this, a window is quicker to walk than to plan.
 const FEW_PERIODS: f64 = 32.0;
 
-/// Whether skipping is likely to pay before `end`. Only different periods and delays count, since designs
-/// that walk together may have streams that one of them alone would join.
+/// Whether skipping is likely to pay before `end`. Only different periods and delays count, since
+/// designs that walk together may have streams that one of them alone would join.
 pub fn skipping_pays(timetable: &Timetable, end: f64, is_long_run: bool) -> bool {
     let periods = periods(timetable);
     if periods.first().is_none_or(|shortest| end <= FEW_PERIODS * shortest) {

@@ -27,7 +27,7 @@ pub fn add_subsets(
             let mut shocks = Shocks::<f64>::new(gates.len());
             for span in calendar.spans.iter() {
                 watch.check()?;
-                if let Some(cycle) = calendar.skipped(span.passage) {
+                if let Some(cycle) = calendar.skipped(span.active_modes) {
                     shocks.skip(0.0, |regime| cycle.reveals(leaf, regime, mode));
                     continue;
                 }

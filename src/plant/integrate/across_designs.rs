@@ -8,22 +8,22 @@ use super::points::{Points, WIDTH};
 use super::span_rules::SpanRules;
 use super::totals::Totals;
 use crate::Result;
-use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::calendar::spans::{ActiveModes, Calendar, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
 use crate::simd::vectorised;
 
-/// The most leaves times kinds of span for which gains are kept.
+/// The most leaves times kinds of span for which probabilities are kept.
 const MOST_KEPT: usize = 4096;
 const MOST_KINDS: usize = 128;
 
-/// What spans of one width and passage have in common, for the designs in the tile.
+/// What spans of one width and the same active modes have in common, for the designs in the tile.
 #[derive(Default)]
 struct Kind {
     /// The modes for which time passes, unless it does for all.
     moving: Vec<usize>,
-    mode_gains: Vec<Points>,
-    has_gains: bool,
+    mode_probabilities: Vec<Points>,
+    has_probabilities: bool,
     rules: SpanRules,
     has_rules: bool,
 }
@@ -40,12 +40,12 @@ pub struct Batch<'a> {
 impl<'a> Batch<'a> {
     pub fn new(program: &'a Program, calendar: &'a Calendar<'a>) -> Self {
         let most = (MOST_KEPT / program.leaves.len().max(1)).min(MOST_KINDS);
-        let mut known: Vec<(f64, Passage)> = Vec::new();
+        let mut known: Vec<(f64, ActiveModes)> = Vec::new();
         let kind_of = |span: &Span| {
             if !program.recurs_from(span.start.time()) {
                 return 0;
             }
-            let own = (span.width, span.passage);
+            let own = (span.width, span.active_modes);
             match known.iter().position(|kind| *kind == own) {
                 Some(place) => place as u8 + 1,
                 None if known.len() < most => {
@@ -83,7 +83,7 @@ impl<'a> Batch<'a> {
                 integrator.watch.check()?;
             }
             let (tile, own) = (&mut integrator.tile, &mut self.kinds[usize::from(kind)]);
-            let is_new = kind == 0 || !own.has_gains;
+            let is_new = kind == 0 || !own.has_probabilities;
             let needs_rules = span.weight > 0.0 && (kind == 0 || !own.has_rules);
             if is_new || needs_rules || own.rules.doubtful != 0 {
                 vectorised!(arch, {
@@ -96,12 +96,24 @@ impl<'a> Batch<'a> {
                 });
             }
             if is_new {
-                let wanted = |leaf, modes| calendar.moving(span.passage, leaf, modes);
-                tile.mode_gains(&self.lanes.rates, &widths, wanted, &mut own.mode_gains);
-                own.has_gains = true;
-                self.lanes.history.list_moving(calendar, span.passage, &mut own.moving);
+                let wanted = |leaf, modes| calendar.moving(span.active_modes, leaf, modes);
+                tile.mode_probabilities(
+                    &self.lanes.rates,
+                    &widths,
+                    wanted,
+                    &mut own.mode_probabilities,
+                );
+                own.has_probabilities = true;
+                self.lanes.history.list_moving(calendar, span.active_modes, &mut own.moving);
             }
-            self.lanes.pass(arch, calendar, span, &own.moving, &own.mode_gains, &mut tile.hidden);
+            self.lanes.pass(
+                arch,
+                calendar,
+                span,
+                &own.moving,
+                &own.mode_probabilities,
+                &mut tile.hidden,
+            );
             if span.weight == 0.0 {
                 continue;
             }
@@ -112,7 +124,7 @@ impl<'a> Batch<'a> {
             }
             integrator.measure(&own.rules, &widths, goal, &mut found);
             for lane in own.rules.doubtful_lanes(designs.len()) {
-                integrator.mend_lane(&mut found, goal, lane, span.width, totals.of(lane))?;
+                integrator.refine_lane(&mut found, goal, lane, span.width, totals.of(lane))?;
             }
             vectorised!(arch, totals.add(goal, |_| (span.weight, span.frequency), &found));
         }
@@ -123,7 +135,7 @@ impl<'a> Batch<'a> {
         integrator.load(designs, self.calendar.has_rules);
         self.lanes.restart(integrator.arch, designs);
         for kind in &mut self.kinds {
-            (kind.has_gains, kind.has_rules) = (false, false);
+            (kind.has_probabilities, kind.has_rules) = (false, false);
         }
     }
 }

@@ -29,7 +29,7 @@ pub struct Walk<'a> {
     /// For each mode, the streams whose tests reveal it.
     revealing: Vec<Few<usize>>,
     bypasses: Vec<Bypass>,
-    mode_gains: Vec<Points>,
+    mode_probabilities: Vec<Points>,
     rules: SpanRules,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Walk<'a> {
             lanes,
             revealing,
             bypasses,
-            mode_gains: Vec::new(),
+            mode_probabilities: Vec::new(),
             rules: SpanRules::default(),
         }
     }
@@ -85,8 +85,13 @@ impl<'a> Walk<'a> {
             }
             let (clocks, tile) = (&self.clocks, &mut integrator.tile);
             let all = |_, modes| 0..modes;
-            tile.mode_gains(&self.lanes.rates, &clocks.width, all, &mut self.mode_gains);
-            self.lanes.advance(arch, None, &self.mode_gains, &mut tile.hidden);
+            tile.mode_probabilities(
+                &self.lanes.rates,
+                &clocks.width,
+                all,
+                &mut self.mode_probabilities,
+            );
+            self.lanes.advance(arch, None, &self.mode_probabilities, &mut tile.hidden);
             let is_measured = vectorised!(arch, {
                 for Bypass { leaf, under_way, .. } in &self.bypasses {
                     tile.hidden[*leaf] = Points::ONE.where_positive(under_way, tile.hidden[*leaf]);
@@ -103,7 +108,7 @@ impl<'a> Walk<'a> {
             for lane in self.rules.doubtful_lanes(designs.len()) {
                 if clocks.weight[lane] > 0.0 {
                     let (width, so_far) = (clocks.width[lane], totals.of(lane));
-                    integrator.mend_lane(&mut found, goal, lane, width, so_far)?;
+                    integrator.refine_lane(&mut found, goal, lane, width, so_far)?;
                 }
             }
             let shares = |lane: usize| (clocks.weight[lane], clocks.frequency[lane]);

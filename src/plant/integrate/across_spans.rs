@@ -3,7 +3,7 @@
 use super::ages::Ages;
 use super::goal::{Goal, Sums};
 use super::integrator::{Integrator, Measured};
-use super::mode_gains::ModeGains;
+use super::mode_probabilities::ModeProbabilities;
 use super::points::{Points, WIDTH};
 use super::single_history::SingleHistory;
 use super::span_rules::SpanRules;
@@ -28,13 +28,13 @@ impl Integrator<'_> {
         let program = self.program;
         let (mut history, mut ages) =
             (vectorised!(self.arch, SingleHistory::new(program, design)), Ages::new(program));
-        let mut gains = ModeGains::new(program, std::mem::take(&mut history.rates));
+        let mut probabilities = ModeProbabilities::new(program, std::mem::take(&mut history.rates));
         let (mut later, mut in_lanes) = (&calendar.spans[..], Vec::with_capacity(WIDTH));
         while !later.is_empty() {
             self.watch.check()?;
             let (mut widths, mut rows, mut count) = (Points::ZERO, [0; MOST_FOLLOWED], 0);
             in_lanes.clear();
-            gains.make_room();
+            probabilities.make_room();
             vectorised!(self.arch, {
                 for (span, row) in later.iter().zip(&mut rows) {
                     let lane = in_lanes.len();
@@ -46,17 +46,19 @@ impl Integrator<'_> {
                         self.tile
                             .set_ages(lane..lane + 1, |leaf, shape| ages.of(leaf, shape, span));
                     }
-                    (*row, count) = (gains.row_for(calendar, span, ages.as_ref()), count + 1);
+                    (*row, count) =
+                        (probabilities.row_for(calendar, span, ages.as_ref()), count + 1);
                     if span.is_measured() {
                         (self.tile.time[lane], widths[lane]) = (span.start.time(), span.width);
                         in_lanes.push(span);
                     }
                 }
             });
-            gains.finish_rows(self.arch);
+            probabilities.finish_rows(self.arch);
             let followed;
             (followed, later) = later.split_at(count);
-            let followed = followed.iter().zip(&rows).map(|(span, &row)| (span, gains.row(row)));
+            let followed =
+                followed.iter().zip(&rows).map(|(span, &row)| (span, probabilities.row(row)));
             vectorised!(self.arch, history.pass(calendar, followed.clone(), &mut self.tile.hidden));
             if let Some(first) = in_lanes.first() {
                 vectorised!(self.arch, self.tile.begin(first.start.time() < program.settling.end));
@@ -87,7 +89,7 @@ impl Integrator<'_> {
             integrator.measure(rules, widths, goal, &mut found);
             for (lane, span) in (0..WIDTH).zip(spans).filter(|(_, span)| span.weight > 0.0) {
                 if rules.doubtful >> lane & 1 == 1 {
-                    integrator.mend_lane(&mut found, goal, lane, span.width, sums)?;
+                    integrator.refine_lane(&mut found, goal, lane, span.width, sums)?;
                 }
                 sums.add(goal, (span.weight, span.frequency), found.of(lane));
             }

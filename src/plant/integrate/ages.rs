@@ -25,7 +25,8 @@ impl Ages {
                 *renewed = span.start;
             }
         });
-        if calendar.skipped(span.passage).is_some_and(|cycle| cycle.ageing == Ageing::Renewed) {
+        if calendar.skipped(span.active_modes).is_some_and(|cycle| cycle.ageing == Ageing::Renewed)
+        {
             for renewed in self.0.iter_mut().flatten() {
                 *renewed = renewed.later_by(span.width);
             }

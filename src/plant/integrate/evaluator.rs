@@ -18,7 +18,7 @@ pub struct Evaluator<'a> {
     arch: Arch,
     /// `TOGETHER` for each slot.
     values: Reused<Points>,
-    /// What `values` gain, or the rate at which they do.
+    /// What `values` rise by, or the rate at which they do.
     changes: Reused<Points>,
 }
 
@@ -30,11 +30,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The weighted sum of the unavailability over some nodes, at each of which every block has a
-    /// gain. Nearly all of a study's time goes here, so it is not left to the compiler to vectorise.
+    /// probability of failing. Nearly all of a study's time goes here, so it is not left to the
+    /// compiler to vectorise.
     pub fn weigh(
         &mut self,
         tile: &Tile<'_>,
-        gains: &[Points],
+        probabilities: &[Points],
         weights: &[Points],
         sum: &mut Points,
     ) {
@@ -42,38 +43,40 @@ impl<'a> Evaluator<'a> {
             logic: self.logic,
             values: &mut self.values,
             tile,
-            gains,
+            probabilities,
             weights,
             sum,
         });
     }
 
-    /// The unavailability once the blocks have made these `gains`.
-    fn after(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+    /// The unavailability once the blocks have these `probabilities` of failing.
+    fn after(&mut self, tile: &Tile<'_>, probabilities: &[Points]) -> Points {
         let mut value = Points::ZERO;
-        self.weigh(tile, gains, &[Points::ONE], &mut value);
+        self.weigh(tile, probabilities, &[Points::ONE], &mut value);
         value
     }
 
     /// The unavailability at `offsets` after the tile's starts, with no event in between.
     pub fn at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
-        self.with_gains(tile, offsets, |own, gains| own.after(tile, gains))
+        self.with_probabilities(tile, offsets, |own, probabilities| own.after(tile, probabilities))
     }
 
-    /// As [`restorations_after`](Self::restorations_after), without gains that are known.
+    /// As [`restorations_after`](Self::restorations_after), without probabilities that are known.
     pub fn restorations_at(&mut self, tile: &Tile<'_>, offsets: &Points) -> Points {
-        self.with_gains(tile, offsets, |own, gains| own.restorations_after(tile, gains, offsets))
+        self.with_probabilities(tile, offsets, |own, probabilities| {
+            own.restorations_after(tile, probabilities, offsets)
+        })
     }
 
-    fn with_gains(
+    fn with_probabilities(
         &mut self,
         tile: &Tile<'_>,
         offsets: &Points,
         work: impl FnOnce(&mut Self, &[Points]) -> Points,
     ) -> Points {
-        let mut gains = Reused::filled(Points::ZERO, tile.failed.len());
-        tile.gains(offsets, &mut gains);
-        work(self, &gains)
+        let mut probabilities = Reused::filled(Points::ZERO, tile.failed.len());
+        tile.probabilities(offsets, &mut probabilities);
+        work(self, &probabilities)
     }
 
     /// How often, per unit of time, restoring a detected failure puts the function back to work.
@@ -83,15 +86,16 @@ impl<'a> Evaluator<'a> {
     pub fn restorations_after(
         &mut self,
         tile: &Tile<'_>,
-        gains: &[Points],
+        probabilities: &[Points],
         offsets: &Points,
     ) -> Points {
         self.changes.resize(self.logic.slots, Points::ZERO);
         vectorised!(self.arch, {
             let time = tile.time + *offsets;
             let mut from_new = Settling::new(&time);
-            for (block, (failed, gain)) in tile.failed.iter().zip(gains).enumerate() {
-                let value = failed.or(*gain);
+            for (block, (failed, probability)) in tile.failed.iter().zip(probabilities).enumerate()
+            {
+                let value = failed.or(*probability);
                 self.values[(FIRST_LEAF + block) * TOGETHER] = value;
                 self.changes[FIRST_LEAF + block] =
                     tile.restorations(block, &mut from_new, Points::ONE - value);
@@ -100,13 +104,16 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// How much the unavailability rises with these `gains`, without subtracting two of them.
-    pub fn rise(&mut self, tile: &Tile<'_>, gains: &[Points]) -> Points {
+    /// How much the unavailability rises with these `probabilities` of failing, without subtracting
+    /// two of them.
+    pub fn rise(&mut self, tile: &Tile<'_>, probabilities: &[Points]) -> Points {
         self.changes.resize(self.logic.slots, Points::ZERO);
         vectorised!(self.arch, {
-            for (block, (&failed, &gain)) in tile.failed.iter().zip(gains).enumerate() {
+            for (block, (&failed, &probability)) in
+                tile.failed.iter().zip(probabilities).enumerate()
+            {
                 self.values[(FIRST_LEAF + block) * TOGETHER] = failed;
-                self.changes[FIRST_LEAF + block] = (Points::ONE - failed) * gain;
+                self.changes[FIRST_LEAF + block] = (Points::ONE - failed) * probability;
             }
             self.carry::<true>()
         })
@@ -133,7 +140,7 @@ struct Weighing<'a> {
     logic: &'a Logic,
     values: &'a mut [Points],
     tile: &'a Tile<'a>,
-    gains: &'a [Points],
+    probabilities: &'a [Points],
     weights: &'a [Points],
     sum: &'a mut Points,
 }
@@ -170,7 +177,7 @@ impl Weighing<'_> {
     fn add<S: Simd, const U: usize, const K: usize>(&mut self, simd: S, first_node: usize) {
         let (logic, failed) = (self.logic, &self.tile.failed[..]);
         let values = &mut self.values.as_chunks_mut::<TOGETHER>().0[..logic.slots];
-        let gains = &self.gains[first_node * failed.len()..][..K * failed.len()];
+        let probabilities = &self.probabilities[first_node * failed.len()..][..K * failed.len()];
         for first in (0..WIDTH).step_by(Lanes::<S, U>::WIDTH) {
             let lanes = first..first + Lanes::<S, U>::WIDTH;
             macro_rules! load {
@@ -183,8 +190,8 @@ impl Weighing<'_> {
             {
                 let start = load!(start);
                 for k in 0..K {
-                    let gain = load!(gains[k * failed.len() + block]);
-                    gain.fused(one - start, start).store(&mut value[k].0[lanes.clone()]);
+                    let probability = load!(probabilities[k * failed.len() + block]);
+                    probability.fused(one - start, start).store(&mut value[k].0[lanes.clone()]);
                 }
             }
             let mut running = [one; K];

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::repairs::Repairs;
 use crate::plant::calendar::shocks::Shocks;
-use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::calendar::spans::{ActiveModes, Calendar, Span};
 use crate::plant::calendar::timetable::{Change, Effect};
 use crate::plant::chance::Chance;
 use crate::plant::compile::cohort::Number;
@@ -145,7 +145,8 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
         let modes = self.modes_of(leaf);
         let restores = |own| self.restored[self.restored_by(own)].contains(&(modes.start + mode));
         let restoring: Vec<bool> = (0..self.streams.len()).map(restores).collect();
-        let moves = |span: &&Span| calendar.moving(span.passage, leaf, modes.len()).contains(&mode);
+        let moves =
+            |span: &&Span| calendar.moving(span.active_modes, leaf, modes.len()).contains(&mode);
         let (mut shortest, mut since) = (f64::INFINITY, f64::INFINITY);
         for span in calendar.spans.iter().filter(moves) {
             if calendar.events(span).iter().any(|&stream| restoring[stream]) {
@@ -157,10 +158,19 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
     }
 
     /// Lists the modes for which time passes, unless it does for all.
-    pub fn list_moving(&self, calendar: &Calendar<'_>, passage: Passage, out: &mut Vec<usize>) {
+    pub fn list_moving(
+        &self,
+        calendar: &Calendar<'_>,
+        active_modes: ActiveModes,
+        out: &mut Vec<usize>,
+    ) {
         out.clear();
-        for (leaf, modes) in self.modes.iter().enumerate().filter(|_| passage != Passage::ALL) {
-            out.extend(calendar.moving(passage, leaf, modes.len()).map(|mode| modes.start + mode));
+        for (leaf, modes) in
+            self.modes.iter().enumerate().filter(|_| active_modes != ActiveModes::ALL)
+        {
+            out.extend(
+                calendar.moving(active_modes, leaf, modes.len()).map(|mode| modes.start + mode),
+            );
         }
     }
 
@@ -216,33 +226,34 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
         !(self.bypassed.is_empty() && self.shocks.is_empty())
     }
 
-    /// Moves the shocks on by each mode's gain. If the span is measured, it first tells `correct`
-    /// the leaves whose state at its start is not that of their modes.
+    /// Moves the shocks on by each mode's probability of failing. If the span is measured, it first
+    /// tells `correct` the leaves whose state at its start is not that of their modes.
     #[inline(always)]
     pub fn pass_exceptions(
         &mut self,
         calendar: &Calendar<'_>,
         span: &Span,
-        gains: &[C],
+        probabilities: &[C],
         mut correct: impl FnMut(usize, &C),
     ) {
         for &leaf in self.bypassed.iter().filter(|_| span.is_measured()) {
             correct(leaf, &C::ONE);
         }
         for (leaf, subsets, shocks) in &mut self.shocks {
-            let gains = &gains[self.modes[*leaf].clone()];
-            if let Some(cycle) = calendar.skipped(span.passage) {
-                for mode in calendar.moving(span.passage, *leaf, gains.len()) {
-                    shocks[mode].skip(gains[mode], |regime| cycle.reveals(*leaf, regime, mode));
+            let probabilities = &probabilities[self.modes[*leaf].clone()];
+            if let Some(cycle) = calendar.skipped(span.active_modes) {
+                for mode in calendar.moving(span.active_modes, *leaf, probabilities.len()) {
+                    shocks[mode]
+                        .skip(probabilities[mode], |regime| cycle.reveals(*leaf, regime, mode));
                 }
                 continue;
             }
             let chances = &mut self.subset_chances;
             chances.clear();
             chances.resize(subsets.len() + 1, C::ZERO);
-            for (shocks, &gain) in shocks.iter_mut().zip(gains) {
+            for (shocks, &probability) in shocks.iter_mut().zip(probabilities) {
                 shocks.pass(
-                    gain,
+                    probability,
                     #[inline(always)]
                     |regimes, chance| {
                         let set = subsets.binary_search_by_key(&regimes, |subset| subset.0);

@@ -123,7 +123,7 @@ impl<'a> Integrator<'a> {
         });
     }
 
-    /// Chooses each lane's rule, and computes the blocks' gains at its nodes.
+    /// Chooses each lane's rule, and computes the blocks' probabilities of failing by its nodes.
     pub(super) fn prepare(&self, rules: &mut SpanRules, widths: &Points, goal: Goal) {
         let (program, tile) = (self.program, &self.tile);
         rules.clear();
@@ -147,14 +147,16 @@ impl<'a> Integrator<'a> {
             });
         }
         let (blocks, needs_end) = (program.blocks.len(), goal.peak || goal.intensity);
-        let room = rules.gains.len().max((rules.offsets.len() + usize::from(needs_end)) * blocks);
-        rules.gains.resize(room, Points::ZERO);
+        let room =
+            rules.probabilities.len().max((rules.offsets.len() + usize::from(needs_end)) * blocks);
+        rules.probabilities.resize(room, Points::ZERO);
         for (node, offsets) in rules.offsets.iter().chain(needs_end.then_some(widths)).enumerate() {
-            tile.gains(offsets, &mut rules.gains[node * blocks..][..blocks]);
+            tile.probabilities(offsets, &mut rules.probabilities[node * blocks..][..blocks]);
         }
     }
 
-    /// Measures the tile's spans. A mean that is doubtful is yet to be [mended](Self::mend_lane).
+    /// Measures the tile's spans. A mean that is doubtful is yet to be
+    /// [refined](Self::refine_lane).
     pub(super) fn measure(
         &mut self,
         rules: &SpanRules,
@@ -163,7 +165,7 @@ impl<'a> Integrator<'a> {
         found: &mut Measured,
     ) {
         let blocks = self.tile.failed.len();
-        let (nodes, end) = rules.gains.split_at(rules.weights.len() * blocks);
+        let (nodes, end) = rules.probabilities.split_at(rules.weights.len() * blocks);
         if goal.average {
             self.evaluator.weigh(
                 &self.tile,
@@ -214,9 +216,9 @@ impl<'a> Integrator<'a> {
         }
     }
 
-    /// Mends a doubtful lane's means. What is summed `so_far` is a floor for the result, so lesser
-    /// spans need fewer digits.
-    pub(super) fn mend_lane(
+    /// Refines a doubtful lane's means. What is summed `so_far` is a floor for the result, so
+    /// lesser spans need fewer digits.
+    pub(super) fn refine_lane(
         &mut self,
         found: &mut Measured,
         goal: Goal,
@@ -225,7 +227,7 @@ impl<'a> Integrator<'a> {
         so_far: Sums,
     ) -> Result<()> {
         if goal.average {
-            self.mend(&mut found.unavailability, lane, width, so_far.average)?;
+            self.refine(&mut found.unavailability, lane, width, so_far.average)?;
         }
         if goal.intensity && self.restores {
             // Restorations go by the chance of working, whose digits are lost beside a high one of
@@ -233,12 +235,12 @@ impl<'a> Integrator<'a> {
             let failed = found.unavailability.values[lane];
             let rounding = ROUNDING * failed * self.tile.detected_rate(lane);
             let floor = so_far.intensity.max(rounding / TOLERANCE);
-            self.mend(&mut found.restorations, lane, width, floor)?;
+            self.refine(&mut found.restorations, lane, width, floor)?;
         }
         Ok(())
     }
 
-    fn mend(&mut self, means: &mut Means, lane: usize, width: f64, floor: f64) -> Result<()> {
+    fn refine(&mut self, means: &mut Means, lane: usize, width: f64, floor: f64) -> Result<()> {
         let is_doubtful =
             means.errors[lane].abs() > TOLERANCE * means.values[lane].max(floor) + NEGLIGIBLE;
         if !is_doubtful {

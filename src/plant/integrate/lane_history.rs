@@ -7,7 +7,7 @@ use super::points::{Points, WIDTH};
 use super::repairs::Repairs;
 use super::restorations::Restorations;
 use super::tile::spread;
-use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::calendar::spans::{ActiveModes, Calendar, Span};
 use crate::plant::compile::program::Program;
 use crate::simd::{Lanes, vectorised};
 
@@ -71,18 +71,19 @@ impl<'a> LaneHistory<'a> {
         calendar: &Calendar<'_>,
         span: &Span,
         moving: &[usize],
-        gains: &[Points],
+        probabilities: &[Points],
         failed: &mut [Points],
     ) {
-        let only = (span.passage != Passage::ALL).then_some(moving);
+        let only = (span.active_modes != ActiveModes::ALL).then_some(moving);
         if !calendar.events(span).is_empty() {
             vectorised!(arch, self.pass_events(calendar, span, only));
         }
-        self.advance(arch, only, gains, failed);
+        self.advance(arch, only, probabilities, failed);
         if self.history.has_exceptions() {
             vectorised!(
                 arch,
-                self.history.pass_exceptions(calendar, span, gains, |i, own| failed[i] = *own)
+                self.history
+                    .pass_exceptions(calendar, span, probabilities, |i, own| failed[i] = *own)
             );
         }
     }
@@ -128,10 +129,10 @@ impl<'a> LaneHistory<'a> {
         &mut self,
         arch: Arch,
         only: Option<&[usize]>,
-        gains: &[Points],
+        probabilities: &[Points],
         failed: &mut [Points],
     ) {
-        arch.dispatch(Advance { lanes: self, only, gains, failed });
+        arch.dispatch(Advance { lanes: self, only, probabilities, failed });
     }
 }
 
@@ -139,7 +140,7 @@ impl<'a> LaneHistory<'a> {
 struct Advance<'a, 'b> {
     lanes: &'a mut LaneHistory<'b>,
     only: Option<&'a [usize]>,
-    gains: &'a [Points],
+    probabilities: &'a [Points],
     failed: &'a mut [Points],
 }
 
@@ -159,18 +160,19 @@ impl Advance<'_, '_> {
     /// Keeps a leaf's chance so far in `U` registers.
     #[inline(always)]
     fn in_registers<S: Simd, const U: usize>(self, simd: S) {
-        let Self { lanes: LaneHistory { history, restorations, .. }, only, gains, failed } = self;
+        let Self { lanes: LaneHistory { history, restorations, .. }, only, probabilities, failed } =
+            self;
         let (count, remembers) = (history.hidden.len(), restorations.remembers());
         let (hidden, sums) = (&mut history.hidden[..count], &history.under_repair[..count]);
-        let (gains, repairs) = (&gains[..count], &history.repairs[..]);
+        let (probabilities, repairs) = (&probabilities[..count], &history.repairs[..]);
         let zero = Lanes::<S, 1>::splat(simd, 0.0);
         for first in (0..WIDTH / Lanes::<S, U>::WIDTH).map(|part| part * Lanes::<S, U>::WIDTH) {
             macro_rules! advance {
                 ($mode:expr, $so_far:expr) => {{
-                    let (hidden, gain) = (&mut hidden[$mode], &gains[$mode]);
+                    let (hidden, probability) = (&mut hidden[$mode], &probabilities[$mode]);
                     match repairs.get($mode).is_none_or(Repairs::are_over) {
-                        true => advance(hidden, None, gain, first, $so_far),
-                        false => advance(hidden, Some(&sums[$mode]), gain, first, $so_far),
+                        true => advance(hidden, None, probability, first, $so_far),
+                        false => advance(hidden, Some(&sums[$mode]), probability, first, $so_far),
                     }
                 }};
             }
@@ -190,21 +192,21 @@ impl Advance<'_, '_> {
                 }
             }
         }
-        for (mode, gain) in gains.iter().enumerate().filter(|_| remembers) {
+        for (mode, probability) in probabilities.iter().enumerate().filter(|_| remembers) {
             if only.is_none_or(|moving| moving.binary_search(&mode).is_ok()) {
-                restorations.pass(mode, gain);
+                restorations.pass(mode, probability);
             }
         }
     }
 }
 
 /// Joins a mode's chance of being down to that of the modes `so_far`, in the lanes from `first`,
-/// and then lets it fail with `gain` if it is up.
+/// and then lets it fail with `probability` if it is up.
 #[inline(always)]
 fn advance<S: Simd, const U: usize>(
     hidden: &mut Points,
     under_repair: Option<&Points>,
-    gain: &Points,
+    probability: &Points,
     first: usize,
     so_far: &mut [Lanes<S, 1>; U],
 ) {
@@ -216,7 +218,7 @@ fn advance<S: Simd, const U: usize>(
             None => before,
         };
         let up = one - down;
-        up.fused(one.read(&gain.0[at..]), before).store(&mut hidden.0[at..]);
+        up.fused(one.read(&probability.0[at..]), before).store(&mut hidden.0[at..]);
         *so_far = so_far.fused(up, down);
     }
 }

@@ -14,7 +14,7 @@ pub(crate) mod integration;
 pub(crate) mod integrator;
 mod lane_history;
 pub(crate) mod measure;
-mod mode_gains;
+mod mode_probabilities;
 pub(crate) mod points;
 mod repairs;
 mod restorations;

@@ -116,7 +116,8 @@ impl Points {
         Self::from_fn(|i| if self[i] <= SMALL { short[i] } else { long[i] })
     }
 
-    /// Whether these hazards, and so all lesser ones, get their [`small_chance`](Self::small_chance).
+    /// Whether these hazards, and so all lesser ones, get their
+    /// [`small_chance`](Self::small_chance).
     #[inline(always)]
     pub fn are_small(&self) -> bool {
         self.is_at_most(SMALL)

@@ -5,8 +5,8 @@
 //! ends, the mode is down only if it has failed since the test. Its chance `up` to work has fallen
 //! at the mode's rate meanwhile, so that is `up * expm1(rate * mrt)`.
 //!
-//! Where an earlier repair has ended meanwhile, part of `up` came only then. What the formula counts
-//! too much for it is that repair's `excess`.
+//! Where an earlier repair has ended meanwhile, part of `up` came only then. What the formula
+//! counts too much for it is that repair's `excess`.
 
 use crate::plant::chance::Chance;
 use crate::plant::reused::{Reusable, Reused};
@@ -17,7 +17,8 @@ pub struct Restorations<C: Reusable> {
     odds: Reused<C>,
     firsts: Reused<usize>,
     /// Two values for each, a mode's latest first: the chance that it put the mode back to work,
-    /// and its excess, which is that times `expm1(rate * (mrt - time since))` while this is positive.
+    /// and its excess, which is that times `expm1(rate * (mrt - time since))` while this is
+    /// positive.
     ended: Reused<C>,
 }
 

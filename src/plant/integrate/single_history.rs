@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::history::History;
 use super::points::{Floats, Points, WIDTH};
 use super::restorations::Restorations;
-use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::calendar::spans::{ActiveModes, Calendar, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::leaf::Leaf;
 use crate::plant::compile::program::Program;
@@ -102,23 +102,23 @@ impl<'a> SingleHistory<'a> {
         failed: &mut [Points],
     ) {
         let mut lane = 0;
-        for (span, gains) in spans {
+        for (span, probabilities) in spans {
             for &stream in calendar.events(span) {
                 let own = self.streams[stream].clone();
                 for (&vector, &mask) in self.masked[own.clone()].iter().zip(&self.masks[own]) {
                     self.tests[vector] = self.tests[vector] + mask;
                 }
             }
-            if span.passage != Passage::ALL && !calendar.events(span).is_empty() {
-                self.spare_standing(calendar, span.passage);
+            if span.active_modes != ActiveModes::ALL && !calendar.events(span).is_empty() {
+                self.spare_standing(calendar, span.active_modes);
             }
             debug_assert!(lane < WIDTH);
             if !self.history.only_restores {
                 self.history.pass_events(calendar, span);
             }
-            self.advance(gains, lane);
+            self.advance(probabilities, lane);
             if self.history.has_exceptions() {
-                self.history.pass_exceptions(calendar, span, gains, |leaf, &own| {
+                self.history.pass_exceptions(calendar, span, probabilities, |leaf, &own| {
                     self.corrections.push((leaf, lane, own))
                 });
             }
@@ -139,9 +139,9 @@ impl<'a> SingleHistory<'a> {
 
     /// Takes the tests from the modes for which no time passes.
     #[inline(never)]
-    fn spare_standing(&mut self, calendar: &Calendar<'_>, passage: Passage) {
+    fn spare_standing(&mut self, calendar: &Calendar<'_>, active_modes: ActiveModes) {
         for (leaf, modes) in self.history.modes.iter().enumerate() {
-            let moving = calendar.moving(passage, leaf, modes.len());
+            let moving = calendar.moving(active_modes, leaf, modes.len());
             for mode in modes.clone().filter(|mode| !moving.contains(&(mode - modes.start))) {
                 self.tests[mode / TOGETHER][mode % TOGETHER] = 0.0;
             }
@@ -150,14 +150,16 @@ impl<'a> SingleHistory<'a> {
 
     /// Lets the tests take effect, notes the state in this `lane`, and lets a span's time pass.
     #[inline(always)]
-    fn advance(&mut self, gains: &[f64], lane: usize) {
+    fn advance(&mut self, probabilities: &[f64], lane: usize) {
         let hidden = self.history.hidden.as_chunks_mut::<TOGETHER>().0;
         let under_repair = self.history.under_repair.as_chunks::<TOGETHER>().0;
-        let states = hidden.iter_mut().zip(under_repair).zip(gains.as_chunks::<TOGETHER>().0);
+        let states =
+            hidden.iter_mut().zip(under_repair).zip(probabilities.as_chunks::<TOGETHER>().0);
         let of_tests = self.tests.iter_mut().zip(self.overlaps.iter());
         let all = states.zip(of_tests).zip(self.downs.as_chunks_mut::<WIDTH>().0).enumerate();
-        for (vector, ((((hidden, &under_repair), &gain), (tests, &overlaps)), downs)) in all {
-            let (tests, gain) = (std::mem::replace(tests, Modes::ZERO), Floats(gain));
+        for (vector, ((((hidden, &under_repair), &probability), (tests, &overlaps)), downs)) in all
+        {
+            let (tests, probability) = (std::mem::replace(tests, Modes::ZERO), Floats(probability));
             let own = self.restorations.restore(
                 vector,
                 Floats(*hidden),
@@ -166,10 +168,10 @@ impl<'a> SingleHistory<'a> {
                     let changes = |i: usize| (tests[i] > 0.0) & (overlaps[i] >= back);
                     Modes::from_fn(|i| if changes(i) { new[i] } else { old[i] })
                 },
-                Some(&gain),
+                Some(&probability),
             );
             downs[lane] = own + Floats(under_repair);
-            *hidden = (Modes::ONE - downs[lane]).fused(gain, own).0;
+            *hidden = (Modes::ONE - downs[lane]).fused(probability, own).0;
         }
     }
 }

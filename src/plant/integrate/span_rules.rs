@@ -11,9 +11,9 @@ pub struct SpanRules {
     /// The offsets and weights of the Gauss nodes; a lane that needs fewer has weights of 0.
     pub offsets: Reused<Points>,
     pub weights: Reused<Points>,
-    /// The gain of each block up to each node, and then up to the end if that is needed. Any
-    /// more are left from earlier spans.
-    pub gains: Reused<Points>,
+    /// Each block's probability of failing up to each node, and then up to the end if that is
+    /// needed. Any more are left from earlier spans.
+    pub probabilities: Reused<Points>,
     /// The lanes that no Gauss rule is sure of, by their bits.
     pub doubtful: u64,
 }

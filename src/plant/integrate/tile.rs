@@ -236,7 +236,7 @@ impl<'a> Tile<'a> {
 
     /// Each mode's chance of failing within `widths`, if it works at the start. Of each leaf, only
     /// the `wanted` modes are sure to get one. The `rates` are those of all modes in turn.
-    pub fn mode_gains(
+    pub fn mode_probabilities(
         &self,
         rates: &[Points],
         widths: &Points,
@@ -260,8 +260,8 @@ impl<'a> Tile<'a> {
                 if self.ageing(position).is_some_and(|own| (own.rate * *exposure).are_small()) {
                     small_chances(rates, exposure, &mut out[modes]);
                 } else {
-                    for (gain, &rate) in out[modes].iter_mut().zip(rates) {
-                        gain.set_to_chance(self.arch, rate * *exposure);
+                    for (probability, &rate) in out[modes].iter_mut().zip(rates) {
+                        probability.set_to_chance(self.arch, rate * *exposure);
                     }
                 }
                 first += leaf.modes.len();
@@ -270,19 +270,21 @@ impl<'a> Tile<'a> {
     }
 
     /// Gives each block's chance of failing within `offsets`, if it works at the start.
-    pub fn gains(&self, offsets: &Points, out: &mut [Points]) {
+    pub fn probabilities(&self, offsets: &Points, out: &mut [Points]) {
         let blocks = &self.program.blocks;
         vectorised!(self.arch, {
             if self.has_small_hazards(offsets) {
                 return small_chances(&self.block_rates, offsets, out);
             }
             let mut exposures = Exposures { time: offsets, last: None };
-            for ((gain, rate), leaves) in out.iter_mut().zip(self.block_rates.iter()).zip(blocks) {
+            for ((probability, rate), leaves) in
+                out.iter_mut().zip(self.block_rates.iter()).zip(blocks)
+            {
                 let mut hazard = *rate * *offsets;
                 for leaf in leaves.iter().filter_map(|&leaf| self.ageing(leaf)) {
                     hazard = leaf.rate.fused(*exposures.of(leaf), hazard);
                 }
-                gain.set_to_chance(self.arch, hazard);
+                probability.set_to_chance(self.arch, hazard);
             }
         });
         if !self.settling {
@@ -290,9 +292,9 @@ impl<'a> Tile<'a> {
         }
         let mut settling = Settling::new(offsets);
         vectorised!(self.arch, {
-            for (gain, leaves) in out.iter_mut().zip(blocks) {
+            for (probability, leaves) in out.iter_mut().zip(blocks) {
                 for chain in leaves.iter().filter_map(|&leaf| self.chain(leaf)) {
-                    *gain = gain.or(chain.to_come * settling.of(self.arch, chain));
+                    *probability = probability.or(chain.to_come * settling.of(self.arch, chain));
                 }
             }
         });
@@ -356,15 +358,15 @@ mod tests {
         tile.time = Points::splat(0.75);
         tile.set_ages(0..tile.time.0.len(), |_, _| 0.75);
         tile.begin(true);
-        let (offsets, mut gains) =
+        let (offsets, mut probabilities) =
             (Points::from_fn(|lane| 0.1 * (lane + 1) as f64), [Points::ZERO]);
-        tile.gains(&offsets, &mut gains);
+        tile.probabilities(&offsets, &mut probabilities);
 
         let undetected = |t: f64| 1.0 + 0.2 / 2.2 * (-2.2 * t).exp_m1();
         let works = |t: f64| undetected(t) * (-0.01 * t - (0.1 * t).powi(2)).exp();
         assert!((tile.failed[0][0] / (1.0 - undetected(0.75)) - 1.0).abs() < 1e-13);
-        for (gain, offset) in gains[0].0.into_iter().zip(offsets.0) {
-            assert!((gain / (1.0 - works(0.75 + offset) / works(0.75)) - 1.0).abs() < 1e-12);
+        for (probability, offset) in probabilities[0].0.into_iter().zip(offsets.0) {
+            assert!((probability / (1.0 - works(0.75 + offset) / works(0.75)) - 1.0).abs() < 1e-12);
         }
     }
 }

@@ -29,7 +29,8 @@ macro_rules! figures {
 figures! {
     Undetected: lambda_du, Detected: lambda_dd, Safe: lambda_s,
     CertifiedPfd: fixed_pfd, CertifiedPfh: fixed_pfh,
-    Interval: test_interval, FirstTest: first_test, Coverage: test_coverage, Duration: test_duration,
+    Interval: test_interval, FirstTest: first_test, Duration: test_duration,
+    Coverage: test_coverage,
     PartialInterval: partial_interval, PartialCoverage: partial_coverage, Lifetime: lifetime,
     Mttr: mttr, Mrt: mrt, Beta: beta, DetectedBeta: beta_d
 }

@@ -4,7 +4,7 @@ use pulp::Arch;
 
 use super::ages::Ages;
 use super::points::{Points, WIDTH, to_chances};
-use crate::plant::calendar::spans::{Calendar, Passage, Span};
+use crate::plant::calendar::spans::{ActiveModes, Calendar, Span};
 use crate::plant::chance::Chance;
 use crate::plant::compile::program::Program;
 use crate::plant::reused::Reused;
@@ -14,12 +14,12 @@ const RECALLED_BITS: u32 = 7;
 /// A table with more rows than this starts afresh with the next tile.
 const MOST_ROWS_KEPT: usize = WIDTH;
 
-/// A row for each width and passage of span, with each mode's chance of failing within it.
-pub struct ModeGains<'a> {
+/// A row for each width of span and its active modes, with each mode's chance of failing within it.
+pub struct ModeProbabilities<'a> {
     program: &'a Program,
     /// Each mode's hazard rate.
     rates: Reused<f64>,
-    kinds: Vec<(f64, Passage)>,
+    kinds: Vec<(f64, ActiveModes)>,
     /// The last row for each hash of a width.
     recalled: [u8; 1 << RECALLED_BITS],
     /// The rows in turn. Past the first `ready` values, they are hazards still.
@@ -27,7 +27,7 @@ pub struct ModeGains<'a> {
     ready: usize,
 }
 
-impl<'a> ModeGains<'a> {
+impl<'a> ModeProbabilities<'a> {
     pub fn new(program: &'a Program, rates: Reused<f64>) -> Self {
         let (kinds, values) = (Vec::with_capacity(WIDTH), Reused::default());
         Self { program, rates, kinds, recalled: [0; _], values, ready: 0 }
@@ -38,7 +38,7 @@ impl<'a> ModeGains<'a> {
     pub fn row_for(&mut self, calendar: &Calendar<'_>, span: &Span, ages: Option<&Ages>) -> u8 {
         // A multiplicative hash: the top bits of the product depend on all those of the width.
         let hash = span.width.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - RECALLED_BITS);
-        let (recalled, kind) = (&mut self.recalled[hash as usize], (span.width, span.passage));
+        let (recalled, kind) = (&mut self.recalled[hash as usize], (span.width, span.active_modes));
         if ages.is_some() || self.kinds.get(usize::from(*recalled)) != Some(&kind) {
             *recalled = self.kinds.len() as u8;
             self.kinds.push(kind);
@@ -52,7 +52,7 @@ impl<'a> ModeGains<'a> {
         let start = self.values.len();
         self.values.resize(start + self.rates.len(), span.width);
         let exposures = &mut self.values[start..];
-        if ages.is_some() || span.passage != Passage::ALL {
+        if ages.is_some() || span.active_modes != ActiveModes::ALL {
             let mut later = exposures.iter_mut();
             for (position, leaf) in self.program.leaves.iter().enumerate() {
                 let own = match self.program.weibull(position).zip(ages) {
@@ -61,7 +61,7 @@ impl<'a> ModeGains<'a> {
                     }
                     None => span.width,
                 };
-                let moving = calendar.moving(span.passage, position, leaf.modes.len());
+                let moving = calendar.moving(span.active_modes, position, leaf.modes.len());
                 for (mode, exposure) in (0..leaf.modes.len()).zip(&mut later) {
                     *exposure = if moving.contains(&mode) { own } else { 0.0 };
                 }
