@@ -3,7 +3,7 @@
 //! Each way that could be the worst is assessed in full, so the figure rises without a jump as any
 //! rate does.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -102,21 +102,10 @@ impl Search<'_> {
         let bound = |way: usize, design: usize| {
             bounds.as_ref().map_or(f64::INFINITY, |own| own.of(way, design))
         };
-        // What the way with the highest bound comes to, no way with a lower bound can pass.
-        let mut floors = vec![0.0; self.cohort.size()];
-        if bounds.is_some() {
-            let likeliest =
-                |design| (0..ways.len()).map(|way| (bound(way, design).to_bits(), way)).max();
-            let firsts: Vec<_> =
-                (0..floors.len()).map(|design| likeliest(design).map_or(0, |own| own.1)).collect();
-            for first in BTreeSet::from_iter(self.cohort.remaining().into_iter().map(|i| firsts[i]))
-            {
-                let figures = self.assess(voting, &ways[first], outermost)?;
-                (0..floors.len())
-                    .filter(|&i| firsts[i] == first)
-                    .for_each(|i| floors[i] = figures[i][0]);
-            }
-        }
+        let floors = match &bounds {
+            Some(bounds) => self.floors(voting, outermost, &ways, bounds)?,
+            None => vec![0.0; self.cohort.size()],
+        };
 
         let (mut highest, mut worst) = (vec![0.0; floors.len()], vec![0; floors.len()]);
         let designs = self.cohort.remaining();
@@ -135,6 +124,31 @@ impl Search<'_> {
         let number = self.cohort.decide_each(|design| worst[design]);
         self.chosen.extend(ways.into_iter().nth(number).map(|way| (voting.address(), way)));
         Ok(())
+    }
+
+    /// For each design, the figure of the way with the highest bound. No way whose bound is under
+    /// that can be the worst.
+    fn floors(
+        &mut self,
+        voting: &Voting,
+        whole: &Model,
+        ways: &[Pairing],
+        bounds: &Bounds,
+    ) -> Result<Vec<f64>> {
+        let mut likeliest = BTreeMap::<usize, Vec<usize>>::new();
+        for design in self.cohort.remaining() {
+            let way = (0..ways.len()).max_by_key(|&way| bounds.of(way, design).to_bits());
+            likeliest.entry(way.unwrap_or(0)).or_default().push(design);
+        }
+        let mut floors = vec![0.0; self.cohort.size()];
+        for (way, designs) in likeliest {
+            let figures = self.assess(voting, &ways[way], whole)?;
+            // A bound that does not hold, as among subnormal numbers, rules nothing out.
+            for design in designs.into_iter().filter(|&i| figures[i][0] <= bounds.of(way, i)) {
+                floors[design] = figures[design][0];
+            }
+        }
+        Ok(floors)
     }
 
     /// `None` unless the vote is its independent failures in series with each common cause, and
