@@ -3,6 +3,8 @@
 import tracemalloc
 from datetime import timedelta
 from fractions import Fraction
+from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -140,14 +142,14 @@ ROWS = [[8760.0], QUARTERLY, [100.0, 9000.0]]
 
 
 def list_columns(rows):
-    pyarrow, polars = pytest.importorskip("pyarrow"), pytest.importorskip("polars")
+    pyarrow = pytest.importorskip("pyarrow")
     arrow = pyarrow.array(rows)
     return [
         arrow,
         pyarrow.array([rows[-1], *rows])[1:],
         pyarrow.chunked_array([arrow[:1], arrow[1:]]),
         arrow.cast(pyarrow.large_list(arrow.type.value_type)),
-        polars.Series(rows),
+        *([import_module("polars").Series(rows)] if find_spec("polars") else []),
     ]
 
 
