@@ -42,7 +42,7 @@ pub struct History<'a, C: Chance + Reusable> {
     /// For each mode, unless there are no steps of repairs.
     pub repairs: Vec<Repairs<C>>,
     /// Whether no event does anything else.
-    pub only_restores: bool,
+    only_restores: bool,
     /// How many spans have begun.
     spans: usize,
     /// Each leaf that is bypassed just now, once for each of its bypasses.
@@ -181,6 +181,9 @@ impl<'a, C: Chance + Reusable> History<'a, C> {
     /// Passes what is no restoration among the events at the start of a span.
     #[inline(always)]
     pub fn pass_events(&mut self, calendar: &Calendar<'_>, span: &Span) {
+        if self.only_restores {
+            return;
+        }
         self.spans += 1;
         for &stream in calendar.events(span) {
             let Actions { ref repair_steps, has_exceptions, .. } = self.streams[stream];

@@ -103,9 +103,7 @@ impl<'a> LaneHistory<'a> {
                 }
             }
         }
-        if !self.history.only_restores {
-            self.history.pass_events(calendar, span);
-        }
+        self.history.pass_events(calendar, span);
     }
 
     /// Restores a mode in the lanes where some of its `tests` take effect.

@@ -113,9 +113,7 @@ impl<'a> SingleHistory<'a> {
                 self.spare_standing(calendar, span.active_modes);
             }
             debug_assert!(lane < WIDTH);
-            if !self.history.only_restores {
-                self.history.pass_events(calendar, span);
-            }
+            self.history.pass_events(calendar, span);
             self.advance(probabilities, lane);
             if self.history.has_exceptions() {
                 self.history.pass_exceptions(calendar, span, probabilities, |leaf, &own| {
