@@ -343,7 +343,7 @@ impl<'a> Mission<'a> {
                 for (lane, &(t, _)) in some.iter().enumerate() {
                     let from =
                         spans[1..].partition_point(|span| span.start.time() <= with_rounding(t));
-                    tile.copy(&mut integrator.tile, &[(lane..lane + 1, from)]);
+                    tile.copy(lane..lane + 1, &mut integrator.tile, from);
                     offsets[lane] = Moment::at(t).since(spans[from].start);
                 }
                 for (&(_, i), failed) in some.iter().zip(integrator.evaluator.at(tile, &offsets).0)

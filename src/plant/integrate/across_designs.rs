@@ -74,7 +74,7 @@ impl<'a> Batch<'a> {
         self.start(integrator, designs);
         let (mut ages, mut found) = (Ages::new(program), Measured::ZERO);
         let mut totals = Totals::ZERO;
-        let is_slow = self.lanes.history.has_shocks() || program.logic.choices.len() > 1000;
+        let is_slow = self.lanes.history.has_shocks() || integrator.is_slow();
         let mut widths = Points::ZERO;
         // The last span has no width.
         let spans = &calendar.spans[..calendar.spans.len() - 1];

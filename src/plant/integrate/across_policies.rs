@@ -75,7 +75,7 @@ impl<'a> Walk<'a> {
         self.bypasses.iter_mut().for_each(|bypass| bypass.under_way = Points::ZERO);
         self.lanes.restart(arch, designs);
         let (mut totals, mut found) = (Totals::ZERO, Measured::ZERO);
-        let spans_between_checks = if program.logic.choices.len() > 1000 { 1 } else { 64 };
+        let spans_between_checks = if integrator.is_slow() { 1 } else { 64 };
         for number in 0.. {
             if number % spans_between_checks == 0 {
                 integrator.watch.check()?;

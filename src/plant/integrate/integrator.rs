@@ -155,6 +155,11 @@ impl<'a> Integrator<'a> {
         }
     }
 
+    /// Whether a span takes so long that Ctrl-C is to be looked for at each.
+    pub(super) fn is_slow(&self) -> bool {
+        self.program.logic.choices.len() > 1000
+    }
+
     /// Measures the tile's spans. A mean that is doubtful is yet to be
     /// [refined](Self::refine_lane).
     pub(super) fn measure(
@@ -173,7 +178,7 @@ impl<'a> Integrator<'a> {
                 &rules.weights,
                 &mut found.unavailability.values,
             );
-            self.sample(rules.doubtful, widths, &mut found.unavailability);
+            self.sample(rules, widths, &mut found.unavailability);
         }
         if goal.peak {
             self.evaluator.weigh(&self.tile, end, &[Points::ONE], &mut found.ends);
@@ -191,18 +196,18 @@ impl<'a> Integrator<'a> {
                     self.evaluator.restorations_after(&self.tile, &nodes[node * blocks..], offsets);
                 vectorised!(self.arch, *mean = *mean + *weights * own);
             }
-            self.sample(rules.doubtful, widths, &mut found.restorations);
+            self.sample(rules, widths, &mut found.restorations);
         }
     }
 
-    /// Fills in the `doubtful` lanes' means by a rule with an estimate of its error.
+    /// Fills in the doubtful lanes' means by a rule with an estimate of its error.
     #[inline(always)]
-    fn sample(&mut self, doubtful: u64, widths: &Points, means: &mut Means) {
-        if doubtful == 0 {
+    fn sample(&mut self, rules: &SpanRules, widths: &Points, means: &mut Means) {
+        if rules.doubtful == 0 {
             return;
         }
         let rule = quadrature::coarse();
-        let doubtful = || (0..WIDTH).filter(|lane| doubtful >> lane & 1 == 1);
+        let doubtful = || rules.doubtful_lanes(WIDTH);
         means.errors = Points::ZERO;
         // The other lanes stay at their starts, where an age costs nothing.
         let mut offsets = Points::ZERO;
@@ -268,7 +273,7 @@ impl<'a> Integrator<'a> {
         integrand: Integrand,
     ) -> impl FnMut(&Points) -> Points {
         let one = self.one.get_or_insert_with(|| self.tile.clone());
-        one.copy(&mut self.tile, &[(0..WIDTH, lane)]);
+        one.copy(0..WIDTH, &mut self.tile, lane);
         let evaluator = &mut self.evaluator;
         move |shares| value_at(evaluator, one, &(*shares * Points::splat(width)), integrand)
     }

@@ -155,15 +155,15 @@ impl<'a> Tile<'a> {
         youngest
     }
 
-    /// Fills each range of lanes in `from` with the lane of `other` that stands beside it.
-    pub fn copy(&mut self, other: &mut Self, from: &[(Range<usize>, usize)]) {
+    /// Fills some `lanes` with one lane of `other`.
+    pub fn copy(&mut self, lanes: Range<usize>, other: &mut Self, from: usize) {
         for (own, other) in self.columns().zip(other.columns()) {
-            from.iter().for_each(|(to, lane)| own.0[to.clone()].fill(other[*lane]));
+            own.0[lanes.clone()].fill(other[from]);
         }
         for (own, theirs) in self.chains.iter_mut().zip(other.chains.iter()) {
             own.restored_as = theirs.restored_as;
-            for (to, _) in from.iter().filter(|_| !other.settling) {
-                own.to_come.0[to.clone()].fill(0.0);
+            if !other.settling {
+                own.to_come.0[lanes.clone()].fill(0.0);
             }
         }
         self.settling = self.time.0.iter().any(|&time| time < self.program.settling.end);
