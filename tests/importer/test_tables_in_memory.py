@@ -231,3 +231,16 @@ def test_every_result_is_plain_data():
         None,
     )
     assert (results[6].to_dict()["tested"], results[7].to_dict()["operating_hours"]) == (10, 1e6)
+
+
+@pytest.mark.skipif(not hasattr(arrow, "string_view"), reason="this Arrow has no string views")
+@pytest.mark.parametrize("in_pandas", [False, True])
+def test_string_views_with_a_null(in_pandas):
+    def made(kind):
+        texts = {"sif": PLAIN["sif"], "tag": ["PT-1", None, "XV-2", None]}
+        found = arrow.table(PLAIN | {name: arrow.array(own, kind) for name, own in texts.items()})
+        return found.to_pandas(types_mapper=pandas.ArrowDtype) if in_pandas else found
+
+    views, plain = made(arrow.string_view()), made(arrow.string())
+    for judge in (assess_table, moonpfd.verify_table):
+        assert rows_of(judge(views)) == rows_of(judge(plain))

@@ -7,6 +7,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import compress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,7 +18,7 @@ from .._problems import InputError, unreadable
 from .._text import encodable
 from . import limits
 from .cells import NUMBERS, Cell, as_text
-from .coded import Coded
+from .coded import Coded, Places, objects
 from .numerals import unmistakable
 from .sheet import Sheet
 
@@ -37,9 +38,11 @@ _IN_PIECES = (
 
 def is_frame(table: Any) -> bool:
     """Tell a table of any library from other things."""
-    is_one_column = hasattr(type(table), "dtype") or hasattr(type(table), "type")
-    return not is_one_column and any(
-        hasattr(type(table), name) for name in ("columns", "__arrow_c_stream__")
+    kind = type(table)
+    if hasattr(kind, "dtype"):
+        return False
+    return hasattr(kind, "columns") or (
+        hasattr(kind, "__arrow_c_stream__") and not hasattr(kind, "type")
     )
 
 
@@ -97,17 +100,17 @@ def sheet_of(file: str, frame: Any, most_rows: int) -> Sheet:
 
 
 def _column(name: Any, series: Any) -> Coded:
-    is_null = series.is_null()
-    is_given = ~is_null.to_numpy().astype(bool)
-    # Arrow's own way to drop nulls keeps those among a dictionary's values.
-    given = series if is_given.all() else series.filter(~is_null)
+    is_given = ~series.is_null().to_numpy().astype(bool)
     if series.dtype.is_float():
+        given = series if is_given.all() else series.drop_nulls()
         numbers, positions = np.unique(given.to_numpy(), return_inverse=True)
         # A short float stands for the digits that it shows: 0.05, and not 0.0500000007.
         cells = (numbers if numbers.itemsize == 8 else numbers.astype(str)).astype(float).tolist()
         cells[-1:] = map(_cell, cells[-1:])  # NaN sorts last.
     else:
-        values = given.to_list()
+        # Arrow cannot filter its string views, and keeps the nulls among a dictionary's values.
+        values = series.to_list()
+        values = values if is_given.all() else list(compress(values, is_given.tolist()))
         kinds = set(map(type, values))
         # True equals 1, and a list is no key, so such values become cells before they are compared.
         is_plain = len(kinds) == 1 and not kinds & {list, dict, set, np.ndarray}
@@ -136,6 +139,17 @@ def _cell(value: Any) -> Cell:
     if value is None or isinstance(value, datetime.date | datetime.time):
         return value
     return str(value)
+
+
+def cells_at(series: Any, rows: Places) -> Any:
+    """Give some cells of a column, as a column of its own library and type."""
+    try:
+        return series[rows].to_native()
+    except NotImplementedError:  # Arrow cannot take from its string views.
+        native, values = series.to_native(), objects(series.to_list())[rows].tolist()
+        if series.implementation.is_pandas_like():
+            return type(native)(values, dtype=native.dtype)
+        return _arrow().array(values, native.type)
 
 
 def table_like(frame: Any, columns: Columns, kept: Mapping[str, Any] | None = None) -> Any:

@@ -141,7 +141,7 @@ class Frame:
     def result(self, keys: Sequence[str], firsts: list[int], columns: frames.Columns) -> Any:
         """Make a table of this kind, of the `keys` of some rows and of further `columns`."""
         rows = np.array(firsts, np.intp)
-        kept = {key: self._frame.get_column(key)[rows].to_native() for key in keys}
+        kept = {key: frames.cells_at(self._frame.get_column(key), rows) for key in keys}
         return frames.table_like(self._frame, columns, kept)
 
 
