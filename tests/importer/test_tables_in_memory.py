@@ -244,3 +244,18 @@ def test_string_views_with_a_null(in_pandas):
     views, plain = made(arrow.string_view()), made(arrow.string())
     for judge in (assess_table, moonpfd.verify_table):
         assert rows_of(judge(views)) == rows_of(judge(plain))
+
+
+def test_the_intervals_of_duckdb(tmp_path):
+    query = pytest.importorskip("duckdb").sql(
+        """select 'A' sif, 'V' "group", '1oo1' architecture, 1e-6::double lambda_du,
+        interval '1 year 2 days' test_interval, interval 8 hour mrt, null::interval mttr"""
+    )
+    valve = moonpfd.Channel(1e-6, [moonpfd.ProofTest(8760 + 48)], mrt=8)
+    expected = moonpfd.assess(valve).pfd_avg
+    query.write_parquet(str(path := tmp_path / "r.parquet"))
+    of_arrow = arrow.table(query)
+    for each in (query, of_arrow, of_arrow.to_pandas()):
+        assert_close(rows_of(moonpfd.verify_table(each))[0]["pfd_avg"], expected, 1e-12)
+    for each in (query, of_arrow, of_arrow.to_pandas(), path):
+        assert_close(rows_of(assess_table(each))[0]["pfd_avg"], expected, 1e-12)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import math
+import struct
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import compress
@@ -16,6 +17,7 @@ import numpy as np
 from .._extras import import_extra
 from .._problems import InputError, unreadable
 from .._text import encodable
+from .._units import MONTH
 from . import limits
 from .cells import NUMBERS, Cell, as_text
 from .coded import Coded, Places, objects
@@ -81,11 +83,36 @@ def read_parquet(file: str, content: bytes, most_rows: int) -> Any:
         stored = parquet.ParquetFile(io.BytesIO(content))
         about = stored.metadata
         limits.check_size(file, about.num_rows, most_rows, about.num_rows * about.num_columns)
-        return as_frame(stored.read())
+        return as_frame(_with_intervals(stored.read(), stored.schema))
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # A damaged file fails in many ways.
         raise unreadable(file, f"is not a readable Parquet file ({error})") from error
+
+
+def _with_intervals(table: Any, schema: Any) -> Any:
+    """Make durations of Parquet's intervals, which Arrow leaves as their twelve bytes."""
+    for column in (each for each in schema if each.converted_type == "INTERVAL"):
+        if (position := table.schema.get_field_index(column.path)) >= 0:
+            stored = table.column(position).to_pylist()
+            parts = (cell and struct.unpack("<3I", cell) for cell in stored)
+            cells = [each and _duration(each[0], each[1], 1e6 * each[2]) for each in parts]
+            table = table.set_column(position, column.path, _arrow().array(cells))
+    return table
+
+
+def _duration(months: int = 0, days: int = 0, nanoseconds: float = 0) -> datetime.timedelta:
+    return datetime.timedelta(days, hours=months * MONTH, microseconds=nanoseconds / 1000)
+
+
+def from_interval(value: Any) -> Any:
+    """Make a duration of an interval of SQL, as Arrow or pandas has it. Leave all else as it is."""
+    if type(value).__name__ == "MonthDayNano":
+        return _duration(*value)
+    is_offset = type(value).__name__ == "DateOffset"
+    if is_offset and value.kwds.keys() == {"months", "days", "nanoseconds"}:
+        return value.n * _duration(**value.kwds)
+    return value
 
 
 def sheet_of(file: str, frame: Any, most_rows: int) -> Sheet:
@@ -124,6 +151,7 @@ def _column(name: Any, series: Any) -> Coded:
 
 
 def _cell(value: Any) -> Cell:
+    value = from_interval(value)
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
     if isinstance(value, int | np.integer):

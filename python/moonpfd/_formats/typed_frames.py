@@ -23,6 +23,7 @@ _NULL_TYPES = ("NAType", "NaTType")
 
 def plain_cell(value: Any) -> Any:
     """Give a value as one of Python's own, or else a dict with its ``hours`` or its ``shown``."""
+    value = frames.from_interval(value)
     if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1) == 1:
         names = [each if isinstance(each, list | tuple) else plain_cell(each) for each in value]
         if all(type(name) in (str, int) for name in names):
