@@ -259,3 +259,12 @@ def test_the_intervals_of_duckdb(tmp_path):
         assert_close(rows_of(moonpfd.verify_table(each))[0]["pfd_avg"], expected, 1e-12)
     for each in (query, of_arrow, of_arrow.to_pandas(), path):
         assert_close(rows_of(assess_table(each))[0]["pfd_avg"], expected, 1e-12)
+
+
+def test_columns_of_two_levels_keep_their_units(tmp_path):
+    lines = "SIF,Group,Voting,λDU,Test interval\n,,,FIT,days\nA,V,1oo1,1100,730"
+    frame = pandas.read_csv(io.StringIO(lines), header=[0, 1])
+    frame.to_parquet(path := tmp_path / "r.parquet")
+    for each in (frame, path, frame.iloc[:, 1:].set_axis(pandas.Index(["A"], name="sif"))):
+        (found,) = rows_of(assess_table(each))
+        assert_close(found["pfd_avg"], moonpfd.pfd_avg(1, 1, 1.1e-6, [730 * 24]), 1e-12)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import datetime
 import io
 import math
+import re
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from itertools import compress
+from itertools import compress, zip_longest
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -32,6 +33,8 @@ NAME = "table"
 #: Up to here, a float holds every whole number.
 _EXACT = 2**53
 _NOTE = {"code": str, "is_warning": bool, "text": str}
+_SAVED_LEVELS = re.compile(r"\('[^']*'(, '[^']*')+\)")
+_BLANK_LEVEL = re.compile(r"Unnamed: \d+_level_\d+|nan|None")
 _IN_PIECES = (
     "is lazy, or in partitions; collect it, or call verify_table on each partition after a shuffle "
     'on its key, as by shuffle(on="sif"), since a part of a function looks safer than the whole'
@@ -122,11 +125,22 @@ def sheet_of(file: str, frame: Any, most_rows: int) -> Sheet:
         raise unreadable(
             file, f"has more than {limits.MAX_COLUMNS} columns; remove some", code="too_large"
         )
-    columns = [_column(name, frame.get_column(name)) for name in frame.columns]
-    return Sheet(np.arange(1, len(frame) + 2), np.full(len(frame) + 1, len(columns)), columns)
+    headers = zip(*zip_longest(*map(_header_cells, frame.columns)), strict=True)
+    columns = list(map(_column, headers, frame.iter_columns()))
+    rows = len(columns[0].codes) if columns else 0
+    return Sheet(np.arange(1, rows + 1), np.full(rows, len(columns)), columns)
 
 
-def _column(name: Any, series: Any) -> Coded:
+def _header_cells(name: Any) -> list[Cell]:
+    """Give a cell for each level of a column's name, which pandas saves in Parquet as text."""
+    if isinstance(name, str) and _SAVED_LEVELS.fullmatch(name):
+        name = tuple(name[2:-2].split("', '"))
+    if not isinstance(name, tuple):
+        return [_cell(name)]
+    return [None if _BLANK_LEVEL.fullmatch(str(level)) else _cell(level) for level in name]
+
+
+def _column(header: Sequence[Cell], series: Any) -> Coded:
     is_given = ~series.is_null().to_numpy().astype(bool)
     if series.dtype.is_float():
         given = series if is_given.all() else series.drop_nulls()
@@ -144,10 +158,10 @@ def _column(name: Any, series: Any) -> Coded:
         coded = Coded(values if is_plain else list(map(_cell, values)))
         coded = coded if kinds == {str} or not is_plain else coded.changed(_cell)
         cells, positions = coded.distinct, coded.codes
-    codes = np.ones(len(series) + 1, np.intp)
-    codes[0], codes[1:][is_given] = 0, positions + 2
+    codes = np.minimum(np.arange(len(header) + len(series)), len(header))
+    codes[len(header) :][is_given] = positions + len(header) + 1
     # The header may equal a cell, but it is cut off before that matters.
-    return Coded.as_given([_cell(name), None, *cells], codes)
+    return Coded.as_given([*header, None, *cells], codes)
 
 
 def _cell(value: Any) -> Cell:
