@@ -268,3 +268,12 @@ def test_columns_of_two_levels_keep_their_units(tmp_path):
     for each in (frame, path, frame.iloc[:, 1:].set_axis(pandas.Index(["A"], name="sif"))):
         (found,) = rows_of(assess_table(each))
         assert_close(found["pfd_avg"], moonpfd.pfd_avg(1, 1, 1.1e-6, [730 * 24]), 1e-12)
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_date_with_a_time_zone_keeps_its_day(as_text):
+    perth = datetime.timezone(datetime.timedelta(hours=8))
+    days = [datetime.datetime(year, 3, 5, 1, tzinfo=perth) for year in (2021, 2022)]
+    dates = [day.isoformat() for day in days] if as_text else days
+    log = pandas.DataFrame({"tag": "XV-1", "date": dates, "result": "pass"})
+    assert moonpfd.read_records(log, start="2021-03-04 01:00").times == ((24.0,), (8760.0,))

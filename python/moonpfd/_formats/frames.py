@@ -175,9 +175,8 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, datetime.timedelta):
         return datetime.timedelta(seconds=value.total_seconds())
     if isinstance(value, datetime.datetime):
-        return datetime.datetime.combine(value.date(), value.time()) - (
-            value.utcoffset() or datetime.timedelta()
-        )
+        # A test is on the day of the plant's own clock, whichever its time zone.
+        return datetime.datetime.combine(value.date(), value.time())
     if value is None or isinstance(value, datetime.date | datetime.time):
         return value
     return str(value)

@@ -18,9 +18,10 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {
     name[:length]: i for i, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
 }
+#: A time zone is left out, since a test is on the day of the plant's own clock.
 _CLOCK = re.compile(
     r"(?:t|,? )([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)? ?([ap]m)? "
-    r"?(?:z|utc|([-+]\d\d):?(\d\d))?$"
+    r"?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/. ]) ?(\d\d?)\2 ?(\d\d?)\.?|(\d{4})()(\d\d)(\d\d)")
@@ -35,8 +36,6 @@ def _day_and_clock(cell: Cell) -> tuple[str, timedelta]:
         return text, timedelta()
     hours = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
     time = timedelta(hours=hours, minutes=int(clock[2]), seconds=int(clock[3] or 0))
-    if clock[5]:
-        time -= timedelta(hours=int(clock[5]), minutes=int(clock[5][0] + clock[6]))
     return text[: clock.start()], time
 
 
