@@ -196,3 +196,13 @@ def test_records_have_a_limit_of_their_own(tmp_path, monkeypatch):
     monkeypatch.setattr(opening, "MAX_RECORDS", 5)
     with pytest.raises(InputError, match="more than 5 rows"):
         read(tmp_path, *lines)
+
+
+@pytest.mark.parametrize("after", ["", "\n", "\n,,,\n\n"])
+@pytest.mark.parametrize("remark", ["", '"on\ntwo lines"'])
+def test_the_limit_counts_the_rows_under_the_header(tmp_path, monkeypatch, after, remark):
+    rows = [f"XV-1,{year}-01-13,full,pass,{remark}{after}" for year in range(2010, 2020)]
+    monkeypatch.setattr(opening, "MAX_RECORDS", 9)
+    assert read(tmp_path, "A title", f"{LOG},Remark", *rows[:9]).times
+    with pytest.raises(InputError, match="more than 9 rows"):
+        read(tmp_path, "A title", f"{LOG},Remark", *rows)

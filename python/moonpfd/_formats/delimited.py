@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from .._problems import unreadable
@@ -14,6 +15,8 @@ from .cells import Row
 from .limits import MAX_LINE_BYTES, check_size
 
 DELIMITERS = ",;\t|"
+_SPACE = DELIMITERS + " \r\n"
+_BLANK_LINE = re.compile(r"\n[ \t\r,;|]*\n")
 # UTF-32 comes first, because its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -63,12 +66,20 @@ def _likely_encodings(content: bytes) -> list[str]:
     return ["utf-8"] if content.isascii() or _NOT_WESTERN.search(content) else ["utf-8", "cp1252"]
 
 
-def rows(file: str, text: str, delimiter: str, most_rows: int) -> Iterator[Row]:
-    """Split text into numbered rows."""
-    # Outside quotation marks, every delimiter is a cell and every line that has one is a row.
-    lines = max(text.count("\n"), text.count("\r"))
-    blank = lines // 2 if lines > most_rows and re.search(r'"|\n[ \t\r,;|]*\n', text) else 50
-    check_size(file, lines - blank, most_rows, text.count(delimiter))
+def rows(file: str, text: str, delimiter: str, header_row: int, most_rows: int) -> Iterator[Row]:
+    """Split text into numbered rows, unless too many stand under the header."""
+    end = len(text.rstrip(_SPACE))
+    count = max(text.count("\n", 0, end), text.count("\r", 0, end)) + 1 - header_row
+    if count > most_rows and ('"' in text or "\n" not in text or _BLANK_LINE.search(text, 0, end)):
+        # Blank lines and those inside a cell are no rows. Counting is far quicker than reading.
+        below = islice(_split(file, text, delimiter), header_row, None)
+        filled = (1 for _, cells in below if any(cells))
+        count = sum(islice(filled, most_rows + 1))
+    check_size(file, count, most_rows, text.count(delimiter))
+    return _split(file, text, delimiter)
+
+
+def _split(file: str, text: str, delimiter: str) -> Iterator[Row]:
     # Strict, because a quotation mark that is never closed would swallow the rows after it.
     reader: Any = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0

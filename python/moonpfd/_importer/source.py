@@ -190,7 +190,7 @@ def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tup
     delimiter = max(found, key=fit)
     if not (header_row := found[delimiter][1]):
         raise _no_header(source.file, request.vocabulary)
-    lines = delimited.rows(source.file, text, delimiter, request.most_rows)
+    lines = delimited.rows(source.file, text, delimiter, header_row, request.most_rows)
     rows = _collect(source.file, lines, request)
     return replace(source, header_row=header_row, delimiter=delimiter), rows
 
@@ -294,7 +294,7 @@ def _collect(file: str, rows: Iterable[Row], request: Request) -> Sheet:
 
 
 def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[Row]:
-    """Give the rows that are not empty, until there are too many."""
+    """Give the rows that are not empty, until they have too many cells."""
     kept, widest, most = 0, 0, limits.MAX_COLUMNS
     for number, cells in rows:
         if len(cells) > most and not all(map(is_blank, cells[most:])):
@@ -306,6 +306,6 @@ def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[R
         kept += 1
         if len(cells) > widest:
             widest = min(len(cells), most)
-        if kept > most_rows or kept * widest > limits.MAX_CELLS:
-            limits.check_size(file, kept - 2, most_rows, kept * widest)
+        if kept * widest > limits.MAX_CELLS:
+            limits.check_size(file, 0, most_rows, kept * widest)
         yield number, cells if len(cells) <= most else cells[:most]
