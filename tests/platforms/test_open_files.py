@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import run_python
 
 import moonpfd
 from moonpfd._cli.main import main
@@ -80,3 +81,19 @@ def test_a_file_that_is_opened_while_the_new_one_is_written(tmp_path):
         moonpfd.write_results(target, register, results, progress=open_it_once_writing_has_begun)
     assert raised.value.filename == str(target)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_command_that_is_terminated_leaves_no_file(tmp_path):
+    pytest.importorskip("openpyxl")
+    code = f"""
+        import os, signal, openpyxl
+        from moonpfd._cli.main import main
+        openpyxl.Workbook.save = lambda *_: os.kill(os.getpid(), signal.SIGTERM)
+        try:
+            main(["assess", {REGISTER!r}, "-o", {str(tmp_path / "results.xlsx")!r}])
+        except SystemExit as leaving:
+            print(leaving.code)
+        """
+    assert run_python(code, TMPDIR=str(tmp_path)) == "143"
+    assert list(tmp_path.iterdir()) == []

@@ -1,12 +1,16 @@
-"""What only a program may do to its own process, and a library must not, to bear a large file."""
+"""What only a program may do to its own process, and a library must not."""
 
 from __future__ import annotations
 
 import contextlib
 import ctypes
 import gc
+import signal
 import sys
+import threading
 from collections.abc import Iterator
+
+from .statuses import TERMINATED
 
 
 @contextlib.contextmanager
@@ -18,6 +22,20 @@ def seldom_collecting() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+@contextlib.contextmanager
+def tidy_on_termination() -> Iterator[None]:
+    """Leave by an exception on SIGTERM, so that temporary files are removed on the way out."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def release_freed_memory() -> None:

@@ -22,7 +22,7 @@ from . import (
     pfd_command,
     plan_command,
 )
-from .housekeeping import seldom_collecting
+from .housekeeping import seldom_collecting, tidy_on_termination
 from .statuses import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, TARGET_MISSED
 
 
@@ -73,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return BAD_INPUT
     try:
-        with as_command(), seldom_collecting(), warnings.catch_warnings():
+        with as_command(), seldom_collecting(), tidy_on_termination(), warnings.catch_warnings():
             warnings.simplefilter("default", moonpfd.ApproximationWarning)
             warnings.simplefilter("default", moonpfd.ModelWarning)
             warnings.showwarning = lambda message, *_, **__: print(
