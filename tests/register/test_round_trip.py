@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import io
 import subprocess
 import sys
 
@@ -112,3 +113,15 @@ def test_a_workbook_is_fit_to_hand_on(tmp_path):
     )
     assert (sheet["J2"].number_format, sheet["A2"].fill.fgColor.rgb[2:]) == ("0.00E+00", "FFC7CE")
     assert [cell.value for cell in book["Notes"]["A"][1:]] == ["columns passed over: 'remark'"]
+
+
+def test_a_cell_that_is_too_long_for_a_workbook_is_not_cut(tmp_path):
+    def write(remark):
+        text = f"sif,group,architecture,lambda_du,test_interval,Remark\nA,V,1oo1,1e-6,1y,{remark}"
+        register = moonpfd.read_register(io.BytesIO(text.encode()))
+        moonpfd.write_results(tmp_path / "out.xlsx", register, moonpfd.assess_register(register))
+
+    write(longest := "x" * 32_767)
+    with pytest.raises(ValueError, match="32,767 characters"):
+        write(f"{longest}y")
+    assert longest in list(openpyxl.load_workbook(tmp_path / "out.xlsx").active.values)[1]

@@ -34,7 +34,7 @@ _SIGNED_NUMBER = re.compile(r"[-+][0-9.,]*([eE][-+]?[0-9]+)?")
 _HARMLESS = re.compile(r"[0-9A-Za-z][ -^`-~]*")
 _FORMULA = re.compile(r"['\s]*[-+=@]")
 #: In characters.
-_WIDEST_COLUMN, _PAGE_WIDTH = 48, 170
+_WIDEST_COLUMN, _PAGE_WIDTH, _LONGEST_CELL = 48, 170, 32_767
 
 
 def is_same_file(path: FilePath, other: FilePath) -> bool:
@@ -204,6 +204,11 @@ def _for_workbook(value: Cell) -> tuple[Any, str | None, str | None]:
         code, value = value.code, value.value
     if isinstance(value, str | Uncomputed | Unreadable) or value == math.inf:
         text = escaped(as_text(value))
+        if len(text) > _LONGEST_CELL // 2 and len(text.encode("utf-16-le")) > 2 * _LONGEST_CELL:
+            raise ValueError(
+                f"the cell {text[:40]!r}... is longer than the {_LONGEST_CELL:,} characters that a "
+                "workbook's can hold; shorten it, or save as CSV or Parquet"
+            )
         return text or None, None, "s" if text.startswith(("=", "#")) else None
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date(), None, None
