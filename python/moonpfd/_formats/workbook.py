@@ -108,6 +108,8 @@ class Workbook:
         #: What the last pass over a sheet found.
         self.marks: dict[str, list[int]] = {}
         self.hidden_columns: set[int] = set()
+        #: The row and the column of each formula whose value is 0.
+        self.zeros: list[tuple[int, int]] = []
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """Give the kind and the path of each part that `part` refers to."""
@@ -172,7 +174,7 @@ class Workbook:
         """Give the numbered rows that hold something. A merged cell fills all that it covers."""
         reader, styles = sheet_xml.Reader(), self._styles
         self.marks = {"hidden": [], "struck": [], "stale": []}
-        self.hidden_columns = reader.hidden_columns
+        self.hidden_columns, self.zeros = reader.hidden_columns, []
         waiting = sorted(self._surveys[name][1], key=lambda merge: -merge[2])
         carried: list[tuple[int, int, int, Cell]] = []
         spread = 0
@@ -184,6 +186,8 @@ class Workbook:
                     code, struck = styles[cell.style] if cell.style < len(styles) else ("", False)
                     if (value := self._value(cell, code)) is None:
                         continue
+                    if cell.formula is not None and getattr(value, "value", value) == 0:
+                        self.zeros.append((number, cell.column))
                     if isinstance(value, sheet_xml.RichText):
                         value, struck = _strikes(value, struck)
                     # One cell past the limit is enough for the file to be refused.

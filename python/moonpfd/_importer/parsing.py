@@ -23,6 +23,11 @@ Parser: TypeAlias = Callable[[Cell], Any]
 
 PLACEHOLDERS = frozenset(("", "-", "--", "none"))
 YES, NO = "yes, y, true, x, 1, ja", "no, n, false, 0, nein"
+#: Opening and saving is not enough: LibreOffice then keeps the 0 that stands for no value.
+RECALCULATE = (
+    "recalculate the whole workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and "
+    "save it"
+)
 _WITHOUT_VALUE = (Uncomputed, Unreadable)
 _NOT_STATED = frozenset(("n/a", "na"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0_]{3,}[!?]|#+)|Err:\d+")
@@ -190,8 +195,8 @@ class CellReader:
 def _fault_of(cell: Uncomputed | Unreadable) -> Fault:
     if isinstance(cell, Unreadable):
         return Fault(f"{cell.text[:60]!r} {cell.fault}", code="bad_value")
-    advice = "open the file in a spreadsheet, and save it again"
-    return Fault(f"the formula {cell.formula!r} has no saved value; {advice}", code="bad_value")
+    message = f"the formula {cell.formula!r} has no saved value; {RECALCULATE}"
+    return Fault(message, code="bad_value")
 
 
 def words(meanings: Mapping[Any, str], allowed: str) -> Parser:

@@ -65,6 +65,8 @@ class Source:
     titles: tuple[tuple[int, tuple[str, ...]], ...] = ()
     #: How many of its first columns stand as in the file. Others are unfolded, or added.
     in_place: int = 0
+    #: The row's number and the column's position, in the file, of each formula that gives 0.
+    zero_formulas: tuple[tuple[int, int], ...] = ()
 
     @property
     def name(self) -> str:
@@ -215,6 +217,7 @@ def _open_workbook(
         if i in book.hidden_columns and request.vocabulary.found_in([header]):
             notes.add("hidden_columns", about=str(header))
     source = replace(source, file=file, header_row=header_row, epoch=book.epoch)
+    source = replace(source, zero_formulas=tuple(book.zeros))
     # A comment on a header may give its unit, as a title may.
     above = ((row, (text,)) for row, text in comments if text and row <= header_row)
     return replace(source, titles=((0, (name,)), *above)), rows

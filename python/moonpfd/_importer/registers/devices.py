@@ -8,7 +8,8 @@ from ..._arrays.convert import Floats
 from ..._formats.cells import Cell, Formatted, as_text
 from ..._formats.coded import Mask, is_given, last_of, places_of
 from .. import mapping_hints
-from ..quantities import currency_in
+from ..parsing import RECALCULATE
+from ..quantities import BETA, PROBABILITY, RATE, currency_in
 from ..table import EMPTY, Table
 from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .row_kinds import is_certified
@@ -27,6 +28,7 @@ def read_devices(table: Table, sorting: Sorting) -> Mask:
     devices = rows & ~certificates
     _name_groups(table, sorting)
     _check_costs(table, rows)
+    _note_zero_formulas(table, rows)
     # Earlier releases passed this column over, whatever it held, and their files must open.
     table.note(rows & table.any_faulty(["quantity"]), "unreadable_quantity")
     forms = _rate_forms(table, devices)
@@ -89,6 +91,17 @@ def _check_costs(table: Table, rows: Mask) -> None:
         table.notes.add("several_currencies", about=named)
         for name in present:
             table[name].clear(rows)
+
+
+def _note_zero_formulas(table: Table, rows: Mask) -> None:
+    zeros, in_place = table.source.zero_formulas, table.source.in_place
+    for position, heading in table.meanings.headings.items() if zeros else ():
+        if heading.column.quantity in (RATE, BETA, PROBABILITY):
+            # A column that has been moved is known only by its rows.
+            numbers = [row for row, column in zeros if column == position or position >= in_place]
+            is_zero = np.isin(table.numbers, numbers) & (table[heading.column.name].values == 0)
+            header = table.source.header[position]
+            table.note(rows & is_zero, "formula_gives_zero", header, advice=RECALCULATE)
 
 
 def _with_format(cell: Cell) -> str:
