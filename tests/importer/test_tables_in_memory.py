@@ -277,3 +277,16 @@ def test_a_date_with_a_time_zone_keeps_its_day(as_text):
     dates = [day.isoformat() for day in days] if as_text else days
     log = pandas.DataFrame({"tag": "XV-1", "date": dates, "result": "pass"})
     assert moonpfd.read_records(log, start="2021-03-04 01:00").times == ((24.0,), (8760.0,))
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+def test_a_duration_that_lost_its_type_is_no_count_of_hours(tmp_path, unit):
+    parquet, path = pytest.importorskip("pyarrow.parquet"), tmp_path / "r.parquet"
+    year = arrow.array(PLAIN["test_interval"], arrow.duration(unit))
+    for name in ("test_interval", "mission", "mrt"):
+        cells = PLAIN | {"test_interval": [8760.0] * 4, name: year}
+        parquet.write_table(arrow.table(cells), path, store_schema=False)
+        with pytest.raises(InputError, match=f"{name}.*microseconds"):
+            moonpfd.read_register(path)
+    with pytest.raises(InputError, match="microseconds"):
+        moonpfd.read_records(arrow.table({"operating_hours": [3.1536e13], "failures": [1]}))

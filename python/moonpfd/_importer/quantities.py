@@ -10,7 +10,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -47,6 +47,10 @@ _CURRENCY = re.compile(
 )
 _NAMED_RATES = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}
 _MILLI = Decimal("1e-3")
+_NOT_HOURS = (
+    "has no unit, and is so long as hours that it may count seconds or microseconds; give the "
+    "column the type of a duration, convert it to hours, or write '{} h'"
+)
 _POWER = r"(?:(?:1?e|10\^|10(?=-))([-+]?[0-9]{1,2}))?"
 _PER_TIME = re.compile(
     rf"(?:[x×*] ?)?{_POWER} ?(?:1|f|failures?)? ?(?:/|per|pro) ?{_POWER} ?([a-z]+)"
@@ -181,20 +185,36 @@ def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:
     return None
 
 
-def _doubt_interval(number: Decimal, header_unit: Fraction | None) -> str | None:
+def _doubt_count(number: Decimal, header_unit: Fraction | None) -> str | None:
+    """Notice a time that lost its type, and is a count of microseconds or the like."""
+    return _NOT_HOURS.format(number) if header_unit is None and number >= 10**11 else None
+
+
+def _doubt_duration(number: Decimal, header_unit: Fraction | None) -> str | None:
+    # Nobody means centuries, except by a round number that stands for "never".
+    if header_unit is None and 2_500_000 < number < 10**11 and not number % 3600:
+        return _NOT_HOURS.format(number)
+    return _doubt_count(number, header_unit)
+
+
+def _doubt_short(number: Decimal, header_unit: Fraction | None) -> str | None:
     # Up to a year's days, only whole weeks are likelier to be hours than anything else.
     if header_unit is None and 0 < number <= 366 and number % int(WEEK):
         return (
             f"has no unit, and is very short as hours; write '{number} months', '{number} years', "
             f"'{number} days' or '{number} h'"
         )
-    return None
+    return _doubt_count(number, header_unit)
+
+
+def _doubt_interval(number: Decimal, header_unit: Fraction | None) -> str | None:
+    return _doubt_short(number, header_unit) or _doubt_duration(number, header_unit)
 
 
 def _doubt_life(number: Decimal, header_unit: Fraction | None) -> str | None:
     if header_unit is None and number < 100_000:
         return f"has no unit, and is short as hours; write '{number} years' or '{number} h'"
-    return None
+    return _doubt_count(number, header_unit)
 
 
 def _doubt_share(
@@ -229,7 +249,9 @@ INSTANT = Quantity(
     _time_unit, _TIME_UNITS, _doubt_interval, in_months=True, doubts_only_extremes=False
 )
 LIFE = Quantity(_time_unit, _TIME_UNITS, _doubt_life, positive=True)
-DURATION = Quantity(_time_unit, _TIME_UNITS, lambda *_: None)
+DURATION = Quantity(_time_unit, _TIME_UNITS, _doubt_duration, doubts_only_extremes=False)
+#: The hours of a whole fleet may well be centuries.
+EXPOSURE = replace(INTERVAL, doubt=_doubt_short)
 COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), most=1)
 BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most=1)
 PROBABILITY = Quantity(_share_unit, "a plain number", lambda *_: None, most=1)
@@ -237,7 +259,7 @@ NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
 COUNT = Quantity(_piece, "a plain number", lambda *_: None)
 MONEY = Quantity(_currency, "one currency throughout", lambda *_: None)
 #: What is measured in time, and what in percent.
-TIMES = (INTERVAL, INSTANT, LIFE, DURATION)
+TIMES = (INTERVAL, INSTANT, LIFE, DURATION, EXPOSURE)
 SHARES = (COVERAGE, BETA)
 
 

@@ -1,7 +1,7 @@
 """The columns of test records, with their spellings and units."""
 
 from .headers import Column
-from .quantities import INSTANT, INTERVAL, NUMBER
+from .quantities import EXPOSURE, INSTANT, NUMBER
 
 TAG = Column(
     "tag",
@@ -65,7 +65,7 @@ HOURS = Column(
     "unit hours, exposure, exposure time, total hours, total operating, total operating hours, "
     "total operating time, cumulative hours, cumulative operating hours, aggregated time, "
     "aggregated operating time, aggregated time in service",
-    INTERVAL,
+    EXPOSURE,
     True,
 )
 PASSED = Column("passed", "pass, test passed, is passed, success, successful", guarded=False)
