@@ -461,13 +461,21 @@ def test_a_forgotten_device_is_no_sign_off(read):
             read(HEADER, f"SIF-1,{VALVE},2", *lines)
 
 
-def test_a_bound_at_the_edge_of_a_band_asks_for_the_sil_above(read):
-    header = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Target RRF,SC"
-    for bound, meets in ((">1000", False), ("≥ 1000", True), ("1000", True)):
-        (result,) = moonpfd.assess_register(
-            read(header, f"A,Valve,1oo1,50,1,{bound},SIL 3 capable")
-        )
-        assert (result.target_rrf, result.meets_target) == (1000, meets)
+@pytest.mark.parametrize("in_title", [False, True])
+@pytest.mark.parametrize(
+    ("column", "strict", "loose"),
+    [("RRF", ">1000", "≥ 1000"), ("PFD", "<0.001", "<=1e-3"), ("PFH", "< 1e-7", "1e-7")],
+)
+def test_a_bound_at_the_edge_of_a_band_asks_for_the_sil_above(
+    read, column, strict, loose, in_title
+):
+    header = f"SIF,Subsystem,Voting,λDU (FIT),TI (years),SC,Target {column}"
+    valve = "A,Valves,1oo2,50,1,SIL 2 capable,"
+    # Its figures would do for SIL 3, but its capability does not.
+    for bound, meets in ((strict, False), (loose, True)):
+        rows = [f"A,,,,,,{bound}", valve] if in_title else [valve + bound]
+        (result,) = moonpfd.assess_register(read(header, *rows))
+        assert result.meets_target == meets
 
 
 def test_like_faults_are_one_message(read):

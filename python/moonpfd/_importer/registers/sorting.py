@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._formats.cells import as_text
+from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask, Places, is_given, last_of, objects, places_of
 from ..._formats.numerals import tidy
 from ..._typed.columns import OF_FUNCTION
@@ -18,6 +19,12 @@ from ..wording import names_a_total
 from .row_kinds import RowKinds
 
 NO_FUNCTION = -1
+#: The SIL that begins just past each figure (IEC 61508-1, tables 2 and 3).
+_BAND_EDGES: dict[str, dict[float, int]] = {
+    "target_rrf": {10: 1, 100: 2, 1000: 3, 10_000: 4},
+    "target_pfd": {1e-1: 1, 1e-2: 2, 1e-3: 3, 1e-4: 4},
+    "target_pfh": {1e-5: 1, 1e-6: 2, 1e-7: 3, 1e-8: 4},
+}
 
 
 @dataclass
@@ -161,18 +168,15 @@ def _agreed(table: Table, sorting: Sorting, name: str) -> NDArray[Any]:
 
 
 def _raise_strict_bounds(table: Table, sorting: Sorting) -> None:
-    """Let ">100" ask for SIL 2, which an RRF of just 100 does not."""
-    if "target_rrf" not in table.positions:
-        return
-    is_strict = table.cells("target_rrf").where(
-        lambda cell: as_text(cell).lstrip().startswith(">") and "=" not in as_text(cell)
-    )
+    """Let ">100" and "<0.01" ask for SIL 2, which an RRF of just 100 does not."""
     levels = sorting.given["target_sil"]
-    for place in places_of(is_strict & sorting.devices):
-        level = {10: 1, 100: 2, 1000: 3, 10_000: 4}.get(table["target_rrf"].values[place], 0)
-        if level > (levels[owner := sorting.owners[place]] or 0):
-            levels[owner] = level
-            table.notes.add("strict_target", int(table.numbers[place]))
+    for name in table.positions.keys() & _BAND_EDGES:
+        is_strict = table.cells(name).where(lambda cell: re.match("[<>](?! ?=)", tidy(label(cell))))
+        for place in places_of(is_strict & (sorting.owners != NO_FUNCTION)):
+            level = _BAND_EDGES[name].get(table[name].values[place], 0)
+            if level > (levels[owner := sorting.owners[place]] or 0):
+                levels[owner] = level
+                table.notes.add("strict_target", int(table.numbers[place]))
 
 
 def _settle_titles(table: Table, sorting: Sorting) -> None:
