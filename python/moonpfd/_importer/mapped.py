@@ -7,26 +7,22 @@ again without it.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from .._formats import limits
 from .._formats.cells import Cell, Unreadable, as_text, is_blank, label
-from .._formats.coded import Coded, Mask, last_of, places_of
+from .._formats.coded import Coded
 from .._formats.numerals import is_bare_number, tidy
 from .._formats.sheet import Sheet
 from .._notes import Notes
 from .._problems import InputError, Problem, unreadable
 from .._progress import Progress
-from .headers import Column, Heading, ReadAs, Vocabulary, stem_of
-from .mapping import Fill, GivenMapping, PlantMapping, Rule, is_of_both_readers, read_mapping
-from .parsing import CellReader
+from .headers import ReadAs, Vocabulary, stem_of
+from .mapping import GivenMapping, PlantMapping, Rule, is_of_both_readers, read_mapping
 from .source import Input, Request, Source, load
-from .table import Table
 
 _LETTER = re.compile("[A-Z]{1,2}")
 
@@ -82,7 +78,7 @@ def open_source(
     read_as: ReadAs = {}
     absent = {}
     for key, rule in rules.items():
-        if (header := lettered.get(key) or _header_named(key, source.header)) is None:
+        if (header := lettered.get(key) or header_named(key, source.header)) is None:
             absent[key] = rule
         elif rule.pattern or rule.unit_column:
             source = _with_derived(source, header, rule, read_as, mapping.file)
@@ -104,7 +100,7 @@ def _target(rule: Rule) -> str | None:
     return f"{rule.name} ({rule.unit})" if rule.unit else rule.name
 
 
-def _header_named(key: str, headers: list[str]) -> str | None:
+def header_named(key: str, headers: list[str]) -> str | None:
     """Find a header as it is written, or else in any letter case, or else without its unit."""
     for form in (str, tidy, stem_of):
         wanted = key if form is str else tidy(key)
@@ -137,7 +133,7 @@ def _with_derived(source: Source, header: str, rule: Rule, read_as: ReadAs, file
     position, units = source.header.index(header), None
     read_as[header] = None
     if rule.unit_column:
-        if (named := _header_named(rule.unit_column, source.header)) is None:
+        if (named := header_named(rule.unit_column, source.header)) is None:
             raise unreadable(
                 file,
                 f"the unit_column {rule.unit_column!r} is not in {source.file}",
@@ -184,74 +180,3 @@ def _with_words(source: Source, words: dict[str, Cell], known: Vocabulary) -> So
     for position in (i for i, header in enumerate(source.header) if known.recognise(header)):
         sheet = sheet.with_column(position, sheet.column(position).changed(meant))
     return replace(source, rows=sheet)
-
-
-class Filler(NamedTuple):
-    """What a reader knows that filling needs."""
-
-    #: Identifies the columns of a source again.
-    reopen: Callable[[Source], Table]
-    #: Gives the rows in which a column may be filled, and takes whether the fill has a `where`.
-    applies: Callable[[Table, str, bool], Mask]
-    #: Makes a cell that has this value of this column under any header.
-    as_cell: Callable[[str, float], Cell]
-    #: The column in which a blank means the name above.
-    filled_down: str
-
-
-def with_fills(table: Table, mapping: PlantMapping, filler: Filler) -> Table:
-    """Fill blank cells, by each of the mapping's fills in turn."""
-    columns = {column.name: column for column in table.vocabulary.columns}
-    notes = Notes()
-    for number, fill in enumerate(mapping.fills, 1):
-        for name in (name for name in fill.cells if name in columns):
-            cell = _fill_cell(table, columns[name], fill.cells[name], mapping.file, filler)
-            matches = _matching(table, fill, mapping.file, filler.filled_down)
-            # A dash or "n/a" says that nothing applies, which is more than a blank does.
-            is_empty = table.cells(name).where(is_blank) & ~table[name].filled
-            rows = matches & is_empty & filler.applies(table, name, bool(fill.where))
-            if not rows.any():
-                notes.add("fill_finds_no_blank", about=name, number=number)
-                continue
-            numbers = table.numbers[rows].tolist()
-            notes.add("filled_in", *numbers, about=as_text(fill.cells[name]), column=name)
-            cells: dict[int, Cell] = dict.fromkeys(places_of(rows), cell)
-            table = filler.reopen(table.changed({name: cells}))
-    if not (lines := notes.lines()):
-        return table
-    return filler.reopen(replace(table.source, notes=(*table.source.notes, *lines)))
-
-
-def _fill_cell(table: Table, column: Column, cell: Cell, file: str, filler: Filler) -> Cell:
-    reader = CellReader(column.name, Heading(column), table.parsers.get(column.name), ".")
-    value, fault = reader.cell(cell)
-    if value is None:
-        message = fault.message if fault and fault.message else f"{as_text(cell)!r} is a blank"
-        raise unreadable(file, f"the fill of {column.name}: {message}", code="bad_mapping")
-    return filler.as_cell(column.name, value) if column.quantity and not column.bound else cell
-
-
-def _is_among(texts: frozenset[str], cell: Cell) -> bool:
-    return tidy(label(cell)) in texts
-
-
-def _matching(table: Table, fill: Fill, file: str, filled_down: str) -> Mask:
-    rows = np.ones(len(table), bool)
-    for key, texts in fill.where.items():
-        header = _header_named(key, table.source.header)
-        position = table.positions.get(key, header and table.source.header.index(header))
-        if not isinstance(position, int):
-            if is_of_both_readers(key) or key in ("sif", "tag"):
-                return ~rows
-            raise unreadable(
-                file,
-                f"a [[fill]] asks for {key!r}, which is not in {table.source.file}",
-                code="bad_mapping",
-            )
-        cells = table.cells_at(position)
-        matches = cells.where(partial(_is_among, texts))
-        if position == table.positions.get(filled_down):
-            above = last_of(~cells.where(is_blank))
-            matches = matches[above] & (above >= 0)
-        rows &= matches
-    return rows

@@ -14,7 +14,8 @@ from ..._formats.coded import Mask
 from ..._formats.limits import MAX_RECORDS
 from ..._progress import Progress
 from ..dates import DATE_ORDERS, read_date
-from ..mapped import Filler, Options, open_source, with_fills
+from ..filling import Filler, with_fills
+from ..mapped import Options, open_source
 from ..source import Input
 from ..table import Table
 from .rows import date_parser, hours_of

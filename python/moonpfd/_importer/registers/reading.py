@@ -18,8 +18,8 @@ from ..._formats.writing import as_it_was
 from ..._plant.verification import ROUTES
 from ..._typed.columns import FIGURES, OF_FUNCTION, WORDS
 from ..._typed.table import TypedColumns
+from ..filling import Filler, with_fills
 from ..headers import ReadAs
-from ..mapped import Filler, with_fills
 from ..mapping import PlantMapping
 from ..source import Source
 from ..table import Table
