@@ -250,3 +250,21 @@ def test_formulas_that_were_not_calculated_get_a_note(tmp_path):
             )
     (note,) = moonpfd.read_register(tmp_path / "b.xlsx").notes
     assert note.startswith("row 2: formulas were saved without being calculated")
+
+
+def test_fills_act_in_turn_however_many_there_are(saved):
+    rows = [f"F{i // 2},G{i},T-{i},1oo1,,," for i in range(40)]
+    path = saved("r.csv", "sif,group,tag,architecture,lambda_du,test_interval,kind", *rows)
+    fills = [{"where": {"tag": "T-0"}, "fixed_pfd": 1e-3, "kind": "PLC"}]
+    for i in range(40):
+        cells = {"lambda_du": f"{100 + i} FIT", "kind": "Valve", "target_sil": 1 + i % 2}
+        fills.append({"where": {"tag": f"T-{i}"}, **cells})
+    fills += [{"where": {"kind": "valve"}, "test_interval": "1 y"}, {"test_interval": "2 y"}]
+    functions = moonpfd.read_register(path, mapping={"fill": fills}).functions
+    assert {function.target_sil for function in functions} == {1}
+    certificate, *votes = (member for each in functions for member in each.model.members)
+    assert certificate.pfd == 1e-3
+    assert_close(
+        [vote.members[0].rate for vote in votes], [i * 1e-9 for i in range(101, 140)], 1e-12
+    )
+    assert {vote.members[0].tests[0].every for vote in votes} == {8760}
