@@ -112,6 +112,12 @@ class CellReader:
     parse: Parser | None
     decimal_mark: str | None
 
+    @property
+    def is_particular(self) -> bool:
+        """Whether it reads only some texts, and not any name."""
+        column = self.heading.column
+        return bool(column.quantity) or not (self.parse in (None, label) or column.descriptive)
+
     def column(self, cells: Coded) -> Parsed:
         """Read every cell."""
         is_figure = self.heading.column.quantity is not None

@@ -81,6 +81,11 @@ class Table:
             marks = {"."}
         return marks.pop() if len(marks) == 1 else None
 
+    def reader_at(self, position: int) -> CellReader | None:
+        """Give what reads the cells at a position, unless they are passed over."""
+        heading = self.meanings.headings.get(position)
+        return heading and self._reader(position, heading)
+
     def _reader(self, position: int, heading: Heading) -> CellReader:
         parse = self.parsers.get(heading.column.name)
         return CellReader(self.source.header[position], heading, parse, self.decimal_mark)

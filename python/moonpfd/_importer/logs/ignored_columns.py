@@ -14,6 +14,7 @@ from ..._formats.coded import Coded, Mask
 from ..._formats.numerals import tidy
 from .. import mapping_hints
 from ..headers import words_in
+from ..lost_rows import refuse_rows_in_cells
 from ..parsing import Fault, yes_or_no
 from ..statements import Remark, refuse_column, refuse_remark, refuse_stated_units, remarks_of
 from ..table import Table, Values
@@ -53,6 +54,7 @@ def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> 
     is_record, is_failure = np.zeros((2, len(table)), bool)
     is_record[[row.place for row in rows]] = True
     is_failure[[row.place for row in rows if has_failed(row)]] = True
+    refuse_rows_in_cells(table, ~is_record)
     remarks = remarks_of(table, ~is_record)
     refuse_stated_units(
         table, [each for each in remarks if not names_a_total(each.cell)], is_record

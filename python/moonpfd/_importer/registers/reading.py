@@ -20,6 +20,7 @@ from ..._typed.columns import FIGURES, OF_FUNCTION, WORDS
 from ..._typed.table import TypedColumns
 from ..filling import Filler, with_fills
 from ..headers import ReadAs
+from ..lost_rows import refuse_rows_in_cells
 from ..mapping import PlantMapping
 from ..source import Source
 from ..table import Table
@@ -93,6 +94,7 @@ def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Read
     """Settle the totals, and complain of all that is still in doubt."""
     typed, table, sorting, totals = draft
     proven = totals.settle(are_sums)
+    refuse_rows_in_cells(table, ~sorting.kinds.devices)
     refuse_doubtful_names(table, sorting)
     refuse_what_is_stated(table, sorting)
     # A target for the PFH, with no word on the demand, is high demand.
