@@ -117,12 +117,12 @@ class Operation:
         self, intervals: Intervals, functions: Mask, route: str | None = None
     ) -> list[Weighed]:
         """Give the doubts on which the verdicts of some functions turn, with these intervals."""
-        positions = np.flatnonzero(functions & self.planned.of_functions["doubts"].astype(bool))
-        if not len(positions):
+        doubts = np.where(functions, self.planned.of_functions["doubts"], np.array(None))
+        if not doubts.astype(bool).any():
             return []
-        found = weigh_columns(self.retimed(intervals).take(positions), route, self.threads)
-        decisive = (each for each in found if each.is_decisive)
-        return [each._replace(function=int(positions[each.function])) for each in decisive]
+        typed = self.retimed(intervals)
+        typed = replace(typed, of_functions=typed.of_functions | {"doubts": doubts})
+        return [each for each in weigh_columns(typed, route, self.threads) if each.is_decisive]
 
     def in_doubt(self, intervals: Intervals, functions: Mask) -> Mask:
         """Tell which of some functions have such a doubt."""

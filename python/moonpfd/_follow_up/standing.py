@@ -16,6 +16,7 @@ from .._importer.logs.dated import date_of
 from .._notes import Note, Notes, note
 from .._progress import Progress
 from .._register.columnar import reviews, targets_of
+from .._register.doubts import note_all
 from .._register.function import SafetyFunction, function_of
 from .._register.function_result import targets_in_words
 from .._typed.table import TypedColumns
@@ -92,8 +93,8 @@ class Standing:
         used = planned.where(is_worse[equipment.owners], found.intervals)
         for weighed in operation.decisive_doubts(used, wanted, route):
             self._is_open[weighed.function] = True
-            weighed.add_to(self._notes[weighed.function])
-            weighed.add_to(notes)
+            note_all([weighed], self._notes[weighed.function])
+            note_all([weighed], notes)
         #: The functions with the intervals that they are judged by.
         self.functions = functions_from(operation.retimed(used), threads)
 

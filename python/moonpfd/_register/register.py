@@ -23,7 +23,7 @@ from .._problems import refuse_notes
 from .._progress import Progress
 from .columnar import reviews
 from .devices import note_differing_devices
-from .doubts import weigh_columns
+from .doubts import note_all, weigh_columns
 from .function import SafetyFunction, function_of
 from .migration import migrated
 from .reading import read_source
@@ -183,14 +183,11 @@ def review_devices(
 ) -> None:
     """Refuse the doubts that a verdict turns on, and note all else that devices leave open."""
     note_differing_devices(reading.typed, _plants_in(reading.table), notes)
-    for weighed in weigh_columns(reading.typed, route, threads):
+    found = weigh_columns(reading.typed, route, threads)
+    for weighed in (each for each in found if each.is_decisive):
         doubt = weighed.doubt
-        if weighed.is_decisive:
-            reading.table.complain(
-                doubt.row, doubt.column, weighed.note.text, doubt.mapping, "doubt"
-            )
-        else:
-            weighed.add_to(notes)
+        reading.table.complain(doubt.row, doubt.column, weighed.note.text, doubt.mapping, "doubt")
+    note_all((each for each in found if not each.is_decisive), notes)
 
 
 def require_register(given: object) -> None:

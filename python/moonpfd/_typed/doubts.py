@@ -24,5 +24,7 @@ class Doubt(NamedTuple):
     mapping: str = ""
     #: Other values for the function's own columns, such as its targets.
     of_function: Mapping[str, Any] | None = None
-    #: Typed rows that the function may have too.
+    #: Typed rows that the function may have too, as they were read.
     more_rows: Sequence[Any] = ()
+    #: Whether the first reading is the less favourable, so that a miss by it may be the misreading.
+    is_cautious: bool = False

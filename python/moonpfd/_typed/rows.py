@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import namedtuple
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from .._naming import stored
@@ -69,14 +69,21 @@ class FunctionRows(NamedTuple):
     #: None in a pickle of release 0.3, until its function has opened.
     doubts: tuple[Doubt, ...] | None = None
 
-    def read_otherwise(self, doubts: Iterable[Doubt]) -> FunctionRows:
-        """Give the function by the other reading of each of some doubts."""
-        function = self._replace(doubts=())
+    def read_otherwise(
+        self, doubts: Sequence[Doubt], present: Mapping[int, TypedRow]
+    ) -> FunctionRows:
+        """Give the function by the other reading of each of some doubts.
+
+        `present` has other functions' rows by their places, as a plan or an edit has left them.
+        """
+        more = {row.place: row for doubt in doubts for row in doubt.more_rows}
+        rows = (*self.rows, *(present.get(place, row) for place, row in more.items()))
+        function = self._replace(rows=rows, doubts=())
         for doubt in doubts:
-            rows = (
-                row._replace(**cells)
+            rows = tuple(
+                row._replace(**cells) if cells else row
                 for row in function.rows
                 for cells in doubt.in_place_of.get(row.place, [{}])
             )
-            function = function._replace(rows=(*rows, *doubt.more_rows), **doubt.of_function or {})
+            function = function._replace(rows=rows, **doubt.of_function or {})
         return function

@@ -22,7 +22,7 @@ from ..._typed.table import TypedColumns
 from ..._units import YEAR
 from ..columnar import reviews
 from ..devices import note_differing_devices
-from ..doubts import weigh
+from ..doubts import note_all, weigh
 from ..edits import present_rows
 from ..function import SafetyFunction, function_of
 from ..function_result import FunctionResult
@@ -134,8 +134,7 @@ def _notes(
     rows = [rows for rows in map(present_rows, by_name.values()) if rows]
     list(reviews(typed := TypedColumns.of(rows), notes))
     note_differing_devices(with_devices(typed), plants_of(register), notes)
-    for weighed in weigh(rows, route):
-        weighed.add_to(notes)
+    note_all(weigh(rows, route), notes)
     return tuple(dict.fromkeys((*register._notes_on_cells, *notes.lines())))
 
 
