@@ -11,23 +11,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from . import mapping_hints
+from .tags import slip_keys
 from .wording import DITTO_WORDS, ROLES
 
 _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)")
-#: What slips of the pen change, each with what it is made into. They run over all names at once.
-_SLIPS = (
-    (re.compile(r"</?[a-z]{1,6}>|&nbsp;|\x1b\[[\d;]{0,12}m"), ""),
-    (re.compile(r"\^[-+\d]+$|[*†?!#'\"]+", re.MULTILINE), ""),
-    (re.compile(r"o(?<=\do)(?![^\W\d_])|o(?<=-o)(?=o*\d)"), "0"),
-    (re.compile(r"[il](?<=-.)(?=\d\d)"), "1"),
-    (re.compile(r" n[or]\.? ?(?=\d)"), " "),
-    (re.compile(r"[-_.,;:/\\()\[\] ]+"), " "),
-    (re.compile(r"0(?<!\d0)0*(?=\d)"), ""),
-    (re.compile(r" (?<!\d )| (?!\d)"), ""),
-)
-#: Cyrillic and Greek letters whose capitals look like Latin ones.
-_LOOKALIKES = str.maketrans("авекмнорстхѕіαβεζηικμνορτχ", "abekmhopctxsiabezhikmnoptx")
 _CONTINUED = re.compile(
     r"(?<![^\W\d_])(cont(inued|inuation|'?d)?|ctd|forts(etzung)?|suite|(part|page|sheet) ?\d+"
     r"( of \d+)?|\d of \d)(?![^\W_])"
@@ -83,16 +71,6 @@ def out_of_series(names: Sequence[str]) -> list[int]:
         if (forms[i] != forms[i - 1] or (numbers[i] == numbers[i - 1] and spelt[i] != spelt[i - 1]))
         and (is_identifier(names[i]) or is_identifier(names[i - 1]))
     ]
-
-
-def slip_keys(names: Sequence[str]) -> list[str]:
-    """Give what tidied names have in common that differ only by a slip."""
-    text = "\n".join(names)
-    if not text.isascii():
-        text = text.translate(_LOOKALIKES)
-    for slip, mended in _SLIPS:
-        text = slip.sub(mended, text)
-    return text.split("\n")
 
 
 def doubts(names: Sequence[str]) -> Iterator[Doubt]:

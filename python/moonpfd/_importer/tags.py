@@ -9,7 +9,6 @@ from functools import lru_cache
 
 from .._formats.numerals import likeness_key, tidy
 from .._typed.table import TypedColumns
-from .names import slip_keys
 
 _SEPARATOR = re.compile(r"\s*(?:[,;/&+]|\sand\s|\sund\s)\s*", re.IGNORECASE)
 _WHOLE_TAG = re.compile(r".*[^\W\d_].*\d.*")
@@ -19,6 +18,19 @@ _RANGE = re.compile(r"(.*\d[ _-]?)([A-Z]) ?(?:-|–|\.\.+|to) ?([A-Z])")
 _ENDING = re.compile(r"(.*?)(\d+)(?:([ _./-]?)([^\W\d_]{1,2}))?")
 _SHORT = re.compile(r"(\d*)[ -]?([^\W\d_]{0,2})")
 _SEVERAL = re.compile(r"[,;/&+]|\b(and|to)\b|\d[a-z] ?(-|\.\.) ?[a-z]$|\d ?x\b")
+#: What slips of the pen change, each with what it is made into. They run over all names at once.
+_SLIPS = (
+    (re.compile(r"</?[a-z]{1,6}>|&nbsp;|\x1b\[[\d;]{0,12}m"), ""),
+    (re.compile(r"\^[-+\d]+$|[*†?!#'\"]+", re.MULTILINE), ""),
+    (re.compile(r"o(?<=\do)(?![^\W\d_])|o(?<=-o)(?=o*\d)"), "0"),
+    (re.compile(r"[il](?<=-.)(?=\d\d)"), "1"),
+    (re.compile(r" n[or]\.? ?(?=\d)"), " "),
+    (re.compile(r"[-_.,;:/\\()\[\] ]+"), " "),
+    (re.compile(r"0(?<!\d0)0*(?=\d)"), ""),
+    (re.compile(r" (?<!\d )| (?!\d)"), ""),
+)
+#: Cyrillic and Greek letters whose capitals look like Latin ones.
+_LOOKALIKES = str.maketrans("авекмнорстхѕіαβεζηικμνορτχ", "abekmhopctxsiabezhikmnoptx")
 #: No tag of a plant is this long, and the patterns above would be slow on it.
 _LONGEST = 2000
 
@@ -64,6 +76,16 @@ def tags_in(cell: str) -> list[str]:
 def devices_in(cell: str | None) -> list[str]:
     """Give the devices that a cell names. A word names none."""
     return tags_in(cell) if cell and names_a_device(cell) else []
+
+
+def slip_keys(names: Sequence[str]) -> list[str]:
+    """Give what tidied names have in common that differ only by a slip."""
+    text = "\n".join(names)
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+    for slip, mended in _SLIPS:
+        text = slip.sub(mended, text)
+    return text.split("\n")
 
 
 def near_keys(tags: Sequence[str]) -> list[str]:
