@@ -15,6 +15,7 @@ TITLES = {
     "models": "Models",
     "rows": "The rows of a register or a typed table",
     "devices": "Devices",
+    "doubts": "Other doubts",
     "files": "Any file",
     "registers": "Reading and judging a register",
     "plans": "Plans",

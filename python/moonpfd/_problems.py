@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -117,7 +116,7 @@ def unreadable(
     return InputError(Problem(file, row, None, message, mapping, code))
 
 
-def merged_hints(pieces: Iterable[str]) -> list[str]:
+def merged_hints(pieces: Iterable[str], most: int | None = _MOST_OF_A_KIND) -> list[str]:
     """Join lines of a mapping into one file, in which no table and no key comes twice."""
     tables: dict[str, dict[str, list[str]]] = {}
     merged: list[str] = []
@@ -129,14 +128,14 @@ def merged_hints(pieces: Iterable[str]) -> list[str]:
             if first == "[[fill]]":
                 tables.setdefault("", {}).setdefault(entry, [first, *lines])
             else:
-                key = json.JSONDecoder().raw_decode(lines[0])[0]
-                tables.setdefault(first, {}).setdefault(key, lines)
+                for line in lines:
+                    tables.setdefault(first, {}).setdefault(line.partition('" = ')[0], [line])
     for title, keyed in sorted(tables.items(), key=lambda table: not table[0]):
         if title:
             merged.append(title)
-        merged += (line for lines in list(keyed.values())[:_MOST_OF_A_KIND] for line in lines)
-        if len(keyed) > _MOST_OF_A_KIND:
-            merged.append(f"# and {len(keyed) - _MOST_OF_A_KIND:,} more like these")
+        merged += (line for lines in list(keyed.values())[:most] for line in lines)
+        if most and len(keyed) > most:
+            merged.append(f"# and {len(keyed) - most:,} more like these")
     return merged
 
 

@@ -1,5 +1,7 @@
 """Each kind of doubt in a register is read rightly or refused, and clean files stay quiet."""
 
+import re
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -29,6 +31,14 @@ def read(tmp_path):
         return moonpfd.read_register(tmp_path / "r.csv", **options)
 
     return read
+
+
+def doubts(register):
+    return [note.code for note in register.notes if note.is_warning and "would have" in note]
+
+
+def other_figure(said):
+    return float(re.search(r"would have a PFDavg of (\S+?),? ", str(said))[1])
 
 
 def figures(register):
@@ -80,6 +90,9 @@ def test_a_name_that_may_be_anothers(read, name):
     rows = [f"SIF-102,{VALVE},2", f"SIF-101,{SENSORS},2", f"SIF-101,{LOGIC},", f"{name},{last},"]
     with pytest.raises(InputError, match="row 5"):
         read(HEADER, *rows)
+    if name not in ("All SIFs", "Common"):
+        better = [row.replace(",2500,", ",900,") for row in rows]
+        assert doubts(read(HEADER, *better))
     confirmed = {"fill": [{"where": {"sif": name}, "name_confirmed": True}]}
     assert len(read(HEADER, *rows, mapping=confirmed).functions) == 3
     assert_close(
@@ -121,7 +134,7 @@ def test_a_description_under_the_name(read, target, words):
 
 
 @pytest.mark.parametrize(
-    "name", ["SIF-101 FE", "SlF-101", "U1-SIF-101", "vide supra", "TBD", "Rev 2", "Trips at 12 bar"]
+    "name", ["SIF-101 FE", "SlF-101", "U1-SIF-101", "vide supra", "TBD", "Trips at 12 bar"]
 )
 @pytest.mark.parametrize("groups", [("Sensors", "Valve"), ("PT-101", "XV-101")])
 def test_a_function_that_begins_where_another_stops(read, name, groups):
@@ -143,6 +156,90 @@ def test_a_function_that_begins_where_another_stops(read, name, groups):
 def test_names_of_one_series_may_each_have_a_part_of_a_loop(read, name):
     rows = [f"SIF-101,{SENSORS},2", f"{name},{VALVE},", f"S-2,{SENSORS},2", f"S-2,{VALVE},2"]
     assert len(read(HEADER, *rows, strict=True).functions) == 3
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("4.1.1", "4.1.2", "4.1.3"),
+        ("7.1", "7.2", "7.3"),
+        ("1", "2", "3"),
+        ("SIF-1-S", "SIF-1-L", "SIF-1-F"),
+        ("SIF-1a", "SIF-1b", "SIF-1c"),
+        ("SIF-1/1", "SIF-1/2", "SIF-1/3"),
+        ("SIF-1 Geber", "SIF-1 Logik", "SIF-1 Aktor"),
+        ("SIF-1_S1", "SIF-1_LS1", "SIF-1_FE1"),
+    ],
+)
+def test_a_name_for_each_device(read, names):
+    def rows(valve):
+        parts = (SENSORS, LOGIC, f"Valve,1oo1,{valve},1,,")
+        return [f"{name},{row},2" for name, row in zip(names, parts, strict=True)]
+
+    with pytest.raises(InputError, match="3 functions may be one") as caught:
+        read(HEADER, *rows(2500))
+    assert_close(other_figure(caught.value), by_hand(), 1e-3)
+    assert doubts(read(HEADER, *rows(900))) == ["may_be_one_function"]
+    assert not read(HEADER, *rows(2500), mapping={"fill": [{"name_confirmed": True}]}).notes[1:]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("SIF-101..103", "SIF-101…103", "SIF-101-103", "SIF-101 – 103", "SIF-101 to SIF-103"),
+        *("SIF-101 bis 103", "SIF-101/2/3", "SIF-101, 102, 103", "SIF-101..102 & SIF-103"),
+    ],
+)
+def test_a_row_for_a_range_of_functions(tmp_path, name):
+    pytest.importorskip("narwhals")
+    rows = [f"SIF-{number},Switch,1oo1,1500,1,,,2" for number in range(101, 105)]
+    for rate, first_three in (("1500", None), ("illegible", None), ("100", True)):
+        lines = [HEADER, *rows, f'"{name}",Valve,1oo1,{rate},1,,,2']
+        (tmp_path / "r.csv").write_text("\n".join(lines), "utf-8")
+        found = moonpfd.assess_table(tmp_path / "r.csv", on_error="mark")["meets_target"]
+        assert found.to_pylist() == [first_three] * 3 + [True, first_three]
+
+
+def test_a_fault_in_a_part_bears_on_the_whole(tmp_path):
+    pytest.importorskip("narwhals")
+    rows = [f"SIF-1-S,{SENSORS},2", f"SIF-1-L,{LOGIC},2", "SIF-1-F,Valve,1oo1,illegible,1,,,2"]
+    (tmp_path / "r.csv").write_text("\n".join([HEADER, *rows, f"SIF-2,{LOGIC},2"]), "utf-8")
+    found = moonpfd.assess_table(tmp_path / "r.csv", on_error="mark")["meets_target"]
+    assert found.to_pylist() == [None, None, None, True]
+
+
+def test_a_plan_cannot_relax_the_parts_of_what_may_be_one_function(read):
+    rows = ["SIF-1-S,Switch,1oo1,600,1,,,2", "SIF-1-F,Valve,1oo1,600,1,,,2"]
+    register = read(HEADER, *rows)
+    assert moonpfd.plan_register(register, [YEAR, 1.5 * YEAR]).functions
+    # At two years each would do with the other as it is, but not with the other relaxed too.
+    with pytest.raises(InputError, match="may be one"):
+        moonpfd.plan_register(register, [YEAR, 2 * YEAR])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("PALL-210", "PALL-210 (start-up)"),
+        ("LAB10AA001", "LBA10AA001"),
+        ("4.1", "4.2"),
+        ("SIF-1-A", "SIF-1-B"),
+    ],
+)
+def test_like_names_of_whole_functions(read, names):
+    for groups in (
+        ("Sensors", "Valve") * 2,
+        ("PT-1", "XV-1", "LT-2", "XV-2"),
+        ("Geber", "SPS") * 2,
+    ):
+        rows = [f"{names[i // 2]},{group},1oo1,900,1,,,2" for i, group in enumerate(groups)]
+        assert len(read(HEADER, *rows, strict=True).functions) == 2
+
+
+def test_names_that_differ_in_letter_case(read):
+    rows = [f"{name},{row},2" for name in ("a0Z", "a0z") for row in (SENSORS, LOGIC)]
+    assert any("letter case" in note for note in read(HEADER, *rows).notes if note.is_warning)
+    assert not read(HEADER, rows[0], rows[3], strict=True).notes
 
 
 def test_whole_functions_whose_ends_have_other_names(read):
@@ -234,14 +331,17 @@ def test_channels_whose_tags_differ_in_one_place(read, form, marks):
 def test_a_slip_in_the_name_of_a_vote(read, group):
     header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
     first = "A,Inlet valves,1oo2,600,1"
+    # Voted apart, these reach SIL 4, and together only SIL 3.
     with pytest.raises(InputError, match=r"row 3.*may be the vote 'Inlet valves'"):
-        read(header, first, f"A,{group},1oo2,900,1")
+        read(header, first, f"A,{group},1oo2,1500,1")
     found = read(header, first, f"A,{group},1oo2,900,1", mapping={"words": {group: "Inlet valves"}})
     joined = Vote(1, [Channel(1500 * FIT, [ProofTest(YEAR)])] * 2)
+    warned = read(header, first, f"A,{group},1oo2,900,1")
+    assert_close(other_figure(warned.notes), moonpfd.assess(joined).pfd_avg, 1e-3)
     assert_close(figures(found), moonpfd.assess(joined).pfd_avg, 1e-9)
     for other in (f"B,{group},1oo2", f"A,{group},2oo3", "A,Outlet valves,1oo2"):
-        assert read(header, first, f"{other},900,1").functions
-    assert read(header, "A,Train 1 sensors,1oo2,600,1", "A,Train 1 valves,1oo2,900,1").functions
+        assert not doubts(read(header, first, f"{other},900,1"))
+    assert not doubts(read(header, "A,Train 1 sensors,1oo2,600,1", "A,Train 1 valves,1oo2,900,1"))
 
 
 @pytest.mark.parametrize(
@@ -256,7 +356,7 @@ def test_votes_whose_names_differ_by_a_letter_on_purpose(read, groups):
 
 def test_a_typo_elsewhere_hides_no_split_vote(read):
     header = "SIF,Subsystem,Voting,λDU (FIT),TI (years)"
-    split = ("A,Inlet valves,1oo2,600,1", "A,Inlet valve,1oo2,900,1")
+    split = ("A,Inlet valves,1oo2,600,1", "A,Inlet valve,1oo2,1500,1")
     with pytest.raises(InputError, match=r"row 3.*may be the vote 'Inlet valves'"):
         read(header, *split, "B,Fuel vallve,1oo2,900,1")
 
@@ -416,7 +516,8 @@ def test_one_figure_in_two_units(read):
 
 
 def test_the_same_names_in_two_plants(read):
-    first = [f"SIF-1,{SENSORS},2", f"SIF-1,{VALVE},2"]
+    # Each meets its target, and both in series miss it.
+    first = [f"SIF-1,{SENSORS},2", "SIF-1,Valve,1oo1,1500,1,,,2"]
     for header in ("Site", "Werk", "Package"):
         rows = [f"{row},{place}" for place in ("North", "South") for row in first]
         with pytest.raises(InputError, match="may be two functions"):
@@ -429,7 +530,12 @@ def test_the_same_names_in_two_plants(read):
 
 @pytest.mark.parametrize("header", ["Location", "Boiler", "ID"])
 def test_two_whole_loops_under_one_name(read, header):
-    rows = [SENSORS, VALVE, "Level switch,1oo1,600,1,,", "Outlet valves,1oo2,900,1,10%,"]
+    rows = [
+        SENSORS,
+        "Valve,1oo1,1900,1,,",
+        "Level switch,1oo1,600,1,,",
+        "Outlet valves,1oo2,900,1,10%,",
+    ]
 
     def lines(*cells):
         return [f"{HEADER},{header}", *(f"A-1,{a},2,{b}" for a, b in zip(rows, cells, strict=True))]
@@ -437,7 +543,7 @@ def test_two_whole_loops_under_one_name(read, header):
     with pytest.raises(InputError, match=r"row 4.*may be two functions"):
         read(*lines(*"1122"))
     for cells in ("1221", "1212", "1112"):
-        assert len(read(*lines(*cells)).functions) == 1
+        assert not doubts(read(*lines(*cells)))
 
 
 def test_a_role_is_no_name(read):

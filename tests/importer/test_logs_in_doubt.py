@@ -24,6 +24,10 @@ def saved(tmp_path):
     return save
 
 
+def warnings_of(records):
+    return {note.code: note for note in records.notes if note.is_warning}
+
+
 def totals(records):
     """The failures, and the days that they were found in."""
     tested = records.tested or [[1] * len(times) for times in records.times]
@@ -68,8 +72,19 @@ def test_a_header_that_is_a_question(saved, header, no, yes):
 def test_a_tag_that_may_be_anothers(saved, tag):
     with pytest.raises(InputError, match="row 8"):
         moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Fail"))
-    with pytest.raises(InputError, match="row 8"):
-        moonpfd.read_records(saved(HEADER, *LOG, f"{tag},2024-03-05,Pass"))
+    passed = saved(HEADER, *LOG, f"{tag},2024-03-05,Pass")
+    if "new" in tag:
+        assert "tags_read_apart" in warnings_of(moonpfd.read_records(passed))
+    else:
+        with pytest.raises(InputError, match="row 8"):
+            moonpfd.read_records(passed)
+
+
+@pytest.mark.parametrize("tag", ["XV-102 solenoid", "VX-102", "XV-102 (B)", "10-XV-102"])
+def test_a_like_tag_with_a_history_of_its_own(saved, tag):
+    rows = [row.replace("XV-101", tag) for row in LOG]
+    assert totals(found := moonpfd.read_records(saved(HEADER, *rows))) == (1, 1460)
+    assert "tags_read_apart" not in warnings_of(found)
 
 
 @pytest.mark.parametrize("tag", ["VX-102", "XY-102", "10-XV-102"])
@@ -83,14 +98,21 @@ def test_a_lone_failure_where_a_like_tag_lacks_a_test(saved, tag):
 
 
 def test_one_tag_in_two_places_at_once(saved):
-    header = f"{HEADER},Location"
     rows = [f"{row},North" for row in LOG]
+    both = [*rows, *(f"{row},South".replace("-03-", "-09-") for row in LOG)]
     with pytest.raises(InputError, match="may be two devices"):
-        moonpfd.read_records(
-            saved(header, *rows, *(f"{r},South".replace("-03-", "-09-") for r in LOG))
-        )
-    moved = saved(header, *rows, "XV-101,2024-03-05,Pass,South")
+        moonpfd.read_records(saved(f"{HEADER},Site", *both))
+    found = moonpfd.read_records(saved(f"{HEADER},Usine", *both))
+    assert "Usine" in warnings_of(found)["tag_in_two_places"]
+    moved = saved(f"{HEADER},Site", *rows, "XV-101,2024-03-05,Pass,South")
     assert totals(moonpfd.read_records(moved)) == (1, 1826)
+
+
+@pytest.mark.parametrize("header", ["Field technician", "Plant state", "Line pressure"])
+def test_a_column_that_differs_from_test_to_test_makes_no_two_plants(saved, header):
+    rows = [f"XV-1,{2015 + i}-03-05,Pass,{cell}" for i, cell in enumerate("ABBABAAB")]
+    found = moonpfd.read_records(saved(f"{HEADER},{header}", *rows))
+    assert "tag_in_two_places" not in warnings_of(found)
 
 
 def test_other_headers_of_a_column_for_each_date(saved):

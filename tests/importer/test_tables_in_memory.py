@@ -91,7 +91,8 @@ def test_a_faulty_function_is_marked_and_never_met(table, column, cell, said):
 
 def test_a_doubt_marks_every_function_that_it_bears_on(table):
     names = ["S-1", "S-2", "S-1, S-2", "S-3"]
-    found = rows_of(assess_table(table(PLAIN | {"sif": names}), on_error="mark"))
+    rates = {"lambda_du": [1e-7, 1e-7, 3e-6, 4e-6]}
+    found = rows_of(assess_table(table(PLAIN | rates | {"sif": names}), on_error="mark"))
     assert [row["error"] is None for row in found] == [False, False, False, True]
     for names in ([None, "A", "B", "C"], ["A", "#REF!", "B", "C"], ["A", "Common", "B", "C"]):
         with pytest.raises(InputError):

@@ -209,7 +209,7 @@ def test_other_columns_are_left_alone(tmp_path):
         (f'{SIMPLE},note\nA,g,1oo1,1e-6,1y,"open\nB,g,1oo1,1e-6,1y,', "quotation mark"),
         (f"{SIMPLE} (h)\nA,g,1oo1,1e-6,8.760".replace(",", ";"), "decimals or thousands"),
         (f"{SIMPLE},mission\nA,g,1oo1,1e-6,1y,5y\na,h,1oo1,1e-6,1y,6y", "differs from row 2"),
-        (f"{SIMPLE}\nSIF-1,g,1oo1,1e-6,1y\nSIF 1,h,1oo1,1e-6,1y", "almost 'SIF-1' of row 2"),
+        (f"{SIMPLE}\nSIF-1,g,1oo1,1e-6,1y\nSIF 1,h,1oo1,2e-6,1y", "almost 'SIF-1' of row 2"),
         (SIMPLE, "no rows"),
         ("", "no header"),
     ],

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from .._formats.numerals import tidy
 from .._importer.logs.tags import are_alike
-from .._importer.names import doubts
+from .._importer.names import kinships
 
 #: Where more tags than this have the same numbers, these tell nothing.
 _MOST_WITH_ONE_NUMBER = 30
@@ -20,7 +20,7 @@ def near_equal(strangers: Sequence[str], known: Sequence[str]) -> list[tuple[str
         return []
     spelt = {tidy(tag): tag for tag in (*strangers, *known)}
     names, is_known = list(spelt), set(map(tidy, known))
-    pairs = [(names[doubt.name], names[other]) for doubt in doubts(names) for other in doubt.others]
+    pairs = [(names[kin.name], names[other]) for kin in kinships(names) for other in kin.others]
     by_numbers = defaultdict(list)
     for name in sorted(is_known):
         by_numbers[_numbers_in(name)].append(name)

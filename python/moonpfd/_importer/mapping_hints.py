@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
+
+from .._problems import merged_hints
+from .._text import printable
 
 #: Stands where only the user knows the answer. A mapping that still holds it is refused.
 UNKNOWN = "?"
@@ -18,17 +22,32 @@ class SettleableError(ValueError):
 
 def quoted(text: str) -> str:
     """Write a TOML string, whose escapes are those of JSON."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    written = json.dumps(text, ensure_ascii=False)
+    return "".join(c if c.isprintable() else _escape(ord(c)) for c in written)
+
+
+def _escape(code: int) -> str:
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+
+
+def joined(pieces: Iterable[str]) -> str:
+    """Make several suggestions into one."""
+    return "\n".join(merged_hints(pieces, most=None))
 
 
 def _entry(table: str, key: str, value: str, remark: str) -> str:
-    return f"[{table}]\n{quoted(key)} = {value}" + (f"  # {remark}" if remark else "")
+    return f"[{table}]\n{quoted(key)} = {value}" + (f"  # {printable(remark)}" if remark else "")
 
 
 def as_column(header: str, name: str, remark: str = "", **more: str) -> str:
     """Read a header as a column, or as ``"ignore"``."""
     pairs = ", ".join(f"{key} = {quoted(value)}" for key, value in {"column": name, **more}.items())
     return _entry("columns", header, f"{{ {pairs} }}" if more else quoted(name), remark)
+
+
+def open_column(header: str, name: str) -> str:
+    """Ask whether a header is a column, where either answer may be the harmful one."""
+    return as_column(header, UNKNOWN, f'"{name}" if it is that, and otherwise "ignore"')
 
 
 def as_word(text: str, meaning: str, remark: str = "") -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from .headers import words_in
+from .headers import squash, words_in
 
 
 def _set_of(words: str) -> frozenset[str]:
@@ -47,7 +47,9 @@ _TAGGED = {
 }
 ROLES = _set_of("element elements subsystem").union(*_STAGES)
 #: Headers of columns that say which part of a company a row is from.
-PLANTS = _set_of("unit site plant facility platform installation train anlage werk standort")
+_PLANTS = re.compile(
+    r"(unit|site|plant|area|facility|platform|installation|train|anlage|werk|standort)(id|no|name)?"
+)
 _CLOSING = re.compile(
     r"(?i)[*†¹²³]|\(?\d\)|.{1,40}:$|(prepared|checked|approved|reviewed|verified|issued|signed|"
     r"signature|authori[sz]ed|author|originator|date|rev|revision|version|notes?|remarks?|legend|"
@@ -82,6 +84,11 @@ def stage_of(text: str) -> int | None:
     named = [i for i, stage in enumerate(_STAGES) if words & stage]
     tagged = (stage for stage, letters in _TAGGED.items() if letters.search(text.lower()))
     return max(named or tagged, default=None)
+
+
+def names_plants(header: str) -> bool:
+    """Tell a header such as "Site ID" from one such as "Plant state"."""
+    return bool(_PLANTS.fullmatch(squash(header)))
 
 
 def begins_closing(text: str) -> bool:

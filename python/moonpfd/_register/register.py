@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,7 @@ from .._arrays.convert import choose
 from .._formats.coded import last_of
 from .._formats.numerals import tidy
 from .._formats.writing import FilePath
+from .._importer import mapping_hints
 from .._importer.mapped import options_of
 from .._importer.mapping import GivenMapping
 from .._importer.registers.blame import Unjudged, unjudged
@@ -184,10 +186,16 @@ def review_devices(
     """Refuse the doubts that a verdict turns on, and note all else that devices leave open."""
     note_differing_devices(reading.typed, _plants_in(reading.table), notes)
     found = weigh_columns(reading.typed, route, threads)
+    others = [each for each in found if not each.is_decisive]
+    note_all(others, notes)
+    # One who settles a kind of doubt is to settle it for the whole file.
+    lines = defaultdict(list)
+    for each in others:
+        lines[each.doubt.code].append(each.doubt.mapping)
     for weighed in (each for each in found if each.is_decisive):
         doubt = weighed.doubt
-        reading.table.complain(doubt.row, doubt.column, weighed.note.text, doubt.mapping, "doubt")
-    note_all((each for each in found if not each.is_decisive), notes)
+        mapping = mapping_hints.joined([doubt.mapping, *lines.pop(doubt.code, ())])
+        reading.table.complain(doubt.row, doubt.column, weighed.note.text, mapping, "doubt")
 
 
 def require_register(given: object) -> None:

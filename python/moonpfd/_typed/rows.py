@@ -76,8 +76,8 @@ class FunctionRows(NamedTuple):
 
         `present` has other functions' rows by their places, as a plan or an edit has left them.
         """
-        more = {row.place: row for doubt in doubts for row in doubt.more_rows}
-        rows = (*self.rows, *(present.get(place, row) for place, row in more.items()))
+        more = {row.place: present.get(row.place, row) for each in doubts for row in each.more_rows}
+        rows = tuple((more | {row.place: row for row in self.rows}).values()) if more else self.rows
         function = self._replace(rows=rows, doubts=())
         for doubt in doubts:
             rows = tuple(

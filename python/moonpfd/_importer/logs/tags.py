@@ -5,24 +5,26 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from difflib import SequenceMatcher
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._formats.cells import label
 from ..._formats.coded import Coded
 from ..._formats.numerals import tidy
 from .. import mapping_hints
-from ..headers import words_in
-from ..names import Doubt, doubts, is_identifier, settling_lines
+from ..names import Kinship, Relation, is_identifier, kinships, settling_lines
 from ..table import Table, Values
 from ..tags import tag_key
-from ..wording import PLANTS
+from ..wording import names_plants
+from .histories import Kind
 from .shapes import has_failed
 
-#: Headers of places that a device may have been moved between, so that one change is no doubt.
-_PLACES = frozenset(("location", "asset", "building", "field", "station", "system", "well", "line"))
+_MOST_PLANTS = 200
+#: The gaps between tests that keep to an interval differ by no more than this factor.
+_REGULAR = 1.3
 #: Two tags are alike from here: one letter in five differs.
 _ALIKE = 0.75
 
@@ -44,10 +46,11 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
     tagged = [row for row in rows if "tag" in row.values]
     _refuse_doubtful(table, tagged, is_filled_down)
     _refuse_strays(table, tagged)
-    for header, cells in table.passed_over():
-        if _names_plants(header) or words_in(header) & _PLACES:
-            _refuse_namesakes(table, tagged, header, cells)
-    if by is not None and _names_plants(table.source.header[by]):
+    if columns := [pair for pair in table.passed_over() if len(pair[1].distinct) <= _MOST_PLANTS]:
+        histories = list(_histories(tagged).values())
+        for header, cells in columns:
+            _doubt_namesakes(table, histories, header, cells)
+    if by is not None and names_plants(table.source.header[by]):
         _keep_apart(tagged, table.cells_at(by))
 
 
@@ -83,18 +86,47 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
             confirmed.add(first)
     first_rows = list(firsts.values())
     tags = [row.values["tag"] for row in first_rows]
-    found = list(doubts([tidy(tag) for tag in tags]))
+    found = list(kinships([tidy(tag) for tag in tags]))
     if is_filled_down:
-        reason = "seems to describe {}, and to be no device of its own; move it"
         follows = (i for i in range(1, len(tags)) if is_identifier(tags[i - 1]))
-        found += [Doubt(i, reason, (i - 1,)) for i in follows if not is_identifier(tags[i])]
-    for doubt in found:
-        name, reason, others, _ = doubt
-        if (tag := tags[name]) not in confirmed:
-            other = f"{tags[others[0]]!r} of row {first_rows[others[0]].row}" if others else ""
-            same = None if doubt.same_as is None else tags[doubt.same_as]
-            message = f"{tag!r} {reason.format(other)}"
-            table.complain(first_rows[name].row, "tag", message, settling_lines("tag", tag, same))
+        found += [
+            Kinship(i, Relation.DESCRIBES, (i - 1,)) for i in follows if not is_identifier(tags[i])
+        ]
+    histories = _histories(rows) if found else {}
+    for name, relation, others in (each for each in found if tags[each.name] not in confirmed):
+        tag, first, of_others = tags[name], first_rows[name], [first_rows[i] for i in others[:1]]
+        other = (f"{row.values['tag']!r} of row {row.row}" for row in of_others)
+        reason = f"{tag!r} {relation.format(*other)}"
+        if relation is Relation.EXTENDS:
+            own, theirs = (histories[device_of(row)] for row in (first, *of_others))
+            if _overlap(own, theirs):
+                continue
+            # Read apart, one device loses only time, unless a history begins with a failure.
+            if not any(has_failed(history[0]) for history in (own, theirs) if history):
+                table.notes.add("tags_read_apart", first.row, reason=reason)
+                continue
+        is_one = relation in (Relation.SLIP, Relation.CONTINUES, Relation.DESCRIBES) and others
+        lines = settling_lines("tag", tag, tags[others[0]] if is_one else None)
+        table.complain(first.row, "tag", f"{reason}; give each device one tag of its own", lines)
+
+
+def _histories(rows: list[Values]) -> defaultdict[Any, list[Values]]:
+    """Give the rows of each device, in the order of their dates."""
+    histories = defaultdict(list)
+    for row in sorted((row for row in rows if "date" in row.values), key=_hour):
+        histories[device_of(row)].append(row)
+    return histories
+
+
+def _hour(row: Values) -> float:
+    return float(row.values["date"])
+
+
+def _overlap(*histories: list[Values]) -> bool:
+    """Tell whether each of some histories has several tests, and all ran at the same time."""
+    if min(map(len, histories)) < 2:
+        return False
+    return max(_hour(own[0]) for own in histories) < min(_hour(own[-1]) for own in histories)
 
 
 def _refuse_strays(table: Table, rows: list[Values]) -> None:
@@ -102,9 +134,7 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
     counts = Counter([row.values["tag"] for row in rows if "date" in row.values])
     if 1 not in counts.values() and not any(row.values["name_prefix"] for row in rows):
         return
-    histories: defaultdict[Any, list[Values]] = defaultdict(list)
-    for row in (row for row in rows if "date" in row.values):
-        histories[device_of(row)].append(row)
+    histories = _histories(rows)
     strays = [
         history[0] for history in histories.values() if len(history) == 1 and has_failed(history[0])
     ]
@@ -120,7 +150,7 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
                     f"{tag!r} has only this row, where {other!r} of row {history[0].row} lacks a "
                     "test; spell them alike if they are one device"
                 )
-                table.complain(stray.row, "tag", message, settling_lines("tag", tag, other))
+                table.complain(stray.row, "tag", message, settling_lines("tag", tag, None))
 
 
 def are_alike(tag: str, other: str) -> bool:
@@ -142,41 +172,46 @@ def _has_gap_at(history: list[Values], hour: float) -> bool:
     return bool(np.abs(hours - hour).min() > np.diff(hours).min() / 2)
 
 
-def _names_plants(header: str) -> bool:
-    return bool(words_in(header) & {*PLANTS, "area"})
-
-
-def _places(rows: list[Values], cells: Coded) -> dict[Any, list[tuple[Values, str]]]:
-    """Give the rows of each device that say where it is."""
-    texts, found = cells.map(lambda cell: tidy(label(cell))), defaultdict(list)
-    for row in rows:
-        if texts[row.place]:
-            found[device_of(row)].append((row, texts[row.place]))
+def _by_place(history: list[Values], places: NDArray[Any]) -> dict[str, list[Values]]:
+    found = defaultdict(list)
+    for row in (row for row in history if places[row.place]):
+        found[places[row.place]].append(row)
     return found
 
 
-def _refuse_namesakes(table: Table, rows: list[Values], header: str, cells: Coded) -> None:
-    lines = mapping_hints.as_column(header, "name_prefix", 'or "ignore", if they are one')
-    for (first, place), *others in _places(rows, cells).values():
-        row = next((row for row, elsewhere in others if elsewhere != place), None)
-        if row and (_names_plants(header) or _overlap([(first, place), *others])):
-            message = (
-                f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
-                f"{first.row}, and may be two devices; name them apart"
-            )
-            table.complain(row.row, "tag", message, lines)
+def _doubt_namesakes(
+    table: Table, histories: list[list[Values]], header: str, cells: Coded
+) -> None:
+    """Notice a column by which a tag has two histories at once."""
+    places, doubled = cells.map(lambda cell: tidy(label(cell))), []
+    for history in histories:
+        full = [row for row in history if row.values.get("type", Kind.FULL) == Kind.FULL]
+        if len(parts := list(_by_place(full, places).values())) < 2:
+            continue
+        if not (names_plants(header) or all(map(_is_regular, parts))):
+            return  # It is of the tests, and not of the devices.
+        doubled += [parts[:2]] if _overlap(*parts[:2]) else []
+    for (first, *_), (row, *_) in doubled:
+        if not names_plants(header):
+            table.notes.add("tag_in_two_places", row.row, about=header)
+            continue
+        message = (
+            f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
+            f"{first.row}, and may be two devices; name them apart"
+        )
+        table.complain(row.row, "tag", message, mapping_hints.open_column(header, "name_prefix"))
 
 
-def _overlap(places: list[tuple[Values, str]]) -> bool:
-    """Tell whether a tag's tests go back and forth between places."""
-    by_date = sorted((row.values.get("date", 0.0), place) for row, place in places)
-    stays = [place for place, _ in groupby(place for _, place in by_date)]
-    return len(stays) > len(set(stays)) + 1
+def _is_regular(history: list[Values]) -> bool:
+    gaps = np.diff(list(map(_hour, history)))
+    return bool(len(gaps) and gaps.max() <= _REGULAR * gaps.min())
 
 
 def _keep_apart(rows: list[Values], cells: Coded) -> None:
     """Take one tag in two plants as two devices, where the user has asked for each plant apart."""
-    for located in _places(rows, cells).values():
-        if len({place for _, place in located}) > 1:
-            for row, place in located:
-                row.values["name_prefix"] = place
+    places = cells.map(lambda cell: tidy(label(cell)))
+    for history in _histories(rows).values():
+        if len(parts := _by_place(history, places)) > 1:
+            for place, of_place in parts.items():
+                for row in of_place:
+                    row.values["name_prefix"] = place

@@ -39,7 +39,7 @@ def unjudged(reading: Reading) -> dict[int, Unjudged]:
         functions = owners[problem.row]
         if problem in table.general or not functions or NO_FUNCTION in functions:
             raise InputError(*problems)
-        for function in functions | sorting.implicated.get(problem.row or 0, set()):
+        for function in functions.union(*(sorting.kin.get(each, ()) for each in functions)):
             blamed[function].append(problem)
     places = defaultdict(list)
     for place in places_of(np.isin(sorting.owners, list(blamed))):

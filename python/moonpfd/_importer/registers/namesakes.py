@@ -1,4 +1,7 @@
-"""One name for two functions, which a column or the sections of a register tell apart."""
+"""One name for two functions, which a column, a section or its letter case tells apart.
+
+They are read as one, which is the cautious way.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +15,9 @@ from ..._formats.cells import is_blank, label
 from ..._formats.coded import Mask, Places, last_of, places_of
 from ..._formats.numerals import tidy
 from .. import mapping_hints
-from ..headers import words_in
 from ..names import settling_lines
-from ..wording import PLANTS
+from ..wording import names_plants
+from .other_readings import OtherReadings
 from .outlines import Outlines
 from .sorting import Sorting
 
@@ -23,84 +26,67 @@ class _Division(NamedTuple):
     """A code for each row, what a message calls the parts, and the lines that would settle it."""
 
     parts: Places
-    is_by_plant: bool
+    #: Whether it is known to tell functions apart, so that their rows may be mixed.
+    is_of_functions: bool
     what: str
     lines: str = ""
 
 
-def refuse_namesakes(outlines: Outlines, is_confirmed: Mask) -> None:
-    """Complain of each function whose rows fall into parts that look like whole ones."""
-    table, sorting = outlines.table, outlines.sorting
-    if not (divisions := _divisions(outlines)):
-        return
-    rows = sorting.devices & ~table["leg"].given & ~sorting.of_rows(is_confirmed)
-    repeats_groups = _repeats_groups(outlines)
-    for division in divisions:
-        may_be_two = repeats_groups | _has_long_runs(sorting, rows, division.parts)
-        differing = _varies(sorting, rows, division.parts)
-        for function in places_of(differing & (may_be_two | division.is_by_plant)):
-            places = outlines.places[function]
-            _refuse_parts(outlines, places[rows[places]], division)
+def doubt_namesakes(readings: OtherReadings, is_confirmed: Mask) -> None:
+    """Raise a doubt of each function whose rows fall into parts that look like whole ones."""
+    table, sorting = readings.table, readings.sorting
+    is_open = ~is_confirmed
+    for division in _divisions(readings.outlines):
+        rows = sorting.devices & ~table["leg"].given & sorting.of_rows(is_open)
+        may_be_two = _varies(sorting, rows, division.parts)
+        if may_be_two.any() and not division.is_of_functions:
+            may_be_two &= _has_long_runs(sorting, rows, division.parts)
+        for function in places_of(may_be_two):
+            places = readings.outlines.places[function]
+            is_open[function] = not _doubt_parts(readings, places[rows[places]], division)
 
 
 def _divisions(outlines: Outlines) -> list[_Division]:
-    table, sorting, divisions = outlines.table, outlines.sorting, []
+    table, sorting = outlines.table, outlines.sorting
+    divisions = [_Division(sorting.spellings, True, "spellings that differ in letter case")]
     for header, cells in table.passed_over():
-        is_plant = bool(words_in(header) & {*PLANTS, "area"})
         parts = cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
-        lines = mapping_hints.as_column(header, "name_prefix", 'or "ignore", if they are one')
-        divisions.append(_Division(parts, is_plant, f"values of {header!r}", lines))
+        lines = mapping_hints.open_column(header, "name_prefix")
+        divisions.append(_Division(parts, names_plants(header), f"values of {header!r}", lines))
     starts = sorting.kinds.remarks & (sorting.owners < 0)
     starts[[place for place in table.source.breaks if place < len(table)]] = True
-    if starts.any():
-        divisions.append(_Division(np.cumsum(starts), False, "sections"))
-    return divisions
+    return [*divisions, _Division(np.cumsum(starts), False, "sections")]
 
 
-def _refuse_parts(outlines: Outlines, places: Places, division: _Division) -> None:
-    table, sorting = outlines.table, outlines.sorting
-    by_part = defaultdict(list)
+def _doubt_parts(readings: OtherReadings, places: Places, division: _Division) -> bool:
+    outlines, by_part = readings.outlines, defaultdict(list)
     for place in places[:1000]:
         by_part[division.parts[place]].append(place)
-    blocks = [np.array(of_part) for of_part in by_part.values()][:30]
-    for one, other in combinations(blocks, 2):
-        if _are_two(outlines, one, other, division.is_by_plant):
-            name = sorting.names[sorting.owners[one[0]]]
-            message = (
-                f"{name!r} stands under two {division.what}, here and in row "
-                f"{table.numbers[one[0]]}, and may be two functions; name them apart"
-            )
+    for one, other in combinations([np.array(own) for own in by_part.values()][:30], 2):
+        own, theirs = map(outlines.groups_in, (one, other))
+        repeats = len(own & theirs) > 1 or (own == theirs and division.is_of_functions)
+        is_after = one[-1] < other[0]
+        are_whole = is_after and all(map(outlines.is_whole, (one, other)))
+        if are_whole or (repeats and (is_after or division.is_of_functions)):
+            function = int(readings.sorting.owners[one[0]])
+            name = readings.table["sif"].values[readings.sorting.firsts[function]]
+            fields = {"name": repr(readings.sorting.names[function]), "what": division.what}
             lines = division.lines or settling_lines("sif", name, None)
-            table.complain(int(table.numbers[other[0]]), "sif", message, lines)
-            return
-
-
-def _repeats_groups(outlines: Outlines) -> Mask:
-    """Find the functions in which a group comes again after another."""
-    sorting, groups = outlines.sorting, outlines.groups
-    places = np.flatnonzero(sorting.devices)
-    keys = sorting.owners[places] * len(groups.distinct) + groups.codes[places]
-    runs = keys[np.diff(keys, prepend=-1) != 0]
-    found, counts = np.unique(runs, return_counts=True)
-    return np.isin(np.arange(len(sorting.names)), found[counts > 1] // len(groups.distinct))
+            changes = {"in_place_of": dict.fromkeys(other.tolist(), ()), "is_cautious": True}
+            readings.add(
+                function, "may_be_two_functions", "sif", lines, fields, other[0], **changes
+            )
+            return True
+    return False
 
 
 def _has_long_runs(sorting: Sorting, rows: Mask, codes: Places) -> Mask:
     """Find the functions in which a code stays the same from one row to the next, twice."""
     places = np.flatnonzero(rows)
+    places = places[np.argsort(sorting.owners[places], kind="stable")]
     stays = np.zeros(len(rows), bool)
     stays[places[1:]] = (np.diff(codes[places]) == 0) & (np.diff(sorting.owners[places]) == 0)
     return sorting.count(stays) > 1
-
-
-def _are_two(outlines: Outlines, one: Places, other: Places, is_by_plant: bool) -> bool:
-    """Tell whether each of two parts of a function looks like a whole one."""
-    common = outlines.groups_in(one) & outlines.groups_in(other)
-    if not is_by_plant:
-        is_after = one[-1] < other[0]
-        return len(common) > 1 or (is_after and all(map(outlines.is_whole, (one, other))))
-    ends = [max(outlines.stages_in(places), default=None) for places in (one, other)]
-    return bool(common) or min(len(one), len(other)) > 1 or ends == [2, 2]
 
 
 def _varies(sorting: Sorting, rows: Mask, codes: Places) -> Mask:

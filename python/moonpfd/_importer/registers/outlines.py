@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ..._formats.coded import Coded, Places
 from ..._formats.numerals import tidy
+from ..._typed.columns import TARGETS
 from ..table import Table
 from ..wording import FINAL_ELEMENTS, SENSORS, stage_of
 from .columns import LABELS
@@ -47,6 +49,18 @@ class Outlines:
     def is_whole(self, places: Places) -> bool:
         """Tell whether some rows have both a sensor and a final element."""
         return {SENSORS, FINAL_ELEMENTS} <= set(self.stages_in(places))
+
+    def targets_differ(self, functions: Sequence[int]) -> bool:
+        """Tell whether some functions state different targets."""
+        given = self.sorting.given
+        return any(len({given[name][i] for i in functions} - {None}) > 1 for name in TARGETS)
+
+    def are_apart(self, one: int, other: int) -> bool:
+        """Tell whether the rows of two functions show that the first is no part of the other."""
+        places = self.places[one], self.places[other]
+        own, theirs = map(self.groups_in, places)
+        repeats = own & theirs and (len(own) > 1 or own == theirs)
+        return bool(repeats) or self.targets_differ((one, other)) or all(map(self.is_whole, places))
 
     @cached_property
     def has_whole_functions(self) -> bool:

@@ -31,7 +31,8 @@ from .columns import HARMLESS, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_
 from .device_counts import device_doubts
 from .devices import read_devices
 from .fills import fillable
-from .identity import refuse_doubtful_names
+from .identity import doubt_names
+from .other_readings import OtherReadings
 from .result_columns import (
     ERROR,
     MARKER,
@@ -93,10 +94,12 @@ def draft_of(table: Table) -> Draft:
 def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Reading:
     """Settle the totals, and complain of all that is still in doubt."""
     typed, table, sorting, totals = draft
+    readings = OtherReadings(table, sorting, typed)
     proven = totals.settle(are_sums)
     refuse_rows_in_cells(table, ~sorting.kinds.devices)
-    refuse_doubtful_names(table, sorting)
+    doubt_names(readings)
     refuse_what_is_stated(table, sorting)
+    readings.hand_on()
     # A target for the PFH, with no word on the demand, is high demand.
     is_high = sorting.states("target_pfh") & ~sorting.states("demand")
     # A follow-up adds a source, and the route as well if the register asked for one.

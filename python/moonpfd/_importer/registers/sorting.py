@@ -40,8 +40,15 @@ class Sorting:
     firsts: Places
     #: The mission, the targets and the demand mode of each function, with None for a blank.
     given: dict[str, NDArray[Any]] = field(default_factory=dict)
-    #: By a row's number, the other functions that a problem in it may bear on.
-    implicated: dict[int, set[int]] = field(default_factory=dict)
+    #: For some functions, those that their rows may belong to, and that their faults so bear on.
+    kin: dict[int, set[int]] = field(default_factory=dict)
+    #: For each row, a code for the way in which its function's name is spelt.
+    spellings: Places = field(default_factory=lambda: np.zeros(0, np.intp))
+
+    def relate(self, functions: list[int]) -> None:
+        """Note that some functions may have rows in common."""
+        for function in functions:
+            self.kin.setdefault(function, set()).update(functions)
 
     @cached_property
     def devices(self) -> Mask:
@@ -76,6 +83,7 @@ def sort_rows(table: Table, kinds: RowKinds) -> Sorting:
     sorting = Sorting(kinds, owners, names, objects(tidied.distinct)[used].tolist(), firsts)
 
     sif = table["sif"]
+    sorting.spellings = spelt.codes[last_of(sif.given)]
     message = "is empty, and no function is just above; fill it in"
     table.refuse(kinds.devices & ~is_owned & ~sif.faulty, "sif", message, code="empty")
     table.refuse_faults(kinds.devices & ~is_owned, table.positions)
@@ -156,14 +164,14 @@ def _agreed(table: Table, sorting: Sorting, name: str) -> NDArray[Any]:
         differs = values != values[first]
     else:
         differs = ~np.isclose(values, values[first], rtol=1e-9, atol=0)
-    advice = ", or head the devices' own lifetimes Lifetime" if name == "mission" else ""
-    for row, other in table.numbers[[places[differs], places[first][differs]]].T.tolist():
-        table.complain(
-            row,
-            name,
-            f"differs from row {other} of the same sif; make them agree{advice}",
-            code="conflict",
-        )
+    for place, other in zip(places[differs], places[first][differs], strict=True):
+        cell, stated = (label(table.cells(name)[each]) for each in (place, other))
+        advice = ", or head the devices' own lifetimes Lifetime" if name == "mission" else ""
+        if sorting.spellings[place] != sorting.spellings[other]:
+            advice += ", or name them apart by more than letter case"
+        message = f"{cell!r} differs from row {table.numbers[other]} of the same sif, which has"
+        row = int(table.numbers[place])
+        table.complain(row, name, f"{message} {stated!r}; make them agree{advice}", code="conflict")
     return agreed
 
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._formats.coded import Coded, Places
-from ..names import doubts, settling_lines
+from ..names import Relation, kinships, settling_lines
 from .devices import is_redundant
+from .other_readings import OtherReadings
 from .outlines import Outlines
 
 #: A word that is long enough for a slip inside it to leave it recognizable.
@@ -17,9 +18,9 @@ _WORD = re.compile(r"[^\W\d_]{5,30}")
 _VOWELS = "aeiou"
 
 
-def refuse_split_votes(outlines: Outlines) -> None:
-    """Complain of a function's redundant votes of one kind whose names nearly equal each other."""
-    table, groups = outlines.table, outlines.groups
+def doubt_split_votes(readings: OtherReadings) -> None:
+    """Raise a doubt of a function's like redundant votes whose names nearly equal each other."""
+    table, outlines, groups = readings.table, readings.outlines, readings.outlines.groups
     if "group" not in table.positions:
         return
     rows = outlines.sorting.devices & is_redundant(table) & table["group"].given
@@ -31,12 +32,10 @@ def refuse_split_votes(outlines: Outlines) -> None:
         split = dict(_split_off(outlines, places, names.codes, respelt)) | split
     for place, first in sorted(split.items()):
         spelling, other = table["group"].values[[place, first]]
-        message = (
-            f"{spelling!r} may be the vote {other!r} of row {table.numbers[first]}; "
-            "spell them alike or apart"
-        )
         lines = settling_lines("group", spelling, other)
-        table.complain(int(table.numbers[place]), "group", message, lines)
+        fields = {"name": repr(spelling), "other": repr(other)}
+        function, joined = outlines.sorting.owners[place], {place: [{"group": other}]}
+        readings.add(function, "may_be_one_vote", "group", lines, fields, place, in_place_of=joined)
 
 
 def _split_off(
@@ -62,9 +61,9 @@ def _meant(names: list[str]) -> Places:
     """Give one code to the names that may be one, in the singular or the plural."""
     singular = Coded([re.sub(r"(?<=[a-z]{2}[^su\W\d])s\b", "", name) for name in names])
     meant = np.arange(len(singular.distinct))
-    for doubt in doubts(singular.distinct):
-        if doubt.same_as is not None:
-            meant[doubt.name] = meant[doubt.same_as]
+    for name, relation, others in kinships(singular.distinct):
+        if others and relation is not Relation.LISTS:
+            meant[name] = meant[others[0]]
     return meant[singular.codes]
 
 
