@@ -273,6 +273,18 @@ def test_a_total_is_known_by_its_figure(read, tmp_path, row):
     assert figures(moonpfd.read_register(tmp_path / "out.csv")) == figures(register)
 
 
+@pytest.mark.parametrize("name", ["Combined actuator and valve", "Overall solenoid", "Total valve"])
+def test_a_device_that_is_named_like_a_total(read, name):
+    rows = ["A-1,Solenoid,1oo1,1300,1,,,2", f"A-1,{name},,,,,5.5e-3,2"]
+    with pytest.raises(InputError, match=r"row 3.*if it is a device") as caught:
+        read(HEADER, *rows)
+    assert_close(other_figure(caught.value), 1300e-9 * 4380 + 5.5e-3, 1e-2)
+    assert doubts(read(HEADER, *(row[:-1] + "1" for row in rows))) == ["may_be_no_total"]
+    assert not doubts(read(HEADER, rows[0], rows[1].replace(name, "Subtotal valve")))
+    stated = ["A-1,Solenoid,1oo1,700,1,,3e-3,2", "A-1,Valve,1oo1,600,1,,2.6e-3,2"]
+    assert not doubts(read(HEADER, *stated, rows[1]))
+
+
 def test_a_certificate_that_may_be_a_total(read):
     rows = [f"A-1,{each},2" for each in (SENSORS, LOGIC, VALVE)]
     for name in ("Loop PFD", "Total flooding panel"):

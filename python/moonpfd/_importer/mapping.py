@@ -94,7 +94,8 @@ def _checked(file: str, data: Mapping[str, Any]) -> PlantMapping:
     if order not in (None, *DATE_ORDERS):
         raise ValueError(f'date_order is {order!r}; it must be "dmy" or "mdy"')
     columns, words, rows = (_table(f"[{key}]", data.get(key, {})) for key in _TABLES[:3])
-    if wrong := [text for text, what in rows.items() if what != "ignore" or not text.strip()]:
+    answers = {text: _text(f"the row {text!r}", what) for text, what in rows.items()}
+    if wrong := [text for text, what in answers.items() if what != "ignore" or not text.strip()]:
         raise ValueError(f'[rows] has {wrong[0]!r}; each line must be a cell\'s text = "ignore"')
     if not isinstance(fills := data.get("fill", []), list):
         raise ValueError("fill must be written [[fill]], with two pairs of brackets")

@@ -61,8 +61,8 @@ def sheet(name: str) -> str:
 
 
 def row_ignored(text: str) -> str:
-    """Pass over the row that has this text in a cell."""
-    return _entry("rows", text, quoted("ignore"), "")
+    """Ask whether to pass over the rows that have this text in a cell."""
+    return _entry("rows", text, quoted(UNKNOWN), '"ignore" only if no such row is to count')
 
 
 def filled(name: str, value: str = UNKNOWN, **where: str) -> str:

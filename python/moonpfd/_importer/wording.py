@@ -22,6 +22,7 @@ TOTALS = _set_of(
     "total totals subtotal subtotals sum sums overall summary result results achieved calculated "
     "combined gesamt summe zwischensumme σ ∑"
 )
+_ONLY_OF_TOTALS = _set_of("subtotal subtotals grand zwischensumme")
 #: What may stand beside such a word without making a device's name of it.
 _OF_TOTALS = _set_of(
     "grand sub of for the all and in sif sifs function loop system subsystem subsystems safety "
@@ -69,7 +70,12 @@ def names_a_total(text: str, summed: Iterable[str] = ()) -> bool:
     if TOTALS.isdisjoint(words):
         return False
     others = words.difference(TOTALS, _OF_TOTALS, ROLES, *map(words_in, summed))
-    return not others or bool(words & {"subtotal", "subtotals", "grand", "zwischensumme"})
+    return not others or bool(words & _ONLY_OF_TOTALS)
+
+
+def may_name_a_device(text: str) -> bool:
+    """Tell "Combined actuator and valve" from "Total" and from "Subtotal valves"."""
+    return stage_of(text) is not None and words_in(text).isdisjoint(_ONLY_OF_TOTALS)
 
 
 def is_of_whole(text: str) -> bool:

@@ -95,7 +95,7 @@ def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Read
     """Settle the totals, and complain of all that is still in doubt."""
     typed, table, sorting, totals = draft
     readings = OtherReadings(table, sorting, typed)
-    proven = totals.settle(are_sums)
+    proven = totals.settle(are_sums, readings)
     refuse_rows_in_cells(table, ~sorting.kinds.devices)
     doubt_names(readings)
     refuse_what_is_stated(table, sorting)

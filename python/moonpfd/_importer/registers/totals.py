@@ -10,10 +10,12 @@ import numpy as np
 
 from ..._arrays.convert import Floats
 from ..._formats.coded import Mask, Places, places_of
+from ..._typed.rows import TypedRow
 from .. import mapping_hints
 from ..table import Table
-from ..wording import has_total_word, stage_of
+from ..wording import has_total_word, may_name_a_device, stage_of
 from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
+from .other_readings import OtherReadings
 from .row_kinds import SUMMED, is_certified
 from .sorting import Sorting
 
@@ -139,7 +141,7 @@ class Totals:
             yield np.nansum(figures[siblings])
             yield np.nansum(figures[:place][self._sorting.devices[:place]])
 
-    def settle(self, proven: dict[int, bool]) -> list[int]:
+    def settle(self, proven: dict[int, bool], readings: OtherReadings) -> list[int]:
         """Complain of the rows that may or may not be totals, and give those that proved to be."""
         table = self._table
         passed = self._sorting.kinds.totals.copy()
@@ -159,4 +161,29 @@ class Totals:
                 row, None, f"{name!r} {doubt}; {advice}", mapping_hints.row_ignored(name)
             )
         table.note(passed, "title_passed_over")
-        return [place for place in places_of(self._claimed) if proven.get(place)]
+        totals = [place for place in places_of(self._claimed) if proven.get(place)]
+        for place in totals:
+            self._doubt(place, readings)
+        return totals
+
+    def _doubt(self, place: int, readings: OtherReadings) -> None:
+        """Raise a doubt of a total that names equipment, as "Combined actuator and valve" does."""
+        table, function = self._table, int(self._sorting.owners[place])
+        labels = (table[name].values[place] for name in LABELS)
+        name = next((text for text in labels if text and may_name_a_device(text)), None)
+        pfd, pfh = (
+            None if np.isnan(own[place]) else float(own[place]) for own in self._either.values()
+        )
+        if name is None or function < 0 or pfd is pfh is None:
+            return
+        # By chance it may be near our figures, but hardly the sum of several that its author wrote.
+        above = readings.outlines.places[function]
+        written = np.cumsum(self._either["pfd"][above[above < place][::-1]])[1:]
+        if pfd and np.isclose(written, pfd, rtol=_TWO_DIGITS_TOLERANCE, atol=0).any():
+            return
+        row, fields = int(table.numbers[place]), {"name": repr(name)}
+        device = TypedRow._make([None] * len(TypedRow._fields))._replace(
+            place=place, row=row, group=name, fixed_pfd=pfd, fixed_pfh=pfh
+        )
+        lines = mapping_hints.row_ignored(name)
+        readings.add(function, "may_be_no_total", "group", lines, fields, place, more_rows=[device])
