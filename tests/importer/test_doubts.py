@@ -1,6 +1,7 @@
 """Each kind of doubt in a register is read rightly or refused, and clean files stay quiet."""
 
 import re
+from itertools import product
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -322,8 +323,25 @@ def test_a_row_for_each_channel(read, names):
                 read(header, *doubtful)
 
 
-@pytest.mark.parametrize("form", ["{}", "PT-101({})", "PT-{}-101", "PT-101/{}", "10CP00{}XQ01"])
-@pytest.mark.parametrize("marks", ["ABC", "123"])
+@pytest.mark.parametrize("names", [("Pilot stage 1", "Pilot stage 2"), ("Relay A", "Relay B")])
+def test_numbered_parts_may_be_no_legs(read, names):
+    header = "SIF,Subsystem,Tag,Voting,λDU (FIT),TI (years),Beta,Target SIL"
+    rows = [f"A,V,{name},1oo2,{fit},1,10%,3" for name, fit in zip(names, (2000, 1000), strict=True)]
+    in_series = moonpfd.assess(Vote(1, [Channel(3000 * FIT, [ProofTest(YEAR)])] * 2, beta=0.1))
+    with pytest.raises(InputError, match="if each is in every leg") as caught:
+        read(header, *rows)
+    assert_close(other_figure(caught.value), in_series.pfd_avg, 1e-3)
+    confirmed = read(header, *rows, mapping={"fill": [{"name_confirmed": True}]})
+    assert_close(figures(confirmed), in_series.pfd_avg, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("form", "marks"),
+    [
+        ("{}", "ABC"),
+        *product(["PT-101({})", "PT-{}-101", "PT-101/{}", "10CP00{}XQ01"], ["ABC", "123"]),
+    ],
+)
 def test_channels_whose_tags_differ_in_one_place(read, form, marks):
     rows = [f"A,Sensors,2oo3,900,1,5%,{form.format(mark)}" for mark in marks]
     header = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Beta"

@@ -17,8 +17,11 @@ import numpy as np
 from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask, Places
 from ..._formats.numerals import tidy
+from ..._listing import listed
+from .. import mapping_hints
 from ..table import Table
 from ..tags import may_name_several
+from .other_readings import OtherReadings
 from .sorting import Sorting
 
 _LETTERED = re.compile(r"(.*\d)[ _.-]?([a-z])|(.*[^\W\d_]{2})[ _-]+([a-z])")
@@ -35,10 +38,14 @@ class _Channel(NamedTuple):
     is_tag: bool
 
 
+def _is_tag(text: str) -> bool:
+    return bool(re.search(r"\d\d|-\d", text)) and not re.search(r"[^\W\d_]{5}", text)
+
+
 def _as_channel(name: str | None) -> _Channel | None:
     if name is None or may_name_several(text := tidy(name)):
         return None
-    is_tag = bool(re.search(r"\d\d|-\d", text)) and not re.search(r"[^\W\d_]{5}", text)
+    is_tag = _is_tag(text)
     if found := _LETTERED.fullmatch(text):
         return _Channel(found[1] or found[3], found[2] or found[4], is_tag)
     if found := _NUMBERED.fullmatch(text):
@@ -46,14 +53,18 @@ def _as_channel(name: str | None) -> _Channel | None:
     return None
 
 
-def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
-    """Give each channel's row its leg, and complain where rows may or may not be channels."""
+def find_legs(table: Table, sorting: Sorting, sound: Mask) -> list[Places]:
+    """Give each channel's row its leg, and complain where rows may or may not be channels.
+
+    It gives back the rows of each vote that only words make into legs.
+    """
+    guessed: list[Places] = []
     votes = table["architecture"].coded
     rows = sound & votes.where(lambda vote: vote and vote[1] > 1) & table["lambda_du"].given
     rows &= ~table["leg"].given & ~table["shared"].values.astype(bool)
     rows &= ~table["name_confirmed"].values.astype(bool)
     if not rows.any():
-        return
+        return guessed
     of_vote = sorting.owners * len(votes.distinct) + votes.codes
     _move_tags_from_groups(table, rows & ~table["tag"].given, of_vote)
 
@@ -76,9 +87,24 @@ def find_legs(table: Table, sorting: Sorting, sound: Mask) -> None:
         if legs := _legs(of_rows, size) or (are_twins[places[0]] and _marks_in(tags)):
             table["leg"].set(places, legs)
             table.notes.add("rows_as_legs", *table.numbers[places].tolist())
+            # A plant's tag is in one leg, but "Pilot stage 1" may be in each.
+            are_lettered_twins = are_twins[places[0]] and legs[0].isalpha()
+            if not (are_lettered_twins or all(_is_tag(tidy(tag)) for tag in tags)):
+                guessed.append(places)
         elif _has_kin(of_rows) or (are_twins[places[0]] and _are_marked(columns, places)):
             message = f"is empty, but rows of this vote may each be one of its {size} channels"
             table.complain(row, "leg", f"{message}; {_ADVICE}")
+    return guessed
+
+
+def doubt_legs(readings: OtherReadings, guessed: list[Places]) -> None:
+    """Have rows that were read as legs judged as devices in series too."""
+    for places in guessed:
+        tags = readings.table["tag"].values[places]
+        function, fields = readings.sorting.owners[places[0]], {"tags": listed(map(repr, tags))}
+        lines = mapping_hints.joined(mapping_hints.filled("leg", tag=tag) for tag in tags)
+        cells = {place: [{"leg": None}] for place in places.tolist()}
+        readings.add(function, "may_be_no_legs", "tag", lines, fields, places[0], in_place_of=cells)
 
 
 def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
@@ -146,7 +172,9 @@ def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
             names = table["group"].values[places]
             table["tag"].set(places, names)
             table["group"].set(places, "/".join(names))
-        elif of_rows[0].is_tag or (is_lettered and _are_alike(table, places, size)):
+        elif is_lettered and len(set(table["lambda_du"].values[places])) == 1:
+            table.notes.add("lettered_votes", *table.numbers[places].tolist())
+        elif of_rows[0].is_tag:
             message = f"may be one of {size} channels with a row each; give them one group and"
             advice = "a leg each or, if each is a vote of its own, set name_confirmed to yes"
             table.complain(int(table.numbers[places[0]]), "group", f"{message} {advice}")
@@ -185,7 +213,3 @@ def _has_kin(channels: list[_Channel | None]) -> bool:
     """Tell whether two tags differ only as those of two channels do."""
     tags = [each for each in channels if each and (each.is_tag or isinstance(each.mark, str))]
     return any(len(of_family) > 1 for of_family in _marks_by_family(tags).values())
-
-
-def _are_alike(table: Table, places: Places, size: int) -> bool:
-    return len(places) == size and len(set(table["lambda_du"].values[places])) == 1

@@ -26,7 +26,7 @@ from ..source import Source
 from ..table import Table
 from ..tags import with_devices
 from ..wording import has_total_word
-from .channels import find_legs
+from .channels import doubt_legs, find_legs
 from .columns import HARMLESS, PARSERS, RATE_COLUMNS, VERIFYING, VOCABULARY, as_cell
 from .device_counts import device_doubts
 from .devices import read_devices
@@ -82,21 +82,25 @@ class Draft(NamedTuple):
     table: Table
     sorting: Sorting
     totals: Totals
+    guessed_legs: list[Places]
 
 
 def draft_of(table: Table) -> Draft:
     """Sort the rows into functions, and type them."""
     sorting = sort_rows(table, row_kinds(table))
     totals = Totals(table, sorting)
-    return Draft(_typed(table, sorting), table, sorting, totals)
+    sound = read_devices(table, sorting)
+    guessed_legs = find_legs(table, sorting, sound)
+    return Draft(_typed(table, sorting, sound), table, sorting, totals, guessed_legs)
 
 
 def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Reading:
     """Settle the totals, and complain of all that is still in doubt."""
-    typed, table, sorting, totals = draft
+    typed, table, sorting, totals, guessed_legs = draft
     readings = OtherReadings(table, sorting, typed)
     proven = totals.settle(are_sums, readings)
     refuse_rows_in_cells(table, ~sorting.kinds.devices)
+    doubt_legs(readings, guessed_legs)
     doubt_names(readings)
     refuse_what_is_stated(table, sorting)
     readings.hand_on()
@@ -126,9 +130,7 @@ def checked(table: Table) -> Table:
     return table
 
 
-def _typed(table: Table, sorting: Sorting) -> TypedColumns:
-    sound = read_devices(table, sorting)
-    find_legs(table, sorting, sound)
+def _typed(table: Table, sorting: Sorting, sound: Mask) -> TypedColumns:
     places = np.flatnonzero(sound)
     places = places[np.argsort(sorting.owners[places], kind="stable")]
     of_rows = {"place": places, "row": table.numbers[places]}
