@@ -400,6 +400,8 @@ def test_rows_of_one_rate_that_are_no_channels(read):
 
 
 BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
+#: It has SIL 3, and no more than SIL 1 in high demand.
+PLAIN = "A,Valve,1oo1,2e-6,720,"
 
 
 @pytest.mark.parametrize(
@@ -410,10 +412,10 @@ BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
         "Alle Intervalle in Tagen",
         "Failure rates per year",
         "Rates x 1e-6",
-        "Required SIL: 2",
-        "SIL 2 functions",
-        "RRF > 100",
-        "SIL III loops",
+        "Required SIL: 4",
+        "SIL 4 functions",
+        "RRF > 10000",
+        "SIL IV loops",
         "PFD must be below 1e-4",
         "Tolerable PFD: 5e-4",
         "High-demand functions",
@@ -422,20 +424,42 @@ BARE = "SIF,Subsystem,Voting,λDU,TI,MTTR"
         "Demanded daily",
         "About 12 demands per year",
         "PFH calculation",
-        "Mission time 20 years",
-        "Beta = 5%",
+        "Proof test coverage is 70%",
+        "MRT = 200 h",
+        "Mission time 20",
     ],
 )
 def test_what_a_title_or_a_note_states(read, words):
-    row = "A,Valve,1oo1,5e-4,730,"
-    for lines in ([words, BARE, row], [BARE, row, words], [BARE, row, "", "Notes:", f",{words}"]):
-        with pytest.raises(
-            InputError, match=f"row {lines.index(lines[-1] if lines[0] == BARE else words) + 1}"
-        ):
+    for lines in (
+        [words, BARE, PLAIN],
+        [BARE, PLAIN, words],
+        [BARE, PLAIN, "", "Notes:", f",{words}"],
+    ):
+        row = 1 if lines[0] == words else len(lines)
+        with pytest.raises(InputError, match=f"'{re.escape(words.lower())}' in row {row} "):
             read(*lines)
         assert figures(read(*lines, mapping={"rows": {words: "ignore"}})) == figures(
-            read(BARE, row)
+            read(BARE, PLAIN)
         )
+
+
+@pytest.mark.parametrize("words", ["Required SIL: 2", "Mission time 20 years", "Beta = 5%"])
+def test_a_title_that_changes_no_verdict(read, words):
+    assert doubts(read(words, BARE, PLAIN)) == ["stated_apart"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Agreed for the next few years",
+        "Unit in continuous operation",
+        "Times in hours",
+        "Year,2024",
+        "Date: Mon 3 March",
+    ],
+)
+def test_a_title_that_states_nothing(read, words):
+    assert not any(note.is_warning for note in read(words, BARE, PLAIN, words).notes)
 
 
 @pytest.mark.parametrize(
@@ -444,39 +468,116 @@ def test_what_a_title_or_a_note_states(read, words):
         ("Unit", "days"),
         ("UoM", "d"),
         ("Units", "month(s)"),
-        ("Remark", "Test interval in days"),
-        ("Remark", "Failure rates per year"),
-        ("Remark", "PTC = 70%"),
         ("Einheit", "Monate"),
         ("Rate unit", "/y"),
         ("Demand mode", "High (PFH applies)"),
         ("Betriebsart", "hoch"),
+        ("Regime", "Continuous mode"),
         ("Demand rate", "5/y"),
         ("Demand rate", ">1/y"),
         ("Demands/month", "0.5"),
         ("Demand frequency", "weekly"),
         ("Demand interval (years)", "0.1"),
         ("Low demand", "no"),
-        ("Remark", "Demand rate: 12 per year"),
-        ("Remark", "operates in high demand"),
         ("PFH (high demand)", "1"),
-        ("SIL", "2"),
-        ("LOPA result", "Target SIL 2"),
-        ("Allocated SIL", "SIL 2"),
-        ("Class", "SIL2"),
-        ("RRF from LOPA", "250"),
-        ("Req. RRF", "374"),
+        ("Coverage", "70%"),
+        ("SIL", "4"),
+        ("Allocated SIL", "SIL 4"),
+        ("Class", "SIL4"),
+        ("RRF from LOPA", "2500"),
+        ("Req. RRF", "3740"),
         ("RRF", "2000"),
         ("Max PFD", "1e-4"),
-        ("Remark", "RRF >= 2000"),
-        ("Integrity level", "3"),
     ],
 )
 def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
-    lines = f"{BARE},{header}", f"A,Valve,1oo1,5e-4,730,,{cell}"
-    with pytest.raises(InputError, match=header.split(" (")[0]):
+    lines = f"{BARE},{header}", f"{PLAIN},{cell}"
+    with pytest.raises(InputError, match=f"(?i){header.split(' (')[0]}"):
         read(*lines)
     assert not read(*lines, ignore=[header]).notes
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "lacking"),
+    [
+        ("Mode commun (%)", ("5", ""), "beta"),
+        ("共通原因", ("0.1", "-"), "beta"),
+        ("Felles feil", ("10", ""), "beta"),
+        ("Prüftiefe (%)", ("90", "70"), "test_coverage"),
+        ("Dekningsgrad", ("0.9", "1"), "test_coverage"),
+        ("Cobertura", ("95", "70"), "test_coverage"),
+        ("Niveau", ("3", "3"), "target_sil"),
+        ("Integrity level", ("", "2"), "target_sil"),
+        ("LOPA", ("Target SIL 2", ""), "target_sil"),
+        ("Remark", ("RRF >= 2000", ""), "target_rrf"),
+        ("Remark", ("operates in high demand", ""), "demand"),
+        ("Remark", ("", "PTC = 70%"), "test_coverage"),
+    ],
+)
+def test_a_column_that_could_be_one_that_is_lacking(read, header, cells, lacking):
+    rows = [
+        f"A,{row},,{cell}"
+        for row, cell in zip(("S,2oo3,1e-7,1y", "V,1oo1,1e-6,1y"), cells, strict=True)
+    ]
+    (warning,) = (
+        note for note in read(f"{BARE},{header}", *rows).notes if note.is_warning and header in note
+    )
+    assert lacking in warning
+    value = {"demand": "low", "target_sil": 1, "target_rrf": 10}.get(lacking, "99%")
+    supplied = read(
+        f"{BARE},{header}", *rows, mapping={"fill": [{lacking: value, "mission": "9y"}]}
+    )
+    assert not any(note.is_warning and header in note for note in supplied.notes)
+
+
+@pytest.mark.parametrize(
+    ("intervals", "is_doubt"),
+    [
+        (("730", "1460"), True),
+        (("1095", "8760"), True),
+        (("1826", "1 y"), True),
+        (("730", "8760"), False),
+        (("2190", "2190"), False),
+        (("720", "1000"), False),
+        (("730 h", "1460 h"), False),
+    ],
+)
+def test_intervals_that_may_be_days(read, intervals, is_doubt):
+    rows = [f"{name},V,1oo1,1e-6,{each}," for name, each in zip("AB", intervals, strict=True)]
+    assert not read(BARE.replace("TI", "TI (h)"), *rows).notes
+    assert not doubts(read("Intervals in hours", BARE, *rows))
+    if not is_doubt:
+        assert not read(BARE, *rows).notes
+        return
+    with pytest.raises(InputError, match="has no unit") as caught:
+        read(BARE, *rows)
+    as_days = moonpfd.pfd_avg(1, 1, 1e-6, [24 * int(intervals[0])])
+    assert_close(other_figure(caught.value), as_days, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("between", "cells", "is_doubt"),
+    [
+        (";", ("5.000", "2.5"), True),
+        (";", ("1.234", "2.5"), True),
+        ("\t", ("5,000", "2,5"), True),
+        (",", ("5.000", "2.5"), True),
+        (",", ("1.234", "2.5"), False),
+        (";", ("1,234", "2,5"), False),
+        (";", ("5.000", "0.125"), False),
+        (";", ("5.000", "2,5"), False),
+    ],
+)
+def test_decimals_that_may_be_thousands(read, between, cells, is_doubt):
+    rows = [[name, "V", "1oo1", cell, "1y"] for name, cell in zip("AB", cells, strict=True)]
+    lines = map(between.join, [["sif", "group", "voting", "λDU (FIT)", "TI"], *rows])
+    if not is_doubt:
+        assert not read(*lines).notes
+        return
+    with pytest.raises(InputError, match=f"{cells[0]}' could be decimals or thousands") as caught:
+        read(*lines)
+    as_thousands = moonpfd.pfd_avg(1, 1, int(re.sub("[.,]", "", cells[0])) * FIT, [YEAR])
+    assert_close(other_figure(caught.value), as_thousands, 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -486,6 +587,14 @@ def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
         ("RRF", ("91.4", "374")),
         ("Remark", ("Leak rate per year is logged", "Stroke time 5 s")),
         ("Remark", ("SIL 3 capable", "replaced every 10 years")),
+        ("Remark", ("Interval agreed for a few years", "Useful life 20 years")),
+        ("Remark", ("Unit in continuous operation", "Test interval in days")),
+        ("Partial stroke fitted", ("No", "Yes")),
+        ("Target response time (s)", ("10", "10")),
+        ("Stroke time (s)", ("60", "90")),
+        ("SFF (%)", ("92", "61")),
+        ("Field technician", ("AKH", "RD")),
+        ("Item", ("1", "2")),
         ("Unit", ("bar", "")),
         ("Area", ("Field", "Cabinet")),
         ("Diagnostics", ("continuous", "none")),
@@ -528,13 +637,13 @@ def test_comments_on_cells(tmp_path):
     def read(cell):
         book = openpyxl.Workbook()
         book.active.append(BARE.split(","))
-        book.active.append(["A", "Valve", "1oo1", 1e-6, 730])
+        book.active.append(["A", "Valve", "1oo1", 1e-6, 720])
         book.active[cell].comment = openpyxl.comments.Comment("In days", "")
         book.save(tmp_path / "r.xlsx")
         return moonpfd.read_register(tmp_path / "r.xlsx")
 
     assert read("B2").notes == ("row 2: comments on cells are passed over",)
-    with pytest.raises(InputError, match=r"row 1.*the unit of 'TI'"):
+    with pytest.raises(InputError, match=r"'TI': 'in days' in row 1"):
         read("E1")
 
 

@@ -144,26 +144,10 @@ def test_one_missing_tag_is_not_the_one_above(saved):
         moonpfd.read_records(saved(HEADER, *LOG, ",2024-03-05,Fail"))
 
 
-@pytest.mark.parametrize(
-    ("header", "cell"),
-    [
-        ("Failures", "1"),
-        ("Defect", "x"),
-        ("First attempt", "Fail"),
-        ("Remark", "stuck open; freed and retested"),
-        ("Remark", "didn't close"),
-        ("Remark", "DU failure"),
-        ("Remark", "Passed after repair"),
-        ("Failure cause", "Corrosion"),
-        ("Failure code", "17"),
-        ("Failed to close", "Y"),
-        ("Fehler", "1"),
-        ("Status", "Deferred"),
-    ],
-)
-def test_a_pass_that_another_column_denies(saved, header, cell):
+@pytest.mark.parametrize(("header", "cell"), [("Failures", "1"), ("DU failure", "Y")])
+def test_a_pass_that_a_column_of_failures_denies(saved, header, cell):
     path = saved(f"{HEADER},{header}", *LOG, f"XV-101,2024-03-05,Pass,{cell}")
-    with pytest.raises(InputError, match=f"row 8, column '{header}'"):
+    with pytest.raises(InputError, match=f"row 8, column '{header}': '{cell}'"):
         moonpfd.read_records(path)
     assert totals(moonpfd.read_records(path, ignore=[header])) == (1, 1826)
 
@@ -171,16 +155,49 @@ def test_a_pass_that_another_column_denies(saved, header, cell):
 @pytest.mark.parametrize(
     ("header", "usual", "last"),
     [
+        ("Defect", "", "x"),
+        ("First attempt", "Pass", "Fail"),
+        ("Paint condition", "Good", "Bad"),
+        ("Défaut", "non", "oui"),
+        ("Failure cause", "", "Corrosion"),
+        ("Failure code", "", "17"),
+        ("Failed to close", "N", "Y"),
+        ("Fehler", "0", "1"),
+        ("Status", "", "Deferred"),
+        ("Remark", "", "stuck open; freed and retested"),
+        ("Remark", "", "at first it didn't close"),
+    ],
+)
+def test_a_column_that_may_deny_a_pass(saved, header, usual, last):
+    rows = [*(f"{row},full,{usual}" for row in LOG), f"XV-101,2024-03-05,Pass,full,{last}"]
+    found = moonpfd.read_records(saved(f"{HEADER},Type,{header}", *rows))
+    assert totals(found) == (1, 1826)
+    assert [header in note for note in warnings_of(found).values()] == [True]
+
+
+def test_a_few_words_that_may_be_the_types(saved):
+    words = ("Teilhub", "Teilhub", "Vollprüfung") * 2
+    rows = [f"{row},{word},Kugelhahn" for row, word in zip(LOG, words, strict=True)]
+    warning = warnings_of(moonpfd.read_records(saved(f"{HEADER},Art,Bauform", *rows)))[
+        "column_may_be"
+    ]
+    assert ("type" in warning, warning.endswith(": 'Art'")) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "last"),
+    [
         ("Remark", "", "No dangerous failure; no further failures"),
         ("Failure cause", "", "None"),
-        ("Failure cause", "-", "Spurious trip"),
+        ("Failure definition", "Fails to close", "Fails to close"),
         ("Fail close", "Y", "Y"),
         ("On air failure", "Closes", "Closes"),
     ],
 )
 def test_a_column_that_denies_no_pass(saved, header, usual, last):
     rows = [*(f"{row},{usual}" for row in LOG), f"XV-101,2024-03-05,Pass,{last}"]
-    assert totals(moonpfd.read_records(saved(f"{HEADER},{header}", *rows))) == (1, 1826)
+    assert totals(found := moonpfd.read_records(saved(f"{HEADER},{header}", *rows))) == (1, 1826)
+    assert list(warnings_of(found)) == ["all_tests_full"]
 
 
 @pytest.mark.parametrize(
@@ -231,8 +248,10 @@ def test_what_a_title_says_of_hours(saved, words):
 
 
 def test_a_remark_that_adds_failures_to_hours(saved):
-    with pytest.raises(InputError, match="row 2, column 'Remark'"):
-        moonpfd.read_records(saved(f"{HOURS[0]},Remark", f"{HOURS[1]},plus 2 failures on demand"))
+    path = saved(f"{HOURS[0]},Remark", f"{HOURS[1]},plus 2 failures on demand")
+    assert "plus 2 failures" in warnings_of(moonpfd.read_records(path))["remark_may_give"]
+    path = saved(f"{HOURS[0]},On demand", f"{HOURS[1]},0", f"{HOURS[2]},2")
+    assert "On demand" in warnings_of(moonpfd.read_records(path))["column_may_count"]
 
 
 def test_hours_that_may_be_cumulative(saved):

@@ -66,13 +66,22 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
+def _either_way(text: str) -> re.Match[str] | None:
+    number = _NUMBER.match(tidy(text)) if _THREE_DECIMALS.search(text) else None
+    is_so = number and not number["exponent"] and _EITHER_WAY.fullmatch(number["digits"])
+    return number if is_so else None
+
+
+def ending_in_doubt(text: str) -> str:
+    """Give the mark and the digits that end a number like 8,760, since they may be thousands."""
+    return number["digits"][-4:] if (number := _either_way(text)) else ""
+
+
 def unmistakable(text: str, mark: str) -> str:
     """Write a number like 8,760 so that it reads the same whatever stands beside it."""
-    if not _THREE_DECIMALS.search(text):
+    if not (number := _either_way(text)):
         return text
-    number = _NUMBER.match(tidied := tidy(text))
-    if not number or number["exponent"] or not _EITHER_WAY.fullmatch(digits := number["digits"]):
-        return text
+    digits, tidied = number["digits"], number.string
     clear = f"{digits}0" if digits[-4] == mark else digits[:-4] + digits[-3:]
     return number["sign"] + clear + tidied[number.end() :]
 

@@ -41,8 +41,6 @@ class Column:
     spellings: str
     quantity: Quantity | None = None
     required: bool = False
-    #: Words that make an unknown header too much like this one to pass over.
-    telltales: str = ""
     #: Whether an unknown header that looks like this one is refused, and not just noted.
     guarded: bool = True
     #: Whether its headers are so common that it counts only if one of its cells can be read.
@@ -142,10 +140,12 @@ class Vocabulary:
             return None
         if (name := self.own_name(header)) is None:
             return _recognise(header, self._known)
-        heading, bracketed = self.own[name], _REMARK.fullmatch(tidy(header))
-        if heading.unit:
-            return heading
-        if bracketed:
+        return self.own[name] if self.own[name].unit else self.as_if(header, self.own[name].column)
+
+    def as_if(self, header: str, column: Column) -> Heading:
+        """Give what a header of the user's own says of a column's unit."""
+        heading = Heading(column)
+        if bracketed := _REMARK.fullmatch(tidy(header)):
             heading = _recognise(f"{heading.column.name} ({bracketed[2]})", self._known) or heading
         return (
             heading
@@ -215,27 +215,14 @@ def _recognise(header: str, known: dict[str, Column]) -> Heading | None:
 def resembled(header: str, absent: Iterable[Column], harmless: frozenset[str]) -> Column | None:
     """Find the absent column that an unknown header may have been meant as."""
     stem = stem_of(header[:_LONGEST])
-    name, words = squash(stem), words_in(stem)
-    if name in harmless or words & {
-        "diagnostic",
-        "date",
-        "source",
-        "note",
-        "notes",
-        "comment",
-        "comments",
-    }:
+    name = squash(stem)
+    if name in harmless:
         return None
     # A Greek letter that was saved in a code page without it has become a question mark.
     lost_letter = squash(stem.replace("?", "β")) if stem.startswith("?") else name
     scores = {
         column: max(
-            0.8 * bool(words & set(column.telltales.split())),
-            *(
-                _likeness(spelling, alias)
-                for alias in column.aliases
-                for spelling in {name, lost_letter}
-            ),
+            _likeness(own, alias) for alias in column.aliases for own in {name, lost_letter}
         )
         for column in absent
         if column.guarded

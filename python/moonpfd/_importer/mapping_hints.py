@@ -50,6 +50,11 @@ def open_column(header: str, name: str) -> str:
     return as_column(header, UNKNOWN, f'"{name}" if it is that, and otherwise "ignore"')
 
 
+def open_unit(header: str, name: str, units: str) -> str:
+    """Ask for a column's unit."""
+    return as_column(header, name, units, unit=UNKNOWN)
+
+
 def as_word(text: str, meaning: str, remark: str = "") -> str:
     """Read a cell's text as another."""
     return _entry("words", text, quoted(meaning), remark)

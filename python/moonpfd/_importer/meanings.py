@@ -13,10 +13,11 @@ from .._formats.numerals import tidy
 from .._formats.sheet import Sheet
 from . import mapping_hints
 from .headers import Heading, Vocabulary, resembled, squash
-from .parsing import CellReader, Fault, Parser
+from .parsing import CellReader, Fault, Parsed, Parser
 
 #: How plainly a header names its column.
 _OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
+_TRIED = 30
 
 
 def divide_alike(one: Coded, other: Coded) -> bool:
@@ -93,6 +94,19 @@ class Meanings:
         read = CellReader(self._header[position], heading, parse, None).cell
         return any(read(cell)[0] is not None for cell in self._sheet.column(position).distinct)
 
+    def tried_as(self, name: str, header: str, cells: Coded, mark: str | None) -> Parsed | None:
+        """Read a column as the user could have it read, if most of its first cells fit."""
+        column = next(each for each in self._vocabulary.columns if each.name == name)
+        heading = self._vocabulary.as_if(header, column)
+        reader = CellReader(header, heading, self._parsers.get(name), mark)
+        read = [reader.cell(cell) for cell in cells.distinct[:_TRIED]]
+        fitting = sum(
+            value is not None or bool(f and f.code == "ambiguous" and f.message)
+            for value, f in read
+        )
+        unfit = sum(bool(fault and fault.code == "bad_value") for _, fault in read)
+        return reader.column(cells) if fitting > unfit and not heading.unknown_unit else None
+
     def _add_second(self, first: int, second: int, heading: Heading) -> None:
         column, header = heading.column, self._header
         one, other = self._sheet.column(first), self._sheet.column(second)
@@ -129,7 +143,7 @@ class Meanings:
             return
         units = column.quantity.units
         message = f"has the unknown unit {heading.unknown_unit!r}; use {units}"
-        lines = mapping_hints.as_column(header, column.name, units, unit=mapping_hints.UNKNOWN)
+        lines = mapping_hints.open_unit(header, column.name, units)
         self.faults.append((header, Fault(message, lines, code="unknown_column")))
 
     def of(self, name: str) -> list[int]:
@@ -149,22 +163,18 @@ class Meanings:
         """Find those of some columns that are missing, and the headers that look like a slip."""
         absent = [c for c in self._vocabulary.columns if c.name not in self.positions]
         suspected = set()
-        for header in (self._header[position] for position in self.unknown):
-            if header and (meant := resembled(header, absent, frozenset(map(squash, harmless)))):
+        for position in self.unknown:
+            header, cells = self._header[position], self._sheet.column(position)
+            meant = header and resembled(header, absent, frozenset(map(squash, harmless)))
+            if meant and (meant.name in names or self.tried_as(meant.name, header, cells, ".")):
                 suspected.add(meant.name)
                 message = (
                     f"is unknown, but looks like {meant.name}; if it is, say so "
                     f"({column_option(header, meant.name)}), and otherwise ignore it "
                     f"({option('ignore')})"
                 )
-                yield (
-                    header,
-                    Fault(
-                        message,
-                        mapping_hints.as_column(header, meant.name, 'or "ignore"'),
-                        code="unknown_column",
-                    ),
-                )
+                lines = mapping_hints.open_column(header, meant.name)
+                yield header, Fault(message, lines, code="unknown_column")
         for name in names:
             if name not in self.positions and name not in suspected:
                 advice = f"name the header that holds it ({column_option('HEADER', name)})"

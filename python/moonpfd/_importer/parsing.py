@@ -187,10 +187,7 @@ class CellReader:
     def _settling(self, text: str, error: ValueError) -> str:
         column = self.heading.column
         if isinstance(error, UnitInDoubtError) and column.quantity and not self.heading.unit:
-            units = column.quantity.units
-            return mapping_hints.as_column(
-                self.header, column.name, units, unit=mapping_hints.UNKNOWN
-            )
+            return mapping_hints.open_unit(self.header, column.name, column.quantity.units)
         if isinstance(error, UnknownWordError):
             return mapping_hints.as_word(
                 text, mapping_hints.UNKNOWN, str(error).partition("write ")[2]

@@ -14,7 +14,6 @@ KIND = Column(
     "type",
     "test type, type of test, kind, test kind, partial or full, partial full, full or partial, "
     "full partial, event, event type, activity",
-    telltales="partial pst",
 )
 RESULT = Column(
     "result",
@@ -26,7 +25,6 @@ AS_FOUND = Column(
     "as_found",
     "found, as found result, result as found, as found condition, as found status, as found state, "
     "condition as found, first result, initial result",
-    telltales="found",
 )
 MODE = Column(
     "failure_mode",

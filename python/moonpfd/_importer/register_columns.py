@@ -36,17 +36,12 @@ _QUANTITIES = {
 }
 _BOUNDS = {"RiskReduction": ">", "ProbabilityLimit": "<", "RateLimit": "<"}
 _REQUIRED = ("sif", "group", "architecture", "lambda_du", "test_interval")
-#: The usual columns. A header that looks like one of these, or has one of its words, is refused.
-_TELLTALES = dict.fromkeys((*_REQUIRED, "beta_d", "partial_coverage", "lifetime"), "") | {
-    "lambda_dd": "dd",
-    "beta": "beta ccf",
-    "mttr": "mttr",
-    "mrt": "mrt",
-    "test_coverage": "coverage cov ptc effectiveness efficiency",
-    "partial_interval": "partial pst pvst",
-    "mission": "mission",
-    "target_sil": "target",
-}
+#: The usual columns. A header that looks like a slip for one of these is refused.
+_GUARDED = (
+    *_REQUIRED,
+    *("lambda_dd", "beta", "beta_d", "mttr", "mrt", "test_coverage", "lifetime", "mission"),
+    *("partial_interval", "partial_coverage", "target_sil"),
+)
 #: The columns whose headers may well head something else.
 _AMBIGUOUS: dict[str, dict[str, Any]] = {
     "sif": {"vague": "sif name, safety function, function"},
@@ -67,8 +62,7 @@ def _as_in_files(column: Declaration) -> Column:
         column.spellings,
         _QUANTITIES.get(column.sort),
         required=column.name in _REQUIRED,
-        telltales=_TELLTALES.get(column.name, ""),
-        guarded=column.name in _TELLTALES,
+        guarded=column.name in _GUARDED,
         for_whole_row=column.is_of_function,
         bound=_BOUNDS.get(column.sort, ""),
         **_AMBIGUOUS.get(column.name, {}),

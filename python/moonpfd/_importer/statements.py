@@ -1,147 +1,166 @@
-"""What titles, notes and columns that would be passed over say about the figures that are read."""
+"""Units that a title, a note or another column states for the bare numbers that are read."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._caller import option
 from .._formats.cells import Cell, Formatted, as_text, label
 from .._formats.coded import Coded, Mask, places_of
 from .._formats.numerals import is_bare_number, tidy
-from .._problems import Problem
 from . import mapping_hints
 from .headers import Heading
 from .parsing import PLACEHOLDERS, Fault
-from .quantities import DURATION, INTERVAL, RATE, SHARES, TIMES, Quantity
+from .quantities import DURATION, INTERVAL, RATE, TIMES, Quantity
 from .table import Table
 
-#: A unit after a number is that number's own, and says nothing of the table's.
+#: A unit is stated after such a word or mark, or alone in its cell. "A few years" states none.
 _TIME = re.compile(
-    r"(?<!\d)(?<!\d[ -])(?<!per )(?<!/)\b(days|weeks|months|years|minutes|hours|yrs|mths|tagen|"
-    r"wochen|monaten?|jahren?|stunden)\b|(?:[(\[]|\bin |\bunits?[:=] ?)(d|w|mo|y|yr|day|week|month|"
-    r"year)(?: ?[)\].,;]|$)"
+    r"(?:[(\[:=] ?|\b(?:in|as|are|units?) )(?=([^\W\d_]{2,}\b(?<!an|ly)(?! \d)|[dwy](?![\w -])))"
+    r"|(?:^|\| )([^\W\d_]{3,}[sen])(?=$| \|)"
 )
 _SCALE = re.compile(r"\b(thousands?|millions?|kh|khours?)\b|\b(?:in |[x×] ?)1[ ,.]?000\b")
 _RATE = re.compile(
     r"(?<!\d)(?<!\d )\b(fits?|fpmh)\b(?! for)|((?:per |/ ?)(?:million |billion |1e\d |10\^\d )?"
     r"(?:hours?|hr?s?|years?|yr?|annum)\b)|([x×] ?(?:10\^?|1e)-\d+)"
 )
-_PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\bper ?cent")
 _OF_RATES = re.compile(r"rate|λ|lambda|failure|unit|\bfit|fpmh")
 #: What a text calls the two columns whose units it may dispute with their own headers.
 _SUBJECTS = {"test_interval": re.compile(r"interval|\bti\b"), "lambda_du": re.compile(r"rate|λ")}
-#: What a remark in a row must name, to be of that row's figures and not of its service.
-_OF_A_ROW = re.compile(r"(?i)interval|\bti\b|failure rate|\brates\b|λ|lambda")
 
 
 class Remark(NamedTuple):
-    """A title, a note or a sheet's name. `shown` is all of it, and `cell` its first cell."""
+    """A title, a note or a sheet's name. `text` is all of it, tidied, and `cell` its first cell."""
 
     row: int | None
-    shown: str
+    text: str
     cell: str
     #: Its place, if it stands under the header.
     place: int | None = None
 
-    @property
-    def text(self) -> str:
-        """All of it, tidied."""
-        return tidy(self.shown)
+    def quoting(self, words: str) -> str:
+        """Say where some of its words stand, with those around them."""
+        start = max(self.text.find(words) - 30, 0)
+        where = f"row {self.row}" if self.row else "the sheet's name"
+        return f"{self.text[start : start + 80]!r} in {where}"
 
 
 def remarks_of(table: Table, passed_over: Mask, read: Collection[str] = ()) -> list[Remark]:
     """Give what stands above the header, and in some rows but for the columns that are `read`."""
-    remarks = [
-        Remark(row or None, " ".join(texts), texts[0])
-        for row, texts in table.source.titles
-        if texts
-    ]
+    found = [(row or None, texts, None) for row, texts in table.source.titles]
+    below: list[tuple[int | None, tuple[str, ...], int | None]] = []
     for place in places_of(passed_over):
         taken = {label(table.cells(name)[place]) for name in read if table[name].given[place]}
-        if unread := [text for text in table.all_texts(place) if text not in taken]:
-            remarks.append(Remark(int(table.numbers[place]), " ".join(unread), unread[0], place))
-    return remarks
-
-
-def refuse_remark(table: Table, remark: Remark, what: str, advice: str, lines: str) -> None:
-    """Complain of a remark that bears on the figures."""
-    where = "" if remark.row else "the sheet's name "
-    message = (
-        f"{where}{remark.shown[:80]!r} would be passed over, but seems to give {what}; {advice}, "
-        f"or have a mapping ignore it"
-    )
-    table.complain_of_all(
-        remark.row, None, Fault(message, lines or mapping_hints.row_ignored(remark.cell))
-    )
-
-
-def column_fault(what: str, lines: str) -> Fault:
-    """Say that a cell bears on the figures, in a column that would be passed over."""
-    advice = f"say which column it is, move that to one, or ignore it ({option('ignore')})"
-    return Fault(f"would be passed over, but seems to give {what}; {advice}", lines)
-
-
-def refuse_column(table: Table, header: str, rows: Mask, what: str, lines: str) -> None:
-    """Complain of the cells of such a column that bear on their own rows."""
-    fault = column_fault(what, lines)
-    table.problems += (
-        Problem(table.source.file, row, header, *fault) for row in table.numbers[rows].tolist()
-    )
-
-
-def refuse_stated_units(table: Table, remarks: list[Remark], rows: Mask) -> None:
-    """Refuse a unit that is stated apart from the bare numbers of `rows`, and is not theirs."""
-    columns = [
-        (header, cells) for header, cells in table.passed_over() if _holds_units(cells, rows)
+        unread = tuple(text for text in table.all_texts(place) if text not in taken)
+        below.append((int(table.numbers[place]), unread, place))
+    return [
+        Remark(row, tidy(" | ".join(texts)), texts[0], place)
+        for row, texts, place in (*found, *below)
+        if texts
     ]
-    in_rows = list(cells_that_name(table, _OF_A_ROW))
-    if not (remarks or columns or in_rows):
-        return
+
+
+def refuse_remark(table: Table, remark: Remark, words: str, what: str, lines: str = "") -> None:
+    """Complain of a remark that bears on the figures, where they cannot be judged both ways."""
+    message = (
+        f"{remark.quoting(words)} would be passed over, but seems to give {what}; put that in the "
+        "table itself, or have a mapping ignore the row"
+    )
+    fault = Fault(message, lines or mapping_hints.row_ignored(remark.cell))
+    table.complain_of_all(remark.row, None, fault)
+
+
+class StatedUnit(NamedTuple):
+    """A unit for the bare numbers at a position, or None for one that is not known."""
+
+    unit: Fraction | None
+    position: int
+    bare: Mask
+    remark: Remark
+    words: str
+
+    def refuse(self, table: Table) -> None:
+        """Complain of it."""
+        what = f"the unit of {table.source.header[self.position]!r}"
+        refuse_remark(table, self.remark, self.words, what, unit_question(table, self.position))
+
+
+def unit_question(table: Table, position: int) -> str:
+    """Give the lines of a mapping that ask for a column's unit."""
+    column = table.meanings.headings[position].column
+    assert column.quantity is not None
+    return mapping_hints.open_unit(
+        table.source.header[position], column.name, column.quantity.units
+    )
+
+
+def bare_numbers(table: Table, position: int) -> Mask:
+    """Find the cells that have no unit of their own."""
+    return table.cells_at(position).where(_is_bare)
+
+
+def _with_bare_numbers(table: Table, rows: Mask) -> Iterator[tuple[int, Heading, Mask]]:
     for position, heading in table.meanings.headings.items():
-        quantity, name = heading.column.quantity, heading.column.name
-        if quantity is None or (heading.unit and table.meanings.is_own(position)):
-            continue
-        if not (bare := rows & table.cells_at(position).where(_is_bare)).any():
-            continue
-        header = table.source.header[position]
-        what = f"the unit of {header!r}"
-        lines = mapping_hints.as_column(header, name, quantity.units, unit=mapping_hints.UNKNOWN)
-        for remark in (each for each in remarks if _disputes(each.text, heading)):
-            refuse_remark(table, remark, what, "put that in its header", lines)
-        for other, row, text in in_rows if name in _SUBJECTS else ():
-            if _SUBJECTS[name].search(text) and _disputes(text, heading):
-                table.complain_of_all(row, other, column_fault(what, lines))
-        for other, cells in columns:
-            if (differs := bare & _gives_another_unit(table, position, other, cells)).any():
-                fault = column_fault(what, mapping_hints.as_column(header, name, unit_column=other))
-                table.complain_of_all(int(table.numbers[differs][0]), other, fault)
+        is_open = heading.column.quantity and not (heading.unit and table.meanings.is_own(position))
+        if is_open and (bare := rows & bare_numbers(table, position)).any():
+            yield position, heading, bare
 
 
-def cells_that_name(table: Table, subject: re.Pattern[str]) -> Iterator[tuple[str, int, str]]:
-    """Give the header, the first row and the tidied text of such cells that are passed over."""
-    for header, cells in table.passed_over():
-        texts = enumerate(cells.distinct)
-        if codes := [i for i, cell in texts if isinstance(cell, str) and subject.search(cell)]:
-            rows = table.numbers[np.unique(cells.codes, return_index=True)[1]]
-            yield from ((header, int(rows[i]), tidy(cells.distinct[i])) for i in codes)
+def stated_units(table: Table, remarks: list[Remark], rows: Mask) -> Iterator[StatedUnit]:
+    """Give each unit that a remark states for the bare numbers of some rows, once."""
+    for position, heading, bare in _with_bare_numbers(table, rows) if remarks else ():
+        found = {
+            unit: StatedUnit(unit, position, bare, remark, words)
+            for remark in reversed(remarks)
+            for unit, words in _stated_in(remark.text, heading).items()
+        }
+        yield from found.values()
 
 
-def _gives_another_unit(table: Table, position: int, header: str, cells: Coded) -> Mask:
-    """Find the cells in a column of units that dispute the figures at a position."""
+def refuse_columns_of_units(table: Table, rows: Mask) -> set[int]:
+    """Complain where such a column differs from the header. Give the positions that have one."""
+    columns, found = [pair for pair in table.passed_over() if _holds_units(pair[1], rows)], set()
+    for position, heading, bare in _with_bare_numbers(table, rows) if columns else ():
+        for header, cells in columns:
+            units = _units_for(table, position, header, cells)
+            if (has_unit := bare & units.astype(bool)).any():
+                found.add(position)
+            if (differs := has_unit & (units != (heading.unit or 1))).any():
+                _refuse_units(table, position, header, cells, places_of(differs)[0])
+    return found
+
+
+def _refuse_units(table: Table, position: int, units: str, cells: Coded, place: int) -> None:
+    header, name = table.source.header[position], table.meanings.headings[position].column.name
+    lines = mapping_hints.as_column(header, name, unit_column=units)
+    message = (
+        f"{label(cells[place])!r} would be passed over, but seems to be the unit of {header!r}; "
+        f"make this its unit_column, or ignore it ({option('ignore')})"
+    )
+    # To ask for one unit for all of its rows would be bad advice.
+    question = unit_question(table, position)
+    table.problems = [
+        replace(p, mapping=lines) if p.mapping == question else p for p in table.problems
+    ]
+    table.complain_of_all(int(table.numbers[place]), units, Fault(message, lines))
+
+
+def _units_for(table: Table, position: int, header: str, cells: Coded) -> NDArray[Any]:
+    """Give what a column of units says of each figure at a position, or None."""
     heading = table.meanings.headings[position]
     quantity = heading.column.quantity
     assert quantity is not None
     is_next = table.source.header[position + 1 : position + 2] == [header]
     if not is_next and (heading.unit or _belongs_to_another(table, header, quantity)):
-        return np.zeros(len(table), bool)
-    units = cells.changed(_bare_unit).map(quantity.unit)
-    differs: Mask = units.astype(bool) & (units != (heading.unit or 1))
-    return differs
+        return np.full(len(table), None)
+    return cells.changed(_bare_unit).map(quantity.unit)
 
 
 def _is_bare(cell: Cell) -> bool:
@@ -178,28 +197,26 @@ def _belongs_to_another(table: Table, header: str, quantity: Quantity) -> bool:
     return bool(before and (of_before is quantity or (of_before in TIMES and quantity is DURATION)))
 
 
-def _disputes(text: str, heading: Heading) -> bool:
-    """Tell whether a text gives a column's numbers another unit than they would be read in."""
+def _stated_in(text: str, heading: Heading) -> dict[Fraction | None, str]:
+    """Give the units that a text gives a column's numbers, each with its words."""
     name, quantity = heading.column.name, heading.column.quantity
     assert quantity is not None
-    if heading.unit and not (name in _SUBJECTS and _SUBJECTS[name].search(text)):
-        return False
+    is_named = name in _SUBJECTS and _SUBJECTS[name].search(text)
     if quantity is DURATION and _SUBJECTS["test_interval"].search(text) and "repair" not in text:
-        return False
-    stated = set(_units_in(text, quantity))
-    if heading.unit:
-        return bool(stated) and heading.unit not in stated
-    return bool(stated - {1})
+        return {}
+    stated = dict(_units_in(text, quantity)) if is_named or not heading.unit else {}
+    if heading.unit and heading.unit in stated:
+        return {}
+    # That something is in hours says little, unless it is these numbers.
+    return {unit: words for unit, words in stated.items() if unit != 1 or is_named}
 
 
-def _units_in(text: str, quantity: Quantity) -> Iterator[Fraction | None]:
-    """Give the units of a quantity that a text states, with None for one that is not known."""
+def _units_in(text: str, quantity: Quantity) -> Iterator[tuple[Fraction | None, str]]:
     if quantity in TIMES:
         rest = _RATE.sub("", text)
-        yield from (quantity.unit(found[1] or found[2]) for found in _TIME.finditer(rest))
-        yield from (None for _ in _SCALE.finditer(rest))
+        words = map("".join, _TIME.findall(rest))
+        yield from ((unit, word) for word in words if (unit := quantity.unit(word)))
+        yield from ((None, found[0]) for found in _SCALE.finditer(rest))
     elif quantity is RATE and _OF_RATES.search(text):
         for named, per_time, power in _RATE.findall(text):
-            yield quantity.unit(named or per_time or f"{power}/h")
-    elif quantity in SHARES and _PERCENT.search(text):
-        yield quantity.unit("%")
+            yield quantity.unit(named or per_time or f"{power}/h"), named or per_time or power

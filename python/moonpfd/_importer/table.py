@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from .._formats.cells import Cell, as_text, cell_at, column_letter, is_blank, label
 from .._formats.coded import Coded, Mask, places_of
-from .._formats.numerals import decimal_marks, tidy
+from .._formats.numerals import decimal_marks, ending_in_doubt, tidy
 from .._formats.sheet import Sheet
 from .._notes import Note, Notes
 from .._problems import InputError, Problem
@@ -80,6 +82,30 @@ class Table:
         if not marks and self.source.delimiter == ",":
             marks = {"."}
         return marks.pop() if len(marks) == 1 else None
+
+    def marks_in_doubt(self, position: int, *, as_decimals: bool) -> Mask:
+        """Find the numbers like 5.000 that only other cells have made decimals, or thousands."""
+        cells, mark = self.cells_at(position), self.decimal_mark
+        texts = [cell for cell in cells.distinct if isinstance(cell, str)]
+        endings = {text: ending for text in texts if (ending := ending_in_doubt(text))}
+        # A column with 0.125 in it is written with three decimals.
+        if not endings or any(re.match(r"\s*0[.,]\d{3}(?![\deE])", text) for text in texts):
+            return np.zeros(len(self), bool)
+        is_usual = (self.source.delimiter, mark) in ((",", "."), (";", ","))
+        # Nobody pads one number with zeros, and not the others.
+        is_uneven = len(endings) < sum(text[:1].isdigit() for text in texts)
+        doubtful = {
+            text
+            for text, ending in endings.items()
+            if (ending[0] == mark) == as_decimals
+            and (not is_usual or (as_decimals and is_uneven and ending[-1] == "0"))
+        }
+        return cells.where(doubtful.__contains__)
+
+    def value_of(self, name: str, cell: Cell, unit: Fraction | None = None) -> Any:
+        """Read a cell as if it stood in a column, or give None."""
+        column = next(each for each in self.vocabulary.columns if each.name == name)
+        return CellReader(name, Heading(column, unit), self.parsers.get(name), ".").cell(cell)[0]
 
     def reader_at(self, position: int) -> CellReader | None:
         """Give what reads the cells at a position, unless they are passed over."""

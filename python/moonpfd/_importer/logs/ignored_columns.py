@@ -1,39 +1,32 @@
-"""Results and failures that may stand elsewhere than where the reader takes them from."""
+"""Results, types and failures that may stand elsewhere than where the reader takes them from."""
 
 from __future__ import annotations
 
 import contextlib
 import re
+from collections import Counter
 from functools import reduce
 
 import numpy as np
 
 from ..._caller import column_option, option
-from ..._formats.cells import Cell, as_text, label
-from ..._formats.coded import Coded, Mask
+from ..._formats.cells import Cell, label
+from ..._formats.coded import Coded, Mask, Places, places_of
 from ..._formats.numerals import tidy
 from .. import mapping_hints
-from ..headers import words_in
+from ..headers import squash, stem_of
 from ..lost_rows import refuse_rows_in_cells
-from ..parsing import Fault, yes_or_no
-from ..statements import Remark, refuse_column, refuse_remark, refuse_stated_units, remarks_of
+from ..parsing import PLACEHOLDERS, Fault, yes_or_no
+from ..record_columns import FAILED
+from ..statements import Remark, refuse_columns_of_units, refuse_remark, remarks_of, stated_units
 from ..table import Table, Values
 from ..wording import names_a_total
 from .cumulative import refuse_running_totals
 from .shapes import OUTCOMES, Shape, has_failed, outcome
 from .tags import device_of
 
-_OF_FAILURES = frozenset(
-    {"fail", "fails", "failed", "failure", "failures", "du", "ndu", "dangerous", "defect"}
-    | {"defects", "defective", "fault", "faults", "faulty", "ausfall", "ausfälle", "fehler"}
-)
-_DANGEROUS = frozenset(("du", "dangerous"))
-#: With one of these, a header is not of a count of dangerous undetected failures.
-_OF_OTHERS = frozenset(
-    {"safe", "spurious", "detected", "dd", "sd", "su", "rate", "position", "action", "expected"}
-)
-#: With one of these, its numbers count nothing, and its yes may be a valve's design.
-_OF_NO_COUNT = frozenset(("date", "no", "code", "id", "close", "open"))
+#: A column of types or of findings has no more different entries.
+_FEW = 6
 _FAILED = re.compile(
     r"(?<!not )(?<!never )(?<!none )(?<!no )\b(failed|stuck|seized|jammed|no movement|ft[co]|"
     r"(did|does|would|will)( not|n't) (close|open|trip|move|operate|respond)|"
@@ -42,40 +35,99 @@ _FAILED = re.compile(
 )
 _COUNT = re.compile(r"(\d+) (?:\w+ ){0,2}failures?\b|failures(?: found)?\W{1,3}(\d+)")
 _PARTIAL = re.compile(r"(?<!no )(?<!\d )\b(partial[ -](valve )?(stroke|test)|pv?sts?\b|teilhub)")
-_MORE = re.compile(r"\b(plus|further|more|additional|other|excluding|excludes) (\w+ )?failures?\b")
-#: What may stand under a header about failures where there was none that counts.
-_NO_FAILURE = re.compile(
-    r"\W*(0|n|n/?a|nil|nein|false)?\W*$|(no|none|not|nothing|keine?)\b|.*(safe|spurious)"
+_MORE = re.compile(
+    r"(?<!no )\b(plus|further|more|additional|other|excluding|excludes) (\w+ )?failures?\b"
 )
 
 
-def refuse_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
-    """Complain of all that is passed over, but may change the estimate."""
+def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
+    """Refuse, or warn of, all that is passed over but may change the estimate."""
     is_record, is_failure = np.zeros((2, len(table)), bool)
     is_record[[row.place for row in rows]] = True
     is_failure[[row.place for row in rows if has_failed(row)]] = True
     refuse_rows_in_cells(table, ~is_record)
     remarks = remarks_of(table, ~is_record)
-    refuse_stated_units(
-        table, [each for each in remarks if not names_a_total(each.cell)], is_record
-    )
+    # Records have no verdict by which a second reading could be weighed.
+    titles = [each for each in remarks if not names_a_total(each.cell)]
+    for stated in stated_units(table, titles, is_record):
+        stated.refuse(table)
+    refuse_columns_of_units(table, is_record)
+    for name in table.positions.keys() & {"time", "operating_hours"}:
+        for place in places_of(
+            is_record & table.marks_in_doubt(table.positions[name], as_decimals=True)
+        ):
+            message = f"{label(table.cells(name)[place])!r} could be decimals or thousands"
+            table.complain(int(table.numbers[place]), name, f"{message}; write it another way")
     if remarks:
         _refuse_remarks_on_failures(table, remarks, rows)
-    for header, cells in table.passed_over():
+    columns = list(table.passed_over())
+    devices = np.full(len(table), -1)
+    if columns and shape == "log":
+        devices[is_record] = Coded(list(map(device_of, rows))).codes
+    for header, cells in columns:
         if shape == "log":
-            says = cells.where(_denies_a_pass) | _counts_failures(table, header, cells)
-            says |= _describes_failures(header, cells, rows)
-            rest, name = is_record & ~is_failure & _has_passed(table), "failed"
+            _weigh_column(
+                table, header, cells, devices, is_record & ~is_failure & _has_passed(table)
+            )
         else:
-            says = cells.where(_adds_failures) | _counts_failures(table, header, cells)
-            rest, name = is_record, "failures"
-        lines = mapping_hints.as_column(header, name, 'or "ignore"')
-        refuse_column(table, header, says & rest, "another result than the one that is read", lines)
+            _warn_of_words(table, header, cells, is_record, _MORE)
+            counts = {label(cell) for cell in cells.distinct} - PLACEHOLDERS
+            if "0" in counts and len(counts) > 1 and all(map(str.isdigit, counts)):
+                table.notes.add("column_may_count", about=header)
     if shape == "log":
         _refuse_other_classes(table, is_record)
         _refuse_stated_type(table, remarks)
     if shape == "hours":
         refuse_running_totals(table, rows)
+
+
+def _weigh_column(table: Table, header: str, cells: Coded, devices: Places, passed: Mask) -> None:
+    """Go by the cells that differ between a device's tests. What all have describes the device."""
+    if squash(stem_of(header)) in FAILED.aliases:
+        for place in places_of(passed & cells.where(_affirms)):
+            message = f"{label(cells[place])!r} denies the pass; read this column too, or ignore it"
+            lines = mapping_hints.as_column(header, "failed")
+            table.complain(int(table.numbers[place]), header, message, lines)
+    words = cells.changed(lambda cell: "" if (text := tidy(label(cell))) in PLACEHOLDERS else text)
+    some = np.zeros(devices.max() + 2, np.intp)
+    some[devices] = words.codes
+    varies = np.isin(devices, devices[words.codes != some[devices]]) & (devices >= 0)
+    entries = Counter(words.map(str)[varies].tolist())
+    are_few = len(entries) <= _FEW and all(len(each.split()) <= 3 for each in entries)
+    are_words = not any(re.search(r"\d\d|\d[.,]", each) for each in entries)
+    if entries and are_few and are_words and "type" not in table.positions and "" not in entries:
+        table.notes.add("column_may_be", about=header, name="type")
+    elif "as_found" not in table.positions and _may_be_findings(words, passed & varies, are_few):
+        table.notes.add("column_may_be", about=header, name="as_found")
+    else:
+        _warn_of_words(table, header, cells, passed & varies, _FAILED)
+
+
+def _may_be_findings(words: Coded, passes: Mask, are_few: bool) -> bool:
+    """Tell whether a few words differ between passes as failures would: seldom, or as a yes."""
+    counts = np.bincount(words.codes[passes], minlength=len(words.distinct))
+    entries = [words.distinct[code] for code in places_of(counts > 0)]
+    if not (are_few and len(entries) > 1):
+        return False
+    return 4 * counts.max() >= 3 * counts.sum() or any(map(_affirms, entries))
+
+
+def _affirms(cell: Cell) -> bool:
+    """Tell whether a cell is a yes, a count, or a result that is no pass."""
+    with contextlib.suppress(ValueError):
+        return bool(yes_or_no(cell))
+    with contextlib.suppress(ValueError):
+        return outcome(cell) in ("fail", "not done")
+    return bool(re.fullmatch(r"[2-9]", label(cell)))
+
+
+def _warn_of_words(
+    table: Table, header: str, cells: Coded, rows: Mask, phrases: re.Pattern[str]
+) -> None:
+    found = cells.map(lambda cell: isinstance(cell, str) and phrases.search(tidy(cell)))
+    for place in places_of(rows & found.astype(bool)):
+        row, fields = int(table.numbers[place]), {"header": repr(header), "name": "failure"}
+        table.notes.add("remark_may_give", row, about=label(cells[place]), **fields)
 
 
 def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[Values]) -> None:
@@ -89,76 +141,22 @@ def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[
         count = int((found[1] or found[2])[:18]) if found else 0
         # A subtotal has only some of them, and a larger number is a year.
         least = failures if names_a_total(remark.cell) else 0
-        is_other_count = count != failures and least < count < 1900
-        is_of_sound = _FAILED.search(remark.text) and sound & {*re.findall(r"[\w-]+", remark.text)}
-        if is_other_count or is_of_sound or _adds_failures(remark.text):
-            refuse_remark(table, remark, "a count of failures", "give each its row", "")
-
-
-def _adds_failures(cell: Cell) -> bool:
-    found = isinstance(cell, str) and _MORE.search(text := tidy(cell))
-    return bool(found and not text[: found.start()].endswith("no "))
+        of_sound = sound & {*re.findall(r"[\w-]+", remark.text)} and _FAILED.search(remark.text)
+        said = found if count != failures and least < count < 1900 else None
+        if said := said or of_sound or _MORE.search(remark.text):
+            refuse_remark(table, remark, said[0], "a count of failures")
 
 
 def _has_passed(table: Table) -> Mask:
     return reduce(np.logical_or, (np.isin(table[name].values, ["pass"]) for name in OUTCOMES))
 
 
-def _denies_a_pass(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return False
-    with contextlib.suppress(ValueError):
-        # One letter may be a grade or an area, and "Planned" a kind of work order.
-        is_word = len(cell.strip()) > 1 and tidy(cell) not in ("planned", "scheduled", "overdue")
-        return is_word and outcome(cell) in ("fail", "not done")
-    return bool(_FAILED.search(tidy(cell)))
-
-
-def _counts_failures(table: Table, header: str, cells: Coded) -> Mask:
-    """Find the cells that say yes, or give a number, under a header about failures."""
-    words = words_in(header)
-    of_failures = words_in(table.header_of("failures")) if "failures" in table.positions else set()
-    others = (_OF_OTHERS | _OF_NO_COUNT) - ({"no"} if "of" in words else set())
-    is_wider = of_failures & _DANGEROUS and not words & _DANGEROUS
-    is_sum = of_failures and words & {"cumulative", "total"}
-    if not words & _OF_FAILURES or words & others or is_wider or is_sum:
-        return np.zeros(len(table), bool)
-
-    def affirms(cell: Cell) -> bool:
-        text = as_text(cell).strip()
-        with contextlib.suppress(ValueError):
-            return bool(yes_or_no(text))
-        return bool(re.fullmatch(r"[1-9]\d*(\.0+)?", text))
-
-    return cells.where(affirms)
-
-
-def _describes_failures(header: str, cells: Coded, rows: list[Values]) -> Mask:
-    """Find the entries under a header such as "Failure cause" that only some of a tag's tests have.
-
-    What all of them have describes the device.
-    """
-    words, found = words_in(header), np.zeros(len(cells.codes), bool)
-    if not words & _OF_FAILURES or words & _OF_OTHERS:
-        return found
-    has_entry = cells.where(_is_an_entry)
-    varying = {device_of(row) for row in rows if not has_entry[row.place]}
-    found[[row.place for row in rows if has_entry[row.place] and device_of(row) in varying]] = True
-    return found
-
-
-def _is_an_entry(cell: Cell) -> bool:
-    with contextlib.suppress(ValueError):
-        return bool(outcome(cell) == "fail")
-    return not _NO_FAILURE.match(tidy(label(cell)))
-
-
 def _refuse_stated_type(table: Table, remarks: list[Remark]) -> None:
     """Notice a title of partial tests over a log whose tests would all be taken as full ones."""
     for remark in remarks if "type" not in table.positions else ():
-        if _PARTIAL.search(remark.text):
-            lines = mapping_hints.filled("type", "partial")
-            refuse_remark(table, remark, "the type of the tests", "add a column type", lines)
+        if found := _PARTIAL.search(remark.text):
+            lines = f'{mapping_hints.filled("type")}  # "partial", if all of them are'
+            refuse_remark(table, remark, found[0], "the type of the tests", lines)
 
 
 def _refuse_other_classes(table: Table, is_record: Mask) -> None:

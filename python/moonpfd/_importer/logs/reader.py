@@ -21,7 +21,7 @@ from ..mapping import GivenMapping
 from ..source import Input, chosen
 from ..table import Table, Values
 from .campaigns import Campaigns, kinds_of, of_hours, of_tests, start_advice
-from .ignored_columns import refuse_what_is_elsewhere
+from .ignored_columns import weigh_what_is_elsewhere
 from .opening import Log, check_columns, open_log, set_clock
 from .row_filter import sift
 from .tags import device_of, settle_tags
@@ -174,7 +174,7 @@ def checked_rows(
         if "type" not in table.positions:
             table.notes.add("all_tests_full")
         settle_tags(table, rows, log.by)
-    refuse_what_is_elsewhere(table, rows, log.shape)
+    weigh_what_is_elsewhere(table, rows, log.shape)
     return rows, origin
 
 

@@ -32,7 +32,7 @@ VERIFYING = frozenset(
     | {"on_detection", "source", "fixed_pfh", "certified_sil"}
 )
 #: Columns that registers often have, and that look like known ones without being them.
-HARMLESS = ("mttf", "mtbf", "sil", "part", "data", "lambda", "assessed over h", "meets target")
+HARMLESS = ("mttf", "mtbf", "sff", "part", "data", "lambda", "assessed over h", "meets target")
 
 
 RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")

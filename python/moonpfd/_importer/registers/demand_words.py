@@ -12,9 +12,10 @@ from ..._units import YEAR
 from ..headers import words_in
 from ..parsing import yes_or_no
 from ..quantities import INTERVAL, RATE
+from .columns import VOCABULARY
 
 _BY_NAME = re.compile(
-    r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand|operation)|"
+    r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand)|"
     r"(demand|operating) mode\W+(is )?(high|continuous)|hohe anforderung|"
     r"(demand|mode|operation) ?[:=] ?(high|continuous)(?! \w)|pfh (calculation|verification))"
 )
@@ -27,12 +28,13 @@ _OF_DEMANDS = frozenset(("demand", "demands", "anforderung", "betriebsart"))
 _QUESTIONS = {frozenset(("continuous",)): True, frozenset(("low", "demand")): False}
 
 
-def states_high_demand(text: str) -> bool:
-    """Tell whether a tidied title or remark says so."""
-    if _BY_NAME.search(text):
-        return True
+def high_demand_in(text: str) -> str | None:
+    """Give the words by which a tidied title says so."""
+    if found := _BY_NAME.search(text):
+        return found[0]
     found = _HOW_OFTEN.search(text)
-    return bool(found and _is_frequent((found[1] or found[2]).replace(" demands", "")))
+    is_frequent = found and _is_frequent((found[1] or found[2]).replace(" demands", ""))
+    return found[0] if found and is_frequent else None
 
 
 def _is_frequent(text: str) -> bool:
@@ -50,7 +52,8 @@ def cells_of_high_demand(header: str, cells: Coded) -> Mask:
     """Find the cells that say so, under a header that would be passed over."""
     words = words_in(header)
     is_of_demands = bool(words & _OF_DEMANDS)
-    is_of_modes = bool(words & {"mode", "operation", "regime"}) or words == {"sif", "type"}
+    heading = VOCABULARY.recognise(header)
+    is_of_modes = heading and heading.column.name == "demand"
     unit = _unit_of_demands(header) if is_of_demands else None
     answer = _QUESTIONS.get(frozenset(words - {"mode"}))
 
@@ -66,7 +69,7 @@ def cells_of_high_demand(header: str, cells: Coded) -> Mask:
             is_high = in_cell & {"high", "hd", "hoch"} and (is_of_demands or "pfh" in in_cell)
             if is_high or in_cell & {"continuous", "pfh"}:
                 return True
-        return states_high_demand(text)
+        return bool(_BY_NAME.fullmatch(text.removesuffix(" mode")) or _BY_NAME.fullmatch(text))
 
     takes_numbers = is_of_demands or answer is not None
     return cells.where(lambda cell: (isinstance(cell, str) or takes_numbers) and says(cell))

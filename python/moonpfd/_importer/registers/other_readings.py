@@ -60,6 +60,7 @@ class OtherReadings:
         code: str,
         column: str,
         lines: str,
+        is_cautious: bool = False,
         **fields: Any,
     ) -> None:
         """Give some rows other values: by each column's name, one for all or one for each row."""
@@ -79,7 +80,9 @@ class OtherReadings:
                 elif given:
                     of_function[name] = strictest(name, given.values())
             changes = {"in_place_of": dict(in_place_of), "of_function": of_function}
-            self.add(function, code, column, lines, fields, places[0], **changes)
+            self.add(
+                function, code, column, lines, fields, places[0], is_cautious=is_cautious, **changes
+            )
 
     def rows_of(self, functions: Iterable[int]) -> tuple[TypedRow, ...]:
         """Give the typed rows of some functions."""

@@ -23,6 +23,7 @@ from ..headers import ReadAs
 from ..lost_rows import refuse_rows_in_cells
 from ..mapping import PlantMapping
 from ..source import Source
+from ..statements import remarks_of
 from ..table import Table
 from ..tags import with_devices
 from ..wording import has_total_word
@@ -32,6 +33,8 @@ from .device_counts import device_doubts
 from .devices import read_devices
 from .fills import fillable
 from .identity import doubt_names
+from .ignored_columns import weigh_ignored_columns
+from .magnitudes import doubt_magnitudes
 from .other_readings import OtherReadings
 from .result_columns import (
     ERROR,
@@ -45,7 +48,7 @@ from .result_columns import (
 )
 from .row_kinds import row_kinds
 from .sorting import Sorting, sort_rows
-from .stated import refuse_what_is_stated
+from .stated import doubt_what_is_stated
 from .totals import Totals
 
 
@@ -102,7 +105,10 @@ def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Read
     refuse_rows_in_cells(table, ~sorting.kinds.devices)
     doubt_legs(readings, guessed_legs)
     doubt_names(readings)
-    refuse_what_is_stated(table, sorting)
+    remarks = remarks_of(table, ~sorting.kinds.devices & ~sorting.kinds.totals, OF_FUNCTION)
+    doubt_magnitudes(readings, remarks)
+    doubt_what_is_stated(readings, remarks)
+    weigh_ignored_columns(readings)
     readings.hand_on()
     # A target for the PFH, with no word on the demand, is high demand.
     is_high = sorting.states("target_pfh") & ~sorting.states("demand")
