@@ -454,7 +454,7 @@ def test_a_title_that_changes_no_verdict(read, words):
         "Agreed for the next few years",
         "Unit in continuous operation",
         "Times in hours",
-        "Year,2024",
+        "Year: 2024",
         "Date: Mon 3 March",
     ],
 )
@@ -790,3 +790,21 @@ def test_an_ordinary_addition_gives_the_same_figures_or_a_refusal(
     for (*own, meets), (*clean, met) in zip(found, outcome(CLEAN), strict=True):
         assert own == clean
         assert meets == met or (column and column[0] == "Mode" and not meets)
+
+
+@pytest.mark.parametrize("header", ["Element", "Component"])
+def test_elements_are_the_groups_where_there_are_none(read, header):
+    rows = ["Transmitter,1oo2,900", "Logic solver,1oo2,50", "Solenoid,1oo2,600", "Valve,1oo2,1900"]
+    found = read(
+        f"SIF,{header},Voting,λDU (FIT),Test frequency", *(f"A,{row},yearly" for row in rows)
+    )
+    votes = (Vote(1, [Channel(fit * FIT, [ProofTest(YEAR)])] * 2) for fit in (900, 50, 600 + 1900))
+    assert_close(figures(found), moonpfd.assess(moonpfd.Series(*votes)).pfd_avg, 1e-9)
+
+
+def test_a_frequency_gives_way_to_an_interval_and_is_never_read_upside_down(read):
+    both = read("SIF,Voting,λDU (FIT),Test frequency,TI (years)", "A,1oo1,900,monthly,2")
+    assert_close(figures(both), moonpfd.pfd_avg(1, 1, 900 * FIT, [2 * YEAR]), 1e-9)
+    for header in ("Test frequency/yr", "Test frequency (per year)", "Test frequency"):
+        with pytest.raises(InputError):
+            read(f"SIF,Voting,λDU (FIT),{header}", "A,1oo1,900,0.25")

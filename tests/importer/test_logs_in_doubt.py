@@ -303,3 +303,11 @@ def test_an_ordinary_addition_gives_the_same_records_or_a_refusal(saved, remarks
         assert moonpfd.read_records(saved(*lines)) == clean
     except InputError as error:
         assert error.problems  # noqa: PT017
+
+
+def test_plain_headers_and_a_type_that_is_the_devices(saved):
+    rows = [f"{row},{'Ball' if '101' in row else 'Gate'} valve" for row in LOG]
+    assert totals(moonpfd.read_records(saved("Tag,Date completed,Result,Type", *rows))) == (1, 1460)
+    for header, last in (("Test type", rows[-1]), ("Type", rows[-1].replace("Gate", "Other"))):
+        with pytest.raises(InputError, match="not understood"):
+            moonpfd.read_records(saved(f"{HEADER},{header}", *rows[:-1], last))

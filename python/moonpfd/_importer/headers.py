@@ -61,7 +61,9 @@ class Column:
 
     def is_vague(self, header: str) -> bool:
         """Tell whether one of its headers may well mean something else."""
-        return squash(stem_of(header)) in map(squash, self.vague.split(","))
+        name, vague = squash(stem_of(header)), filter(None, map(squash, self.vague.split(",")))
+        # A unit may follow the name.
+        return name.startswith(tuple(vague)) if self.quantity else name in vague
 
 
 def stem_of(header: str) -> str:
@@ -207,7 +209,8 @@ def _recognise(header: str, known: dict[str, Column]) -> Heading | None:
             and not (text[cut - 1].isalpha() and text[cut].isalpha() and len(rest) < 3)
         ):
             unit = column.quantity.unit(rest) or column.quantity.unit(rest.lstrip("/ "))
-            if unit:
+            # "Interval / years" gives a unit, but "Frequency / year" its inverse.
+            if unit and not ("frequency" in text and "/" in text):
                 return Heading(column, unit)
     return None
 

@@ -115,7 +115,7 @@ class Meanings:
             return  # A cell that was merged sideways.
         is_outranked = self._rank(first) < self._rank(second)
         is_text = column.quantity is None
-        gives_way = is_outranked and (column.descriptive or is_text)
+        gives_way = is_outranked and (column.descriptive or is_text or self._rank(second) == _VAGUE)
         if column.for_whole_row and column.required:
             # A function's ID may have its name beside it, but no second ID that sorts differently.
             gives_way &= self._rank(second) == _VAGUE or self.is_own(first)

@@ -9,7 +9,14 @@ TAG = Column(
     required=True,
     vague="device, equipment, asset, instrument",
 )
-DATE = Column("date", "test date, date tested, date of test, tested on, timestamp", required=True)
+DATE = Column(
+    "date",
+    "test date, date tested, date of test, tested on, timestamp",
+    required=True,
+    vague="date completed, completion date, completed, completed on, completed date, "
+    "date performed, performed on, date done, test dt, tested at, proof test date, actual date, "
+    "inspection date",
+)
 KIND = Column(
     "type",
     "test type, type of test, kind, test kind, partial or full, partial full, full or partial, "

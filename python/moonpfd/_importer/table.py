@@ -186,6 +186,11 @@ class Table:
                 place, Fault(message, mapping_hints.as_column(header, "ignore"), code="conflict")
             )
 
+    def drop(self, name: str) -> None:
+        """Pass a known column over."""
+        self.meanings.drop(name)
+        self._parsed.pop(name, None)
+
     def forget_values(self) -> None:
         """Free the columns' values, which in a large table take more memory than its cells."""
         self._parsed.clear()

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..._arrays.convert import choose
 from ..._formats.cells import Cell, as_text, is_blank
-from ..._formats.coded import Mask
+from ..._formats.coded import Mask, last_of
 from ..._formats.limits import MAX_RECORDS
 from ..._progress import Progress
 from ..dates import DATE_ORDERS, read_date
 from ..filling import Filler, with_fills
+from ..headers import squash
 from ..mapped import Options, open_source
 from ..source import Input
 from ..table import Table
@@ -42,7 +43,9 @@ def open_log(
     filler = Filler(reopen, _fillable, _as_cell, "tag")
     table = with_fills(reopen(source), options.mapping, filler)
     if "as_found" in table.positions and _holds_readings(table):
-        table.meanings.drop("as_found")
+        table.drop("as_found")
+    if shape == "log" and "type" in table.positions and _is_of_devices(table):
+        table.drop("type")
     position = None if by is None else table.claim(by)
     if by is not None and position is None:
         table.complain(
@@ -65,6 +68,17 @@ def _fillable(table: Table, _name: str, _is_chosen: bool) -> Mask:
 
 def _as_cell(name: str, value: float) -> Cell:
     return f"{value!r} h" if name in ("time", "operating_hours") else value
+
+
+def _is_of_devices(table: Table) -> bool:
+    """Tell a "Type" such as "Ball valve": no word of it is known, and each tag has only one."""
+    if table.meanings.is_own(table.positions["type"]) or table["type"].given.any():
+        return False
+    tags, types = table.cells("tag"), table.cells("type")
+    pairs = np.column_stack([tags.codes[last_of(~tags.where(is_blank))], types.codes])
+    pairs = np.unique(pairs[table["type"].faulty], axis=0)
+    is_plain = squash(table.header_of("type")) in ("type", "kind")
+    return is_plain and 0 < len(pairs) == len(np.unique(pairs[:, 0]))
 
 
 def _holds_readings(table: Table) -> bool:

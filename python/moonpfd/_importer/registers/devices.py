@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ..._arrays.convert import Floats
-from ..._formats.cells import Cell, Formatted, as_text
+from ..._formats.cells import Cell, Formatted, as_text, label
 from ..._formats.coded import Mask, is_given, last_of, places_of
 from .. import mapping_hints
-from ..parsing import RECALCULATE
+from ..headers import squash
+from ..parsing import PLACEHOLDERS, RECALCULATE
 from ..quantities import BETA, PROBABILITY, RATE, currency_in
 from ..table import EMPTY, Table
+from ..wording import stage_of
 from .columns import PFD_COLUMNS, PFH_COLUMNS, RATE_COLUMNS
 from .row_kinds import is_certified
 from .sorting import Sorting
@@ -63,7 +65,10 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
             lambda vote: f"{vote[0]}oo{vote[1]} vote" if vote and vote[1] > 1 else None
         )
         groups.set(rows, np.where(of_votes.astype(bool), of_votes, names)[rows])
-        table.notes.add("no_group_column")
+        if (position := _elements(table)) is None:
+            table.notes.add("no_group_column")
+        else:
+            _name_groups_by_elements(table, sorting, position)
         return
     above = last_of(rows)
     for place in places_of(rows & ~groups.filled & tags.given):
@@ -76,6 +81,41 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
         ):
             groups.set(place, groups.values[before])
             table.notes.add("group_from_above", int(table.numbers[place]))
+
+
+def _elements(table: Table) -> int | None:
+    """Find a column such as "Element", which names a function's parts as a group would."""
+    positions = sorted({*table.meanings.of("tag"), *table.meanings.unused})
+    named = (i for i in positions if squash(table.source.header[i]) in ("element", "component"))
+    return next((i for i in named if not table.meanings.is_own(i)), None)
+
+
+def _name_groups_by_elements(table: Table, sorting: Sorting, position: int) -> None:
+    """Keep like votes joined that may be the devices of one, as "Solenoid" and "Valve" may."""
+    names, votes, groups = (
+        table.cells_at(position).map(label),
+        table["architecture"],
+        table["group"],
+    )
+    rows = sorting.devices & ~table["leg"].given & ~np.isin(names, list(PLACEHOLDERS))
+    has_legs = np.isin(sorting.owners, sorting.owners[table["leg"].given])
+    rows &= ~(has_legs & is_redundant(table))
+    firsts: dict[tuple[int, int, int | None], int] = {}
+    before = -2
+    for place in places_of(rows & votes.coded.where(lambda vote: vote and vote[1] > 1)):
+        vote, stage = (sorting.owners[place], votes.coded.codes[place]), stage_of(names[place])
+        follows = before == place - 1 and vote == (
+            sorting.owners[before],
+            votes.coded.codes[before],
+        )
+        if stage is not None and (*vote, stage) in firsts:
+            names[place] = names[firsts[*vote, stage]]
+        elif follows and None in (stage, stage_of(names[before])):
+            names[place] = names[before]
+        firsts.setdefault((*vote, stage), before := place)
+    groups.set(rows, names[rows])
+    table.meanings.unused.discard(position)
+    table.notes.add("column_as_group", about=table.source.header[position])
 
 
 def _check_costs(table: Table, rows: Mask) -> None:
