@@ -249,7 +249,7 @@ def test_what_a_title_says_of_hours(saved, words):
 
 def test_a_remark_that_adds_failures_to_hours(saved):
     path = saved(f"{HOURS[0]},Remark", f"{HOURS[1]},plus 2 failures on demand")
-    assert "plus 2 failures" in warnings_of(moonpfd.read_records(path))["remark_may_give"]
+    assert "plus 2 failures" in warnings_of(moonpfd.read_records(path))["remark_of_failure"]
     path = saved(f"{HOURS[0]},On demand", f"{HOURS[1]},0", f"{HOURS[2]},2")
     assert "On demand" in warnings_of(moonpfd.read_records(path))["column_may_count"]
 

@@ -186,7 +186,7 @@ def test_cells_that_are_not_guessed_at(tmp_path, column, header, cell, fix):
     ],
 )
 def test_a_misspelt_column(tmp_path, column, header):
-    (problem,) = problems(save_csv(tmp_path, changed(column, header, CLEAN[column])))
+    problem = problems(save_csv(tmp_path, changed(column, header, CLEAN[column])))[0]
     assert (problem.row, problem.column) == (1, header)
     assert f"looks like {column};" in problem.message
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -101,21 +102,26 @@ def _draft(found: Inspection, sheet: str | None) -> Iterator[str]:
     """Write a mapping that settles no doubt by itself: all that would is a comment."""
     yield f"# How {printable(Path(found.file).name)} and the plant's other documents are read."
     yield '# Check each line. One that begins with "#" does nothing until that is taken away.'
+    hints = merged_hints(problem.mapping for problem in found.problems)
+    # A hint takes the place of a column's own line, since no key may come twice.
+    start = hints.index("[columns]") if "[columns]" in hints else len(hints)
+    of_columns = list(takewhile(lambda line: line[0] != "[", hints[start + 1 :]))
+    others = hints[:start] + hints[start + 1 + len(of_columns) :]
+    settings = list(takewhile(lambda line: line[0] != "[", others))
     yield from [mapping_hints.sheet(sheet)] if sheet else ()
+    yield from (f"# {line}" for line in settings)
     yield "[columns]"
     for column in found.columns:
         key = mapping_hints.quoted(column["header"]) if column["header"] else column["letter"]
         is_plain = squash(column["header"]) == squash(column["meaning"] or "?")
         is_unique = sum(other["header"] == column["header"] for other in found.columns) == 1
         is_sure = column["meaning"] and is_unique and (is_plain or not found.problems)
-        yield (
-            "# " * (not is_sure)
-            + f"{key} = {mapping_hints.quoted(column['meaning'] or 'ignore')}"
-            + _remark(column)
-        )
-    if lines := merged_hints(problem.mapping for problem in found.problems):
+        if not any(line.startswith(f"{key} = ") for line in of_columns):
+            line = f"{key} = {mapping_hints.quoted(column['meaning'] or 'ignore')}{_remark(column)}"
+            yield line if is_sure else f"# {line}"
+    if lines := of_columns + others[len(settings) :]:
         yield "\n# These would settle what is refused, if they are true:"
-        yield from (f"# {printable(line)}" for line in lines)
+        yield from (f"# {line}" for line in lines)
     yield _MORE
 
 

@@ -37,13 +37,18 @@ def find_header(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[set[Column
     return next(((known, n) for known, n in found if len(known) >= max(enough, 2)), (set(), 0))
 
 
-def first_row_of_words(rows: Iterable[Row]) -> int:
-    """Give the number of the row that heads columns which are known by their letters alone."""
+def fullest_row(rows: Iterable[Row]) -> tuple[int, set[str]]:
+    """Give the number and the texts of the first row that is too full to be a title."""
     early = list(islice((row for row in rows if not is_empty(row[1])), HEADER_WITHIN))
     texts = [(number, {label(cell) for cell in cells} - {""}) for number, cells in early]
     most = max((len(words) for _, words in texts), default=0)
-    number, words = next(((n, words) for n, words in texts if 2 * len(words) > most), (0, set()))
-    return 0 if most < 2 or any(text[0].isdigit() for text in words) else number
+    return next(((n, words) for n, words in texts if 2 * len(words) > most > 1), (0, set()))
+
+
+def first_row_of_words(rows: Iterable[Row]) -> int:
+    """Give the number of the row that heads columns which are known by their letters alone."""
+    number, words = fullest_row(rows)
+    return 0 if any(text[0].isdigit() for text in words) else number
 
 
 def _columns_in(cells: list[Cell], vocabulary: Vocabulary) -> set[Column]:
@@ -51,9 +56,11 @@ def _columns_in(cells: list[Cell], vocabulary: Vocabulary) -> set[Column]:
     texts = [cell for cell in cells if isinstance(cell, str)]
     split = split_blocks(texts, vocabulary)
     found = vocabulary.found_in(texts if split is None else split.texts)
-    if len(dated_columns(cells, vocabulary)) > 1:
-        found |= vocabulary.found_in(vocabulary.shapes.dated)
-    return found
+    if len(dated_columns(cells, vocabulary)) < 2:
+        return found
+    # A device's own row may have several dates too, and "Pass" or "Failed" beside them.
+    has_names = any(column.required and not column.quantity for column in found)
+    return found | vocabulary.found_in(vocabulary.shapes.dated) if has_names else set()
 
 
 class Layout:

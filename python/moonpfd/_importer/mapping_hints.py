@@ -50,6 +50,16 @@ def open_column(header: str, name: str) -> str:
     return as_column(header, UNKNOWN, f'"{name}" if it is that, and otherwise "ignore"')
 
 
+def one_of(name: str, *headers: str) -> str:
+    """Ask which of some headers is a column."""
+    return joined(open_column(header, name) for header in headers)
+
+
+def header_of(name: str) -> str:
+    """Ask which header a column has."""
+    return as_column(f"HEADER OF {name}", name, "or the column's letter")
+
+
 def open_unit(header: str, name: str, units: str) -> str:
     """Ask for a column's unit."""
     return as_column(header, name, units, unit=UNKNOWN)

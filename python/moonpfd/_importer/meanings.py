@@ -11,6 +11,7 @@ from .._formats.cells import is_blank, label
 from .._formats.coded import Coded, Places, last_of
 from .._formats.numerals import tidy
 from .._formats.sheet import Sheet
+from .._listing import listed
 from . import mapping_hints
 from .headers import Heading, Vocabulary, resembled, squash
 from .parsing import CellReader, Fault, Parsed, Parser
@@ -18,6 +19,8 @@ from .parsing import CellReader, Fault, Parsed, Parser
 #: How plainly a header names its column.
 _OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
 _TRIED = 30
+#: What a header may hold in place of a column, and must not be read as that column.
+_INSTEAD = {"lambda_du": "; a mean time to failure is an mttfd, and λDU with λDD is a lambda_d"}
 
 
 def divide_alike(one: Coded, other: Coded) -> bool:
@@ -131,7 +134,7 @@ class Meanings:
                 f"means {column.name}, and so does {header[first]!r}; rename one, "
                 f"or ignore it ({option('ignore')})"
             )
-            lines = mapping_hints.as_column(header[second], "ignore")
+            lines = mapping_hints.one_of(column.name, header[first], header[second])
             self.faults.append((header[second], Fault(message, lines)))
 
     def _check_unit(self, position: int, heading: Heading) -> None:
@@ -178,5 +181,8 @@ class Meanings:
         for name in names:
             if name not in self.positions and name not in suspected:
                 advice = f"name the header that holds it ({column_option('HEADER', name)})"
-                lines = mapping_hints.as_column(f"HEADER OF {name}", name, "or the column's letter")
+                advice += _INSTEAD.get(name, "")
+                if unknown := [repr(self._header[i]) for i in self.unknown if self._header[i]]:
+                    advice += f". Not known: {listed(unknown)}"
+                lines = mapping_hints.header_of(name)
                 yield name, Fault(f"is missing; add it, or {advice}", lines, code="missing_column")

@@ -14,18 +14,20 @@ import numpy as np
 
 from .._caller import column_option, option
 from .._formats import delimited, frames, limits
-from .._formats.cells import Row, Unreadable, is_blank, label
+from .._formats.cells import Row, Unreadable, as_text, is_blank, label
 from .._formats.numerals import tidy
 from .._formats.sheet import Sheet
 from .._formats.workbook import Workbook, faults_named
 from .._formats.writing import NOTES_HEADER, FilePath
+from .._listing import listed
 from .._naming import stored
 from .._notes import Note, Notes
 from .._problems import InputError, unreadable
 from .._progress import Progress, reporting
 from . import mapping_hints
+from .dates import looks_like_date
 from .headers import Column, Vocabulary
-from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, is_empty
+from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, fullest_row, is_empty
 
 #: A path, a binary file, or a table of pandas, Polars or Arrow, none of which need be installed.
 Input: TypeAlias = FilePath | IO[bytes] | Any
@@ -174,8 +176,8 @@ def _open_frame(source: Source, frame: Any, request: Request, notes: Notes) -> t
     if request.sheet is not None:
         notes.add("no_sheets", about=request.sheet)
     rows = _without_empty(frames.sheet_of(source.file, frame, request.most_rows))
-    if not (header_row := _header_of(list(rows[:200]), request)[1]):
-        raise _no_header(source.file, request.vocabulary)
+    if not (header_row := _header_of(early := list(rows[:200]), request)[1]):
+        raise _no_header(source.file, early, request.vocabulary)
     return replace(source, header_row=header_row), rows
 
 
@@ -191,7 +193,8 @@ def _open_text(source: Source, text: str, request: Request, notes: Notes) -> tup
 
     delimiter = max(found, key=fit)
     if not (header_row := found[delimiter][1]):
-        raise _no_header(source.file, request.vocabulary)
+        widest = max(starts.values(), key=lambda rows: len(fullest_row(rows)[1]))
+        raise _no_header(source.file, widest, request.vocabulary)
     lines = delimited.rows(source.file, text, delimiter, header_row, request.most_rows)
     rows = _collect(source.file, lines, request)
     return replace(source, header_row=header_row, delimiter=delimiter), rows
@@ -245,14 +248,22 @@ def _without_empty(rows: Sheet) -> Sheet:
     return rows.take(~is_empty) if is_empty.any() else rows
 
 
-def _no_header(file: str, vocabulary: Vocabulary, more: str = "") -> InputError:
+def _no_header(file: str, rows: list[Row], vocabulary: Vocabulary, more: str = "") -> InputError:
+    """Say what is expected, and what stands in the row that is most like a header."""
     names = [column.name for column in vocabulary.columns if column.required]
+    number = fullest_row(rows)[0]
+    texts = [repr(label(cell)) for row, cells in rows if row == number for cell in cells if cell]
     message = (
         f"has no header in its first {HEADER_WITHIN} rows; expected columns such as "
-        f"{', '.join(names)}. Name your own headers with {column_option('HEADER', 'COLUMN')}{more}"
+        f"{', '.join(names)}"
+        + (f", but row {number} has {listed(texts)}" if number else "")
+        + f". Name your own headers with {column_option('HEADER', 'COLUMN')}"
     )
-    lines = (mapping_hints.as_column(f"HEADER OF {name}", name) for name in names[:5])
-    return unreadable(file, message, mapping="\n".join(lines), code="missing_column")
+    below = (cells for row, cells in rows[:HEADER_WITHIN] if row > number)
+    if any(sum(map(looks_like_date, map(as_text, cells))) > 2 for cells in below):
+        message += ". If a row has the dates of several tests, give each test a row of its own"
+    lines = mapping_hints.joined(map(mapping_hints.header_of, names[:5]))
+    return unreadable(file, message + more, mapping=lines, code="missing_column")
 
 
 def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tuple[str, int]:
@@ -262,7 +273,8 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
         names = [name for name in book.sheets if name not in book.hidden]
     elif not (names := [name for name in book.sheets if name.casefold() == sheet.casefold()]):
         raise unreadable(file, f"has no sheet {sheet!r}; its sheets are {book.sheets}")
-    found = {name: _header_of(list(islice(book.rows(name), 1000)), request) for name in names}
+    starts = {name: list(islice(book.rows(name), 1000)) for name in names}
+    found = {name: _header_of(rows, request) for name, rows in starts.items()}
 
     def needed(known: set[Column]) -> int:
         return sum(column.required for column in known)
@@ -277,10 +289,13 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
     if not tables:
         hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
         hidden += f"({option('sheet')})"
-        raise _no_header(file, request.vocabulary, hidden if book.hidden else "")
+        longest = max(starts.values(), key=len, default=[])
+        raise _no_header(file, longest, request.vocabulary, hidden if book.hidden else "")
     if len(tables) > 1:
         message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
-        raise unreadable(file, message, mapping=mapping_hints.sheet(tables[0]), code="ambiguous")
+        raise unreadable(
+            file, message, mapping=mapping_hints.sheet(mapping_hints.UNKNOWN), code="ambiguous"
+        )
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)
         if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):

@@ -133,10 +133,22 @@ class Table:
         self.source = replace(self.source, rows=self._sheet)
 
     def require(self, names: Collection[str], harmless: Collection[str] = ()) -> None:
-        """Refuse a header that lacks these columns, or has one that looks like a slip."""
+        """Refuse a header that lacks these columns, with all the cells that cannot be read.
+
+        One that only looks like a slip waits for the faults of the rows.
+        """
         for header, fault in self.meanings.lacks(names, harmless):
             self.complain_of_header(header, fault)
-        self.raise_problems()
+        headings = self.meanings.headings.values()
+        unsure = {heading.column.name for heading in headings if heading.unknown_unit}
+        if unsure or not self.positions.keys() >= set(names):
+            # A title has nothing in the columns of figures and known words.
+            readers = {name: self.reader_at(at) for name, at in self.positions.items()}
+            rows = self.any_given(
+                name for name, own in readers.items() if own and own.is_particular
+            )
+            self.refuse_faults(rows, self.positions.keys() - unsure)
+            self.raise_problems()
 
     def cells_at(self, position: int) -> Coded:
         """Give every cell at a position."""
@@ -181,10 +193,9 @@ class Table:
         parsed.set(rounded, worse[rounded])
         self.note(rounded, "two_units_differ")
         message = f"means {name}, and so does {header!r}, but they differ; make them agree"
+        lines = mapping_hints.one_of(name, self.header_of(name), header)
         for place in places_of(apart):
-            parsed.refuse(
-                place, Fault(message, mapping_hints.as_column(header, "ignore"), code="conflict")
-            )
+            parsed.refuse(place, Fault(message, lines, code="conflict"))
 
     def drop(self, name: str) -> None:
         """Pass a known column over."""

@@ -126,11 +126,8 @@ class Blocks:
                     f"may belong to {self._blocks[i]!r} or to every block; write the block's name "
                     "above it, or move it before the first block"
                 )
-                lines = (
-                    mapping_hints.as_column(text, "ignore")
-                    + "\n"
-                    + mapping_hints.filled(column.name)
-                )
+                ignored = mapping_hints.as_column(text, "ignore")
+                lines = f"{ignored}\n{mapping_hints.filled(column.name)}"
                 yield text, message, lines
 
     def unfolded(self, rows: Iterable[Row]) -> tuple[list[str], list[Row]]:

@@ -126,8 +126,8 @@ def _warn_of_words(
 ) -> None:
     found = cells.map(lambda cell: isinstance(cell, str) and phrases.search(tidy(cell)))
     for place in places_of(rows & found.astype(bool)):
-        row, fields = int(table.numbers[place]), {"header": repr(header), "name": "failure"}
-        table.notes.add("remark_may_give", row, about=label(cells[place]), **fields)
+        row, text = int(table.numbers[place]), label(cells[place])
+        table.notes.add("remark_of_failure", row, about=text, header=repr(header))
 
 
 def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[Values]) -> None:

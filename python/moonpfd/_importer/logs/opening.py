@@ -110,7 +110,6 @@ def set_clock(table: Table, start: date | str | None, order: str | None) -> floa
         return 0.0
     parse, order = date_parser(table, order)
     table.parsers = {**table.parsers, "date": parse}
-    table.raise_problems()
     try:
         return None if start is None else hours_of(read_date(start, order))
     except ValueError as error:

@@ -167,8 +167,8 @@ def checked_rows(
 ) -> tuple[list[Values], float | None]:
     """Give the rows that are records, and the hour at which all was new, if that is known."""
     table = log.table
-    check_columns(table)
     origin = set_clock(table, start, order)
+    check_columns(table)
     rows = sift(table, log.shape)
     if log.shape == "log":
         if "type" not in table.positions:
