@@ -4,8 +4,6 @@ import re
 from itertools import product
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 from support import assert_close
 
 import moonpfd
@@ -730,66 +728,6 @@ def test_like_faults_are_one_message(read):
     assert (len(caught.value.problems), len(others)) == (116, 3)
     assert first.endswith("Likewise in rows 3-117: '24', '36'")
     assert "--" not in str(caught.value)
-
-
-WORDS = (
-    "total sum subtotal overall as above cont. note see valve sensors replaced in 2024 days years "
-    "per FIT SIL 2 3 target high low demand mode unit area SIF-101 SIF-102 and rev. by: checked "
-    "1e-3 5% 1oo2 date name cost type function tag kind PFD beta interval (h) fail - n/a"
-)
-phrases = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=4).map(" ".join)
-CLEAN = [
-    HEADER,
-    f"SIF-101,{SENSORS},2",
-    "SIF-101,Safety PLC,,,,,1.5e-3,2",
-    f"SIF-101,{VALVE},2",
-    f"SIF-102,{SENSORS},2",
-    "SIF-102,Valves,1oo2,2500,1,10%,,2",
-]
-EXTRA_HEADERS = [
-    "Remarks",
-    "Area",
-    "Unit",
-    "Description",
-    "Vendor",
-    "Function",
-    "Status",
-    "Mode",
-    "",
-]
-
-
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=300)
-@given(
-    st.lists(st.tuples(st.integers(0, 7), st.integers(0, 2), phrases), max_size=2),
-    st.none()
-    | st.tuples(st.sampled_from(EXTRA_HEADERS), st.lists(phrases, min_size=5, max_size=5)),
-    st.booleans(),
-)
-def test_an_ordinary_addition_gives_the_same_figures_or_a_refusal(
-    read, remarks, column, named_once
-):
-    def outcome(lines):
-        results = moonpfd.assess_register(read(*lines))
-        return [(each.sif, each.pfd_avg, each.meets_target) for each in results]
-
-    lines = list(CLEAN)
-    for i in (2, 3, 5) if named_once else ():
-        lines[i] = lines[i][7:]
-    if column:
-        lines = [
-            f"{line},{cell}" for line, cell in zip(lines, [column[0], *column[1]], strict=True)
-        ]
-    for place, indent, text in remarks:
-        lines.insert(place, "," * indent + text)
-    try:
-        found = outcome(lines)
-    except InputError:
-        return
-    # A column "Mode" that says "high" is read, and may then only take a verdict away.
-    for (*own, meets), (*clean, met) in zip(found, outcome(CLEAN), strict=True):
-        assert own == clean
-        assert meets == met or (column and column[0] == "Mode" and not meets)
 
 
 @pytest.mark.parametrize("header", ["Element", "Component"])

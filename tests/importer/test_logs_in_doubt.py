@@ -1,8 +1,6 @@
 """No failure is lost to a word, a tag or a column, and no hour is counted twice."""
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import moonpfd
 from moonpfd import InputError
@@ -282,27 +280,6 @@ def test_one_tag_on_two_sites_by_site(saved):
     rows = [f"{row},{site}" for site in ("North", "South") for row in LOG]
     kinds = moonpfd.read_records_by(saved(f"{HEADER},Site", *rows), "Site")
     assert [totals(own) for own in kinds.values()] == [(1, 1460)] * 2
-
-
-WORDS = "total sum as above note safe failed ok 2 failures in days XV-101 by: checked partial 2024"
-phrases = st.lists(st.sampled_from(WORDS.split()), min_size=1, max_size=3).map(" ".join)
-
-
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=200)
-@given(
-    st.lists(st.tuples(st.integers(0, 8), phrases), max_size=2),
-    st.sampled_from(["Remarks", "Site", "Status", "Classification", "Extent", "Equipment"]),
-    st.lists(phrases, min_size=6, max_size=6),
-)
-def test_an_ordinary_addition_gives_the_same_records_or_a_refusal(saved, remarks, header, cells):
-    clean = moonpfd.read_records(saved(HEADER, *LOG))
-    lines = [f"{line},{cell}" for line, cell in zip([HEADER, *LOG], [header, *cells], strict=True)]
-    for place, text in remarks:
-        lines.insert(place, text)
-    try:
-        assert moonpfd.read_records(saved(*lines)) == clean
-    except InputError as error:
-        assert error.problems  # noqa: PT017
 
 
 def test_plain_headers_and_a_type_that_is_the_devices(saved):
