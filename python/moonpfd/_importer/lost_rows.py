@@ -4,82 +4,41 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 
-from .._formats.cells import Cell, is_blank
 from .._formats.coded import Mask, places_of
 from .._formats.delimited import DELIMITERS
 from .parsing import Fault
 from .table import Table
-from .tags import names_a_device
 
-_BETWEEN_CELLS = re.compile(r"[,;\t|]| {2,}")
-_IN_ONE_CELL = "is a whole row in one cell; split it into the columns"
-_AFTER_A_QUOTE = "seems to be a row, but is inside a cell; look for a stray quotation mark"
-#: No row of a table is longer, and longer text is not searched for one.
-_LONGEST = 5000
+#: Where a row that has only spaces between its cells is cut. A unit stays with its number.
+_SPACES = re.compile(r"(?<!\d) +| +(?!(?:FIT|[a-z]{1,2}|years?|months?)\b)")
 
 
 def refuse_rows_in_cells(table: Table, passed_over: Mask) -> None:
     """Search each cell of several lines, and each cell of the rows that would be passed over."""
-    header = table.source.header
-    for position in range(len(header)):
-        _refuse_lines(table, table.source.header_row, position, header[position])
+    for position, header in enumerate(table.source.header):
         cells = table.cells_at(position)
-        if broken := {cell for cell in cells.distinct if isinstance(cell, str) and "\n" in cell}:
-            for place in places_of(cells.where(broken.__contains__) & ~passed_over):
-                _refuse_lines(table, int(table.numbers[place]), position, cells[place])
-    for place in places_of(passed_over):
-        row, of_row = table.source.rows[place]
-        for position, cell in enumerate(of_row):
-            if not isinstance(cell, str) or is_blank(cell):
-                continue
-            if "\n" in cell:
-                _refuse_lines(table, row, position, cell)
-            elif _is_a_row(table, cell, position) or _has_a_row_in_words(table, cell):
-                _refuse(table, row, cell, _IN_ONE_CELL)
-
-
-def _refuse(table: Table, row: int, line: str, what: str) -> None:
-    table.complain_of_all(row, None, Fault(f"{line[:80]!r} {what}", code="bad_value"))
-
-
-def _refuse_lines(table: Table, row: int, position: int, cell: str) -> None:
-    lines = cell.splitlines()
-    found = (line for line in lines if len(lines) > 1 and _is_a_row(table, line, position))
-    if line := next(found, None):
-        _refuse(table, row, line, _AFTER_A_QUOTE)
+        texts = {cell for cell in cells.distinct if isinstance(cell, str) and "\n" in cell}
+        places = places_of(cells.where(texts.__contains__) | passed_over if texts else passed_over)
+        found = ((int(table.numbers[place]), cells[place]) for place in places)
+        for row, cell in ((table.source.header_row, header), *found):
+            lines = cell.splitlines() if isinstance(cell, str) else []
+            if line := next((each for each in lines if _is_a_row(table, each, position)), None):
+                advice = "look for a stray quotation mark" if len(lines) > 1 else "split it"
+                message = f"{line[:80]!r} seems to be a row, but is inside one cell; {advice}"
+                table.complain_of_all(row, None, Fault(message, code="bad_value"))
 
 
 def _is_a_row(table: Table, line: str, position: int) -> bool:
-    """Tell whether a line's pieces can be read under their headers, from the first or its own."""
-    return any(
-        sum(_can_read(table, at, piece) for at, piece in enumerate(pieces, start)) > 1
-        for pieces in _split(line[:_LONGEST])
-        for start in {0, position}
-    )
-
-
-def _split(line: str) -> Iterator[list[str]]:
-    if len(_BETWEEN_CELLS.findall(line)) > 1:
-        yield re.split(" {2,}", line)
-        for delimiter in (each for each in DELIMITERS if each in line):
-            yield next(csv.reader([line.replace("\r", " ")], delimiter=delimiter))
-
-
-def _has_a_row_in_words(table: Table, line: str) -> bool:
-    """Tell whether a line has a code, and then words that can be read in the columns' order."""
-    words, unread, found = line[:_LONGEST].split(), sorted(table.meanings.headings), 0
-    for word, unit in pairwise([*words, ""]) if words and names_a_device(words[0]) else ():
-        forms = (word, f"{word} {unit}")
-        at = next((at for at in unread for form in forms if _can_read(table, at, form)), None)
-        if at is not None:
-            unread, found = unread[unread.index(at) + 1 :], found + 1
-    return found > 2 or (found == 2 and len(words) <= 4)
-
-
-def _can_read(table: Table, position: int, piece: Cell) -> bool:
-    """Tell whether a column of figures, votes or known words takes a piece. Names take any."""
-    reader = table.reader_at(position)
-    return bool(reader and reader.is_particular and reader.cell(piece)[0] is not None)
+    """Tell whether two of a line's pieces are figures or known words, each under its header."""
+    line = line[:5000]
+    ways = [next(csv.reader([line], delimiter=each)) for each in DELIMITERS if each in line]
+    readers = {at: table.reader_at(at) for at in table.meanings.headings} if line else {}
+    for pieces in (*ways, re.split(" {2,}", line), _SPACES.split(line)):
+        # A stray quote opens in the cell's own column, and takes in the next row from its first.
+        for start in {0, position} if len(pieces) > 2 else ():
+            pairs = ((readers.get(at), piece) for at, piece in enumerate(pieces, start))
+            values = [own.cell(piece)[0] for own, piece in pairs if own and own.is_particular]
+            if len(values) - values.count(None) > 1:
+                return True
+    return False
