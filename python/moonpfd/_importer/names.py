@@ -18,7 +18,7 @@ from .wording import DITTO_WORDS
 
 _DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"(?<![\w-])[^\W\d_]{3,}(?![\w-])")
-_CONTINUED = re.compile(
+CONTINUED = re.compile(
     r"(?<![^\W\d_])(cont(inued|inuation|'?d)?|ctd|forts(etzung)?|suite|(part|page|sheet) ?\d+"
     r"( of \d+)?|\d of \d)(?![^\W_])"
 )
@@ -29,10 +29,6 @@ _LISTING = re.compile(r" *(?:[,;/&+|]| and | und ) *")
 _RANGE = re.compile(r"(.*?)(?<!\d)(\d{1,9}) ?(\.\.+|~|-| [^\W\d_]{1,7} ) ?(\1)?(\d{1,9})")
 _LONGEST_RANGE = 1000
 _PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d+(\.\d+)*[-_.]?[^\W\d_]?")
-_AS_ABOVE = re.compile(
-    r"(same|as|see|like)( as)?( the)? (above|before|prev(ious)?|last|sif|loop|function|tag)"
-    r"|do|dito|desgl|[-^?\"'→ ]*"
-)
 _FOR_SEVERAL = re.compile(
     r"(all|both|common|shared|various|general)( (to|for|by))?( all)?"
     r"( (sifs?|functions?|loops?|tags?))?"
@@ -47,8 +43,7 @@ class Relation(StrEnum):
     EXTENDS = "extends {}"
     LISTS = "seems to list {}"
     FOR_SEVERAL = "seems to stand for several"
-    DESCRIBES = "seems to describe {}"
-    COMPLETES = "begins where {} stops"
+    DESCRIBES = "seems to describe or complete {}"
     SIBLING = "is numbered like another part of {}"
 
 
@@ -73,20 +68,15 @@ def kinships(names: Sequence[str]) -> Iterator[Kinship]:
     for i, key in enumerate(slip_keys(names)):
         if (first := first_of.setdefault(key or names[i], i)) != i:
             yield Kinship(i, Relation.SLIP, (first,))
-    yield from _without_prefix(first_of)
+    # "101" beside "SIF-101".
+    for key, i in first_of.items() if any(map(str.isdigit, first_of)) else ():
+        if (found := re.fullmatch(r"[^\W\d_]{2,}(\d+)", key)) and found[1] in first_of:
+            yield Kinship(first_of[found[1]], Relation.SLIP, (i,))
     stems: dict[str, int] = {}
     spelt = set(names)
     for i, name in enumerate(names):
-        if not _PLAIN.fullmatch(name) and (found := _of_its_words(i, name, spelt, first_of, stems)):
-            yield found
-
-
-def _without_prefix(first_of: dict[str, int]) -> Iterator[Kinship]:
-    """Notice "101" beside "SIF-101"."""
-    if numbers := {key: i for key, i in first_of.items() if key.isdigit()}:
-        for key, i in first_of.items():
-            if (found := re.fullmatch(r"[^\W\d_]{2,}(\d+)", key)) and found[1] in numbers:
-                yield Kinship(numbers[found[1]], Relation.SLIP, (i,))
+        if not _PLAIN.fullmatch(name) and (kin := _of_its_words(i, name, spelt, first_of, stems)):
+            yield kin
 
 
 def _of_its_words(
@@ -98,13 +88,13 @@ def _of_its_words(
         return tuple(dict.fromkeys(other for other in found if other != i))
 
     bare = name.strip("()[]-. ")
-    if bare in DITTO_WORDS or _AS_ABOVE.fullmatch(bare) or _CONTINUED.fullmatch(bare):
+    if bare in DITTO_WORDS or CONTINUED.fullmatch(bare) or not bare.strip("^?\"'→"):
         return Kinship(i, Relation.CONTINUES, (i - 1,)) if i else Kinship(i, Relation.FOR_SEVERAL)
     if _FOR_SEVERAL.fullmatch(bare):
         return Kinship(i, Relation.FOR_SEVERAL)
     if listed := others(_listed(name, spelt)):
         return Kinship(i, Relation.LISTS, listed)
-    if (stem := _CONTINUED.sub("", name)) != name:
+    if (stem := CONTINUED.sub("", name)) != name:
         (key,) = slip_keys([stem])
         if (first := first_of.get(key, stems.setdefault(key, i))) != i:
             return Kinship(i, Relation.CONTINUES, (first,))
@@ -141,6 +131,4 @@ def settling_lines(column: str, name: str, other: str | None) -> str:
     if other is None or (is_bare_number(name) and name.count(".") < 2):
         question = mapping_hints.filled("name_confirmed", **{column: name})
         return f'{question}  # "yes" only if this is one of its own'
-    return mapping_hints.as_word(
-        name, other, "or, if it is one of its own, [[fill]] its name_confirmed"
-    )
+    return mapping_hints.as_word(name, other, "or [[fill]] its name_confirmed, if it is its own")
