@@ -345,8 +345,10 @@ def test_channels_whose_tags_differ_in_one_place(read, form, marks):
     header = "SIF,Subsystem,Voting,λDU (FIT),TI (years),Beta"
     vote = Vote(2, [Channel(900 * FIT, [ProofTest(YEAR)])] * 3, beta=0.05)
     assert_close(figures(read(f"{header},Tag", *rows)), moonpfd.assess(vote).pfd_avg, 1e-9)
-    with pytest.raises(InputError, match="channels"):
-        read(f"{header},Instrument", *rows)
+    # Without their tags the rows are in series in each channel, which is the cautious reading.
+    untagged = read(f"{header},Instrument", *rows)
+    assert figures(untagged)[0] > moonpfd.assess(vote).pfd_avg
+    assert "may_be_channels" in [note.code for note in untagged.notes if note.is_warning]
 
 
 @pytest.mark.parametrize(
@@ -677,10 +679,12 @@ def test_two_whole_loops_under_one_name(read, header):
     def lines(*cells):
         return [f"{HEADER},{header}", *(f"A-1,{a},2,{b}" for a, b in zip(rows, cells, strict=True))]
 
-    with pytest.raises(InputError, match=r"row 4.*may be two functions"):
-        read(*lines(*"1122"))
-    for cells in ("1221", "1212", "1112"):
-        assert not doubts(read(*lines(*cells)))
+    # In series, the two loops are no better than the worse of them.
+    apart = (f"A-{n},{row},2" for n, row in zip("1122", rows, strict=True))
+    separate = read(HEADER + ",name_confirmed", *(f"{row},yes" for row in apart))
+    for cells in ("1122", "1221", "1212", "1112"):
+        assert not doubts(register := read(*lines(*cells)))
+        assert figures(register)[0] > max(figures(separate))
 
 
 def test_a_role_is_no_name(read):

@@ -107,6 +107,7 @@ class Vocabulary:
         headers: Collection[str] = (),
     ) -> None:
         self.columns, self.read_as, self.shapes = columns, dict(read_as or {}), shapes or Shapes()
+        self.by_name = {column.name: column for column in columns}
         self._known = {alias: column for column in columns for alias in column.aliases}
         self._ignored = {
             header

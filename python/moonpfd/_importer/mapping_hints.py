@@ -23,11 +23,7 @@ class SettleableError(ValueError):
 def quoted(text: str) -> str:
     """Write a TOML string, whose escapes are those of JSON."""
     written = json.dumps(text, ensure_ascii=False)
-    return "".join(c if c.isprintable() else _escape(ord(c)) for c in written)
-
-
-def _escape(code: int) -> str:
-    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in written)
 
 
 def joined(pieces: Iterable[str]) -> str:
@@ -45,14 +41,10 @@ def as_column(header: str, name: str, remark: str = "", **more: str) -> str:
     return _entry("columns", header, f"{{ {pairs} }}" if more else quoted(name), remark)
 
 
-def open_column(header: str, name: str) -> str:
-    """Ask whether a header is a column, where either answer may be the harmful one."""
-    return as_column(header, UNKNOWN, f'"{name}" if it is that, and otherwise "ignore"')
-
-
-def one_of(name: str, *headers: str) -> str:
-    """Ask which of some headers is a column."""
-    return joined(open_column(header, name) for header in headers)
+def open_columns(name: str, *headers: str) -> str:
+    """Ask whether each of some headers is a column, where either answer may be the harmful one."""
+    remark = f'"{name}" if it is that, and otherwise "ignore"'
+    return joined(as_column(header, UNKNOWN, remark) for header in headers)
 
 
 def header_of(name: str) -> str:
@@ -60,12 +52,7 @@ def header_of(name: str) -> str:
     return as_column(f"HEADER OF {name}", name, "or the column's letter")
 
 
-def open_unit(header: str, name: str, units: str) -> str:
-    """Ask for a column's unit."""
-    return as_column(header, name, units, unit=UNKNOWN)
-
-
-def as_word(text: str, meaning: str, remark: str = "") -> str:
+def as_word(text: str, meaning: str = UNKNOWN, remark: str = "") -> str:
     """Read a cell's text as another."""
     return _entry("words", text, quoted(meaning), remark)
 

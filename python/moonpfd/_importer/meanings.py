@@ -14,11 +14,10 @@ from .._formats.sheet import Sheet
 from .._listing import listed
 from . import mapping_hints
 from .headers import Heading, Vocabulary, resembled, squash
-from .parsing import CellReader, Fault, Parsed, Parser
+from .parsing import CellReader, Fault, Parser
 
 #: How plainly a header names its column.
 _OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
-_TRIED = 30
 #: What a header may hold in place of a column, and must not be read as that column.
 _INSTEAD = {"lambda_du": "; a mean time to failure is an mttfd, and λDU with λDD is a lambda_d"}
 
@@ -52,12 +51,8 @@ class Meanings:
         self.faults: list[tuple[str, Fault]] = []
 
         for name in vocabulary.own.keys() - map(vocabulary.own_name, header):
-            self.faults.append(
-                (
-                    name,
-                    Fault(f"is not among the headers, which are {header}", code="missing_column"),
-                )
-            )
+            message = f"is not among the headers, which are {header}"
+            self.faults.append((name, Fault(message, code="missing_column")))
         for position in sorted(range(len(header)), key=self._rank):
             self._identify(position)
         for position, heading in list(self.headings.items()):
@@ -97,18 +92,10 @@ class Meanings:
         read = CellReader(self._header[position], heading, parse, None).cell
         return any(read(cell)[0] is not None for cell in self._sheet.column(position).distinct)
 
-    def tried_as(self, name: str, header: str, cells: Coded, mark: str | None) -> Parsed | None:
-        """Read a column as the user could have it read, if most of its first cells fit."""
-        column = next(each for each in self._vocabulary.columns if each.name == name)
-        heading = self._vocabulary.as_if(header, column)
-        reader = CellReader(header, heading, self._parsers.get(name), mark)
-        read = [reader.cell(cell) for cell in cells.distinct[:_TRIED]]
-        fitting = sum(
-            value is not None or bool(f and f.code == "ambiguous" and f.message)
-            for value, f in read
-        )
-        unfit = sum(bool(fault and fault.code == "bad_value") for _, fault in read)
-        return reader.column(cells) if fitting > unfit and not heading.unknown_unit else None
+    def as_if(self, name: str, header: str, mark: str | None = ".") -> CellReader:
+        """Give what would read the cells under a header, if the user said that it is a column."""
+        heading = self._vocabulary.as_if(header, self._vocabulary.by_name[name])
+        return CellReader(header, heading, self._parsers.get(name), mark)
 
     def _add_second(self, first: int, second: int, heading: Heading) -> None:
         column, header = heading.column, self._header
@@ -131,11 +118,10 @@ class Meanings:
             self.headings[second] = heading
         else:
             message = (
-                f"means {column.name}, and so does {header[first]!r}; rename one, "
-                f"or ignore it ({option('ignore')})"
+                f"means {column.name}, and so does {header[first]!r}; rename one, or ignore it"
             )
-            lines = mapping_hints.one_of(column.name, header[first], header[second])
-            self.faults.append((header[second], Fault(message, lines)))
+            lines = mapping_hints.open_columns(column.name, header[first], header[second])
+            self.faults.append((header[second], Fault(f"{message} ({option('ignore')})", lines)))
 
     def _check_unit(self, position: int, heading: Heading) -> None:
         column, header = heading.column, self._header[position]
@@ -146,7 +132,7 @@ class Meanings:
             return
         units = column.quantity.units
         message = f"has the unknown unit {heading.unknown_unit!r}; use {units}"
-        lines = mapping_hints.open_unit(header, column.name, units)
+        lines = CellReader(header, heading, None, None).unit_question
         self.faults.append((header, Fault(message, lines, code="unknown_column")))
 
     def of(self, name: str) -> list[int]:
@@ -169,14 +155,14 @@ class Meanings:
         for position in self.unknown:
             header, cells = self._header[position], self._sheet.column(position)
             meant = header and resembled(header, absent, frozenset(map(squash, harmless)))
-            if meant and (meant.name in names or self.tried_as(meant.name, header, cells, ".")):
+            if meant and (meant.name in names or self.as_if(meant.name, header).suits(cells)):
                 suspected.add(meant.name)
                 message = (
                     f"is unknown, but looks like {meant.name}; if it is, say so "
                     f"({column_option(header, meant.name)}), and otherwise ignore it "
                     f"({option('ignore')})"
                 )
-                lines = mapping_hints.open_column(header, meant.name)
+                lines = mapping_hints.open_columns(meant.name, header)
                 yield header, Fault(message, lines, code="unknown_column")
         for name in names:
             if name not in self.positions and name not in suspected:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._formats.cells import Cell, Uncomputed, Unreadable, as_text, label
+from .._formats.cells import Cell, Formatted, Uncomputed, Unreadable, as_text, label
 from .._formats.coded import Coded, Mask, is_given, objects, places_of
-from .._formats.numerals import tidy
+from .._formats.numerals import is_bare_number, tidy
 from . import mapping_hints
 from .headers import Heading, squash
 from .quantities import UnitInDoubtError
@@ -70,9 +70,8 @@ class Parsed:
         """Make the column that a table lacks."""
         values = np.full(rows, np.nan if is_figure else None)
         given, not_stated, faulty = np.zeros((3, rows), bool)
-        return cls(
-            values, given, not_stated, faulty, {}, Coded.as_given([None], np.zeros(rows, np.intp))
-        )
+        coded = Coded.as_given([None], np.zeros(rows, np.intp))
+        return cls(values, given, not_stated, faulty, {}, coded)
 
     @property
     def filled(self) -> Mask:
@@ -117,6 +116,20 @@ class CellReader:
         """Whether it reads only some texts, and not any name."""
         column = self.heading.column
         return bool(column.quantity) or not (self.parse in (None, label) or column.descriptive)
+
+    @property
+    def unit_question(self) -> str:
+        """The lines of a mapping that ask for its unit."""
+        column = self.heading.column
+        units = column.quantity.units if column.quantity else ""
+        return mapping_hints.as_column(self.header, column.name, units, unit=mapping_hints.UNKNOWN)
+
+    def suits(self, cells: Coded) -> bool:
+        """Tell whether most of a column's first cells can be read, or could be with a unit."""
+        read = [self.cell(cell) for cell in cells.distinct[:30]]
+        faults = [fault.code for _, fault in read if fault and fault.message]
+        fitting = sum(value is not None for value, _ in read) + faults.count("ambiguous")
+        return fitting > faults.count("bad_value") and not self.heading.unknown_unit
 
     def column(self, cells: Coded) -> Parsed:
         """Read every cell."""
@@ -165,9 +178,8 @@ class CellReader:
             return None, _fault_of(cell)
         if not text[:1].isdigit():
             if text.startswith(("#", "Err")) and _SPREADSHEET_ERROR.fullmatch(text):
-                return None, Fault(
-                    f"holds the error {text}; mend its formula, or type the value", code="bad_value"
-                )
+                message = f"holds the error {text}; mend its formula, or type the value"
+                return None, Fault(message, code="bad_value")
             # A function may be called "none", but no figure is.
             word = "name" if text and parse is label and column.required else tidy(text)
             if word in PLACEHOLDERS or word in _NOT_STATED:
@@ -185,13 +197,10 @@ class CellReader:
             return None, Fault(f"{text[:60]!r} {error}", self._settling(text, error), code)
 
     def _settling(self, text: str, error: ValueError) -> str:
-        column = self.heading.column
-        if isinstance(error, UnitInDoubtError) and column.quantity and not self.heading.unit:
-            return mapping_hints.open_unit(self.header, column.name, column.quantity.units)
+        if isinstance(error, UnitInDoubtError) and not self.heading.unit:
+            return self.unit_question
         if isinstance(error, UnknownWordError):
-            return mapping_hints.as_word(
-                text, mapping_hints.UNKNOWN, str(error).partition("write ")[2]
-            )
+            return mapping_hints.as_word(text, remark=str(error).partition("write ")[2])
         return error.mapping if isinstance(error, mapping_hints.SettleableError) else ""
 
 
@@ -200,6 +209,12 @@ def _fault_of(cell: Uncomputed | Unreadable) -> Fault:
         return Fault(f"{cell.text[:60]!r} {cell.fault}", code="bad_value")
     message = f"the formula {cell.formula!r} has no saved value; {RECALCULATE}"
     return Fault(message, code="bad_value")
+
+
+def is_bare(cell: Cell) -> bool:
+    """Tell whether a cell is a number without a unit."""
+    is_text = isinstance(cell, str | Formatted)
+    return is_bare_number(as_text(cell)) if is_text else isinstance(cell, float)
 
 
 def words(meanings: Mapping[Any, str], allowed: str) -> Parser:

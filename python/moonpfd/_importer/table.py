@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,9 +17,9 @@ from .._formats.sheet import Sheet
 from .._notes import Note, Notes
 from .._problems import InputError, Problem
 from . import mapping_hints
-from .headers import Heading, Vocabulary
+from .headers import Vocabulary
 from .meanings import Meanings
-from .parsing import PLACEHOLDERS, CellReader, Fault, Parsed, Parser
+from .parsing import PLACEHOLDERS, CellReader, Fault, Parsed, Parser, is_bare
 from .quantities import COVERAGE
 from .source import Source
 from .wording import DITTO_MARKS, DITTO_WORDS
@@ -28,11 +27,8 @@ from .wording import DITTO_MARKS, DITTO_WORDS
 EMPTY = Fault("is empty; fill it in", code="empty")
 #: One figure in two units may differ by this much, for its rounding.
 _TWO_UNITS_TOLERANCE = 0.02
-_DITTOS = DITTO_MARKS | {
-    spelt(word)
-    for word in DITTO_WORDS
-    for spelt in (str.lower, str.upper, str.capitalize, str.title)
-}
+_CASES = (str.lower, str.upper, str.capitalize, str.title)
+_DITTOS = DITTO_MARKS | {spelt(word) for word in DITTO_WORDS for spelt in _CASES}
 
 
 class Values(NamedTuple):
@@ -89,30 +85,25 @@ class Table:
         texts = [cell for cell in cells.distinct if isinstance(cell, str)]
         endings = {text: ending for text in texts if (ending := ending_in_doubt(text))}
         # A column with 0.125 in it is written with three decimals.
-        if not endings or any(re.match(r"\s*0[.,]\d{3}(?![\deE])", text) for text in texts):
+        if not (endings and mark) or any(
+            re.match(r"\s*0[.,]\d{3}(?![\deE])", text) for text in texts
+        ):
             return np.zeros(len(self), bool)
         is_usual = (self.source.delimiter, mark) in ((",", "."), (";", ","))
         # Nobody pads one number with zeros, and not the others.
         is_uneven = len(endings) < sum(text[:1].isdigit() for text in texts)
-        doubtful = {
-            text
-            for text, ending in endings.items()
-            if (ending[0] == mark) == as_decimals
-            and (not is_usual or (as_decimals and is_uneven and ending[-1] == "0"))
-        }
-        return cells.where(doubtful.__contains__)
+        pattern = f"[{'' if as_decimals else '^'}{mark}]..{'0' if is_usual else '.'}"
+        is_open = not is_usual or (as_decimals and is_uneven)
+        return cells.where(lambda cell: is_open and re.fullmatch(pattern, endings.get(cell, "")))
 
-    def value_of(self, name: str, cell: Cell, unit: Fraction | None = None) -> Any:
-        """Read a cell as if it stood in a column, or give None."""
-        column = next(each for each in self.vocabulary.columns if each.name == name)
-        return CellReader(name, Heading(column, unit), self.parsers.get(name), ".").cell(cell)[0]
+    def without_unit(self, position: int) -> Mask:
+        """Find the numbers whose unit neither their own cell nor the user has given."""
+        is_stated = self.meanings.headings[position].unit and self.meanings.is_own(position)
+        return self.cells_at(position).where(lambda cell: not is_stated and is_bare(cell))
 
-    def reader_at(self, position: int) -> CellReader | None:
-        """Give what reads the cells at a position, unless they are passed over."""
-        heading = self.meanings.headings.get(position)
-        return heading and self._reader(position, heading)
-
-    def _reader(self, position: int, heading: Heading) -> CellReader:
+    def reader_at(self, position: int) -> CellReader:
+        """Give what reads the cells of a known column."""
+        heading = self.meanings.headings[position]
         parse = self.parsers.get(heading.column.name)
         return CellReader(self.source.header[position], heading, parse, self.decimal_mark)
 
@@ -126,28 +117,23 @@ class Table:
                 cells[place] = cells[place - 1]
             elif cells[place] in DITTO_MARKS or self.meanings.headings[position].column.required:
                 message = "is a ditto mark, with nothing above it to repeat"
-                self.complain(
-                    int(self.numbers[place]), self.source.header[position], message, code="empty"
-                )
+                row, header = int(self.numbers[place]), self.source.header[position]
+                self.complain(row, header, message, code="empty")
         self._sheet = self._sheet.with_column(position, Coded(cells))
         self.source = replace(self.source, rows=self._sheet)
 
     def require(self, names: Collection[str], harmless: Collection[str] = ()) -> None:
-        """Refuse a header that lacks these columns, with all the cells that cannot be read.
-
-        One that only looks like a slip waits for the faults of the rows.
-        """
+        """Refuse a header that lacks these columns, with all the cells that cannot be read."""
         for header, fault in self.meanings.lacks(names, harmless):
             self.complain_of_header(header, fault)
         headings = self.meanings.headings.values()
         unsure = {heading.column.name for heading in headings if heading.unknown_unit}
         if unsure or not self.positions.keys() >= set(names):
             # A title has nothing in the columns of figures and known words.
-            readers = {name: self.reader_at(at) for name, at in self.positions.items()}
-            rows = self.any_given(
-                name for name, own in readers.items() if own and own.is_particular
+            known = (
+                name for name, at in self.positions.items() if self.reader_at(at).is_particular
             )
-            self.refuse_faults(rows, self.positions.keys() - unsure)
+            self.refuse_faults(self.any_given(known), self.positions.keys() - unsure)
             self.raise_problems()
 
     def cells_at(self, position: int) -> Coded:
@@ -166,14 +152,12 @@ class Table:
 
     def _parse(self, name: str) -> Parsed:
         if name not in self.positions:
-            is_figure = any(c.name == name and c.quantity for c in self.vocabulary.columns)
-            return Parsed.blank(len(self), is_figure)
-        (_, parsed), *twins = (
-            (at, self._reader(at, self.meanings.headings[at]).column(self.cells_at(at)))
-            for at in self.meanings.of(name)
-        )
-        for position, twin in twins:
-            self._join(name, parsed, twin, position)
+            column = self.vocabulary.by_name.get(name)
+            return Parsed.blank(len(self), bool(column and column.quantity))
+        first, *twins = self.meanings.of(name)
+        parsed = self.reader_at(first).column(self.cells_at(first))
+        for at in twins:
+            self._join(name, parsed, self.reader_at(at).column(self.cells_at(at)), at)
         return parsed
 
     def _join(self, name: str, parsed: Parsed, twin: Parsed, position: int) -> None:
@@ -193,7 +177,7 @@ class Table:
         parsed.set(rounded, worse[rounded])
         self.note(rounded, "two_units_differ")
         message = f"means {name}, and so does {header!r}, but they differ; make them agree"
-        lines = mapping_hints.one_of(name, self.header_of(name), header)
+        lines = mapping_hints.open_columns(name, self.header_of(name), header)
         for place in places_of(apart):
             parsed.refuse(place, Fault(message, lines, code="conflict"))
 
@@ -227,9 +211,7 @@ class Table:
 
     def claim(self, header: str) -> int | None:
         """Give the position of any column by its header, which then counts as used."""
-        places = (
-            i for i, written in enumerate(self.source.header) if tidy(written) == tidy(header)
-        )
+        places = (i for i, own in enumerate(self.source.header) if tidy(own) == tidy(header))
         position = next(places, self.positions.get(header))
         self.meanings.unknown = [i for i in self.meanings.unknown if i != position]
         self.meanings.unused.discard(-1 if position is None else position)
@@ -261,16 +243,11 @@ class Table:
         return (*self.source.notes, *self.every_note().lines())
 
     def complain(
-        self,
-        row: int | None,
-        name: str | None,
-        message: str,
-        mapping: str = "",
-        code: str = "ambiguous",
+        self, row: int | None, name: str | None, text: str, lines: str = "", code: str = "ambiguous"
     ) -> None:
         """Note a problem, under the header that the file itself gives the column."""
         header = name and self.header_of(name)
-        self.problems.append(Problem(self.source.file, row, header, message, mapping, code))
+        self.problems.append(Problem(self.source.file, row, header, text, lines, code))
 
     def complain_of_all(self, row: int | None, header: str | None, fault: Fault) -> None:
         """Note a problem that may bear on any row."""

@@ -51,12 +51,33 @@ ROLES = _set_of("element elements subsystem").union(*_STAGES)
 _PLANTS = re.compile(
     r"(unit|site|plant|area|facility|platform|installation|train|anlage|werk|standort)(id|no|name)?"
 )
+SIL = re.compile(r"\bsil[ :=|-]*([1-4]|i{1,3}|iv)\b")
+HIGH_DEMAND = re.compile(
+    r"(?<!not )(?<!no )(?<!non-)\b(high[ -]demand|continuous[ -](mode|demand)|hohe anforderung|"
+    r"(demand|mode|operation) ?[:=|] ?(high|continuous)(?! \w)|pfh (calculation|verification)|"
+    r"demanded (hour|dai|week|month)ly|([2-9]|[1-9]\d+) demands ?(per |/ ?)(y|a|month|week|day))"
+)
+_ASKED = re.compile(
+    r"\b(target|requir|req\b|allocated|assigned|needed|shall|must|lopa|tolerable|allow|permitted|"
+    r"max|min(imum)?\b|limit|ziel|soll|gefordert)"
+)
+_ACHIEVED = re.compile(r"capab|certif|achiev|calculat|result|claim|rated|suitable|actual|verified")
 _CLOSING = re.compile(
     r"(?i)[*†¹²³]|\(?\d\)|.{1,40}:$|(prepared|checked|approved|reviewed|verified|issued|signed|"
     r"signature|authori[sz]ed|author|originator|date|rev|revision|version|notes?|remarks?|legend|"
     r"sign.?off|drawn|created|printed|compiled|witnessed|"
     r"comments?|assumptions?|references?|name|role|erstellt|geprüft|freigegeben)\b"
 )
+
+
+def is_asked(text: str) -> bool:
+    """Tell whether a tidied text speaks of what is required."""
+    return bool(_ASKED.search(text))
+
+
+def is_achieved(text: str) -> bool:
+    """Tell whether a tidied text speaks of what is reached, and not of what is required."""
+    return bool(_ACHIEVED.search(text)) and not is_asked(text)
 
 
 def has_total_word(text: str) -> bool:

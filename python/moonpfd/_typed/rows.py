@@ -52,6 +52,9 @@ class TypedRow(_Cells):
         return (), cells
 
 
+BLANK_ROW = TypedRow._make([None] * len(_FIELDS))
+
+
 @stored
 class FunctionRows(NamedTuple):
     """The rows of one function, and what any of them gives for the whole."""

@@ -18,7 +18,7 @@ from ..headers import squash, stem_of
 from ..lost_rows import refuse_rows_in_cells
 from ..parsing import PLACEHOLDERS, Fault, yes_or_no
 from ..record_columns import FAILED
-from ..statements import Remark, refuse_columns_of_units, refuse_remark, remarks_of, stated_units
+from ..statements import Remark, refuse_columns_of_units, remarks_of, stated_units
 from ..table import Table, Values
 from ..wording import names_a_total
 from .cumulative import refuse_running_totals
@@ -78,7 +78,7 @@ def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> N
         _refuse_other_classes(table, is_record)
         _refuse_stated_type(table, remarks)
     if shape == "hours":
-        refuse_running_totals(table, rows)
+        refuse_running_totals(table, is_record)
 
 
 def _weigh_column(table: Table, header: str, cells: Coded, devices: Places, passed: Mask) -> None:
@@ -144,7 +144,7 @@ def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[
         of_sound = sound & {*re.findall(r"[\w-]+", remark.text)} and _FAILED.search(remark.text)
         said = found if count != failures and least < count < 1900 else None
         if said := said or of_sound or _MORE.search(remark.text):
-            refuse_remark(table, remark, said[0], "a count of failures")
+            remark.refuse(table, said[0], "a count of failures")
 
 
 def _has_passed(table: Table) -> Mask:
@@ -156,7 +156,7 @@ def _refuse_stated_type(table: Table, remarks: list[Remark]) -> None:
     for remark in remarks if "type" not in table.positions else ():
         if found := _PARTIAL.search(remark.text):
             lines = f'{mapping_hints.filled("type")}  # "partial", if all of them are'
-            refuse_remark(table, remark, found[0], "the type of the tests", lines)
+            remark.refuse(table, found[0], "the type of the tests", lines)
 
 
 def _refuse_other_classes(table: Table, is_record: Mask) -> None:

@@ -199,7 +199,7 @@ def _doubt_namesakes(
             f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
             f"{first.row}, and may be two devices; name them apart"
         )
-        table.complain(row.row, "tag", message, mapping_hints.open_column(header, "name_prefix"))
+        table.complain(row.row, "tag", message, mapping_hints.open_columns("name_prefix", header))
 
 
 def _is_regular(history: list[Values]) -> bool:

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask, Places
 from ..._formats.numerals import tidy
 from ..._listing import listed
@@ -45,21 +44,16 @@ def _is_tag(text: str) -> bool:
 def _as_channel(name: str | None) -> _Channel | None:
     if name is None or may_name_several(text := tidy(name)):
         return None
-    is_tag = _is_tag(text)
     if found := _LETTERED.fullmatch(text):
-        return _Channel(found[1] or found[3], found[2] or found[4], is_tag)
+        return _Channel(found[1] or found[3], found[2] or found[4], _is_tag(text))
     if found := _NUMBERED.fullmatch(text):
-        return _Channel(found[1], int(found[2][-18:]), is_tag)
+        return _Channel(found[1], int(found[2][-18:]), _is_tag(text))
     return None
 
 
 def find_legs(table: Table, sorting: Sorting, sound: Mask) -> list[Places]:
-    """Give each channel's row its leg, and complain where rows may or may not be channels.
-
-    It gives back the rows of each vote that only words make into legs.
-    """
-    guessed: list[Places] = []
-    votes = table["architecture"].coded
+    """Give each channel's row its leg. Give back the votes that only words make into legs."""
+    votes, guessed = table["architecture"].coded, list[Places]()
     rows = sound & votes.where(lambda vote: vote and vote[1] > 1) & table["lambda_du"].given
     rows &= ~table["leg"].given & ~table["shared"].values.astype(bool)
     rows &= ~table["name_confirmed"].values.astype(bool)
@@ -67,33 +61,30 @@ def find_legs(table: Table, sorting: Sorting, sound: Mask) -> list[Places]:
         return guessed
     of_vote = sorting.owners * len(votes.distinct) + votes.codes
     _move_tags_from_groups(table, rows & ~table["tag"].given, of_vote)
-
     groups = table["group"].coded.classes(lambda name: name and tidy(name))
     keys = of_vote * (groups.max() + 1) + groups
-    channels = table["tag"].coded.map(_as_channel)
     # Where some rows of a vote have legs, the others are in every leg.
     rows &= ~np.isin(keys, keys[sound & table["leg"].given])
-    sizes = votes.map(lambda vote: vote[1] if vote else 0).astype(np.intp)
-    has_tags = np.isin(keys, keys[rows & channels.astype(bool)])
-    are_twins = _are_twins(table, keys, rows, sizes)
-    columns = [
-        table.cells("tag"),
-        table.cells("kind"),
-        *(cells for _, cells in table.passed_over()),
-    ]
-    for places in _sharing(keys, rows & (has_tags | are_twins)):
-        size, row = int(sizes[places[0]]), int(table.numbers[places[0]])
-        of_rows, tags = channels[places].tolist(), table["tag"].values[places].tolist()
-        if legs := _legs(of_rows, size) or (are_twins[places[0]] and _marks_in(tags)):
+    is_one = table["tag"].coded.where(lambda tag: tag and not _lists_others(tidy(tag)))
+    for places in sharing(keys, rows & np.isin(keys, keys[rows & is_one])):
+        size, tags = votes[places[0]][1], table["tag"].values[places].tolist()
+        channels, are_twins = list(map(_as_channel, tags)), _are_twins(table, places, size)
+        if legs := _legs(channels, size) or (
+            are_twins and is_one[places].all() and _marks_in(tags)
+        ):
             table["leg"].set(places, legs)
             table.notes.add("rows_as_legs", *table.numbers[places].tolist())
             # A plant's tag is in one leg, but "Pilot stage 1" may be in each.
-            are_lettered_twins = are_twins[places[0]] and legs[0].isalpha()
-            if not (are_lettered_twins or all(_is_tag(tidy(tag)) for tag in tags)):
+            if not ((are_twins and legs[0].isalpha()) or all(map(_is_tag, tags))):
                 guessed.append(places)
-        elif _has_kin(of_rows) or (are_twins[places[0]] and _are_marked(columns, places)):
-            message = f"is empty, but rows of this vote may each be one of its {size} channels"
-            table.complain(row, "leg", f"{message}; {_ADVICE}")
+        elif _has_kin(channels):
+            message = f"is empty, but {tags[0]!r} may be one of the {size} channels of its vote"
+            table.complain(int(table.numbers[places[0]]), "leg", f"{message}; {_ADVICE}")
+    rates = np.unique(table["lambda_du"].values, return_inverse=True)[1]
+    rows &= ~table["tag"].given & ~table["quantity"].given
+    for places in sharing(keys * len(rows) + rates, rows):
+        if len(places) == votes[places[0]][1]:
+            table.notes.add("may_be_channels", *table.numbers[places].tolist())
     return guessed
 
 
@@ -101,13 +92,12 @@ def doubt_legs(readings: OtherReadings, guessed: list[Places]) -> None:
     """Have rows that were read as legs judged as devices in series too."""
     for places in guessed:
         tags = readings.table["tag"].values[places]
-        function, fields = readings.sorting.owners[places[0]], {"tags": listed(map(repr, tags))}
         lines = mapping_hints.joined(mapping_hints.filled("leg", tag=tag) for tag in tags)
-        cells = {place: [{"leg": None}] for place in places.tolist()}
-        readings.add(function, "may_be_no_legs", "tag", lines, fields, places[0], in_place_of=cells)
+        fields, cells = {"tags": listed(map(repr, tags))}, {p: [{"leg": None}] for p in places}
+        readings.add(places[0], "may_be_no_legs", "tag", lines, fields, in_place_of=cells)
 
 
-def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
+def sharing(keys: Places, rows: Mask) -> Iterator[Places]:
     """Give the places of each two or more rows that have one key."""
     places = np.flatnonzero(rows)
     _, inverse, counts = np.unique(keys[places], return_inverse=True, return_counts=True)
@@ -117,21 +107,18 @@ def _sharing(keys: Places, rows: Mask) -> Iterator[Places]:
         yield from np.split(places, np.flatnonzero(np.diff(keys[places])) + 1)
 
 
-def _are_twins(table: Table, keys: Places, rows: Mask, sizes: Places) -> Mask:
-    """Find the votes that have as many rows as channels, and one rate in all of them."""
-    places, found = np.flatnonzero(rows), np.zeros(len(rows), bool)
-    _, firsts, of_row, counts = np.unique(
-        keys[places], return_index=True, return_inverse=True, return_counts=True
-    )
-    rates = table["lambda_du"].values[places]
-    alike = np.bincount(of_row, rates == rates[firsts][of_row], len(counts))
-    found[places] = (counts[of_row] == sizes[places]) & (alike[of_row] == sizes[places])
-    return found
+def _are_twins(table: Table, places: Places, size: int) -> bool:
+    return len(places) == size and len(set(table["lambda_du"].values[places])) == 1
 
 
-def _marks_in(names: list[str | None]) -> list[str] | None:
+def _lists_others(text: str) -> bool:
+    """Tell "PT-1A/B", which names a whole vote, from "PT-1/A", which is one channel."""
+    return may_name_several(re.sub(r"(?<=\d)/\w$", "", text))
+
+
+def _marks_in(names: list[str]) -> list[str] | None:
     """Give the letters from A, or the run of numbers, in which alone some names differ."""
-    parts = [re.findall(r"\d+|\D", tidy(name or "")) for name in names]
+    parts = [re.findall(r"\d+|\D", tidy(name)) for name in names]
     if len(set(map(len, parts))) > 1:
         return None
     differing = [at_place for at_place in zip(*parts, strict=True) if len(set(at_place)) > 1]
@@ -142,18 +129,7 @@ def _marks_in(names: list[str | None]) -> list[str] | None:
         are_marks = max(numbers) - min(numbers) == len(marks) - 1
     else:
         are_marks = set(marks) == set(ascii_lowercase[: len(marks)])
-    # "PT-1A/B" names a whole vote, but "PT-1/A" one channel.
-    lists_others = any(
-        may_name_several(re.sub(r"(?<=\d)/\w$", "", "".join(pieces))) for pieces in parts
-    )
-    return [mark.upper() for mark in marks] if are_marks and not lists_others else None
-
-
-def _are_marked(columns: list[Coded], places: Places) -> bool:
-    """Tell whether all that sets some rows apart does so as it would for channels."""
-    namings = ([label(cells[place]) or None for place in places] for cells in columns)
-    differing = [names for names in namings if len(set(names)) > 1]
-    return bool(differing) and all(map(_marks_in, differing))
+    return [mark.upper() for mark in marks] if are_marks else None
 
 
 def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
@@ -163,7 +139,7 @@ def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
     if not (rows := rows & channels.astype(bool)).any():
         return
     families = Coded([each and each.family for each in channels.tolist()]).codes
-    for places in _sharing(of_vote * (families.max() + 1) + families, rows):
+    for places in sharing(of_vote * (families.max() + 1) + families, rows):
         of_rows, size = channels[places].tolist(), table["architecture"].values[places[0]][1]
         if len({each.mark for each in of_rows}) != size or len(of_rows) != size:
             continue
@@ -172,8 +148,8 @@ def _move_tags_from_groups(table: Table, rows: Mask, of_vote: Places) -> None:
             names = table["group"].values[places]
             table["tag"].set(places, names)
             table["group"].set(places, "/".join(names))
-        elif is_lettered and len(set(table["lambda_du"].values[places])) == 1:
-            table.notes.add("lettered_votes", *table.numbers[places].tolist())
+        elif is_lettered and _are_twins(table, places, size):
+            table.notes.add("may_be_channels", *table.numbers[places].tolist())
         elif of_rows[0].is_tag:
             message = f"may be one of {size} channels with a row each; give them one group and"
             advice = "a leg each or, if each is a vote of its own, set name_confirmed to yes"
@@ -203,10 +179,7 @@ def _marks_by_family(channels: list[_Channel]) -> dict[str, list[str | int]]:
     marks = defaultdict(set)
     for each in channels:
         marks[each.family].add(each.mark)
-    return {
-        family: sorted(of_family, key=lambda mark: str(mark).zfill(18))
-        for family, of_family in marks.items()
-    }
+    return {family: sorted(own, key=lambda m: str(m).zfill(18)) for family, own in marks.items()}
 
 
 def _has_kin(channels: list[_Channel | None]) -> bool:

@@ -6,6 +6,7 @@ Their cells alone earn a warning, in any language. Where the header agrees, they
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,14 @@ from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask
 from ..._formats.numerals import tidy
 from ..._typed.columns import OF_FUNCTION, TARGETS
+from ..._units import YEAR
 from .. import mapping_hints
-from ..headers import squash, words_in
-from ..table import Table
+from ..headers import squash, stem_of, words_in
+from ..wording import HIGH_DEMAND, SIL, is_achieved, is_asked
 from .columns import HARMLESS
-from .demand_words import cells_of_high_demand
 from .devices import is_redundant
 from .other_readings import OtherReadings
-from .stated import asks, is_achieved, lacks, statements_in
+from .stated import statements_in
 
 #: Words by which a header agrees with its cells.
 _TELLTALES = {
@@ -30,132 +31,111 @@ _TELLTALES = {
     "mrt": {"mrt"},
     "test_coverage": {"coverage", "cov", "ptc", "effectiveness", "efficiency"},
     "mission": {"mission"},
-    "target_sil": {"sil", "il", "target"},
+    "target_sil": {"sil", "target"},
     "target_rrf": {"rrf", "reduction"},
     "target_pfd": {"pfd", "pfdavg"},
     "target_pfh": {"pfh"},
 }
 #: A common cause is a small share of the failures, and what a proof test finds a large one.
 _SHARES = {"beta": (0.005, 0.3), "test_coverage": (0.3, 1.0)}
-#: A target has few digits, and a result many.
-_ROUND = re.compile(r"[<>=≤≥ ]*[0.,]*[1-9][.,]?\d?[0.,]*(e-?\d+)?")
-_MAY_STATE = re.compile(r"(?i)sil|rrf|pf[dh]|demand|continuous|beta|β|ccf|coverage|ptc")
+_OF_DEMANDS = ("demand", "demands", "betriebsart", "continuous")
+_OFTEN = re.compile("(?i)high|hoch|continuous|(hour|dai|week|month)ly")
+#: Spares the search of a large register's descriptions.
+_MAY_STATE = re.compile(r"(?i)sil|demand|continuous|[=<>≥≤%]")
 
 
 def weigh_ignored_columns(readings: OtherReadings) -> None:
     """Warn of each such column by name, or have its functions judged with it too."""
-    table = readings.table
-    for header, cells in table.passed_over():
-        high = _rows_lacking(readings, "demand") & cells_of_high_demand(header, cells)
-        if high.any():
-            _doubt(readings, header, cells, high, "demand", np.array("high", object))
-        elif not (
-            squash(header) in map(squash, HARMLESS)
-            or is_achieved(tidy(header))
-            or any(_doubt_by_header(readings, header, cells, name) for name in _TELLTALES)
-        ):
-            _warn_by_cells(readings, header, cells)
-        if "group" not in table.positions and _tells_votes_apart(readings, cells):
-            table.notes.add("column_may_be", about=header, name="group")
+    for header, cells in readings.table.passed_over():
+        if squash(stem_of(header)) in map(squash, HARMLESS) or is_achieved(tidy(header)):
+            continue
+        agreed = (each for each in _agreed(readings, header, cells) if each[1].any())
+        for name, rows, values in agreed:
+            fields = {"cell": repr(label(cells[rows.argmax()])[:60]), "name": name}
+            lines = mapping_hints.open_columns(name, header)
+            said = "column_in_doubt", header, lines, fields | {"header": repr(header)}
+            readings.add_values(rows, {name: values}, *said)
+            break
+        else:
+            for name in _could_be(readings, header, cells):
+                readings.table.notes.add("column_may_be", about=header, name=name)
 
 
-def _rows_lacking(readings: OtherReadings, name: str) -> Mask:
-    rows = readings.sorting.of_rows(lacks(readings, name))
-    if name == "beta":
-        rows &= is_redundant(readings.table)
+def _lacking(readings: OtherReadings, name: str) -> Mask:
+    rows = readings.sorting.of_rows(readings.lacking(name))
+    rows &= is_redundant(readings.table) if name == "beta" else True
     return rows if name in OF_FUNCTION else rows & readings.table["lambda_du"].given
 
 
-def _doubt(
-    readings: OtherReadings, header: str, cells: Coded, rows: Mask, name: str, values: Any
-) -> None:
-    lines, cell = mapping_hints.open_column(header, name), repr(label(cells[rows.argmax()])[:60])
-    fields = {"cell": cell, "header": repr(header), "name": name}
-    readings.add_values(rows, {name: values}, "column_in_doubt", header, lines, **fields)
+def _read_as(readings: OtherReadings, name: str, header: str, cells: Coded) -> Any:
+    """Give a column's figures, with NaN for a blank, or only NaN if it does not hold such."""
+    reader = readings.table.meanings.as_if(name, header, readings.table.decimal_mark)
+    values = reader.column(cells).values if reader.suits(cells) else np.full(len(cells.codes), None)
+    return np.array(values, float)
 
 
-def _doubt_by_header(readings: OtherReadings, header: str, cells: Coded, name: str) -> bool:
-    table, sorting, words = readings.table, readings.sorting, words_in(header)
-    is_asked = asks(tidy(header)) or bool(words & {"max", "maximum", "min", "minimum", "limit"})
-    says_sil = name == "target_sil" and any(
-        "sil" in str(cell).lower() for cell in cells.distinct[:9]
-    )
-    is_named = says_sil or words & _TELLTALES[name]
-    if not is_named or words & {"diagnostic", "partial", "pst", "pvst"}:
-        return False
-    if (parsed := table.meanings.tried_as(name, header, cells, table.decimal_mark)) is None:
-        return False
-    rows = parsed.given & _rows_lacking(readings, name)
-    if name == "target_sil":
-        rows &= ~cells.where(lambda cell: is_achieved(tidy(label(cell))))
-        if is_asked:
-            present = np.append(sorting.given[name], None)[sorting.owners]
-            rows |= np.array(parsed.values, float) > np.array(present, float)
-    elif name in TARGETS and is_asked:
-        rows = parsed.given & sorting.of_rows(~sorting.states(name))
-    elif name in TARGETS:
-        # A device has a PFD of its own, but only a function has an RRF.
-        rows &= name == "target_rrf" and cells.where(lambda cell: _ROUND.fullmatch(label(cell)))
-    if rows.any():
-        _doubt(readings, header, cells, rows, name, parsed.values)
-    return bool(rows.any()) or name in TARGETS
+def _in_high_demand(readings: OtherReadings, header: str, cells: Coded) -> Mask:
+    """Find the cells that say so: by that name, by a yes or a no, or by how often."""
+    words, heading = words_in(header), readings.table.vocabulary.recognise(header)
+    is_high = cells.where(lambda cell: isinstance(cell, str) and HIGH_DEMAND.match(cell.lower()))
+    if words.isdisjoint(_OF_DEMANDS) and not (heading and heading.column.name == "demand"):
+        return is_high & cells.where(lambda cell: len(label(cell).split()) < 4)
+    if words & {"low", "high", "continuous"}:
+        is_high |= _read_as(readings, "shared", header, cells) == ("low" not in words)
+    name, factor = ("mttfd", -1) if words & {"interval", "between"} else ("lambda_du", 1)
+    figures = cells.changed(lambda cell: label(cell).lstrip(">=≥~ "))
+    per_year = (_read_as(readings, name, header, figures) * YEAR**factor) ** factor
+    is_high |= per_year > np.where(cells.where(lambda cell: ">" in label(cell)), 0.999, 1.001)
+    return is_high | cells.where(lambda cell: _OFTEN.match(label(cell)))
 
 
-def _warn_by_cells(readings: OtherReadings, header: str, cells: Coded) -> None:
-    table, sorting = readings.table, readings.sorting
-    if (shares := _shares(table, header, cells)) is not None:
-        for name, (least, most) in _SHARES.items():
-            own = shares[_rows_lacking(readings, name) & ~np.isnan(shares)]
-            if len(own) and own.min() < 1 and ((least <= own) & (own <= most)).mean() >= 0.5:
-                table.notes.add("column_may_be", about=header, name=name)
-    untargeted = _rows_lacking(readings, "target_sil")
-    levels = (
-        table.meanings.tried_as("target_sil", header, cells, None) if untargeted.any() else None
-    )
-    if levels is not None and not levels.faulty[sorting.devices].any():
-        rows = untargeted & levels.given
-        pairs = set(zip(sorting.owners[rows].tolist(), levels.values[rows].tolist(), strict=True))
-        if any(level for _, level in pairs) and len(pairs) == len(dict(pairs)):
-            table.notes.add("column_may_be", about=header, name="target_sil")
-        return
-    lacking: dict[str, Mask] = {}
-    said_in = cells.map(lambda cell: _said_in(table, cell))
-    for place in np.flatnonzero(said_in.astype(bool) & sorting.devices):
-        for name, _, words in said_in[place]:
-            if name not in lacking:
-                lacking[name] = _rows_lacking(readings, name)
-            if lacking[name][place]:
-                row = int(table.numbers[place])
-                table.notes.add("remark_may_give", row, about=words, header=repr(header), name=name)
+def _agreed(readings: OtherReadings, header: str, cells: Coded) -> Iterator[tuple[str, Mask, Any]]:
+    """Give each column that both header and cells suggest, with the rows and the values."""
+    words, sorting = words_in(header), readings.sorting
+    if (rows := _lacking(readings, "demand")).any():
+        yield "demand", rows & _in_high_demand(readings, header, cells), np.full(len(rows), "high")
+    words |= {"sil"} if any(SIL.fullmatch(tidy(label(c))) for c in cells.distinct[:9]) else set()
+    for name in (name for name, own in _TELLTALES.items() if words & own):
+        values, rows = _read_as(readings, name, header, cells), _lacking(readings, name)
+        if name in TARGETS and is_asked(tidy(header)):
+            present = np.append(sorting.given[name], None).astype(float)[sorting.owners]
+            rows = values > np.nan_to_num(present) if name == "target_sil" else np.isnan(present)
+        elif name in TARGETS[1:]:
+            # A device has a PFD of its own, and an RRF that is a result has many digits.
+            rows &= name == "target_rrf" and values % 10 == 0
+        if words.isdisjoint(("diagnostic", "partial", "pst", "pvst")):
+            known = np.nan_to_num(values).astype(int if name == "target_sil" else float)
+            yield name, rows & (known > 0), known
 
 
-def _said_in(table: Table, cell: Any) -> list[Any]:
-    if not (isinstance(cell, str) and _MAY_STATE.search(cell)):
-        return []
-    found = statements_in(table, tidy(cell))
-    return [said for said in found if said.name in ("demand", *TARGETS, *_SHARES)]
-
-
-def _shares(table: Table, header: str, cells: Coded) -> Any:
-    """Read fractions or percentages. Whole numbers count only where a share's would stand."""
-    for heading in (header, "%"):
-        parsed = table.meanings.tried_as("test_coverage", heading, cells, table.decimal_mark)
-        if parsed is None or parsed.given.sum() <= parsed.faulty.sum():
-            continue
-        values = parsed.values[parsed.given]
-        is_of_votes = not (parsed.given & ~is_redundant(table)).any()
-        may_be_percent = (
-            "(" not in header and "[" not in header and (is_of_votes or values.min() >= 0.5)
-        )
-        if heading == header or may_be_percent:
-            return parsed.values
-    return None
-
-
-def _tells_votes_apart(readings: OtherReadings, cells: Coded) -> bool:
-    """Tell whether a column of words differs between rows that were joined for want of groups."""
+def _could_be(readings: OtherReadings, header: str, cells: Coded) -> Iterator[str]:
+    """Give the columns that the register lacks, and that these cells could be."""
     table, owners = readings.table, readings.sorting.owners
-    rows = readings.sorting.devices & is_redundant(table) & ~table["leg"].given
-    rows &= cells.where(lambda cell: isinstance(cell, str) and re.search(r"[^\W\d_]{3}", cell))
-    votes = np.column_stack([owners, readings.outlines.groups.codes, cells.codes])[rows]
-    return len(np.unique(votes, axis=0)) > len(np.unique(votes[:, :2], axis=0))
+    shares, redundant = _read_as(readings, "test_coverage", header, cells), is_redundant(table)
+    if not (shares < 1).any() and not re.search(r"[(\[]", header):
+        # Whole numbers are percentages only where a share's would stand.
+        shares = _read_as(readings, "test_coverage", "%", cells)
+        shares[:] = shares if not (shares[~redundant] < 0.5).any() else np.nan
+    for name, (least, most) in _SHARES.items() if (shares < 1).any() else ():
+        own = shares[_lacking(readings, name) & ~np.isnan(shares)]
+        if len(own) and ((least <= own) & (own <= most)).mean() >= 0.5:
+            yield name
+    texts = (text for text in cells.distinct if isinstance(text, str) and _MAY_STATE.search(text))
+    said = [(name, text) for text in texts for name, *_ in statements_in(table, tidy(text))]
+    for name in sorted(dict(said).keys() - {"lifetime"}):
+        own = {text for each, text in said if each == name}
+        if (cells.where(own.__contains__) & _lacking(readings, name)).any():
+            yield name
+    levels = _read_as(readings, "target_sil", header, cells)
+    rows = (levels > 0) & _lacking(readings, "target_sil")
+    if rows.any() and not _differ_within(owners[rows], levels[rows]):
+        yield "target_sil"
+    if "group" not in table.positions:
+        rows = redundant & ~table["leg"].given
+        rows &= cells.where(lambda cell: isinstance(cell, str) and re.search(r"[^\W\d_]{3}", cell))
+        votes = owners * len(readings.groups.distinct) + readings.groups.codes
+        yield from ["group"] * _differ_within(votes[rows], cells.codes[rows])
+
+
+def _differ_within(keys: Any, values: Any) -> bool:
+    return len(np.unique(np.column_stack([keys, values]), axis=0)) > len(np.unique(keys))

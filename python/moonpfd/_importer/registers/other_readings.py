@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._formats.coded import Mask, places_of
-from ..._typed.columns import OF_FUNCTION
+from ..._typed.columns import OF_FUNCTION, TARGETS
 from ..._typed.doubts import Doubt
 from ..._typed.rows import TypedRow
 from ..._typed.table import TypedColumns
@@ -18,83 +18,61 @@ from ..table import Table
 from .outlines import Outlines
 from .sorting import Sorting
 
-#: In these columns the lower value asks more of a plant, and "high" sorts before "low".
-_LOWER_IS_STRICTER = ("target_pfd", "target_pfh", "demand", "test_coverage")
-
 
 def strictest(name: str, values: Iterable[Any]) -> Any:
-    """Give the least favourable of some values of a column, or None."""
-    given = (value for value in values if value is not None)
-    return (min if name in _LOWER_IS_STRICTER else max)(given, default=None)
+    """Give the least favourable of some values of a column, or None. "high" sorts before "low"."""
+    is_lower = name in ("target_pfd", "target_pfh", "demand", "test_coverage")
+    return (min if is_lower else max)((each for each in values if each is not None), default=None)
 
 
-class OtherReadings:
-    """Gathers the doubts of the sorting's functions. `typed` has the rows without a fault."""
+class OtherReadings(Outlines):
+    """Gives doubts to the typed functions, which go by their numbers in the sorting."""
 
     def __init__(self, table: Table, sorting: Sorting, typed: TypedColumns) -> None:
-        self.table, self.sorting, self.outlines = table, sorting, Outlines(table, sorting)
+        super().__init__(table, sorting)
         self._typed = typed
-        self._doubts: defaultdict[int, list[Doubt]] = defaultdict(list)
-        #: The function of each of the typed ones.
-        self._functions = sorting.owners[typed.of_rows["place"][typed.starts]].tolist()
+        functions = sorting.owners[typed.of_rows["place"][typed.starts]].tolist()
+        self._positions = dict(zip(functions, range(len(typed)), strict=True))
 
     def add(
-        self,
-        function: int,
-        code: str,
-        column: str,
-        mapping: str,
-        fields: Mapping[str, Any],
-        place: int | None = None,
-        **changes: Any,
+        self, place: int, code: str, column: str, lines: str, fields: Any, **other: Any
     ) -> None:
-        """Give a function a doubt, in the row at `place` or else in its first."""
-        row = int(self.table.numbers[self.sorting.firsts[function] if place is None else place])
-        doubt = Doubt(code, fields, row, column, {}, mapping)
-        self._doubts[function].append(doubt._replace(**changes))
+        """Give a doubt to the function of a row, unless all of its rows have faults."""
+        if (position := self._positions.get(self.sorting.owners[place])) is not None:
+            doubt = Doubt(code, fields, int(self.table.numbers[place]), column, {}, lines)
+            self._typed.of_functions["doubts"][position] += (doubt._replace(**other),)
 
-    def add_values(
-        self,
-        rows: Mask,
-        values: Mapping[str, Any],
-        code: str,
-        column: str,
-        lines: str,
-        is_cautious: bool = False,
-        **fields: Any,
-    ) -> None:
-        """Give some rows other values: by each column's name, one for all or one for each row."""
-        values = {name: np.broadcast_to(own, len(rows)) for name, own in values.items()}
-        by_function = defaultdict(list)
-        for place in places_of(rows & (self.sorting.owners >= 0)):
-            by_function[int(self.sorting.owners[place])].append(place)
-        for function, places in by_function.items():
-            in_place_of: defaultdict[int, list[dict[str, Any]]] = defaultdict(lambda: [{}])
-            of_function = {}
-            for name, own in values.items():
-                pairs = zip(places, own[places].tolist(), strict=True)
-                given = {place: value for place, value in pairs if value == value}  # NaN is blank.
-                if name not in OF_FUNCTION:
-                    for place, value in given.items():
-                        in_place_of[place][0][name] = value
-                elif given:
-                    of_function[name] = strictest(name, given.values())
-            changes = {"in_place_of": dict(in_place_of), "of_function": of_function}
-            self.add(
-                function, code, column, lines, fields, places[0], is_cautious=is_cautious, **changes
-            )
+    def add_value(self, function: int, name: str, value: Any, code: str, *said: Any) -> None:
+        """Give a function, or all its devices with rates, another value."""
+        rows = () if name in OF_FUNCTION else self.rows_of([function])
+        cells = {row.place: [{name: value}] for row in rows if not row.is_certificate}
+        other = {"in_place_of": cells, "of_function": {name: value} if name in OF_FUNCTION else {}}
+        self.add(self.sorting.firsts[function], code, "sif", *said, **other)
+
+    def add_values(self, rows: Mask, values: Mapping[str, Any], *said: Any, **other: Any) -> None:
+        """Give some rows other values, from an array for each column. NaN changes nothing."""
+        by_function: defaultdict[int, dict[int, dict[str, Any]]] = defaultdict(dict)
+        for place in places_of(rows):
+            cells = {name: own.item(place) for name, own in values.items()}
+            known = {name: cell for name, cell in cells.items() if cell == cell}
+            by_function[self.sorting.owners[place]][place] = known
+        for by_place in by_function.values():
+            names = {name for cells in by_place.values() for name in cells if name in OF_FUNCTION}
+            whole = {n: strictest(n, [c.pop(n, None) for c in by_place.values()]) for n in names}
+            of_rows = {place: [cells] for place, cells in by_place.items()}
+            self.add(min(by_place), *said, in_place_of=of_rows, of_function=whole, **other)
+
+    def lacking(self, name: str) -> Mask:
+        """Tell for each function whether it goes without what a column says."""
+        if name in TARGETS or name == "demand":
+            return ~self.sorting.states(*(TARGETS if name in TARGETS else ("demand", "target_pfh")))
+        return np.full(len(self.sorting.names), not self.table[name].given.any())
 
     def rows_of(self, functions: Iterable[int]) -> tuple[TypedRow, ...]:
         """Give the typed rows of some functions."""
-        return tuple(row for function in functions for row in self._rows.get(function, ()))
+        positions = (self._positions[each] for each in functions if each in self._positions)
+        return tuple(row for position in positions for row in self._rows[position])
 
     @cached_property
-    def _rows(self) -> dict[int, tuple[TypedRow, ...]]:
-        rows = (function.rows for function in self._typed.functions())
-        return dict(zip(self._functions, rows, strict=True))
-
-    def hand_on(self) -> None:
-        """Put the doubts beside those that the typed functions have."""
-        doubts = self._typed.of_functions["doubts"]
-        for position, function in enumerate(self._functions) if self._doubts else ():
-            doubts[position] += tuple(self._doubts.get(function, ()))
+    def _rows(self) -> list[tuple[TypedRow, ...]]:
+        return [function.rows for function in self._typed.functions()]

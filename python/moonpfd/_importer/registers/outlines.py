@@ -61,8 +61,3 @@ class Outlines:
         own, theirs = map(self.groups_in, places)
         repeats = own & theirs and (len(own) > 1 or own == theirs)
         return bool(repeats) or self.targets_differ((one, other)) or all(map(self.is_whole, places))
-
-    @cached_property
-    def has_whole_functions(self) -> bool:
-        """Whether any function has both. A register may also list single votes."""
-        return any(map(self.is_whole, self.places))

@@ -109,7 +109,6 @@ def finished(draft: Draft, are_sums: dict[int, bool], route: str | None) -> Read
     doubt_magnitudes(readings, remarks)
     doubt_what_is_stated(readings, remarks)
     weigh_ignored_columns(readings)
-    readings.hand_on()
     # A target for the PFH, with no word on the demand, is high demand.
     is_high = sorting.states("target_pfh") & ~sorting.states("demand")
     # A follow-up adds a source, and the route as well if the register asked for one.

@@ -4,32 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays.convert import Floats
 from ..._formats.coded import Mask, Places, places_of
-from ..._typed.rows import TypedRow
+from ..._typed.rows import BLANK_ROW
 from .. import mapping_hints
 from ..table import Table
 from ..wording import has_total_word, may_name_a_device, stage_of
 from .columns import LABELS, PFD_COLUMNS, PFH_COLUMNS
 from .other_readings import OtherReadings
+from .outlines import Outlines
 from .row_kinds import SUMMED, is_certified
 from .sorting import Sorting
 
 #: How far a total may be from the sum of figures that are rounded to two digits.
-_TWO_DIGITS_TOLERANCE = 0.06
+_TWO_DIGITS = 0.06
 #: How far it may be from the sum of ours, where its author has used other formulas.
 _OTHER_FORMULAS = 0.25
-
-
-class _Sums(NamedTuple):
-    """A figure of every row that a total may add up, and how far off that total may be."""
-
-    figures: Floats
-    tolerance: float
 
 
 class Totals:
@@ -82,13 +75,9 @@ class Totals:
 
         `ours` has the ``pfd`` and the ``pfh`` that each row adds to its function, or NaN.
         """
-        owners, devices = self._sorting.owners, self._sorting.devices
-        rows_of: dict[int, list[int]] = {}
-        for place in places_of(devices):
-            rows_of.setdefault(owners[place], []).append(place)
-        found = {}
+        rows_of, found = [*Outlines(self._table, self._sorting).places, np.arange(0)], {}
         for place in places_of(self._claimed | self._suspected):
-            siblings = np.array([i for i in rows_of.get(owners[place], ()) if i != place], np.intp)
+            siblings = np.setdiff1d(rows_of[self._sorting.owners[place]], place, assume_unique=True)
             if self._is_sum(place, siblings, ours):
                 found[place] = True
             elif not np.isnan(ours["pfd"][siblings]).any():
@@ -96,27 +85,21 @@ class Totals:
         return found
 
     def _is_sum(self, place: int, siblings: Places, ours: dict[str, Floats]) -> bool:
+        """Compare a row's probabilities or, without any, its rates with what they may add up."""
         is_called_so = self._claimed[place] and has_total_word(" ".join(self._table.texts(place)))
-        for total, candidates in self._candidates(place, ours):
-            for figures, tolerance in candidates:
-                tolerance = tolerance if is_called_so else _TWO_DIGITS_TOLERANCE
-                sums = self._sums(place, siblings, figures)
-                if any(abs(each - total) <= tolerance * total for each in sums):
-                    return True
-        return False
-
-    def _candidates(self, place: int, ours: dict[str, Floats]) -> list[tuple[float, list[_Sums]]]:
-        """Give a row's probabilities or, without any, its rates, each with what it may add up."""
-        found = []
-        for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS)):
-            columns = [self._written[name] for name in names if name in self._written]
-            for total in (column[place] for column in columns if not np.isnan(column[place])):
-                written = _Sums(self._either[kind], _TWO_DIGITS_TOLERANCE)
-                found.append((total, [written, _Sums(ours[kind], _OTHER_FORMULAS)]))
-        if found:
-            return found
-        rates = (column for column in self._written.values() if not np.isnan(column[place]))
-        return [(column[place], [_Sums(column, _TWO_DIGITS_TOLERANCE)]) for column in rates]
+        of_ours = _OTHER_FORMULAS if is_called_so else _TWO_DIGITS
+        totals = {name: own[place] for name, own in self._written.items() if own[place] >= 0}
+        ways = [
+            (totals[name], figures, tolerance)
+            for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS))
+            for name in totals.keys() & names
+            for figures, tolerance in ((self._either[kind], _TWO_DIGITS), (ours[kind], of_ours))
+        ] or [(total, self._written[name], _TWO_DIGITS) for name, total in totals.items()]
+        return any(
+            abs(each - total) <= tolerance * total
+            for total, figures, tolerance in ways
+            for each in self._sums(place, siblings, figures)
+        )
 
     def _sums(self, place: int, siblings: Places, figures: Floats) -> Iterator[float]:
         """Give the sums of its whole function, of its last rows, and of the whole table above."""
@@ -127,11 +110,8 @@ class Totals:
             if is_telling and len(siblings) > 1:
                 yield np.nansum(figures[siblings])
             return
-        above, stage, groups = (
-            siblings[siblings < place],
-            stage_of(labels),
-            self._table["group"].values,
-        )
+        above, stage = siblings[siblings < place], stage_of(labels)
+        groups = self._table["group"].values
         # "Total PLC" adds up no transmitters.
         foreign = [i for i in above if stage_of(groups[i] or "") not in (None, stage)]
         if stage is not None and foreign:
@@ -156,10 +136,8 @@ class Totals:
             texts = table.texts(place)
             name = next(filter(has_total_word, texts), texts[min(len(texts) - 1, 1)])
             advice = "remove it or, if it is a device, give it a name and a vote such as 1oo1"
-            row = int(table.numbers[place])
-            table.complain(
-                row, None, f"{name!r} {doubt}; {advice}", mapping_hints.row_ignored(name)
-            )
+            row, lines = int(table.numbers[place]), mapping_hints.row_ignored(name)
+            table.complain(row, None, f"{name!r} {doubt}; {advice}", lines)
         table.note(passed, "title_passed_over")
         totals = [place for place in places_of(self._claimed) if proven.get(place)]
         for place in totals:
@@ -171,19 +149,16 @@ class Totals:
         table, function = self._table, int(self._sorting.owners[place])
         labels = (table[name].values[place] for name in LABELS)
         name = next((text for text in labels if text and may_name_a_device(text)), None)
-        pfd, pfh = (
-            None if np.isnan(own[place]) else float(own[place]) for own in self._either.values()
-        )
-        if name is None or function < 0 or pfd is pfh is None:
+        figures = {f"fixed_{kind}": own[place] for kind, own in self._either.items()}
+        cells = {column: float(figure) for column, figure in figures.items() if figure >= 0}
+        if name is None or function < 0 or not cells:
             return
         # By chance it may be near our figures, but hardly the sum of several that its author wrote.
-        above = readings.outlines.places[function]
-        written = np.cumsum(self._either["pfd"][above[above < place][::-1]])[1:]
-        if pfd and np.isclose(written, pfd, rtol=_TWO_DIGITS_TOLERANCE, atol=0).any():
-            return
-        row, fields = int(table.numbers[place]), {"name": repr(name)}
-        device = TypedRow._make([None] * len(TypedRow._fields))._replace(
-            place=place, row=row, group=name, fixed_pfd=pfd, fixed_pfh=pfh
-        )
-        lines = mapping_hints.row_ignored(name)
-        readings.add(function, "may_be_no_total", "group", lines, fields, place, more_rows=[device])
+        above = readings.places[function]
+        sums = np.cumsum(self._either["pfd"][above[above < place][::-1]])[1:]
+        if not np.isclose(sums, figures["fixed_pfd"], rtol=_TWO_DIGITS, atol=0).any():
+            device = BLANK_ROW._replace(
+                place=place, row=int(table.numbers[place]), group=name, **cells
+            )
+            said = mapping_hints.row_ignored(name), {"name": repr(name)}
+            readings.add(place, "may_be_no_total", "group", *said, more_rows=[device])
