@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -13,9 +13,8 @@ from typing import TypeAlias
 from .._formats.numerals import tidy
 from .quantities import INTERVAL, Quantity
 
-_GREEK = str.maketrans(
-    {"λ": " lambda ", "β": " beta ", "ß": " beta ", "τ": " tau ", "#": " number "}
-)
+_SIGNS = {"λ": " lambda ", "β": " beta ", "ß": " beta ", "τ": " tau ", "#": " number "}
+_GREEK = str.maketrans(_SIGNS)
 _REMARK = re.compile(r"([^(\[{]*)[(\[{](.*)[)\]}][ :*]*")
 _FOOTNOTE = re.compile(r"(?<![0⁻⁰¹²³⁴⁵⁶⁷⁸⁹])[⁰¹²³⁴⁵⁶⁷⁸⁹]+\s*$")
 #: No header is longer, and so no longer text is searched for one.
@@ -101,7 +100,7 @@ class Vocabulary:
 
     def __init__(
         self,
-        columns: Sequence[Column],
+        columns: Collection[Column],
         read_as: Mapping[str, str | None] | None = None,
         shapes: Shapes | None = None,
         headers: Collection[str] = (),
@@ -109,15 +108,11 @@ class Vocabulary:
         self.columns, self.read_as, self.shapes = columns, dict(read_as or {}), shapes or Shapes()
         self.by_name = {column.name: column for column in columns}
         self._known = {alias: column for column in columns for alias in column.aliases}
-        self._ignored = {
-            header
-            for given, name in self.read_as.items()
-            if name is None
-            for header in _meant_by(given, headers)
-        }
+        self._ignored: set[str] = set()
         self.own: dict[str, Heading] = {}
         for header, name in self.read_as.items():
             if name is None:
+                self._ignored |= _meant_by(header, headers)
                 continue
             heading = _recognise(str(name), self._known)
             if heading is None or heading.unknown_unit:
@@ -149,12 +144,9 @@ class Vocabulary:
         """Give what a header of the user's own says of a column's unit."""
         heading = Heading(column)
         if bracketed := _REMARK.fullmatch(tidy(header)):
-            heading = _recognise(f"{heading.column.name} ({bracketed[2]})", self._known) or heading
-        return (
-            heading
-            if heading.unit or heading.unknown_unit
-            else _with_unit_in(stem_of(header), heading.column)
-        )
+            heading = _recognise(f"{column.name} ({bracketed[2]})", self._known) or heading
+        says_unit = heading.unit or heading.unknown_unit
+        return heading if says_unit else _with_unit_in(stem_of(header), heading.column)
 
     def found_in(self, cells: Iterable[object]) -> set[Column]:
         """Give the columns that a row's cells name."""
@@ -179,9 +171,7 @@ def _with_unit_in(header: str, column: Column) -> Heading:
             if rest != "a" and (unit := quantity.unit(rest)):
                 is_inverse = start and words[start - 1] in ("per", "pro", "a", "each")
                 return Heading(column, unknown_unit=header) if is_inverse else Heading(column, unit)
-    names_unit = any(
-        len(word) > 2 and (INTERVAL.unit(word.strip("/")) or word in _SCALES) for word in words
-    )
+    names_unit = any(INTERVAL.unit(w.strip("/")) or w in _SCALES for w in words if len(w) > 2)
     return Heading(column, unknown_unit=header if names_unit else None)
 
 
@@ -204,11 +194,8 @@ def _recognise(header: str, known: dict[str, Column]) -> Heading | None:
     for cut in range(len(text) - 1, 0, -1):
         column = known.get(squash(text[:cut]))
         rest = text[cut:].replace("_", " ").strip(" ,-:").removeprefix("in ")
-        if (
-            column
-            and column.quantity
-            and not (text[cut - 1].isalpha() and text[cut].isalpha() and len(rest) < 3)
-        ):
+        ends_a_word = text[cut - 1 : cut + 1].isalpha() and len(rest) < 3
+        if column and column.quantity and not ends_a_word:
             unit = column.quantity.unit(rest) or column.quantity.unit(rest.lstrip("/ "))
             # "Interval / years" gives a unit, but "Frequency / year" its inverse.
             if unit and not ("frequency" in text and "/" in text):
@@ -224,13 +211,8 @@ def resembled(header: str, absent: Iterable[Column], harmless: frozenset[str]) -
         return None
     # A Greek letter that was saved in a code page without it has become a question mark.
     lost_letter = squash(stem.replace("?", "β")) if stem.startswith("?") else name
-    scores = {
-        column: max(
-            _likeness(own, alias) for alias in column.aliases for own in {name, lost_letter}
-        )
-        for column in absent
-        if column.guarded
-    }
+    names, guarded = {name, lost_letter}, (column for column in absent if column.guarded)
+    scores = {c: max(_likeness(n, alias) for alias in c.aliases for n in names) for c in guarded}
     best = max(scores, key=scores.__getitem__, default=None)
     return best if best and scores[best] >= 0.8 else None
 

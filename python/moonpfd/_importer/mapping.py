@@ -24,7 +24,7 @@ GivenMapping: TypeAlias = FilePath | Mapping[str, Any]
 
 _SETTINGS = ("sheet", "encoding", "date_order")
 _TABLES = ("columns", "words", "rows", "fill")
-_EVERY_COLUMN = (*register_columns.COLUMNS, *record_columns.COLUMNS, record_columns.FAILED)
+_EVERY_COLUMN = (*register_columns.COLUMNS, *record_columns.COLUMNS.values())
 
 
 class Rule(NamedTuple):

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from .._formats import number_formats
 from .._formats.cells import Cell, Formatted, Percent, as_text
@@ -29,19 +29,15 @@ _SPELLINGS = {
 }
 _HOURS = {name: Fraction(hours) for names, hours in _SPELLINGS.items() for name in names.split()}
 _HOURS |= dict.fromkeys(("min", "mins", "minute", "minutes"), Fraction(1, 60))
-_PERIODS = {
+_NAMED_PERIODS = {
     "daily": "1 d",
     "weekly": "1 w",
-    "monthly": "1 mo",
-    "quarterly": "3 mo",
-    "half-yearly": "6 mo",
-    "half yearly": "6 mo",
-    "semi-annual": "6 mo",
-    "semi-annually": "6 mo",
-    "monatlich": "1 mo",
-    "vierteljährlich": "3 mo",
-    "halbjährlich": "6 mo",
-} | dict.fromkeys(("yearly", "annual", "annually", "jährlich"), "1 y")
+    "monthly,monatlich": "1 mo",
+    "quarterly,vierteljährlich": "3 mo",
+    "half-yearly,half yearly,semi-annual,semi-annually,halbjährlich": "6 mo",
+    "yearly,annual,annually,jährlich": "1 y",
+}
+_PERIODS = {name: time for names, time in _NAMED_PERIODS.items() for name in names.split(",")}
 _CURRENCY = re.compile(
     r"(?:us|[acr])?\$|[€£¥₹]|\b(?:eur|usd|gbp|chf|nok|sek|dkk|aud|cad|kr)(?![a-z])"
 )
@@ -67,9 +63,8 @@ def _time_unit(text: str) -> Fraction | None:
 
 @lru_cache(maxsize=256)
 def _rate_unit(text: str) -> Fraction | None:
-    text = (
-        re.sub(r"([a-z]+)\^?-1$", r"/\1", text).replace("million", "1e6").replace("billion", "1e9")
-    )
+    text = text.replace("million", "1e6").replace("billion", "1e9")
+    text = re.sub(r"([a-z]+)\^?-1$", r"/\1", text)
     match = _PER_TIME.fullmatch(text)
     if match is None or match[3] not in _HOURS:
         return _NAMED_RATES.get(text)
@@ -176,10 +171,8 @@ def _product(number: Decimal, unit: Fraction) -> float:
 
 def _doubt_rate(number: Decimal, header_unit: Fraction | None) -> str | None:
     if header_unit is None and number > _MILLI:
-        return (
-            f"is too high for a rate per hour; write its unit: '{number} FIT', "
-            f"'{number}/y' or '{number}/h'"
-        )
+        choices = f"'{number} FIT', '{number}/y' or '{number}/h'"
+        return f"is too high for a rate per hour; write its unit: {choices}"
     if header_unit and header_unit == _NAMED_RATES["fit"] and 0 < number < _MILLI:
         return f"is too low for a rate in FIT; write its unit: '{number}/h' or '{number} FIT'"
     return None
@@ -200,10 +193,8 @@ def _doubt_duration(number: Decimal, header_unit: Fraction | None) -> str | None
 def _doubt_short(number: Decimal, header_unit: Fraction | None) -> str | None:
     # Up to a year's days, only whole weeks are likelier to be hours than anything else.
     if header_unit is None and 0 < number <= 366 and number % int(WEEK):
-        return (
-            f"has no unit, and is very short as hours; write '{number} months', '{number} years', "
-            f"'{number} days' or '{number} h'"
-        )
+        choices = f"'{number} months', '{number} years', '{number} days' or '{number} h'"
+        return f"has no unit, and is very short as hours; write {choices}"
     return _doubt_count(number, header_unit)
 
 
@@ -217,43 +208,28 @@ def _doubt_life(number: Decimal, header_unit: Fraction | None) -> str | None:
     return _doubt_count(number, header_unit)
 
 
-def _doubt_share(
-    least_percent: str, bare_one_is_clear: bool
-) -> Callable[[Decimal, Fraction | None], str | None]:
-    def doubt(number: Decimal, header_unit: Fraction | None) -> str | None:
-        if header_unit is None and (number > 1 or (number == 1 and not bare_one_is_clear)):
-            if number > 100:
-                return "is neither a fraction nor a percentage up to 100%; check the cell"
-            return f"has no percent sign; write '{number}%', or a fraction such as {number / 100}"
-        if header_unit is not None and 0 < number < Decimal(least_percent):
-            return (
-                "looks like a fraction under a percent header; "
-                f"write '{float(100 * number):g}%' or '{number}%'"
-            )
-        return None
-
-    return doubt
+def _doubt_share(number: Decimal, header_unit: Fraction | None, is_beta: bool) -> str | None:
+    if header_unit is None and number > 100:
+        return "is neither a fraction nor a percentage up to 100%; check the cell"
+    # A coverage of 1 is common, but a beta of 1 is likelier to be a percentage.
+    if header_unit is None and (number > 1 or (number == 1 and is_beta)):
+        return f"has no percent sign; write '{number}%', or a fraction such as {number / 100}"
+    if header_unit is not None and 0 < number < Decimal("0.5" if is_beta else "1.01"):
+        choices = f"'{float(100 * number):g}%' or '{number}%'"
+        return f"looks like a fraction under a percent header; write {choices}"
+    return None
 
 
 _TIME_UNITS = "hours, days, weeks, months or years"
 RATE = Quantity(_rate_unit, "FIT, /h or /y", _doubt_rate)
-INTERVAL = Quantity(
-    _time_unit,
-    _TIME_UNITS,
-    _doubt_interval,
-    positive=True,
-    in_months=True,
-    doubts_only_extremes=False,
-)
-INSTANT = Quantity(
-    _time_unit, _TIME_UNITS, _doubt_interval, in_months=True, doubts_only_extremes=False
-)
 LIFE = Quantity(_time_unit, _TIME_UNITS, _doubt_life, positive=True)
 DURATION = Quantity(_time_unit, _TIME_UNITS, _doubt_duration, doubts_only_extremes=False)
+INSTANT = replace(DURATION, doubt=_doubt_interval, in_months=True)
+INTERVAL = replace(INSTANT, positive=True)
 #: The hours of a whole fleet may well be centuries.
 EXPOSURE = replace(INTERVAL, doubt=_doubt_short)
-COVERAGE = Quantity(_share_unit, "% or a fraction", _doubt_share("1.01", True), most=1)
-BETA = Quantity(_share_unit, "% or a fraction", _doubt_share("0.5", False), most=1)
+COVERAGE = Quantity(_share_unit, "% or a fraction", partial(_doubt_share, is_beta=False), most=1)
+BETA = Quantity(_share_unit, "% or a fraction", partial(_doubt_share, is_beta=True), most=1)
 PROBABILITY = Quantity(_share_unit, "a plain number", lambda *_: None, most=1)
 NUMBER = Quantity(lambda _: None, "a plain number", lambda *_: None)
 COUNT = Quantity(_piece, "a plain number", lambda *_: None)

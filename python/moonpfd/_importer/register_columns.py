@@ -4,31 +4,20 @@ from functools import partial
 from typing import Any
 
 from .._typed.columns import DECLARED, Declaration
+from . import quantities
 from .headers import Column
-from .quantities import (
-    BETA,
-    COUNT,
-    COVERAGE,
-    DURATION,
-    INSTANT,
-    INTERVAL,
-    LIFE,
-    MONEY,
-    NUMBER,
-    PROBABILITY,
-    RATE,
-)
+from .quantities import COVERAGE, LIFE, NUMBER, PROBABILITY, RATE
 
 _QUANTITIES = {
-    "Count": COUNT,
+    "Count": quantities.COUNT,
     "Rate": RATE,
-    "Interval": INTERVAL,
-    "Instant": INSTANT,
-    "Duration": DURATION,
+    "Interval": quantities.INTERVAL,
+    "Instant": quantities.INSTANT,
+    "Duration": quantities.DURATION,
     "Coverage": COVERAGE,
-    "Beta": BETA,
+    "Beta": quantities.BETA,
     "Probability": PROBABILITY,
-    "Money": MONEY,
+    "Money": quantities.MONEY,
     "Number": NUMBER,
     "RiskReduction": NUMBER,
     "ProbabilityLimit": PROBABILITY,

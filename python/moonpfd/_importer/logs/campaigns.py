@@ -10,7 +10,7 @@ from ..._formats.cells import label
 from ..._formats.numerals import likeness_key
 from ..._listing import spans
 from ..._notes import Note, note
-from ..record_columns import TESTED
+from ..record_columns import COLUMNS
 from ..table import Table, Values
 from .histories import Test, cycles, in_order, visits
 from .opening import Log
@@ -36,7 +36,7 @@ def kinds_of(log: Log, rows: list[Values]) -> list[str | None]:
     """Give each row's kind of device, which a device need give only once. None is a fault."""
     if log.by is None:
         return [""] * len(rows)
-    names = log.table.cells_at(log.by).map(label)
+    header, names = log.table.source.header[log.by], log.table.cells_at(log.by).map(label)
     spellings: dict[tuple[str, ...], str] = {}
     spelt = {
         name: spellings.setdefault(likeness_key(name), name)
@@ -53,9 +53,7 @@ def kinds_of(log: Log, rows: list[Values]) -> list[str | None]:
         possible = {spelt[name]} if name else of_device[device_of(row) or row.place]
         kinds.append(min(possible) if len(possible) == 1 else None)
         if len(possible) != 1:
-            log.table.complain(
-                row.row, log.table.source.header[log.by], "is empty; fill it in", code="empty"
-            )
+            log.table.complain(row.row, header, "is empty; fill it in", code="empty")
     return kinds
 
 
@@ -65,14 +63,10 @@ def of_hours(table: Table, rows: list[Values], kinds: list[str | None]) -> dict[
     for row, kind in zip(rows, kinds, strict=True):
         if table.is_sound(row, ("operating_hours", "failures")) and kind is not None:
             found[kind].append((row.values["operating_hours"], int(row.values["failures"])))
-    if TESTED in VOCABULARY.found_in(header for header, _ in table.passed_over()):
+    if COLUMNS["tested"] in VOCABULARY.found_in(header for header, _ in table.passed_over()):
         table.notes.add("hours_of_all_devices")
-    return {
-        kind: Campaigns(
-            (tuple(hours for hours, _ in periods),), (tuple(n for _, n in periods),), None
-        )
-        for kind, periods in found.items()
-    }
+    columns = {kind: zip(*periods, strict=True) for kind, periods in found.items()}
+    return {kind: Campaigns((hours,), (n,), None) for kind, (hours, n) in columns.items()}
 
 
 def of_tests(
@@ -86,17 +80,15 @@ def of_tests(
             # A history follows its tag. Counts of different kinds are of different devices.
             of_tag = histories[device_of(row), None if is_log else kind]
             of_tag.append(test._replace(of=kind) if kind else test)
-    totals: dict[str, dict[tuple[float, ...], list[list[int]]]] = {
-        k: {} for k in kinds if k is not None
-    }
+    totals: dict[str, dict[tuple[float, ...], list[list[int]]]]
+    totals = {kind: {} for kind in kinds if kind is not None}
     unused: list[Test] = []
     # A history with a bad row left out would only raise false alarms.
     for history in () if table.problems else histories.values():
         ordered = visits(table, history, origin) if is_log else in_order(table, history)
         for times, tests in cycles(table, ordered, origin, unused):
-            failures, tested = totals[tests[0].of].setdefault(
-                times, [[0] * len(times), [0] * len(times)]
-            )
+            zeros = [[0] * len(times), [0] * len(times)]
+            failures, tested = totals[tests[0].of].setdefault(times, zeros)
             for i, test in enumerate(tests):
                 failures[i] += test.failures
                 tested[i] += test.tested
@@ -110,10 +102,6 @@ def of_tests(
 
 
 def _on_unused(tests: list[Test]) -> Note:
-    return note(
-        "only_start_the_clock",
-        count=len(tests),
-        failures=sum(test.failures for test in tests),
-        rows=spans({test.row for test in tests}),
-        advice=start_advice(),
-    )
+    counts = {"count": len(tests), "failures": sum(test.failures for test in tests)}
+    rows = spans({test.row for test in tests})
+    return note("only_start_the_clock", **counts, rows=rows, advice=start_advice())

@@ -94,10 +94,8 @@ def _day(
         if of_kind := [test for test in tests if test.kind == kind]:
             if len(of_kind) > 1:
                 notes.add("tests_on_one_day", *(test.row for test in of_kind))
-            first = of_kind[0]._replace(
-                failures=max(test.failures for test in of_kind),
-                is_test=any(test.is_test for test in of_kind),
-            )
+            failures, is_test = max(t.failures for t in of_kind), any(t.is_test for t in of_kind)
+            first = of_kind[0]._replace(failures=failures, is_test=is_test)
             if merged:
                 first = first._replace(hour=max(first.hour, merged[0][0].hour))
             merged.append((first, not of_kind[-1].failures))
@@ -112,9 +110,8 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
         for before, test in pairwise(history):
             if test.hour < before.hour or (test.hour == before.hour and test.kind == before.kind):
                 advice = "sort the tests, or name each cycle in a campaign column"
-                table.complain(
-                    test.row, "time", f"is not after row {before.row}; {advice}", code="conflict"
-                )
+                message = f"is not after row {before.row}; {advice}"
+                table.complain(test.row, "time", message, code="conflict")
     firsts: dict[tuple[float, Kind], Test] = {}
     for test in history:
         if (first := firsts.setdefault(test[:2], test)) is not test and "date" in table.positions:
@@ -122,12 +119,8 @@ def in_order(table: Table, history: list[Test]) -> list[Test]:
             lines = mapping_hints.as_column("HEADER OF THE GROUPS", "campaign")
             table.complain(test.row, "date", f"is that of row {first.row} too; {advice}", lines)
         if test.kind > Kind.FULL:
-            table.complain(
-                test.row,
-                "type",
-                "has no meaning for counts; write partial, full or installed",
-                code="bad_value",
-            )
+            message = "has no meaning for counts; write partial, full or installed"
+            table.complain(test.row, "type", message, code="bad_value")
     history = sorted(history, key=lambda test: (test.hour, test.kind, -test.failures))
     if "type" not in table.positions:
         if len(history) > 1:
@@ -149,11 +142,8 @@ def cycles(
     def closed() -> Iterator[tuple[tuple[float, ...], list[Test]]]:
         if any(test.tested for test in cycle) and origin is not None:
             # A cycle that is still open ends in a full test of no channels.
-            tests = (
-                cycle
-                if cycle[-1].kind == Kind.FULL
-                else [*cycle, cycle[-1]._replace(failures=0, tested=0)]
-            )
+            empty = cycle[-1]._replace(failures=0, tested=0)
+            tests = cycle if cycle[-1].kind == Kind.FULL else [*cycle, empty]
             yield tuple(test.hour - origin for test in tests), tests
 
     for test in history:
@@ -166,21 +156,12 @@ def cycles(
             unused.append(test)
             origin = test.hour if test.kind == Kind.FULL else None
         elif test.hour < origin:
-            table.complain(
-                test.row,
-                when,
-                "is before the start; give an earlier start, or remove the row",
-                code="conflict",
-            )
+            message = "is before the start; give an earlier start, or remove the row"
+            table.complain(test.row, when, message, code="conflict")
         elif test.hour == origin or (cycle and (test.hour, test.kind) == cycle[-1][:2]):
             if test.failures:
-                table.complain(
-                    test.row,
-                    when,
-                    "has a failure with no time since the test before; check the date, "
-                    "or remove a repeated row",
-                    code="conflict",
-                )
+                message = "has a failure with no time since the test before; check the date, or"
+                table.complain(test.row, when, f"{message} remove a repeated row", code="conflict")
             elif cycle:
                 table.notes.add("retest", test.row)
         else:

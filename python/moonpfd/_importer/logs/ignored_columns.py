@@ -17,7 +17,7 @@ from .. import mapping_hints
 from ..headers import squash, stem_of
 from ..lost_rows import refuse_rows_in_cells
 from ..parsing import PLACEHOLDERS, Fault, yes_or_no
-from ..record_columns import FAILED
+from ..record_columns import COLUMNS
 from ..statements import Remark, refuse_columns_of_units, remarks_of, stated_units
 from ..table import Table, Values
 from ..wording import names_a_total
@@ -53,22 +53,19 @@ def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> N
         stated.refuse(table)
     refuse_columns_of_units(table, is_record)
     for name in table.positions.keys() & {"time", "operating_hours"}:
-        for place in places_of(
-            is_record & table.marks_in_doubt(table.positions[name], as_decimals=True)
-        ):
+        in_doubt = table.marks_in_doubt(table.positions[name], as_decimals=True)
+        for place in places_of(is_record & in_doubt):
             message = f"{label(table.cells(name)[place])!r} could be decimals or thousands"
             table.complain(int(table.numbers[place]), name, f"{message}; write it another way")
     if remarks:
         _refuse_remarks_on_failures(table, remarks, rows)
     columns = list(table.passed_over())
-    devices = np.full(len(table), -1)
+    devices, passed = np.full(len(table), -1), is_record & ~is_failure & _has_passed(table)
     if columns and shape == "log":
         devices[is_record] = Coded(list(map(device_of, rows))).codes
     for header, cells in columns:
         if shape == "log":
-            _weigh_column(
-                table, header, cells, devices, is_record & ~is_failure & _has_passed(table)
-            )
+            _weigh_column(table, header, cells, devices, passed)
         else:
             _warn_of_words(table, header, cells, is_record, _MORE)
             counts = {label(cell) for cell in cells.distinct} - PLACEHOLDERS
@@ -83,7 +80,7 @@ def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> N
 
 def _weigh_column(table: Table, header: str, cells: Coded, devices: Places, passed: Mask) -> None:
     """Go by the cells that differ between a device's tests. What all have describes the device."""
-    if squash(stem_of(header)) in FAILED.aliases:
+    if squash(stem_of(header)) in COLUMNS["failed"].aliases:
         for place in places_of(passed & cells.where(_affirms)):
             message = f"{label(cells[place])!r} denies the pass; read this column too, or ignore it"
             lines = mapping_hints.as_column(header, "failed")
@@ -165,18 +162,10 @@ def _refuse_other_classes(table: Table, is_record: Mask) -> None:
     if position is None or table.meanings.is_own(position):
         return
     header, modes = table.header_of("failure_mode"), table["failure_mode"].values
-    is_excused = np.isin(modes, ("safe", "detected")) & is_record
+    is_excused, passed = np.isin(modes, ("safe", "detected")) & is_record, _has_passed(table)
     is_vague = table.meanings.headings[position].column.is_vague(header)
-    has_passed = _has_passed(table)
-    if (
-        is_vague
-        and (is_excused & ~has_passed).any()
-        and (table["failure_mode"].given & has_passed).any()
-    ):
-        message = (
-            "would excuse failures as safe, but also classes tests that were passed; say that it "
-            f"is of failures ({column_option(header, 'failure_mode')}), or ignore it "
-            f"({option('ignore')})"
-        )
+    if is_vague and (is_excused & ~passed).any() and (table["failure_mode"].given & passed).any():
+        message = "would excuse failures as safe, but also classes tests that were passed; say that"
+        message += f" it is of failures ({column_option(header, 'failure_mode')}), or ignore it"
         lines = mapping_hints.as_column(header, "ignore", 'or "failure_mode"')
-        table.complain_of_header(header, Fault(message, lines))
+        table.complain_of_header(header, Fault(f"{message} ({option('ignore')})", lines))

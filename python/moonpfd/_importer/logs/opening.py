@@ -48,12 +48,8 @@ def open_log(
         table.drop("type")
     position = None if by is None else table.claim(by)
     if by is not None and position is None:
-        table.complain(
-            source.header_row,
-            by,
-            f"is not among the headers, which are {source.header}",
-            code="missing_column",
-        )
+        message = f"is not among the headers, which are {source.header}"
+        table.complain(source.header_row, by, message, code="missing_column")
     return Log(table, shape, position)
 
 
@@ -83,14 +79,9 @@ def _is_of_devices(table: Table) -> bool:
 
 def _holds_readings(table: Table) -> bool:
     """Tell an instrument's readings as it was found, beside the result, from an outcome."""
-    cells = (as_text(cell) for cell in table.cells("as_found").distinct if not is_blank(cell))
-    are_numbers = all(text.lstrip(" +-<>")[:1].isdigit() for text in cells)
-    has_other = len(table.positions.keys() & OUTCOMES) > 1
-    return has_other and are_numbers and not _are_flags(table)
-
-
-def _are_flags(table: Table) -> bool:
-    return {as_text(cell).strip() for cell in table.cells("as_found").distinct} <= {"", "0", "1"}
+    texts = {as_text(cell).strip() for cell in table.cells("as_found").distinct} - {""}
+    are_numbers = all(text.lstrip(" +-<>")[:1].isdigit() for text in texts)
+    return are_numbers and not texts <= {"0", "1"} and len(table.positions.keys() & OUTCOMES) > 1
 
 
 def check_columns(table: Table) -> None:

@@ -191,12 +191,8 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
         if log.by is not None:
             table.notes.add("kind_left_out", about=kind)
     if not found and not table.problems:
-        table.complain(
-            None,
-            None,
-            f"no test comes after a known starting point; {start_advice()}",
-            code="empty",
-        )
+        message = f"no test comes after a known starting point; {start_advice()}"
+        table.complain(None, None, message, code="empty")
     if log.by is None:
         _note_pooling(table, rows)
     return LogReading(found, rows, (*notes, *table.all_notes()))
@@ -209,9 +205,7 @@ def _note_pooling(table: Table, rows: list[Values]) -> None:
         table.notes.add("devices_pooled", about=table.header_of("tag"), option=option("by"))
     for header, cells in table.passed_over():
         names = cells.map(label)
-        pairs = {
-            (device_of(row) or row.place, names[row.place]) for row in rows if names[row.place]
-        }
+        pairs = {(device_of(row) or row.place, name) for row in rows if (name := names[row.place])}
         is_of_device = len(pairs) == len(dict(pairs))
         if is_of_device and len({kind for _, kind in pairs}) > 1:
             table.notes.add("devices_pooled", about=header, option=option("by"))

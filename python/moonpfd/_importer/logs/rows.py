@@ -24,35 +24,27 @@ def hours_of(moment: datetime) -> float:
 
 def date_parser(table: Table, order: str | None) -> tuple[Parser, str | None]:
     """Give what reads the column of dates, and the order of their days and months."""
-    cells = table.cells("date")
+    cells, epoch = table.cells("date"), table.source.epoch
     order = order or evident_order(cells.distinct)
     is_serial = cells.where(serial_days)
     table.note(is_serial, "serial_dates")
     stored = [cell for cell in cells.distinct if isinstance(cell, date)]
-    stored += [
-        table.source.epoch + timedelta(days) for days in map(serial_days, cells.distinct) if days
-    ]
+    stored += [epoch + timedelta(days) for days in map(serial_days, cells.distinct) if days]
     is_typed = cells.where(lambda cell: isinstance(cell, str) and not is_blank(cell)) & ~is_serial
     doubtful = table.numbers[is_typed & cells.where(could_be_swapped)].tolist()
-    # A spreadsheet of another country converts what fits its own order, and leaves the rest as
-    # text.
-    if (
-        doubtful
-        and all(day.day <= 12 for day in stored)
-        and any(day.day != day.month for day in stored)
-    ):
-        table.complain(
-            doubtful[0],
-            "date",
+    # Another country's spreadsheet converts what fits its own order, and leaves the rest as text.
+    if doubtful and all(d.day <= 12 for d in stored) and any(d.day != d.month for d in stored):
+        message = (
             "is text among real dates, of which none is past the 12th, so the spreadsheet may have "
-            "swapped their days and months; import the column again, or write all like 2024-03-31",
+            "swapped their days and months; import the column again, or write all like 2024-03-31"
         )
+        table.complain(doubtful[0], "date", message)
     elif stored:
         table.note(is_typed, "dates_as_text")
 
     def parse(cell: Cell) -> float:
         days = serial_days(cell)
-        return hours_of(table.source.epoch + timedelta(days) if days else read_date(cell, order))
+        return hours_of(epoch + timedelta(days) if days else read_date(cell, order))
 
     return parse, order
 
@@ -117,12 +109,8 @@ def _pass_over_future(table: Table, row: Values) -> None:
 def _as_count(table: Table, row: Values, hour: float) -> Test:
     failures, tested = int(row.values["failures"]), int(row.values["tested"])
     if failures > tested:
-        table.complain(
-            row.row,
-            "failures",
-            f"{failures} is more than the {tested} tested; check both",
-            code="conflict",
-        )
+        message = f"{failures} is more than the {tested} tested; check both"
+        table.complain(row.row, "failures", message, code="conflict")
     return Test(hour, row.values.get("type", Kind.PARTIAL), failures, tested, row.row)
 
 

@@ -9,33 +9,16 @@ from typing import Any, Literal, TypeAlias
 
 from ..._formats.cells import Cell, as_text, cell_at, label
 from ..._formats.numerals import tidy
-from ..headers import Column, ReadAs, Shapes, Vocabulary, squash
+from ..headers import ReadAs, Shapes, Vocabulary, squash
 from ..parsing import Parser, words, yes_or_no
-from ..record_columns import (
-    AS_FOUND,
-    CAMPAIGN,
-    COLUMNS,
-    CONFIRMED,
-    DATE,
-    FAILED,
-    FAILURES,
-    HOURS,
-    KIND,
-    MODE,
-    PASSED,
-    PREFIX,
-    RESULT,
-    TAG,
-    TESTED,
-    TIME,
-)
+from ..record_columns import COLUMNS
 from ..source import Source
 from ..table import Values
 from .histories import Kind
 
 Shape: TypeAlias = Literal["log", "counts", "hours"]
 
-VOCABULARY = Vocabulary((FAILED, *COLUMNS), shapes=Shapes(dated=("date", "result")))
+VOCABULARY = Vocabulary(COLUMNS.values(), shapes=Shapes(dated=("date", "result")))
 #: The columns that may hold a test's outcome, in the order in which they count.
 OUTCOMES = ("as_found", "result", "passed", "failed")
 #: Columns that records often have, and that look like known ones without being them.
@@ -86,10 +69,9 @@ _known_mode = words(
 
 
 def _mode(cell: Cell) -> str:
-    try:
+    with contextlib.suppress(ValueError):
         return str(_known_mode(cell))
-    except ValueError:
-        return "other"
+    return "other"
 
 
 outcome = words(_OUTCOMES, "pass or fail")
@@ -105,12 +87,8 @@ def _result(cell: Cell) -> str:
 
 def has_failed(row: Values) -> bool:
     """Tell whether a row of a log reports a failure."""
-    if row.values.get("failure_mode") == "dangerous":
-        return True
-    for name in OUTCOMES:
-        if name in row.values:
-            return bool(row.values[name] == "fail")
-    return False
+    first = next(filter(None, map(row.values.get, OUTCOMES)), None)
+    return bool(first == "fail" or row.values.get("failure_mode") == "dangerous")
 
 
 def _answer(cell: Cell, yes: str, no: str) -> str:
@@ -142,37 +120,29 @@ PARSERS: dict[str, Parser] = {
 
 def shape_of(source: Source, read_as: ReadAs) -> tuple[Shape, Vocabulary]:
     """Tell a log from a table of counts or of operating hours, and give its columns."""
-    found = VOCABULARY.reading(read_as, source.header).found_in(source.header)
+    every = VOCABULARY.reading(read_as, source.header)
+    found = {column.name for column in every.found_in(source.header)}
     # "Test" heads the kind of test in some files, and its number in others.
     named = [i for i, header in enumerate(source.header) if squash(header) == "test"]
     under = {squash(as_text(cell_at(cells, i))) for i in named for _, cells in source.rows}
-    is_kind = KIND not in found and any(word and not word[-1].isdigit() for word in under)
-    kind = replace(KIND, spellings=KIND.spellings + ", test") if is_kind else KIND
-    has_outcome = bool(found & {RESULT, AS_FOUND, PASSED})
+    is_kind = "type" not in found and any(word and not word[-1].isdigit() for word in under)
+    has_outcome = bool(found & {"result", "as_found", "passed"})
+    is_log = ("tag" in found) + has_outcome > len(found & {"failures", "tested"})
+    of_logs = ["tag", "date", "type", "result", "failure_mode", "name_prefix", "name_confirmed"]
     shape: Shape
-    if (TAG in found) + has_outcome > len(found & {FAILURES, TESTED}) and not {
-        HOURS,
-        FAILURES,
-    } <= found:
-        shape, columns = "log", [TAG, DATE, kind, RESULT, AS_FOUND, PASSED, MODE, PREFIX, CONFIRMED]
-        if not has_outcome or "failed" in read_as.values():
-            columns.append(FAILED)
-    elif {TAG, DATE} <= found and not found & {TESTED, HOURS}:
-        shape, columns = "log", [TAG, DATE, kind, RESULT, FAILED, MODE, PREFIX, CONFIRMED]
-    elif HOURS in found and not (TESTED in found and found & {TIME, DATE}):
-        shape, columns = "hours", [HOURS, FAILURES]
+    if is_log and not {"operating_hours", "failures"} <= found:
+        shape, names = "log", [*of_logs, "as_found", "passed"]
+        names += ["failed"] if not has_outcome or "failed" in read_as.values() else []
+    elif {"tag", "date"} <= found and not found & {"tested", "operating_hours"}:
+        shape, names = "log", [*of_logs, "failed"]
+    elif "operating_hours" in found and not ("tested" in found and found & {"time", "date"}):
+        shape, names = "hours", ["operating_hours", "failures"]
     else:
-        when = DATE if DATE in found and TIME not in found else TIME
-        is_kind = any("partial" in word or "full" in word for word in under)
-        shape, columns = "counts", [when, FAILURES, TESTED, CAMPAIGN, kind if is_kind else KIND]
-    return shape, Vocabulary(columns, _of_these(read_as, columns, source), VOCABULARY.shapes)
-
-
-def _of_these(read_as: ReadAs, columns: list[Column], source: Source) -> ReadAs:
-    """Leave out the names that are for another kind of table. Their columns get a note."""
-    every, names = VOCABULARY.reading(read_as, source.header), {column.name for column in columns}
-    return {
-        header: name
-        for header, name in read_as.items()
-        if name is None or every.own[tidy(header)].column.name in names
-    }
+        when = "date" if "date" in found and "time" not in found else "time"
+        is_kind = is_kind and any("partial" in word or "full" in word for word in under)
+        shape, names = "counts", [when, "failures", "tested", "campaign", "type"]
+    kind = replace(COLUMNS["type"], spellings=COLUMNS["type"].spellings + ", test" * is_kind)
+    columns = [kind if name == "type" else COLUMNS[name] for name in names]
+    # A header that is named for another kind of table is left out, and gets a note.
+    own = {h: n for h, n in read_as.items() if not n or every.own[tidy(h)].column.name in names}
+    return shape, Vocabulary(columns, own, VOCABULARY.shapes)

@@ -13,17 +13,7 @@ from ..._units import MONTH, YEAR
 from ..._vote.notation import parse_architecture
 from ..headers import Shapes, Vocabulary
 from ..parsing import NO, YES, Parser, UnknownWordError, words, yes_or_no
-from ..quantities import (
-    BETA,
-    COVERAGE,
-    DURATION,
-    INSTANT,
-    INTERVAL,
-    LIFE,
-    NUMBER,
-    PROBABILITY,
-    RATE,
-)
+from ..quantities import BETA, COVERAGE, NUMBER, PROBABILITY, RATE, TIMES
 from ..register_columns import COLUMNS
 
 #: Any of these in a register makes its SILs go by all three barriers.
@@ -33,18 +23,14 @@ VERIFYING = frozenset(
 )
 #: Columns that registers often have, and that look like known ones without being them.
 HARMLESS = ("mttf", "mtbf", "sff", "part", "data", "lambda", "assessed over h", "meets target")
-
-
 RATE_COLUMNS = ("lambda_du", "lambda_d", "mttfd")
 PFD_COLUMNS = ("fixed_pfd", "stated_pfd")
 PFH_COLUMNS = ("fixed_pfh", "stated_pfh")
 CERTIFICATE = (*PFD_COLUMNS, *PFH_COLUMNS)
 #: The columns that name a device.
 LABELS = ("group", "tag", "kind")
-VOCABULARY = Vocabulary(
-    COLUMNS, shapes=Shapes(blocks=("group", "architecture", *RATE_COLUMNS, *CERTIFICATE))
-)
-
+_OF_BLOCKS = ("group", "architecture", *RATE_COLUMNS, *CERTIFICATE)
+VOCABULARY = Vocabulary(COLUMNS, shapes=Shapes(blocks=_OF_BLOCKS))
 
 _LEVEL = re.compile(
     r"(?:up to )?(?:(?:sil|sc|sil ?cl)[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?"
@@ -55,16 +41,13 @@ _LEVEL = re.compile(
 def _architecture(cell: Cell) -> tuple[int, int, bool]:
     """Give M, N, and whether the vote has a D."""
     if isinstance(cell, datetime.date):
-        raise ValueError(
-            "is a date, which a spreadsheet makes of a vote typed as 2/3; write it like 2oo3"
-        )
+        raise ValueError("is a date, which a spreadsheet makes of 2/3; write the vote like 2oo3")
     text = tidy(label(cell))
     try:
         m, n = parse_architecture(text.removesuffix("d"))
     except ValueError:
-        raise UnknownWordError(
-            "is not a vote; write MooN with the letter o and M at most N, such as 2oo3"
-        ) from None
+        message = "is not a vote; write MooN with the letter o and M at most N, such as 2oo3"
+        raise UnknownWordError(message) from None
     return m, n, text.endswith("d")
 
 
@@ -164,10 +147,8 @@ def as_cell(name: str, value: Any) -> Cell:
     if name == "architecture":
         return "{}oo{}".format(*value)
     quantity = next(column.quantity for column in COLUMNS if column.name == name)
-    if quantity in (INTERVAL, INSTANT, DURATION, LIFE):
+    if quantity in TIMES:
         units = ((YEAR, "y"), (MONTH, "mo"))
         hours, unit = next((pair for pair in units if value and not value % pair[0]), (1.0, "h"))
         return Formatted(value / hours, f'General" {unit}"')
-    return (
-        Formatted(value, _NUMBER_FORMATS[quantity]) if quantity in _NUMBER_FORMATS else float(value)
-    )
+    return Formatted(value, code) if (code := _NUMBER_FORMATS.get(quantity)) else float(value)

@@ -13,16 +13,8 @@ from .devices import is_redundant
 from .row_kinds import is_certified, row_kinds
 
 _OF_VOTES = ("beta", "beta_d", "beta_multiplier", "cross_check")
-_OF_ANY_ROW = (
-    *LABELS,
-    "sif",
-    "architecture",
-    "capability",
-    "device_type",
-    "source",
-    "name_prefix",
-    "name_confirmed",
-)
+_OF_NAMES = (*LABELS, "sif", "name_prefix", "name_confirmed")
+_OF_ANY_ROW = (*_OF_NAMES, "architecture", "capability", "device_type", "source")
 
 
 def fillable(table: Table, name: str, is_chosen: bool) -> Mask:

@@ -28,18 +28,15 @@ def doubt_namesakes(readings: OtherReadings, is_confirmed: Mask) -> None:
     ways = [("spellings that differ in letter case", sorting.spellings, "")]
     for header, cells in table.passed_over() if functions else ():
         parts = cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
-        ways.append(
-            (f"values of {header!r}", parts, mapping_hints.open_columns("name_prefix", header))
-        )
+        lines = mapping_hints.open_columns("name_prefix", header)
+        ways.append((f"values of {header!r}", parts, lines))
     ways.append(("sections", np.cumsum(starts), ""))
     for function in functions:
         for what, parts, lines in ways:
             if second := _second_loop(readings, readings.places[function], parts):
                 name = table["sif"].values[sorting.firsts[function]]
-                said = (
-                    lines or settling_lines("sif", name, None),
-                    {"name": repr(name), "what": what},
-                )
+                fields = {"name": repr(name), "what": what}
+                said = lines or settling_lines("sif", name, None), fields
                 other = {"in_place_of": dict.fromkeys(second, ()), "is_cautious": True}
                 readings.add(second[0], "may_be_two_functions", "sif", *said, **other)
                 break

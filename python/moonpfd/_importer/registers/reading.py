@@ -170,9 +170,8 @@ def recorded_totals(source: Source) -> dict[int, bool]:
     ours = {source.header[i].removesuffix(SUFFIX): i for i in earlier_results(source.header)}
     known = dict.fromkeys(places_of(~sheet.column(position).where(is_blank)), False)
     if PASSED_OVER in ours:
-        return known | dict.fromkeys(
-            places_of(~sheet.column(ours[PASSED_OVER]).where(is_blank)), True
-        )
+        is_total = ~sheet.column(ours[PASSED_OVER]).where(is_blank)
+        return known | dict.fromkeys(places_of(is_total), True)
     # Release 0.2 knew its totals by a word, and left them without a result.
     for place in places_of(sheet.all_hold(is_blank, (position, ours.get(ERROR, position)))):
         if any(has_total_word(label(cell)) for cell in sheet[place][1][:position]):
@@ -210,12 +209,8 @@ def _recorded_headers(source: Source) -> ReadAs:
 
 def recorded_route(source: Source) -> str | None:
     """Give the route by which a file of results was judged."""
-    routes = {label(cell).upper() for cell in set(_cells(source, route_columns(source.header)))} - {
-        ""
-    }
+    routes = {label(cell).upper() for cell in _cells(source, route_columns(source.header))} - {""}
     if len(routes) > 1 or not routes <= set(ROUTES):
-        raise ValueError(
-            f"{source.file}: the column {ROUTE} holds {sorted(routes)}; it must hold just one of "
-            f"{', '.join(ROUTES)}"
-        )
+        message = f"the column {ROUTE} holds {sorted(routes)}; it must hold just one of"
+        raise ValueError(f"{source.file}: {message} {', '.join(ROUTES)}")
     return routes.pop() if routes else None

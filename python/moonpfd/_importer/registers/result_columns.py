@@ -19,43 +19,22 @@ PASSED_OVER = "passed_over_as"
 #: Why a function was not judged.
 ERROR = "error"
 RESULT_COLUMNS = (
-    MARKER,
-    "group_pfd_iec",
-    "joined_pfd_avg",
-    "pfd_avg",
-    "pfd_iec",
-    "rrf",
-    "pfh",
-    "pfh_iec",
-    "trip_rate",
-    "sil_by_probability",
-    "sil_by_architecture",
-    "sil_by_capability",
-    "sil",
-    "meets_target",
-    "chance_of_target",
-    "assessed_over_h",
-    ROUTE,
-    "what_if",
-    "not_checked",
-    "reasons",
-    PASSED_OVER,
-    ERROR,
-    READ_AS,
+    *(MARKER, "group_pfd_iec", "joined_pfd_avg"),
+    *("pfd_avg", "pfd_iec", "rrf", "pfh", "pfh_iec", "trip_rate"),
+    *("sil_by_probability", "sil_by_architecture", "sil_by_capability", "sil"),
+    *("meets_target", "chance_of_target", "assessed_over_h", ROUTE, "what_if"),
+    *("not_checked", "reasons", PASSED_OVER, ERROR, READ_AS),
 )
 
 
 def earlier_results(header: Sequence[str]) -> set[int]:
     """Give the positions of the columns that an earlier run added."""
     first = header.index(MARKER) if MARKER in header else len(header)
-    ours = {
-        i for i in range(first, len(header)) if header[i].removesuffix(SUFFIX) in RESULT_COLUMNS
-    }
-    return ours | route_columns(header)
+    ours = {i for i, name in enumerate(header) if name.removesuffix(SUFFIX) in RESULT_COLUMNS}
+    return {i for i in ours if i >= first} | route_columns(header)
 
 
 def route_columns(header: Sequence[str]) -> set[int]:
     """Find the route wherever it was moved and however it is spelt, since it decides a verdict."""
-    return {
-        i for i, name in enumerate(header) if squash(name.removesuffix(SUFFIX)) == squash(ROUTE)
-    }
+    names = (squash(name.removesuffix(SUFFIX)) for name in header)
+    return {i for i, name in enumerate(names) if name == squash(ROUTE)}
