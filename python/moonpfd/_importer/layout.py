@@ -20,6 +20,7 @@ from .unfolding import Blocks, Header, by_date, dated_columns, split_blocks
 
 HEADER_WITHIN = 50
 _MENTIONS_UNITS = re.compile(r"(?i)%|/ ?[hy]\b|\b(fits?|fpmh|per|hours|days|weeks|months|years)\b")
+_FIGURE = re.compile(r"\s*[.,]?\d")
 _NO_UNIT = re.compile(r"(?i)[-–—\[\]() ]*(units?:?|moon|n/a|text)?[\])]?")
 _UNIT = re.compile(r"(?P<name>.*?)(?:[(\[](?P<bracketed>.*)[)\]]| in (?P<named>.*))?", re.DOTALL)
 
@@ -96,17 +97,12 @@ class Layout:
                 self._notes.add("above_header", row[0])
         for top, first, end in zip(tops, starts, [*tops[1:], len(rows)], strict=True):
             lines = [rows[i] for i in range(top, first + 1)]
-            while (
-                first + 1 < end
-                and len(lines) < 4
-                and self._is_lower(lines[-1], rows[first + 1], lines)
-            ):
+            while first + 1 < end and len(lines) < 4 and self._is_lower(rows[first + 1], lines):
                 first += 1
                 lines.append(rows[first])
             # Cutting a sheet takes as long as it is, so each of many tables comes row by row.
-            body = (
-                rows[first + 1 :] if len(starts) == 1 else [rows[i] for i in range(first + 1, end)]
-            )
+            below = range(first + 1, end)
+            body = rows[first + 1 :] if len(starts) == 1 else [rows[i] for i in below]
             self._add_table(lines, body)
 
     def _add_title(self, row: Row, without: Collection[str] = ()) -> tuple[str, ...]:
@@ -124,9 +120,8 @@ class Layout:
         self._name_lettered(header, rows)
         blocks = Blocks(header, self._vocabulary)
         if blocks.names:
-            if doubts := [
-                Problem(self._file, number, *doubt, code="ambiguous") for doubt in blocks.doubtful()
-            ]:
+            doubts = [Problem(self._file, number, *d, code="ambiguous") for d in blocks.doubtful()]
+            if doubts:
                 raise InputError(*reversed(doubts))
             self._append(number, *blocks.unfolded(rows))
         elif dated := dated_columns([*header.texts], self._vocabulary):
@@ -163,28 +158,25 @@ class Layout:
             found = self._vocabulary.found_in(cells)
             # Under dates, "Passed" and "Failed" are results, and no headers.
             is_header = found >= columns if is_dated else len(found) >= max(enough, 2)
-            if cells == header or is_header:
-                is_second_line = last == i - 1 and self._is_lower(rows[last], rows[i], [rows[last]])
-                if not is_second_line:
-                    yield (last := i)
+            is_second_line = last == i - 1 and self._is_lower(rows[i], [rows[last]])
+            if (cells == header or is_header) and not is_second_line:
+                yield (last := i)
 
     def _is_upper(self, row: Row, header: Row) -> bool:
         """Tell whether the row just above a header belongs to it."""
         filled = [cell for cell in row[1] if not is_blank(cell)]
-        if row[0] != header[0] - 1 or any(
-            not isinstance(c, str) or self._is_figure(c) for c in filled
-        ):
+        if row[0] != header[0] - 1 or any(map(self._is_figure, filled)):
             return False
         # A title starts at the left edge, and stands alone.
         edge = next(i for i, cell in enumerate(header[1]) if not is_blank(cell))
         return len(set(filled)) > 1 or all(map(is_blank, row[1][: edge + 1]))
 
-    def _is_figure(self, text: str) -> bool:
-        return bool(re.match(r"\s*[.,]?\d", text)) and not self._is_unit(text)
+    def _is_figure(self, cell: Cell) -> bool:
+        return not isinstance(cell, str) or bool(_FIGURE.match(cell) and not self._is_unit(cell))
 
-    def _is_lower(self, above: Row, row: Row, lines: list[Row]) -> bool:
+    def _is_lower(self, row: Row, lines: list[Row]) -> bool:
         """Tell whether a row under a header gives its units, or the rest of its names."""
-        says_something = False
+        above, says_something = lines[-1], False
         for i, cell in enumerate(row[1]):
             if is_blank(cell) or cell == cell_at(above[1], i) or _NO_UNIT.fullmatch(label(cell)):
                 continue
@@ -204,11 +196,8 @@ class Layout:
         """Give each column's block and header."""
         width = max(len(cells) for _, cells in lines)
         texts = [[label(cell_at(cells, i)) for i in range(width)] for _, cells in lines]
-        blocks, header = (
-            [""] * width,
-            texts[0] if len(lines) > 1 else [as_text(c).strip() for c in lines[0][1]],
-        )
-        only_carried = set()
+        header = texts[0] if len(lines) > 1 else [as_text(c).strip() for c in lines[0][1]]
+        blocks, only_carried = [""] * width, set[int]()
         for (number, _), lower in zip(lines[1:], texts[1:], strict=True):
             carried, kind = "", None
             for i, (upper, below) in enumerate(zip(list(header), lower, strict=True)):
@@ -221,20 +210,13 @@ class Layout:
                     only_carried |= set() if upper else {i}
                 header[i] = self._joined(upper, below)
                 # A merged cell that was saved as CSV is left in its first column alone.
-                if (
-                    carried
-                    and not upper
-                    and below
-                    and (guess := self._joined(carried, below)) != below
-                ):
+                if not upper and below and (guess := self._joined(carried, below)) != below:
                     is_name = guess.endswith(below) and self._vocabulary.recognise(guess)
                     if is_name or (quantity and quantity is kind):
                         header[i] = guess
                         self._notes.add("upper_header", number, about=guess)
                 kind = kind if quantity is kind else None
-        return split_blocks(header, self._vocabulary) or Header(
-            header, blocks, frozenset(only_carried)
-        )
+        return split_blocks(header, self._vocabulary) or Header(header, blocks, only_carried)
 
     def _joined(self, upper: str, lower: str) -> str:
         recognise = self._vocabulary.recognise
@@ -264,13 +246,8 @@ class Layout:
             return
         required = {column for column in self._vocabulary.found_in(self.header) if column.required}
         if missing := sorted(c.name for c in required - self._vocabulary.found_in(header)):
-            raise unreadable(
-                self._file,
-                f"starts another table, without {', '.join(missing)}; move it to a sheet "
-                f"of its own",
-                number,
-                code="missing_column",
-            )
+            message = f"starts another table, without {', '.join(missing)}; move it to a sheet"
+            raise unreadable(self._file, f"{message} of its own", number, code="missing_column")
         places: list[int] = []
         for text in header:
             free = (i for i, known in enumerate(self.header) if known == text and i not in places)

@@ -112,19 +112,16 @@ def header_named(key: str, headers: list[str]) -> str | None:
 def _with_absent_noted(source: Source, absent: dict[str, Rule], known: Vocabulary) -> Source:
     """Refuse a header that is not there, unless it may be one of the plant's other documents."""
     present = {column.name for column in known.found_in(source.header)}
-    notes, problems = Notes(), []
-    for key, rule in absent.items():
-        if rule.name is None:
-            continue
-        if rule.name in present or is_of_both_readers(rule.name):
+    notes, missing = Notes(), []
+    for key, name in ((key, rule.name) for key, rule in absent.items() if rule.name):
+        if name in present or is_of_both_readers(name):
             notes.add("mapping_header_absent", about=key)
         else:
-            message = f"is in the mapping, but not among the headers, which are {source.header}"
-            problems.append(
-                Problem(source.file, source.header_row, key, message, code="missing_column")
-            )
-    if problems:
-        raise InputError(*problems)
+            missing.append(key)
+    if missing:
+        message = f"is in the mapping, but not among the headers, which are {source.header}"
+        where = source.file, source.header_row
+        raise InputError(*(Problem(*where, key, message, code="missing_column") for key in missing))
     return replace(source, notes=(*source.notes, *notes.lines()))
 
 
@@ -134,11 +131,8 @@ def _with_derived(source: Source, header: str, rule: Rule, read_as: ReadAs, file
     read_as[header] = None
     if rule.unit_column:
         if (named := header_named(rule.unit_column, source.header)) is None:
-            raise unreadable(
-                file,
-                f"the unit_column {rule.unit_column!r} is not in {source.file}",
-                code="bad_mapping",
-            )
+            message = f"the unit_column {rule.unit_column!r} is not in {source.file}"
+            raise unreadable(file, message, code="bad_mapping")
         read_as[named], units = None, source.header.index(named)
     # A file of results has this column already.
     derived = f"{rule.name} from {header}"
@@ -150,9 +144,8 @@ def _with_derived(source: Source, header: str, rule: Rule, read_as: ReadAs, file
         stated = [label(unit) or rule.unit for unit in sheet.column(units).cells()]
         cells = Coded(list(map(_with_unit, cells.cells(), stated)))
     sheet = sheet.with_column(at, cells, is_new=at == len(source.header))
-    return replace(
-        source, header=[*source.header[:at], derived, *source.header[at + 1 :]], rows=sheet
-    )
+    headers = [*source.header[:at], derived, *source.header[at + 1 :]]
+    return replace(source, header=headers, rows=sheet)
 
 
 def _with_unit(cell: Cell, unit: str | None) -> Cell:

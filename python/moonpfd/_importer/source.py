@@ -33,11 +33,7 @@ from .layout import HEADER_WITHIN, Layout, find_header, first_row_of_words, full
 Input: TypeAlias = FilePath | IO[bytes] | Any
 #: Begins the sheet of help in the empty register that we wrote.
 HELP_HEADER = "How moonpfd reads the register"
-_MARKS = {
-    "hidden": "hidden_rows",
-    "struck": "struck_rows",
-    "stale": "stale_formulas",
-}
+_MARKS = {"hidden": "hidden_rows", "struck": "struck_rows", "stale": "stale_formulas"}
 
 
 @stored
@@ -116,9 +112,8 @@ def read_bytes(path: FilePath) -> bytes:
 
 def _check_bytes(file: str, size: int) -> None:
     if size > limits.MAX_BYTES:
-        raise unreadable(
-            file, f"is larger than {limits.MAX_BYTES // 10**6} MB; split it", code="too_large"
-        )
+        message = f"is larger than {limits.MAX_BYTES // 10**6} MB; split it"
+        raise unreadable(file, message, code="too_large")
 
 
 def _read_stream(file: str, stream: IO[bytes]) -> bytes:
@@ -139,9 +134,8 @@ def load(given: Input, request: Request) -> tuple[Source, dict[str, str]]:
     layout = Layout(source.file, request.vocabulary, notes, request.letters)
     layout.add(_without_ignored(rows, source.header_row, request, notes), source.header_row)
     if not (layout.rows or request.may_be_empty):
-        raise unreadable(
-            source.file, "has no rows under its header", source.header_row, code="empty"
-        )
+        message = "has no rows under its header"
+        raise unreadable(source.file, message, source.header_row, code="empty")
     named = [title for title in source.titles if tidy(title[1][0]) not in request.ignored_rows]
     source = replace(source, header=layout.header, rows=Sheet.of(layout.rows), notes=notes.lines())
     source = replace(source, breaks=frozenset(layout.breaks), titles=(*named, *layout.titles))
@@ -234,9 +228,8 @@ def _header_of(rows: list[Row], request: Request) -> tuple[set[Column], int]:
 def _without_ignored(rows: Sheet, header_row: int, request: Request, notes: Notes) -> Sheet:
     if not request.ignored_rows:
         return rows
-    is_kept = rows.all_hold(
-        lambda cell: tidy(label(cell)) not in request.ignored_rows, range(len(rows.columns))
-    )
+    columns = range(len(rows.columns))
+    is_kept = rows.all_hold(lambda cell: tidy(label(cell)) not in request.ignored_rows, columns)
     is_kept |= rows.numbers == header_row
     if not is_kept.all():
         notes.add("rows_ignored", *rows.numbers[~is_kept].tolist())
@@ -253,12 +246,9 @@ def _no_header(file: str, rows: list[Row], vocabulary: Vocabulary, more: str = "
     names = [column.name for column in vocabulary.columns if column.required]
     number = fullest_row(rows)[0]
     texts = [repr(label(cell)) for row, cells in rows if row == number for cell in cells if cell]
-    message = (
-        f"has no header in its first {HEADER_WITHIN} rows; expected columns such as "
-        f"{', '.join(names)}"
-        + (f", but row {number} has {listed(texts)}" if number else "")
-        + f". Name your own headers with {column_option('HEADER', 'COLUMN')}"
-    )
+    message = f"has no header in its first {HEADER_WITHIN} rows; expected columns such as "
+    message += ", ".join(names) + (f", but row {number} has {listed(texts)}" if number else "")
+    message += f". Name your own headers with {column_option('HEADER', 'COLUMN')}"
     below = (cells for row, cells in rows[:HEADER_WITHIN] if row > number)
     if any(sum(map(looks_like_date, map(as_text, cells))) > 2 for cells in below):
         message += ". If a row has the dates of several tests, give each test a row of its own"
@@ -275,17 +265,10 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
         raise unreadable(file, f"has no sheet {sheet!r}; its sheets are {book.sheets}")
     starts = {name: list(islice(book.rows(name), 1000)) for name in names}
     found = {name: _header_of(rows, request) for name, rows in starts.items()}
-
-    def needed(known: set[Column]) -> int:
-        return sum(column.required for column in known)
-
-    most = max((needed(known) for known, _ in found.values()), default=0)
+    needed = {name: sum(column.required for column in found[name][0]) for name in names}
+    most = max(needed.values(), default=0)
     # A list of devices has some of a register's columns, but lacks several that it needs.
-    tables = [
-        name
-        for name in names
-        if found[name][1] and needed(found[name][0]) >= max(most - 1, min(most, 3))
-    ]
+    tables = [n for n in names if found[n][1] and needed[n] >= max(most - 1, min(most, 3))]
     if not tables:
         hidden = f". The hidden sheets {sorted(book.hidden)} are read only by name "
         hidden += f"({option('sheet')})"
@@ -293,16 +276,13 @@ def _find_sheet(file: str, book: Workbook, request: Request, notes: Notes) -> tu
         raise _no_header(file, longest, request.vocabulary, hidden if book.hidden else "")
     if len(tables) > 1:
         message = f"has such a table on each of the sheets {tables}; choose one ({option('sheet')})"
-        raise unreadable(
-            file, message, mapping=mapping_hints.sheet(mapping_hints.UNKNOWN), code="ambiguous"
-        )
+        lines = mapping_hints.sheet(mapping_hints.UNKNOWN)
+        raise unreadable(file, message, mapping=lines, code="ambiguous")
     for name in book.sheets:
         is_other = sheet is None and name != tables[0] and not book.is_empty(name)
         if is_other and next(book.rows(name), (0, []))[1] not in ([NOTES_HEADER], [HELP_HEADER]):
-            notes.add(
-                "hidden_sheets_passed_over" if name in book.hidden else "sheets_passed_over",
-                about=name,
-            )
+            code = "hidden_sheets_passed_over" if name in book.hidden else "sheets_passed_over"
+            notes.add(code, about=name)
     return tables[0], found[tables[0]][1]
 
 
@@ -316,9 +296,8 @@ def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[R
     kept, widest, most = 0, 0, limits.MAX_COLUMNS
     for number, cells in rows:
         if len(cells) > most and not all(map(is_blank, cells[most:])):
-            raise unreadable(
-                file, f"has more than {most} columns; remove some", number, code="too_large"
-            )
+            message = f"has more than {most} columns; remove some"
+            raise unreadable(file, message, number, code="too_large")
         if is_empty(cells):
             continue
         kept += 1

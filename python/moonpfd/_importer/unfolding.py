@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from .._formats.cells import Cell, Row, as_text, cell_at
@@ -27,7 +27,7 @@ class Header(NamedTuple):
     texts: list[str]
     blocks: list[str]
     #: The columns whose block is only that of a column further left.
-    carried: frozenset[int] = frozenset()
+    carried: Collection[int] = ()
 
 
 def split_blocks(header: list[str], vocabulary: Vocabulary) -> Header | None:
@@ -35,7 +35,8 @@ def split_blocks(header: list[str], vocabulary: Vocabulary) -> Header | None:
     if not vocabulary.shapes.blocks:
         return None
     _, usual, *others = vocabulary.shapes.blocks
-    keys = [key for text in header if (key := _prefix(text, vocabulary, {usual, *others}))]
+    keys = [key for text in header if (key := _prefix(text, vocabulary))]
+    keys = [key for key in keys if key[1] in (usual, *others)]
     keys = [key for key in keys if not is_of_whole(" ".join(key[0])) or key[1] == usual]
     names = dict.fromkeys(words for words, _ in keys)
     voted = {words for words, column in keys if column == usual}
@@ -51,18 +52,14 @@ def split_blocks(header: list[str], vocabulary: Vocabulary) -> Header | None:
     return Header(bare, blocks)
 
 
-def _prefix(
-    text: str, vocabulary: Vocabulary, keys: set[str]
-) -> tuple[tuple[str, ...], str] | None:
-    """Give the words before the name of a column that makes a block, and that column."""
+def _prefix(text: str, vocabulary: Vocabulary) -> tuple[tuple[str, ...], str] | None:
+    """Give the words before the name of a column, and that column."""
     if len(text) > 80 or vocabulary.recognise(text):
         return None
     words = re.split(r"[\s_:]+", text)
     for cut in range(1, min(len(words), 4)):
         if heading := vocabulary.recognise(" ".join(words[cut:])):
-            return (
-                (tuple(words[:cut]), heading.column.name) if heading.column.name in keys else None
-            )
+            return tuple(words[:cut]), heading.column.name
     return None
 
 
@@ -72,18 +69,12 @@ class Blocks:
     def __init__(self, header: Header, vocabulary: Vocabulary) -> None:
         self._texts, self._blocks = list(header.texts), list(header.blocks)
         self._carried = header.carried
-        self._columns = [
-            each.column if each else None for each in map(vocabulary.recognise, self._texts)
-        ]
+        self._columns = [h.column if h else None for h in map(vocabulary.recognise, self._texts)]
         self._naming, self._usual, *self._others = vocabulary.shapes.blocks or ("", "")
         self.names = self._find()
         if self.names:
             self._assign()
-            inner = [
-                pair
-                for pair in zip(self._blocks, self._texts, strict=True)
-                if pair[0] in self.names
-            ]
+            inner = [(b, self._texts[i]) for i, b in enumerate(self._blocks) if b in self.names]
             self.names *= len(set(inner)) == len(inner)
 
     def _having(self, *names: str) -> list[str]:
@@ -122,32 +113,24 @@ class Blocks:
             if i not in self._carried or counts[column] > 1:
                 return
             if column.name not in _OF_VALVES and not (column.descriptive or column.required):
-                message = (
-                    f"may belong to {self._blocks[i]!r} or to every block; write the block's name "
-                    "above it, or move it before the first block"
-                )
+                message = f"may belong to {self._blocks[i]!r} or to every block; write the block's"
+                message += " name above it, or move it before the first block"
                 ignored = mapping_hints.as_column(text, "ignore")
-                lines = f"{ignored}\n{mapping_hints.filled(column.name)}"
-                yield text, message, lines
+                yield text, message, f"{ignored}\n{mapping_hints.filled(column.name)}"
 
     def unfolded(self, rows: Iterable[Row]) -> tuple[list[str], list[Row]]:
         """Give each block a row of its own."""
         texts, blocks = self._texts, self._blocks
         common = [i for i, block in enumerate(blocks) if block not in self.names]
-        inner = list(
-            dict.fromkeys(t for t, b in zip(texts, blocks, strict=True) if b in self.names)
-        )
-        positions = {
-            name: {texts[i]: i for i, block in enumerate(blocks) if block == name}
-            for name in self.names
-        }
+        inner = list(dict.fromkeys(text for i, text in enumerate(texts) if i not in common))
+        positions = {n: {texts[i]: i for i, b in enumerate(blocks) if b == n} for n in self.names}
         naming = [] if self._having(self._naming) else [self._naming]
         unfolded: list[Row] = []
         for number, cells in rows:
             shared, before = [cell_at(cells, i) for i in common], len(unfolded)
             for name, at in positions.items():
                 of_block = [cell_at(cells, at[text]) if text in at else None for text in inner]
-                if any(tidy(as_text(cell)) not in ("", "-") for cell in of_block):
+                if any(map(_is_filled, of_block)):
                     title: list[Cell] = [name] * len(naming)
                     unfolded.append((number, [*shared, *title, *of_block, *cells[len(texts) :]]))
             if len(unfolded) == before:
@@ -160,11 +143,11 @@ def dated_columns(header: list[Cell], vocabulary: Vocabulary) -> list[int]:
     found = {column.name for column in vocabulary.found_in(header)}
     if not vocabulary.shapes.dated or not found or found & set(vocabulary.shapes.dated):
         return []
-    return [
-        i
-        for i, cell in enumerate(header)
-        if _is_a_time(cell) and not vocabulary.ignores(as_text(cell))
-    ]
+    return [i for i, c in enumerate(header) if _is_a_time(c) and not vocabulary.ignores(as_text(c))]
+
+
+def _is_filled(cell: Cell) -> bool:
+    return tidy(as_text(cell)) not in ("", "-")
 
 
 def _is_a_time(header: Cell) -> bool:
@@ -186,8 +169,6 @@ def by_date(
     unfolded: list[Row] = []
     for number, cells in rows:
         shared, beyond = [cell_at(cells, i) for i in common], cells[len(header) :]
-        tests = [
-            [dates[i], cells[i]] for i in dated if tidy(as_text(cell_at(cells, i))) not in ("", "-")
-        ]
+        tests = [[dates[i], cells[i]] for i in dated if _is_filled(cell_at(cells, i))]
         unfolded += [(number, [*shared, *test, *beyond]) for test in tests] or [(number, shared)]
     return [header[i] for i in common] + list(vocabulary.shapes.dated), unfolded

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..._arrays.convert import Floats
@@ -61,9 +63,7 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
     if "group" not in table.positions:
         names = np.where(tags.given, tags.values, table["kind"].values)
         names[~is_given(names)] = "Device"
-        of_votes = votes.coded.map(
-            lambda vote: f"{vote[0]}oo{vote[1]} vote" if vote and vote[1] > 1 else None
-        )
+        of_votes = votes.coded.map(lambda v: f"{v[0]}oo{v[1]} vote" if v and v[1] > 1 else None)
         groups.set(rows, np.where(of_votes.astype(bool), of_votes, names)[rows])
         if (position := _elements(table)) is None:
             table.notes.add("no_group_column")
@@ -74,11 +74,8 @@ def _name_groups(table: Table, sorting: Sorting) -> None:
     for place in places_of(rows & ~groups.filled & tags.given):
         before = above[place - 1] if place else -1
         is_like_before = before >= 0 and votes.values[place] == votes.values[before]
-        if (
-            is_like_before
-            and groups.given[before]
-            and sorting.owners[before] == sorting.owners[place]
-        ):
+        is_in_function = sorting.owners[before] == sorting.owners[place]
+        if is_like_before and is_in_function and groups.given[before]:
             groups.set(place, groups.values[before])
             table.notes.add("group_from_above", int(table.numbers[place]))
 
@@ -92,28 +89,21 @@ def _elements(table: Table) -> int | None:
 
 def _name_groups_by_elements(table: Table, sorting: Sorting, position: int) -> None:
     """Keep like votes joined that may be the devices of one, as "Solenoid" and "Valve" may."""
-    names, votes, groups = (
-        table.cells_at(position).map(label),
-        table["architecture"],
-        table["group"],
-    )
+    names, votes = table.cells_at(position).map(label), table["architecture"].coded
     rows = sorting.devices & ~table["leg"].given & ~np.isin(names, list(PLACEHOLDERS))
     has_legs = np.isin(sorting.owners, sorting.owners[table["leg"].given])
     rows &= ~(has_legs & is_redundant(table))
     firsts: dict[tuple[int, int, int | None], int] = {}
     before = -2
-    for place in places_of(rows & votes.coded.where(lambda vote: vote and vote[1] > 1)):
-        vote, stage = (sorting.owners[place], votes.coded.codes[place]), stage_of(names[place])
-        follows = before == place - 1 and vote == (
-            sorting.owners[before],
-            votes.coded.codes[before],
-        )
+    for place in places_of(rows & votes.where(lambda vote: vote and vote[1] > 1)):
+        vote, stage = (sorting.owners[place], votes.codes[place]), stage_of(names[place])
+        follows = before == place - 1 and vote == (sorting.owners[before], votes.codes[before])
         if stage is not None and (*vote, stage) in firsts:
             names[place] = names[firsts[*vote, stage]]
         elif follows and None in (stage, stage_of(names[before])):
             names[place] = names[before]
         firsts.setdefault((*vote, stage), before := place)
-    groups.set(rows, names[rows])
+    table["group"].set(rows, names[rows])
     table.meanings.unused.discard(position)
     table.notes.add("column_as_group", about=table.source.header[position])
 
@@ -121,11 +111,8 @@ def _name_groups_by_elements(table: Table, sorting: Sorting, position: int) -> N
 def _check_costs(table: Table, rows: Mask) -> None:
     present = [name for name in _COSTS if name in table.positions]
     table.note(rows & table.any_faulty(present), "unreadable_cost")
-    texts = (
-        text
-        for name in present
-        for text in (table.header_of(name), *map(_with_format, table.cells(name).distinct))
-    )
+    cells = (cell for name in present for cell in table.cells(name).distinct)
+    texts = (*map(table.header_of, present), *map(_with_format, cells))
     if len(currencies := set(map(currency_in, texts)) - {None}) > 1:
         named = ", ".join(sorted(map(str, currencies)))
         table.notes.add("several_currencies", about=named)
@@ -191,10 +178,8 @@ def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
     faulty = np.zeros(len(table), bool)
     for name, of_form in forms.items():
         if name != "lambda_du":
-            given = table[name].values
-            faulty |= _split_dangerous_rate(
-                table, of_form, given if name == "lambda_d" else 1 / given
-            )
+            dangerous = table[name].values if name == "lambda_d" else 1 / table[name].values
+            faulty |= _split_dangerous_rate(table, of_form, dangerous)
     if (in_parts := rows & table.any_given(("lambda_sd", "lambda_su"))).any():
         safe = table["lambda_s"]
         parts = np.nansum([table["lambda_sd"].values, table["lambda_su"].values], axis=0)
@@ -206,15 +191,11 @@ def _read_rates(table: Table, forms: dict[str, Mask]) -> Mask:
 def _split_dangerous_rate(table: Table, rows: Mask, dangerous: Floats) -> Mask:
     coverage, detected = table["dc"], table["lambda_dd"]
     with_dc, without = rows & coverage.given, rows & ~coverage.given
-    by_coverage = dangerous * coverage.values
+    by_coverage, refuse = dangerous * coverage.values, partial(table.refuse, code="conflict")
     message = "is not the dangerous rate times the DC; check all three"
-    faulty = table.refuse(
-        with_dc & _differ(detected.values, by_coverage), "lambda_dd", message, code="conflict"
-    )
+    faulty = refuse(with_dc & _differ(detected.values, by_coverage), "lambda_dd", message)
     message = "is higher than the whole dangerous rate; check both"
-    faulty |= table.refuse(
-        without & (detected.values > dangerous), "lambda_dd", message, code="conflict"
-    )
+    faulty |= refuse(without & (detected.values > dangerous), "lambda_dd", message)
     table.note(without & ~detected.given, "no_diagnostic_coverage")
     rest = np.maximum(dangerous - np.nan_to_num(detected.values), 0.0)
     table["lambda_du"].set(rows, np.where(with_dc, dangerous * (1 - coverage.values), rest)[rows])
@@ -230,9 +211,8 @@ def is_redundant(table: Table) -> Mask:
 def _refuse_unstated(table: Table, rows: Mask) -> Mask:
     """Find the cells whose "n/a" cannot mean that nothing applies."""
     message = "is n/a, but every proof test has one; give it, or write 100%"
-    faulty = table.refuse(
-        rows & table["test_coverage"].not_stated, "test_coverage", message, code="empty"
-    )
+    unstated = rows & table["test_coverage"].not_stated
+    faulty = table.refuse(unstated, "test_coverage", message, code="empty")
     if (unstated := rows & table["beta"].not_stated).any():
         message = "is n/a, but a redundant group has a common cause; give it, or write 0%"
         faulty |= table.refuse(unstated & is_redundant(table), "beta", message, code="empty")
