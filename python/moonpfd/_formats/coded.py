@@ -81,7 +81,7 @@ class Coded:
         cells: list[Any] = objects(self.distinct)[self.codes].tolist()
         return cells
 
-    def __getitem__(self, place: int) -> Any:
+    def __getitem__(self, place: int | np.intp) -> Any:
         return self.distinct[self.codes[place]]
 
     def where(self, holds: Callable[[Any], object]) -> Mask:

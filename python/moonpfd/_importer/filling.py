@@ -47,7 +47,7 @@ class _Step(NamedTuple):
 
 def with_fills(table: Table, mapping: PlantMapping, filler: Filler) -> Table:
     """Fill blank cells, as if by each of the mapping's fills in turn."""
-    columns = {column.name: column for column in table.vocabulary.columns}
+    columns = table.vocabulary.by_name
     notes, finder = Notes(), _Finder(table, mapping.file, filler.filled_down)
     steps: list[_Step] = []
     changing: set[int | str] = set()
@@ -57,11 +57,8 @@ def with_fills(table: Table, mapping: PlantMapping, filler: Filler) -> Table:
             asked = (*fill.where, filler.filled_down)
             if not changing.isdisjoint({*map(tidy, asked), *map(finder.position_of, asked)}):
                 table = _filled(table, steps, mapping.file, filler, notes)
-                finder, steps, changing = (
-                    _Finder(table, mapping.file, filler.filled_down),
-                    [],
-                    set(),
-                )
+                finder = _Finder(table, mapping.file, filler.filled_down)
+                steps, changing = [], set()
             steps.append(_Step(number, fill, columns[name], finder.places(fill)))
             changing.add(table.positions.get(name, name))
     table = _filled(table, steps, mapping.file, filler, notes)
@@ -137,7 +134,7 @@ class _Finder:
         cells, index = self._table.cells_at(position), defaultdict(set)
         keys = cells.map(_key)
         if position == self._table.positions.get(self._filled_down):
-            keys = np.append(keys, None)[last_of(~cells.where(is_blank))]
+            keys = np.append(keys, np.array(None))[last_of(~cells.where(is_blank))]
         for place, key in enumerate(keys.tolist()):
             index[key].add(place)
         return index

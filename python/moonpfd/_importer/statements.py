@@ -61,9 +61,8 @@ def remarks_of(table: Table, passed_over: Mask, read: Collection[str] = ()) -> l
     for place in places_of(passed_over):
         taken = {label(table.cells(name)[place]) for name in read if table[name].given[place]}
         if rest := [text for text in table.all_texts(place) if text not in taken]:
-            remarks.append(
-                Remark(int(table.numbers[place]), tidy(" | ".join(rest)), rest[0], place)
-            )
+            row = int(table.numbers[place])
+            remarks.append(Remark(row, tidy(" | ".join(rest)), rest[0], place))
     return remarks
 
 
@@ -79,9 +78,8 @@ class StatedUnit(NamedTuple):
     def refuse(self, table: Table) -> None:
         """Complain of it."""
         reader = table.reader_at(self.position)
-        self.remark.refuse(
-            table, self.words, f"the unit of {reader.header!r}", reader.unit_question
-        )
+        what = f"the unit of {reader.header!r}"
+        self.remark.refuse(table, self.words, what, reader.unit_question)
 
 
 def stated_units(table: Table, remarks: list[Remark], rows: Mask) -> Iterator[StatedUnit]:
@@ -147,6 +145,5 @@ def _refuse_units(table: Table, position: int, header: str, cell: str, rows: Mas
     asks = reader.unit_question
     table.problems = [replace(p, mapping=lines) if p.mapping == asks else p for p in table.problems]
     message = f"{cell!r} seems to be the unit of {reader.header!r}; make this its unit_column"
-    table.complain_of_all(
-        int(table.numbers[rows][0]), header, Fault(f"{message}, or ignore it", lines)
-    )
+    fault = Fault(f"{message}, or ignore it", lines)
+    table.complain_of_all(int(table.numbers[rows][0]), header, fault)

@@ -102,6 +102,6 @@ def of_tests(
 
 
 def _on_unused(tests: list[Test]) -> Note:
-    counts = {"count": len(tests), "failures": sum(test.failures for test in tests)}
+    fields: dict[str, Any] = {"count": len(tests), "failures": sum(t.failures for t in tests)}
     rows = spans({test.row for test in tests})
-    return note("only_start_the_clock", **counts, rows=rows, advice=start_advice())
+    return note("only_start_the_clock", **fields, rows=rows, advice=start_advice())

@@ -89,25 +89,24 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
     found = list(kinships([tidy(tag) for tag in tags]))
     if is_filled_down:
         follows = (i for i in range(1, len(tags)) if is_identifier(tags[i - 1]))
-        found += [
-            Kinship(i, Relation.DESCRIBES, (i - 1,)) for i in follows if not is_identifier(tags[i])
-        ]
+        described = (i for i in follows if not is_identifier(tags[i]))
+        found += (Kinship(i, Relation.DESCRIBES, (i - 1,)) for i in described)
     histories = _histories(rows) if found else {}
     for name, relation, others in (each for each in found if tags[each.name] not in confirmed):
-        tag, first, of_others = tags[name], first_rows[name], [first_rows[i] for i in others[:1]]
+        tag, start, of_others = tags[name], first_rows[name], [first_rows[i] for i in others[:1]]
         other = (f"{row.values['tag']!r} of row {row.row}" for row in of_others)
         reason = f"{tag!r} {relation.format(*other)}"
         if relation is Relation.EXTENDS:
-            own, theirs = (histories[device_of(row)] for row in (first, *of_others))
+            own, theirs = (histories[device_of(row)] for row in (start, *of_others))
             if _overlap(own, theirs):
                 continue
             # Read apart, one device loses only time, unless a history begins with a failure.
             if not any(has_failed(history[0]) for history in (own, theirs) if history):
-                table.notes.add("tags_read_apart", first.row, reason=reason)
+                table.notes.add("tags_read_apart", start.row, reason=reason)
                 continue
         is_one = relation in (Relation.SLIP, Relation.CONTINUES, Relation.DESCRIBES) and others
         lines = settling_lines("tag", tag, tags[others[0]] if is_one else None)
-        table.complain(first.row, "tag", f"{reason}; give each device one tag of its own", lines)
+        table.complain(start.row, "tag", f"{reason}; give each device one tag of its own", lines)
 
 
 def _histories(rows: list[Values]) -> defaultdict[Any, list[Values]]:
@@ -135,9 +134,7 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
     if 1 not in counts.values() and not any(row.values["name_prefix"] for row in rows):
         return
     histories = _histories(rows)
-    strays = [
-        history[0] for history in histories.values() if len(history) == 1 and has_failed(history[0])
-    ]
+    strays = [own[0] for own in histories.values() if len(own) == 1 and has_failed(own[0])]
     by_number = defaultdict(list)
     for history in (history for history in histories.values() if strays and len(history) > 2):
         by_number[_number_in(history[0])].append(history)
@@ -146,10 +143,8 @@ def _refuse_strays(table: Table, rows: list[Values]) -> None:
         for history in by_number[_number_in(stray)]:
             other = history[0].values["tag"]
             if are_alike(tag, other) and _has_gap_at(history, stray.values["date"]):
-                message = (
-                    f"{tag!r} has only this row, where {other!r} of row {history[0].row} lacks a "
-                    "test; spell them alike if they are one device"
-                )
+                message = f"{tag!r} has only this row, where {other!r} of row {history[0].row}"
+                message += " lacks a test; spell them alike if they are one device"
                 table.complain(stray.row, "tag", message, settling_lines("tag", tag, None))
 
 
@@ -195,10 +190,8 @@ def _doubt_namesakes(
         if not names_plants(header):
             table.notes.add("tag_in_two_places", row.row, about=header)
             continue
-        message = (
-            f"{row.values['tag']!r} stands under two values of {header!r}, here and in row "
-            f"{first.row}, and may be two devices; name them apart"
-        )
+        message = f"{row.values['tag']!r} stands under two values of {header!r}, here and in row"
+        message += f" {first.row}, and may be two devices; name them apart"
         table.complain(row.row, "tag", message, mapping_hints.open_columns("name_prefix", header))
 
 

@@ -151,4 +151,5 @@ def as_cell(name: str, value: Any) -> Cell:
         units = ((YEAR, "y"), (MONTH, "mo"))
         hours, unit = next((pair for pair in units if value and not value % pair[0]), (1.0, "h"))
         return Formatted(value / hours, f'General" {unit}"')
-    return Formatted(value, code) if (code := _NUMBER_FORMATS.get(quantity)) else float(value)
+    code = quantity and _NUMBER_FORMATS.get(quantity)
+    return Formatted(value, code) if code else float(value)

@@ -46,7 +46,7 @@ def _are_parts(outlines: Outlines, family: list[int]) -> bool:
         if len(stages[-1]) > 1 or repeats:
             return False
     # A register may also list like votes, one under each name.
-    are_alike = set.intersection(*groups) or set.intersection(*stages)
+    are_alike = groups[0].intersection(*groups) or stages[0].intersection(*stages)
     is_one_small = min(map(len, groups)) == 1 or all(stages)
     return is_one_small and not are_alike and not outlines.targets_differ(family)
 
@@ -72,9 +72,8 @@ def fragments(outlines: Outlines, real: list[int]) -> Iterator[Kinship]:
         is_second_line = len(upper) == 1 < len(lower) and sorting.devices[sorting.firsts[function]]
         may_describe &= loses_target or follows or is_second_line
         begins_anew = bool(above and below) and below[0] < max(above)
+        describes = is_identifier(other) and may_describe and not begins_anew
         if is_slip:
             yield Kinship(function, Relation.SLIP, (before,))
-        elif (follows and loses_target) or (
-            is_identifier(other) and may_describe and not begins_anew
-        ):
+        elif describes or (follows and loses_target):
             yield Kinship(function, Relation.DESCRIBES, (before,))

@@ -98,7 +98,7 @@ def _agreed(readings: OtherReadings, header: str, cells: Coded) -> Iterator[tupl
     for name in (name for name, own in _TELLTALES.items() if words & own):
         values, rows = _read_as(readings, name, header, cells), _lacking(readings, name)
         if name in TARGETS and is_asked(tidy(header)):
-            present = np.append(sorting.given[name], None).astype(float)[sorting.owners]
+            present = np.append(sorting.given[name].astype(float), np.nan)[sorting.owners]
             rows = values > np.nan_to_num(present) if name == "target_sil" else np.isnan(present)
         elif name in TARGETS[1:]:
             # A device has a PFD of its own, and an RRF that is a result has many digits.

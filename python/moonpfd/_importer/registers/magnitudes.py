@@ -81,6 +81,5 @@ def _doubt_days(readings: OtherReadings) -> None:
     if (rows & is_years).any():
         as_days = {n: np.where(own, table[n].values * DAY, np.nan) for n, own in bare.items()}
         fields = {"cell": repr(label(table.cells("test_interval")[(rows & is_years).argmax()]))}
-        readings.add_values(
-            rows, as_days, "may_be_days", reader.header, reader.unit_question, fields
-        )
+        said = "may_be_days", reader.header, reader.unit_question, fields
+        readings.add_values(rows, as_days, *said)

@@ -37,8 +37,8 @@ def doubt_namesakes(readings: OtherReadings, is_confirmed: Mask) -> None:
                 name = table["sif"].values[sorting.firsts[function]]
                 fields = {"name": repr(name), "what": what}
                 said = lines or settling_lines("sif", name, None), fields
-                other = {"in_place_of": dict.fromkeys(second, ()), "is_cautious": True}
-                readings.add(second[0], "may_be_two_functions", "sif", *said, **other)
+                code, without = "may_be_two_functions", dict.fromkeys(second, ())
+                readings.add(second[0], code, "sif", *said, in_place_of=without, is_cautious=True)
                 break
 
 

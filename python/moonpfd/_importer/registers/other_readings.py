@@ -46,8 +46,8 @@ class OtherReadings(Outlines):
         """Give a function, or all its devices with rates, another value."""
         rows = () if name in OF_FUNCTION else self.rows_of([function])
         cells = {row.place: [{name: value}] for row in rows if not row.is_certificate}
-        other = {"in_place_of": cells, "of_function": {name: value} if name in OF_FUNCTION else {}}
-        self.add(self.sorting.firsts[function], code, "sif", *said, **other)
+        first, whole = self.sorting.firsts[function], {name: value} if name in OF_FUNCTION else {}
+        self.add(first, code, "sif", *said, in_place_of=cells, of_function=whole)
 
     def add_values(self, rows: Mask, values: Mapping[str, Any], *said: Any, **other: Any) -> None:
         """Give some rows other values, from an array for each column. NaN changes nothing."""

@@ -36,6 +36,5 @@ def _skeleton(found: re.Match[str]) -> str:
     Another first or last letter often marks another vote, as in "hpsensor" and "lpsensor".
     """
     word = re.sub("e?s?$", "", found[0])
-    return (
-        word[0] + "".join(sorted(set(word[1:]) - set("aeiou"))) + word[-1].strip("bcdfghklmnprstvz")
-    )
+    consonants = "".join(sorted(set(word[1:]) - set("aeiou")))
+    return word[0] + consonants + word[-1].strip("bcdfghklmnprstvz")

@@ -53,21 +53,18 @@ def doubt_what_is_stated(readings: OtherReadings, remarks: list[Remark]) -> None
         owner = NO_FUNCTION if remark.place is None else sorting.owners[remark.place]
         for name, value, words in statements_in(table, remark.text):
             found[name][owner if is_real[owner] else NO_FUNCTION].setdefault(value, (remark, words))
+    highest = max(filter(None, sorting.given["target_sil"].tolist()), default=0) if found else 0
     for name, by_owner in found.items():
-        lacking, levels = readings.lacking(name), set(sorting.given["target_sil"].tolist())
+        lacking = readings.lacking(name)
         for owner, said in by_owner.items():
             remark, words = said[value := None if None in said else strictest(name, said)]
             functions = np.flatnonzero(is_real) if owner == NO_FUNCTION else np.array([owner])
             is_required = name == "target_sil" and is_asked(remark.text)
-            is_news = (
-                is_required and value not in levels and value > max(levels - {None}, default=0)
-            )
+            is_news = is_required and value is not None and value > highest
             # One of several titles may hold for its own section only.
             answer = str(value) if is_required and len(said) == 1 else mapping_hints.UNKNOWN
             where = {} if owner == NO_FUNCTION else {"sif": sorting.names[owner]}
-            lines = (
-                "" if levels - {None} and is_news else mapping_hints.filled(name, answer, **where)
-            )
+            lines = "" if highest and is_news else mapping_hints.filled(name, answer, **where)
             fields = {"words": remark.quoting(words), "name": name}
             for function in functions[lacking[functions] | is_news].tolist():
                 if value is None:
