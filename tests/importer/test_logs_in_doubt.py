@@ -288,3 +288,10 @@ def test_plain_headers_and_a_type_that_is_the_devices(saved):
     for header, last in (("Test type", rows[-1]), ("Type", rows[-1].replace("Gate", "Other"))):
         with pytest.raises(InputError, match="not understood"):
             moonpfd.read_records(saved(f"{HEADER},{header}", *rows[:-1], last))
+
+
+def test_a_tag_that_takes_the_installation_from_a_failure_is_refused(tmp_path):
+    lines = moonpfd.example_path("test-log.csv").read_text("utf-8")
+    (tmp_path / "log.csv").write_text(lines.replace("XV-101,", "XV-101 new,", 1), "utf-8")
+    with pytest.raises(moonpfd.InputError, match="'XV-101 new' extends 'XV-101'"):
+        moonpfd.read_records(tmp_path / "log.csv")

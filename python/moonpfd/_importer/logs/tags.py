@@ -23,6 +23,7 @@ from .histories import Kind
 from .shapes import has_failed
 
 _MOST_PLANTS = 200
+_STARTS = (Kind.NEW, Kind.FULL)
 #: The gaps between tests that keep to an interval differ by no more than this factor.
 _REGULAR = 1.3
 #: Two tags are alike from here: one letter in five differs.
@@ -100,8 +101,8 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
             own, theirs = (histories[device_of(row)] for row in (start, *of_others))
             if _overlap(own, theirs):
                 continue
-            # Read apart, one device loses only time, unless a history begins with a failure.
-            if not any(has_failed(history[0]) for history in (own, theirs) if history):
+            # Read apart, one device loses only time, unless a failure comes before a clock starts.
+            if not (_fails_at_first(own) or _fails_at_first(theirs)):
                 table.notes.add("tags_read_apart", start.row, reason=reason)
                 continue
         is_one = relation in (Relation.SLIP, Relation.CONTINUES, Relation.DESCRIBES) and others
@@ -115,6 +116,11 @@ def _histories(rows: list[Values]) -> defaultdict[Any, list[Values]]:
     for row in sorted((row for row in rows if "date" in row.values), key=_hour):
         histories[device_of(row)].append(row)
     return histories
+
+
+def _fails_at_first(history: list[Values]) -> bool:
+    starts = (i for i, row in enumerate(history) if row.values.get("type", Kind.FULL) in _STARTS)
+    return any(map(has_failed, history[: next(starts, len(history)) + 1]))
 
 
 def _hour(row: Values) -> float:
