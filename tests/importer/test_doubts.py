@@ -165,6 +165,7 @@ def test_names_of_one_series_may_each_have_a_part_of_a_loop(read, name):
         ("1", "2", "3"),
         ("SIF-1-S", "SIF-1-L", "SIF-1-F"),
         ("SIF-1a", "SIF-1b", "SIF-1c"),
+        ("S-101", "L-101", "F-101"),
         ("SIF-1/1", "SIF-1/2", "SIF-1/3"),
         ("SIF-1 Geber", "SIF-1 Logik", "SIF-1 Aktor"),
         ("SIF-1_S1", "SIF-1_LS1", "SIF-1_FE1"),
@@ -180,6 +181,20 @@ def test_a_name_for_each_device(read, names):
     assert_close(other_figure(caught.value), by_hand(), 1e-3)
     assert doubts(read(HEADER, *rows(900))) == ["may_be_one_function"]
     assert not read(HEADER, *rows(2500), mapping={"fill": [{"name_confirmed": True}]}).notes[1:]
+
+
+def test_numbered_rows_fall_into_loops_where_their_groups_repeat(read):
+    parts = ("Capteur,1oo1,900", "Automate,1oo1,300", "Vanne,1oo1,1800") * 2
+    with pytest.raises(InputError, match="3 functions may be one") as caught:
+        read(HEADER, *(f"{n},{part},1,,,2" for n, part in enumerate(parts, 1)))
+    assert_close(other_figure(caught.value), moonpfd.pfd_avg(1, 1, 3000 * FIT, [YEAR]), 1e-3)
+
+
+def test_a_name_with_a_wildcard(read):
+    rows = [f"SIF-{number},Switch,1oo1,1500,1,,,2" for number in (101, 102, 201)]
+    with pytest.raises(InputError, match="'SIF-10x' of row 5 seems to list") as caught:
+        read(HEADER, *rows, "SIF-10x,Valve,1oo1,1500,1,,,2")
+    assert [problem.row for problem in caught.value.problems] == [2, 3]
 
 
 @pytest.mark.parametrize(
@@ -536,6 +551,7 @@ def test_a_column_that_could_be_one_that_is_lacking(read, header, cells, lacking
         (("730", "1460"), True),
         (("1095", "8760"), True),
         (("1826", "1 y"), True),
+        (("548", "1 y"), True),
         (("730", "8760"), False),
         (("2190", "2190"), False),
         (("720", "1000"), False),

@@ -28,7 +28,7 @@ _LISTING = re.compile(r" *(?:[,;/&+|]| and | und ) *")
 #: Two numbers after one prefix, with dots, a dash or a word of any language between them.
 _RANGE = re.compile(r"(.*?)(?<!\d)(\d{1,9}) ?(\.\.+|~|-| [^\W\d_]{1,7} ) ?(\1)?(\d{1,9})")
 _LONGEST_RANGE = 1000
-_PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d+(\.\d+)*[-_.]?[^\W\d_]?")
+_PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d+(\.\d+)*[-_.]?[^\W\d_x]?")
 _FOR_SEVERAL = re.compile(
     r"(all|both|common|shared|various|general)( (to|for|by))?( all)?"
     r"( (sifs?|functions?|loops?|tags?))?"
@@ -114,6 +114,7 @@ def _listed(name: str, spelt: set[str]) -> list[str]:
 
 
 def _in_range(name: str, spelt: set[str]) -> list[str]:
+    name = re.sub(r"(?<=\d)[x*]{1,2}$", lambda x: f"{'0' * len(x[0])}..{'9' * len(x[0])}", name)
     if len(name) > 100 or not (found := _RANGE.fullmatch(name)):
         return []
     prefix, low, between, again, high = found.groups()

@@ -14,6 +14,8 @@ from .outlines import Outlines
 
 #: A code, and after it an item's number, a letter or some words: "4.1.2", "SIF-1-S", "SIF-1 valve".
 _OF_A_PART = re.compile(r"(.*\d)(?:[\W_]+[^\W\d_]{0,2}\d\d?|\D+)")
+#: The same with the part first: "S-101" and "F-101".
+_AFTER_A_LETTER = re.compile(r"[^\W\d_][\W_]?(\d\d+)")
 #: No function has more parts with a name each.
 _MOST_PARTS = 50
 
@@ -21,17 +23,21 @@ _MOST_PARTS = 50
 def siblings(outlines: Outlines, real: list[int]) -> Iterator[Kinship]:
     """Find the functions that have one stem, and are each only a part of a loop."""
     families: defaultdict[str | int, list[int]] = defaultdict(list)
-    keys, loop, before = outlines.sorting.keys, 0, None
+    keys, loop, before, seen = outlines.sorting.keys, 0, None, set[str]()
     counts_rows = len(real) == outlines.sorting.devices.sum()
     for function in real:
         if found := _OF_A_PART.fullmatch(keys[function][-100:]):
             families[found[1]].append(function)
+        elif found := _AFTER_A_LETTER.fullmatch(keys[function]):
+            families[f"-{found[1]}"].append(function)
         elif counts_rows and keys[function].isdigit():
-            # Where names only count the rows, each loop begins at its sensors.
-            stage = min(outlines.stages_in(outlines.places[function]), default=before)
-            loop += stage == SENSORS and before != SENSORS
-            families[loop] += [function] if loop else []
-            before = stage
+            # Where names only count the rows, a loop begins at its sensors, or with a group again.
+            places = outlines.places[function]
+            stage, own = min(outlines.stages_in(places), default=before), outlines.groups_in(places)
+            if (stage == SENSORS and before != SENSORS) or (stage is None and own <= seen):
+                loop, seen = loop + 1, set()
+            families[loop] += [function] if "group" in outlines.table.positions or loop else []
+            before, seen = stage, seen | own
     for family in families.values():
         if 1 < len(family) <= _MOST_PARTS and _are_parts(outlines, family):
             yield from (Kinship(other, Relation.SIBLING, (family[0],)) for other in family[1:])

@@ -18,7 +18,7 @@ from .other_readings import OtherReadings
 _RATES = ("lambda_du", "lambda_dd")
 #: The typed columns that follow from one that only files have.
 _DERIVED = {"lambda_d": _RATES, "mttfd": _RATES, "stated_pfh": ("fixed_pfh",)}
-_DAYS_OF_A_YEAR = 365.25
+_DAYS_OF_HALF_A_YEAR = 365.25 / 2
 #: No proof tests are further apart than ten years, and in hours that is five months.
 _MOST_DAYS = 3660
 
@@ -60,10 +60,10 @@ def _scaled(table: Table, name: str, factor: float) -> dict[str, Any]:
 
 
 def _doubt_days(readings: OtherReadings) -> None:
-    """Notice intervals without a unit that are the days of whole years."""
+    """Notice intervals without a unit that are the days of whole or half years."""
     table, values = readings.table, readings.table["test_interval"].values
     reader = table.reader_at(table.positions["test_interval"])
-    is_years = np.abs(values - np.round(values / _DAYS_OF_A_YEAR) * _DAYS_OF_A_YEAR) < 3
+    is_years = (values + 3) % _DAYS_OF_HALF_A_YEAR < 6
     # 2190 is a quarter in hours, and seldom six years in days.
     is_years &= (values < _MOST_DAYS) & (values != 3 * MONTH)
     if reader.heading.unit or not is_years.any():
