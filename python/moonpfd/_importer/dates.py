@@ -86,11 +86,9 @@ def _fields(text: str, order: str | None) -> tuple[int, int, int] | None:
     if match := _YEAR_LAST.fullmatch(text):
         first, second = int(match[1]), int(match[2])
         if order is None and first != second and max(first, second) <= 12:
-            raise SettleableError(
-                "has a day and month that could be swapped; write it like 2024-03-31, or give the "
-                f"date order ({option('date_order')})",
-                mapping=f'date_order = "{UNKNOWN}"  # dmy or mdy',
-            )
+            message = "has a day and month that could be swapped; write it like 2024-03-31, or"
+            message += f" give the date order ({option('date_order')})"
+            raise SettleableError(message, f'date_order = "{UNKNOWN}"  # dmy or mdy')
         day_first = first > 12 if order is None else order == "dmy"
         return (_year(match[3] or match[4]), *((second, first) if day_first else (first, second)))
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b( of)?", "", text))

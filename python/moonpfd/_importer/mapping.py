@@ -177,7 +177,5 @@ def _fill(what: str, value: Any) -> Fill:
         where[key] = frozenset(tidy(label(_cell(f"{key} in {what}", text))) for text in listed)
     if not cells:
         raise ValueError(f'{what} fills nothing; give a column and its value, such as beta = "5%"')
-    return Fill(
-        where,
-        {_column(what, key).name: _cell(f"{key} in {what}", cell) for key, cell in cells.items()},
-    )
+    given = {_column(what, key).name: _cell(f"{key} in {what}", c) for key, c in cells.items()}
+    return Fill(where, given)

@@ -157,11 +157,9 @@ class Meanings:
             meant = header and resembled(header, absent, frozenset(map(squash, harmless)))
             if meant and (meant.name in names or self.as_if(meant.name, header).suits(cells)):
                 suspected.add(meant.name)
-                message = (
-                    f"is unknown, but looks like {meant.name}; if it is, say so "
-                    f"({column_option(header, meant.name)}), and otherwise ignore it "
-                    f"({option('ignore')})"
-                )
+                say, ignore = column_option(header, meant.name), option("ignore")
+                message = f"is unknown, but looks like {meant.name}; if it is, say so ({say}),"
+                message += f" and otherwise ignore it ({ignore})"
                 lines = mapping_hints.open_columns(meant.name, header)
                 yield header, Fault(message, lines, code="unknown_column")
         for name in names:

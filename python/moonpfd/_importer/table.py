@@ -276,10 +276,8 @@ class Table:
     def sorted_problems(self) -> list[Problem]:
         """Give each problem once, in the order of the rows and the columns."""
         positions = {header: i for i, header in enumerate(self.source.header)}
-        return sorted(
-            dict.fromkeys(self.problems),
-            key=lambda problem: (problem.row or 0, positions.get(problem.column or "", -1)),
-        )
+        distinct = dict.fromkeys(self.problems)
+        return sorted(distinct, key=lambda p: (p.row or 0, positions.get(p.column or "", -1)))
 
     def raise_problems(self) -> None:
         """Raise all that was noted."""

@@ -38,11 +38,8 @@ def kinds_of(log: Log, rows: list[Values]) -> list[str | None]:
         return [""] * len(rows)
     header, names = log.table.source.header[log.by], log.table.cells_at(log.by).map(label)
     spellings: dict[tuple[str, ...], str] = {}
-    spelt = {
-        name: spellings.setdefault(likeness_key(name), name)
-        for name in dict.fromkeys(names[[row.place for row in rows]])
-        if name
-    }
+    distinct = dict.fromkeys(names[[row.place for row in rows]])
+    spelt = {name: spellings.setdefault(likeness_key(name), name) for name in distinct if name}
     of_device: defaultdict[Any, set[str]] = defaultdict(set)
     for row in rows:
         if names[row.place]:
@@ -92,12 +89,10 @@ def of_tests(
             for i, test in enumerate(tests):
                 failures[i] += test.failures
                 tested[i] += test.tested
-    found = {
-        kind: Campaigns(
-            tuple(by_times), *(tuple(tuple(each[i]) for each in by_times.values()) for i in (0, 1))
-        )
-        for kind, by_times in totals.items()
-    }
+    found = {}
+    for kind, by_times in totals.items():
+        counts = (tuple(tuple(each[i]) for each in by_times.values()) for i in (0, 1))
+        found[kind] = Campaigns(tuple(by_times), *counts)
     return found, [_on_unused(unused)] if unused else []
 
 

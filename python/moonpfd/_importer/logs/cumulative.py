@@ -21,10 +21,8 @@ def refuse_running_totals(table: Table, rows: Mask) -> None:
     header, rows = table.header_of("operating_hours"), rows & table["operating_hours"].given
     if table.meanings.is_own(table.positions["operating_hours"]) or not _RUNNING.search(header):
         return
-    hours, others = (
-        table["operating_hours"].values[rows],
-        [cells for _, cells in table.passed_over()],
-    )
+    hours = table["operating_hours"].values[rows]
+    others = [cells for _, cells in table.passed_over()]
     names = [c.codes[rows] for c in others if not any(_PERIOD.search(label(x)) for x in c.distinct)]
     if len(names) == len(others) and any(len(set(codes)) == len(hours) for codes in names):
         return  # Each row is of other devices.

@@ -23,6 +23,7 @@ from .sorting import Sorting
 _TWO_DIGITS = 0.06
 #: How far it may be from the sum of ours, where its author has used other formulas.
 _OTHER_FORMULAS = 0.25
+_KINDS = (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS))
 
 
 class Totals:
@@ -42,10 +43,7 @@ class Totals:
     def _either(self) -> dict[str, Floats]:
         """The PFD and the PFH that each row has written, in whichever column."""
         blank = np.full(len(self._table), np.nan)
-        return {
-            kind: np.fmax(*(self._written.get(name, blank) for name in names))
-            for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS))
-        }
+        return {k: np.fmax(*(self._written.get(n, blank) for n in names)) for k, names in _KINDS}
 
     def are_possible(self) -> bool:
         """Tell whether some row may be a total."""
@@ -91,7 +89,7 @@ class Totals:
         totals = {name: own[place] for name, own in self._written.items() if own[place] >= 0}
         ways = [
             (totals[name], figures, tolerance)
-            for kind, names in (("pfd", PFD_COLUMNS), ("pfh", PFH_COLUMNS))
+            for kind, names in _KINDS
             for name in totals.keys() & names
             for figures, tolerance in ((self._either[kind], _TWO_DIGITS), (ours[kind], of_ours))
         ] or [(total, self._written[name], _TWO_DIGITS) for name, total in totals.items()]
