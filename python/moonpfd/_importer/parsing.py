@@ -6,6 +6,7 @@ import contextlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -117,7 +118,7 @@ class CellReader:
         column = self.heading.column
         return bool(column.quantity) or not (self.parse in (None, label) or column.descriptive)
 
-    @property
+    @cached_property
     def unit_question(self) -> str:
         """The lines of a mapping that ask for its unit."""
         column = self.heading.column

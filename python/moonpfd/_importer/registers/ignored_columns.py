@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._formats.cells import label
+from ..._formats.cells import Cell, label
 from ..._formats.coded import Coded, Mask
 from ..._formats.numerals import tidy
 from ..._typed.columns import OF_FUNCTION, TARGETS
@@ -40,7 +40,6 @@ _TELLTALES = {
 _SHARES = {"beta": (0.005, 0.3), "test_coverage": (0.3, 1.0)}
 _OF_DEMANDS = ("demand", "demands", "betriebsart", "continuous")
 _OFTEN = re.compile("(?i)high|hoch|continuous|(hour|dai|week|month)ly")
-#: Spares the search of a large register's descriptions.
 _MAY_STATE = re.compile(r"(?i)sil|demand|continuous|[=<>≥≤%]")
 
 
@@ -120,11 +119,11 @@ def _could_be(readings: OtherReadings, header: str, cells: Coded) -> Iterator[st
         own = shares[_lacking(readings, name) & ~np.isnan(shares)]
         if len(own) and ((least <= own) & (own <= most)).mean() >= 0.5:
             yield name
-    texts = (text for text in cells.distinct if isinstance(text, str) and _MAY_STATE.search(text))
-    said = [(name, text) for text in texts for name, *_ in statements_in(table, tidy(text))]
+    forms = cells.changed(_form_of)
+    said = [(name, form) for form in forms.distinct for name, *_ in statements_in(table, form)]
     for name in sorted(dict(said).keys() - {"lifetime"}):
-        own = {text for each, text in said if each == name}
-        if (cells.where(own.__contains__) & _lacking(readings, name)).any():
+        own = {form for each, form in said if each == name}
+        if (forms.where(own.__contains__) & _lacking(readings, name)).any():
             yield name
     levels = _read_as(readings, "target_sil", header, cells)
     rows = (levels > 0) & _lacking(readings, "target_sil")
@@ -135,6 +134,12 @@ def _could_be(readings: OtherReadings, header: str, cells: Coded) -> Iterator[st
         rows &= cells.where(lambda cell: isinstance(cell, str) and re.search(r"[^\W\d_]{3}", cell))
         votes = owners * len(readings.groups.distinct) + readings.groups.codes
         yield from ["group"] * _differ_within(votes[rows], cells.codes[rows])
+
+
+def _form_of(cell: Cell) -> str:
+    """Make texts alike that differ only in their figures. A large register has many."""
+    may_state = isinstance(cell, str) and _MAY_STATE.search(cell)
+    return tidy(re.sub(r"\d+", "2", label(cell))) if may_state else ""
 
 
 def _differ_within(keys: Any, values: Any) -> bool:
