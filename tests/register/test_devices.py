@@ -161,7 +161,7 @@ def test_doubts_that_are_harmless_alone_are_judged_together(register_of):
 
 def test_a_doubt_may_change_the_function_or_add_rows_to_it(register_of):
     rows = register_of(TWO_VALVES | {"tag": "XV-1", "target_sil": 2}).functions[0]._rows
-    doubt = Doubt("more_devices", {}, 2, "sif", {})
+    doubt = Doubt("more_devices", {}, "sif", row=2)
     second = rows.rows[0]._replace(place=1)
     others = ({}, {"of_function": {"target_sil": 3}}, {"more_rows": [second]})
     found = weigh([rows._replace(doubts=(doubt._replace(**each),)) for each in others], None)

@@ -15,13 +15,13 @@ class Doubt(NamedTuple):
     #: The catalogue's sentence for it, which says how to settle it, and that sentence's fields.
     code: str
     fields: Mapping[str, Any]
-    #: The number of the row that raises it, and the column.
-    row: int
+    #: The column that raises it, and the lines of a mapping that would settle it.
     column: str
-    #: By a row's place, what stands there instead: for each row to come, the cells that differ.
-    in_place_of: Mapping[int, Sequence[Mapping[str, Any]]]
-    #: The lines of a mapping that would settle it.
     mapping: str = ""
+    #: The number of its row, which it has once it is given to a function.
+    row: int = 0
+    #: By a row's place, what stands there instead: for each row to come, the cells that differ.
+    in_place_of: Mapping[int, Sequence[Mapping[str, Any]]] = {}
     #: Other values for the function's own columns, such as its targets.
     of_function: Mapping[str, Any] | None = None
     #: Typed rows that the function may have too, as they were read.

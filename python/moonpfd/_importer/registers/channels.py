@@ -17,6 +17,7 @@ import numpy as np
 from ..._formats.coded import Coded, Mask, Places
 from ..._formats.numerals import tidy
 from ..._listing import listed
+from ..._typed.doubts import Doubt
 from .. import mapping_hints
 from ..table import Table
 from ..tags import may_name_several
@@ -94,7 +95,7 @@ def doubt_legs(readings: OtherReadings, guessed: list[Places]) -> None:
         tags = readings.table["tag"].values[places]
         lines = mapping_hints.joined(mapping_hints.filled("leg", tag=tag) for tag in tags)
         fields, cells = {"tags": listed(map(repr, tags))}, {p: [{"leg": None}] for p in places}
-        readings.add(places[0], "may_be_no_legs", "tag", lines, fields, in_place_of=cells)
+        readings.add(places[0], Doubt("may_be_no_legs", fields, "tag", lines, in_place_of=cells))
 
 
 def sharing(keys: Places, rows: Mask) -> Iterator[Places]:

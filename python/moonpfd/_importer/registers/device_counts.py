@@ -90,7 +90,7 @@ def _doubt(
 ) -> Doubt:
     where = {"tag": row.tag} if row.tag else {"group": row.group}
     hint = mapping_hints.filled(settling, **where)
-    return Doubt(code, {"cell": row.cell(column), **fields}, row.row, column, in_place_of, hint)
+    return Doubt(code, {"cell": row.cell(column), **fields}, column, hint, row.row, in_place_of)
 
 
 def _of_counts(vote: list[_Row], miscounted: list[tuple[float, int, str, _Row]]) -> Iterator[Doubt]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..._caller import option
 from ..._formats.coded import places_of
 from ..._typed.columns import OF_FUNCTION
+from ..._typed.doubts import Doubt
 from .. import mapping_hints
 from ..headers import words_in
 from ..meanings import divide_alike
@@ -59,10 +60,10 @@ def _doubt_list(readings: OtherReadings, listing: Kinship) -> None:
     if not listing.others:
         row, fault = table.numbers[firsts[listing.name]], f"{reason}; give each its own rows"
         table.complain_of_all(int(row), table.header_of("sif"), Fault(fault, lines))
+    doubt = Doubt("may_share_rows", {"reason": reason}, "sif", lines)
     for listed in listing.others:
         readings.sorting.relate([listing.name, listed])
-        said, rows = ("sif", lines, {"reason": reason}), readings.rows_of([listing.name])
-        readings.add(firsts[listed], "may_share_rows", *said, more_rows=rows)
+        readings.add(firsts[listed], doubt._replace(more_rows=readings.rows_of([listing.name])))
 
 
 def _doubt_parts(readings: OtherReadings, whole: int, parts: list[Kinship]) -> None:
@@ -73,9 +74,10 @@ def _doubt_parts(readings: OtherReadings, whole: int, parts: list[Kinship]) -> N
     lines = mapping_hints.joined(settling_lines("sif", other, name) for other in others)
     fields = {"reason": _reason(readings, min(parts)), "count": len(members)}
     targets = {column: strictest(column, sorting.given[column][members]) for column in OF_FUNCTION}
-    other = {"more_rows": readings.rows_of(members), "of_function": targets}
+    rows = readings.rows_of(members)
+    doubt = Doubt("may_be_one_function", fields, "sif", lines, of_function=targets, more_rows=rows)
     for first in sorting.firsts[members]:
-        readings.add(first, "may_be_one_function", "sif", lines, fields, **other)
+        readings.add(first, doubt)
 
 
 def _reason(readings: OtherReadings, kinship: Kinship) -> str:

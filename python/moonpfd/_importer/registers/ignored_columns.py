@@ -15,9 +15,10 @@ from ..._formats.cells import Cell, label
 from ..._formats.coded import Coded, Mask
 from ..._formats.numerals import tidy
 from ..._typed.columns import OF_FUNCTION, TARGETS
+from ..._typed.doubts import Doubt
 from ..._units import YEAR
-from .. import mapping_hints
 from ..headers import squash, stem_of, words_in
+from ..mapping_hints import open_columns
 from ..wording import HIGH_DEMAND, SIL, is_achieved, is_asked
 from .columns import HARMLESS
 from .devices import is_redundant
@@ -50,10 +51,10 @@ def weigh_ignored_columns(readings: OtherReadings) -> None:
             continue
         agreed = (each for each in _agreed(readings, header, cells) if each[1].any())
         for name, rows, values in agreed:
-            fields = {"cell": repr(label(cells[rows.argmax()])[:60]), "name": name}
-            lines = mapping_hints.open_columns(name, header)
-            said = "column_in_doubt", header, lines, fields | {"header": repr(header)}
-            readings.add_values(rows, {name: values}, *said)
+            cell = label(cells[rows.argmax()])[:60]
+            fields = {"cell": repr(cell), "name": name, "header": repr(header)}
+            doubt = Doubt("column_in_doubt", fields, header, open_columns(name, header))
+            readings.add_values(rows, {name: values}, doubt)
             break
         else:
             for name in _could_be(readings, header, cells):
@@ -133,7 +134,8 @@ def _could_be(readings: OtherReadings, header: str, cells: Coded) -> Iterator[st
         rows = redundant & ~table["leg"].given
         rows &= cells.where(lambda cell: isinstance(cell, str) and re.search(r"[^\W\d_]{3}", cell))
         votes = owners * len(readings.groups.distinct) + readings.groups.codes
-        yield from ["group"] * _differ_within(votes[rows], cells.codes[rows])
+        if _differ_within(votes[rows], cells.codes[rows]):
+            yield "group"
 
 
 def _form_of(cell: Cell) -> str:

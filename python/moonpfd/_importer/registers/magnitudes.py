@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._formats.cells import label
 from ..._typed.columns import FIGURES, OF_FUNCTION
+from ..._typed.doubts import Doubt
 from ..._units import DAY, MONTH
 from .. import mapping_hints
 from ..quantities import COUNT, MONEY
@@ -35,21 +36,21 @@ def doubt_magnitudes(readings: OtherReadings, remarks: list[Remark]) -> None:
         elif stated.unit != 1:
             values = _scaled(table, reader.heading.column.name, float(stated.unit))
             fields = {"words": stated.remark.quoting(stated.words)}
-            said = "unit_stated_apart", reader.header, reader.unit_question, fields
-            readings.add_values(stated.bare, values, *said, is_cautious=True)
+            doubt = Doubt("unit_stated_apart", fields, reader.header, reader.unit_question)
+            readings.add_values(stated.bare, values, doubt._replace(is_cautious=True))
     if table.positions.get("test_interval") not in (None, *with_unit):
         _doubt_days(readings)
-    for position, heading in table.meanings.headings.items():
+    for at, heading in table.meanings.headings.items():
         name, quantity = heading.column.name, heading.column.quantity
         if quantity is None or quantity.most == 1 or quantity in (COUNT, MONEY):
             continue
         # Only a mean time to failure is the better for being long.
-        rows = table.marks_in_doubt(position, as_decimals=name != "mttfd") & table[name].given
+        rows = table.marks_in_doubt(at, as_decimals=name != "mttfd") & table[name].given
         if rows.any():
-            cell = label(table.cells_at(position)[rows.argmax()])
+            header, cell = table.source.header[at], label(table.cells_at(at)[rows.argmax()])
             lines = mapping_hints.as_word(cell, remark="the number, without thousands")
-            said = "may_be_thousands", table.source.header[position], lines, {"cell": repr(cell)}
-            readings.add_values(rows, _scaled(table, name, 1e-3 if name == "mttfd" else 1e3), *said)
+            doubt = Doubt("may_be_thousands", {"cell": repr(cell)}, header, lines)
+            readings.add_values(rows, _scaled(table, name, 1e-3 if name == "mttfd" else 1e3), doubt)
 
 
 def _scaled(table: Table, name: str, factor: float) -> dict[str, Any]:
@@ -81,5 +82,5 @@ def _doubt_days(readings: OtherReadings) -> None:
     if (rows & is_years).any():
         as_days = {n: np.where(own, table[n].values * DAY, np.nan) for n, own in bare.items()}
         fields = {"cell": repr(label(table.cells("test_interval")[(rows & is_years).argmax()]))}
-        said = "may_be_days", reader.header, reader.unit_question, fields
-        readings.add_values(rows, as_days, *said)
+        doubt = Doubt("may_be_days", fields, reader.header, reader.unit_question)
+        readings.add_values(rows, as_days, doubt)

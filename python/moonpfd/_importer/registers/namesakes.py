@@ -9,6 +9,7 @@ import numpy as np
 from ..._formats.cells import is_blank, label
 from ..._formats.coded import Mask, Places, last_of, places_of
 from ..._formats.numerals import tidy
+from ..._typed.doubts import Doubt
 from .. import mapping_hints
 from ..names import settling_lines
 from .other_readings import OtherReadings
@@ -35,10 +36,10 @@ def doubt_namesakes(readings: OtherReadings, is_confirmed: Mask) -> None:
         for what, parts, lines in ways:
             if second := _second_loop(readings, readings.places[function], parts):
                 name = table["sif"].values[sorting.firsts[function]]
-                fields = {"name": repr(name), "what": what}
-                said = lines or settling_lines("sif", name, None), fields
-                code, without = "may_be_two_functions", dict.fromkeys(second, ())
-                readings.add(second[0], code, "sif", *said, in_place_of=without, is_cautious=True)
+                fields, without = {"name": repr(name), "what": what}, dict.fromkeys(second, ())
+                hint = lines or settling_lines("sif", name, None)
+                doubt = Doubt("may_be_two_functions", fields, "sif", hint, in_place_of=without)
+                readings.add(second[0], doubt._replace(is_cautious=True))
                 break
 
 

@@ -34,22 +34,20 @@ class OtherReadings(Outlines):
         functions = sorting.owners[typed.of_rows["place"][typed.starts]].tolist()
         self._positions = dict(zip(functions, range(len(typed)), strict=True))
 
-    def add(
-        self, place: int, code: str, column: str, lines: str, fields: Any, **other: Any
-    ) -> None:
+    def add(self, place: int, doubt: Doubt) -> None:
         """Give a doubt to the function of a row, unless all of its rows have faults."""
         if (position := self._positions.get(self.sorting.owners[place])) is not None:
-            doubt = Doubt(code, fields, int(self.table.numbers[place]), column, {}, lines)
-            self._typed.of_functions["doubts"][position] += (doubt._replace(**other),)
+            row = int(self.table.numbers[place])
+            self._typed.of_functions["doubts"][position] += (doubt._replace(row=row),)
 
-    def add_value(self, function: int, name: str, value: Any, code: str, *said: Any) -> None:
+    def add_value(self, function: int, name: str, value: Any, doubt: Doubt) -> None:
         """Give a function, or all its devices with rates, another value."""
         rows = () if name in OF_FUNCTION else self.rows_of([function])
         cells = {row.place: [{name: value}] for row in rows if not row.is_certificate}
         first, whole = self.sorting.firsts[function], {name: value} if name in OF_FUNCTION else {}
-        self.add(first, code, "sif", *said, in_place_of=cells, of_function=whole)
+        self.add(first, doubt._replace(in_place_of=cells, of_function=whole))
 
-    def add_values(self, rows: Mask, values: Mapping[str, Any], *said: Any, **other: Any) -> None:
+    def add_values(self, rows: Mask, values: Mapping[str, Any], doubt: Doubt) -> None:
         """Give some rows other values, from an array for each column. NaN changes nothing."""
         by_function: defaultdict[int, dict[int, dict[str, Any]]] = defaultdict(dict)
         for place in places_of(rows):
@@ -60,7 +58,7 @@ class OtherReadings(Outlines):
             names = {name for cells in by_place.values() for name in cells if name in OF_FUNCTION}
             whole = {n: strictest(n, [c.pop(n, None) for c in by_place.values()]) for n in names}
             of_rows = {place: [cells] for place, cells in by_place.items()}
-            self.add(min(by_place), *said, in_place_of=of_rows, of_function=whole, **other)
+            self.add(min(by_place), doubt._replace(in_place_of=of_rows, of_function=whole))
 
     def lacking(self, name: str) -> Mask:
         """Tell for each function whether it goes without what a column says."""

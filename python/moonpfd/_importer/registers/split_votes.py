@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..._formats.coded import Coded
+from ..._typed.doubts import Doubt
 from ..names import CONTINUED, settling_lines
 from ..tags import slip_keys
 from .channels import sharing
@@ -25,9 +26,9 @@ def doubt_split_votes(readings: OtherReadings) -> None:
     for first, *others in sharing(keys, rows):
         for place in (place for place in others if groups[place] != groups[first]):
             name, other = table["group"].values[[place, first]]
-            said = settling_lines("group", name, other), {"name": repr(name), "other": repr(other)}
-            joined = {int(place): [{"group": other}]}
-            readings.add(place, "may_be_one_vote", "group", *said, in_place_of=joined)
+            fields = {"name": repr(name), "other": repr(other)}
+            doubt = Doubt("may_be_one_vote", fields, "group", settling_lines("group", name, other))
+            readings.add(place, doubt._replace(in_place_of={int(place): [{"group": other}]}))
 
 
 def _skeleton(found: re.Match[str]) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._typed.columns import OF_FUNCTION
+from ..._typed.doubts import Doubt
 from .. import mapping_hints
 from ..statements import Remark
 from ..table import Table
@@ -66,8 +67,9 @@ def doubt_what_is_stated(readings: OtherReadings, remarks: list[Remark]) -> None
             where = {} if owner == NO_FUNCTION else {"sif": sorting.names[owner]}
             lines = "" if highest and is_news else mapping_hints.filled(name, answer, **where)
             fields = {"words": remark.quoting(words), "name": name}
+            doubt = Doubt("stated_apart", fields, "sif", lines)
             for function in functions[lacking[functions] | is_news].tolist():
                 if value is None:
                     remark.refuse(table, words, f"a {name}", lines)
                     break
-                readings.add_value(function, name, value, "stated_apart", lines, fields)
+                readings.add_value(function, name, value, doubt)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays.convert import Floats
 from ..._formats.coded import Mask, Places, places_of
+from ..._typed.doubts import Doubt
 from ..._typed.rows import BLANK_ROW
 from .. import mapping_hints
 from ..table import Table
@@ -155,8 +156,7 @@ class Totals:
         above = readings.places[function]
         sums = np.cumsum(self._either["pfd"][above[above < place][::-1]])[1:]
         if not np.isclose(sums, figures["fixed_pfd"], rtol=_TWO_DIGITS, atol=0).any():
-            device = BLANK_ROW._replace(
-                place=place, row=int(table.numbers[place]), group=name, **cells
-            )
-            said = mapping_hints.row_ignored(name), {"name": repr(name)}
-            readings.add(place, "may_be_no_total", "group", *said, more_rows=[device])
+            row, lines = int(table.numbers[place]), mapping_hints.row_ignored(name)
+            device = BLANK_ROW._replace(place=place, row=row, group=name, **cells)
+            doubt = Doubt("may_be_no_total", {"name": repr(name)}, "group", lines)
+            readings.add(place, doubt._replace(more_rows=[device]))
