@@ -19,7 +19,7 @@ def file(*lines):
 
 
 @pytest.mark.parametrize(("read", "lines", "row"), FILES)
-@pytest.mark.parametrize("between", [";", ",", "\t", "|", "   ", " "])
+@pytest.mark.parametrize("between", [";", ",", "\t", "|", "   ", " ", " / "])
 @pytest.mark.parametrize("indent", [0, 1, 3])
 def test_a_row_that_was_pasted_into_one_cell(read, lines, row, between, indent):
     with pytest.raises(InputError, match=f"row {len(lines) + 1}"):
@@ -38,6 +38,23 @@ def test_a_stray_quote_in_any_column(read, lines, row):
         read(file(header, ",".join(row) + '"', *lines[1:]))
 
 
+def test_a_pasted_row_whose_names_have_several_words():
+    with pytest.raises(InputError, match="row 3"):
+        moonpfd.read_register(file(*REGISTER, "S-1 Main gas shutdown valve 1oo1 5000 FIT 1y"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ['S-1,Sensor,1oo1,300 FIT,1y,,"Vendor', 'S-1,PLC,,,,8e-3,Rack of 19"'],
+        ["S-1,Sensor,1oo1,300 FIT,1y,,", "S-1;PLC;;;;8e-3;"],
+    ],
+)
+def test_a_certificate_has_only_one_figure(rows):
+    with pytest.raises(InputError, match=r"8e-3.*seems to be a row"):
+        moonpfd.read_register(file(REGISTER[0].replace("source", "fixed_pfd,source"), *rows))
+
+
 @pytest.mark.parametrize(("read", "lines", "_"), FILES)
 @pytest.mark.parametrize(
     "prose",
@@ -49,3 +66,15 @@ def test_a_stray_quote_in_any_column(read, lines, row):
 def test_prose_is_no_row(read, lines, _, prose):
     found = read(file(*lines[:-1], f'{lines[-1]}"{prose}"', f'"{prose}"'))
     assert "title_passed_over" in [note.code for note in found.notes]
+
+
+def test_numbers_in_prose_are_no_row():
+    header, prose = "SIF,Group,Voting,λDU (FIT),TI (years),Target SIL,Note", "as in sheet 12 of 3"
+    rows = f'A,Valve,1oo1,900,1,2,"New\n{prose}"', prose
+    assert len(moonpfd.read_register(file(header, *rows)).functions) == 1
+
+
+def test_a_stray_quote_where_lines_end_in_a_carriage_return():
+    text = "\r".join([REGISTER[0], f'{REGISTER[1]}"Vendor', ",".join(VALVE) + '"'])
+    with pytest.raises(InputError, match="stray quotation mark"):
+        moonpfd.read_register(file(text))
