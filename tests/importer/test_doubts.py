@@ -169,6 +169,11 @@ def test_names_of_one_series_may_each_have_a_part_of_a_loop(read, name):
         ("SIF-1/1", "SIF-1/2", "SIF-1/3"),
         ("SIF-1 Geber", "SIF-1 Logik", "SIF-1 Aktor"),
         ("SIF-1_S1", "SIF-1_LS1", "SIF-1_FE1"),
+        ("A.1", "A.2", "A.3"),
+        ("Item 1", "Item 2", "Item 3"),
+        ("SIF-7-001", "SIF-7-002", "SIF-7-003"),
+        ("HIPPS-S", "HIPPS-L", "HIPPS-F"),
+        ("PT-101", "UC-101", "XV-101"),
     ],
 )
 def test_a_name_for_each_device(read, names):

@@ -44,7 +44,7 @@ class Relation(StrEnum):
     LISTS = "seems to list {}"
     FOR_SEVERAL = "seems to stand for several"
     DESCRIBES = "seems to describe or complete {}"
-    SIBLING = "is numbered like another part of {}"
+    SIBLING = "seems to be of one loop with {}"
 
 
 class Kinship(NamedTuple):

@@ -40,7 +40,7 @@ _STAGES = (
         "damper output outputs"
     ),
 )
-SENSORS, FINAL_ELEMENTS = 0, 2
+SENSORS, LOGIC, FINAL_ELEMENTS = range(3)
 #: The same by the letters of a tag (ISA-5.1): transmitters and switches, then valves and solenoids.
 _TAGGED = {
     SENSORS: re.compile(r"(?<![a-z])[aflpt]d?z?(i?t|s[hl]{0,2})[-_ ]?\d"),

@@ -9,13 +9,15 @@ from itertools import pairwise
 
 from ..._typed.columns import TARGETS
 from ..names import Kinship, Relation, is_identifier
-from ..wording import SENSORS
+from ..wording import FINAL_ELEMENTS, LOGIC, SENSORS, stage_of
 from .outlines import Outlines
 
 #: A code, and after it an item's number, a letter or some words: "4.1.2", "SIF-1-S", "SIF-1 valve".
 _OF_A_PART = re.compile(r"(.*\d)(?:[\W_]+[^\W\d_]{0,2}\d\d?|\D+)")
 #: The same with the part first: "S-101" and "F-101".
 _AFTER_A_LETTER = re.compile(r"[^\W\d_][\W_]?(\d\d+)")
+#: Sensors, logic and final elements by their initials, with any parts that are not known.
+_LOOP = re.compile("S[S?]{0,9}L[L?]{0,9}F+")
 #: No function has more parts with a name each.
 _MOST_PARTS = 50
 
@@ -38,9 +40,20 @@ def siblings(outlines: Outlines, real: list[int]) -> Iterator[Kinship]:
                 loop, seen = loop + 1, set()
             families[loop] += [function] if "group" in outlines.table.positions or loop else []
             before, seen = stage, seen | own
-    for family in families.values():
+    for family in (*families.values(), *_loops_in_a_row(outlines, real)):
         if 1 < len(family) <= _MOST_PARTS and _are_parts(outlines, family):
             yield from (Kinship(other, Relation.SIBLING, (family[0],)) for other in family[1:])
+
+
+def _loops_in_a_row(outlines: Outlines, real: list[int]) -> Iterator[list[int]]:
+    """Find one-row functions that make a loop, whatever their names: logic alone is no function."""
+    sorting = outlines.sorting
+    is_part = (sorting.count(sorting.devices) == 1) & sorting.states(*TARGETS)
+    if is_part.any():
+        letters = {SENSORS: "S", LOGIC: "L", FINAL_ELEMENTS: "F", None: "?"}
+        stages = outlines.groups.map(lambda name: letters[stage_of(name)])[sorting.firsts]
+        outline = "".join(stages[function] if is_part[function] else " " for function in real)
+        yield from (real[slice(*run.span())] for run in _LOOP.finditer(outline))
 
 
 def _are_parts(outlines: Outlines, family: list[int]) -> bool:
