@@ -207,6 +207,7 @@ def test_a_name_with_a_wildcard(read):
     [
         *("SIF-101..103", "SIF-101…103", "SIF-101-103", "SIF-101 – 103", "SIF-101 to SIF-103"),
         *("SIF-101 bis 103", "SIF-101/2/3", "SIF-101, 102, 103", "SIF-101..102 & SIF-103"),
+        *("SIF-101÷103", "SIF-101:103", "SIFs 101-103"),
     ],
 )
 def test_a_row_for_a_range_of_functions(tmp_path, name):

@@ -25,8 +25,8 @@ CONTINUED = re.compile(
 #: Where a number ends and something else follows: a bracket, a mark or a word.
 _BREAK = re.compile(r"\d[^\W\d_]?(?= *[,;/&+(\[:]|[ _-]+[^\W\d_]{2})")
 _LISTING = re.compile(r" *(?:[,;/&+|]| and | und ) *")
-#: Two numbers after one prefix, with dots, a dash or a word of any language between them.
-_RANGE = re.compile(r"(.*?)(?<!\d)(\d{1,9}) ?(\.\.+|~|-| [^\W\d_]{1,7} ) ?(\1)?(\d{1,9})")
+#: Two numbers after one prefix, with dots, a mark or a word of any language between them.
+_RANGE = re.compile(r"(.*?)(?<!\d)(\d{1,9}) ?(\.\.+|[-~:÷→]| [^\W\d_]{1,7} ) ?(\1)?(\d{1,9})")
 _LONGEST_RANGE = 1000
 _PLAIN = re.compile(r"[^\W\d_]*[-_.]?\d+(\.\d+)*[-_.]?[^\W\d_x]?")
 _FOR_SEVERAL = re.compile(
@@ -118,6 +118,8 @@ def _in_range(name: str, spelt: set[str]) -> list[str]:
     if len(name) > 100 or not (found := _RANGE.fullmatch(name)):
         return []
     prefix, low, between, again, high = found.groups()
+    if prefix + low not in spelt and (single := re.sub(r"'?s $", "-", prefix)) + low in spelt:
+        prefix = single  # "SIFs 101-103"
     # A dash also joins the parts of one code.
     if between == "-" and not {prefix + low, prefix + high} <= spelt:
         return []
