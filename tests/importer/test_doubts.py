@@ -308,8 +308,14 @@ def test_a_device_that_is_named_like_a_total(read, name):
 def test_a_certificate_that_may_be_a_total(read):
     rows = [f"A-1,{each},2" for each in (SENSORS, LOGIC, VALVE)]
     for name in ("Loop PFD", "Total flooding panel"):
+        # The target is missed with it and without it.
+        counted = read(HEADER, *rows, f"A-1,{name},,,,,1.1e-2,")
+        assert doubts(counted) == ["may_be_a_total"]
+        assert_close(figures(counted), by_hand(certificate=1.1e-2), 1e-9)
+        assert_close(other_figure(counted.notes), by_hand(), 1e-3)
+        better = [row.replace(",2500,", ",1500,") for row in rows]
         with pytest.raises(InputError, match="may be their total"):
-            read(HEADER, *rows, f"A-1,{name},,,,,1.1e-2,")
+            read(HEADER, *better, f"A-1,{name},,,,,6.9e-3,")
         assert_close(
             figures(read(HEADER, *rows, f"A-1,{name},,,,,1e-3,")), by_hand(certificate=1e-3), 1e-9
         )

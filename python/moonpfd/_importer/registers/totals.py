@@ -34,7 +34,7 @@ class Totals:
         self._table, self._sorting = table, sorting
         #: The rows that are passed over if they prove to be totals, and else refused.
         self._claimed = sorting.kinds.totals & table.any_given(SUMMED)
-        #: The certificates that are refused if they prove to be totals, and else counted.
+        #: The certificates that count, but are in doubt if they prove to be sums.
         self._suspected = self._suspects()
         self._written = {}
         if self.are_possible():
@@ -125,18 +125,17 @@ class Totals:
         table = self._table
         passed = self._sorting.kinds.totals.copy()
         for place in places_of(self._claimed | self._suspected):
-            if self._claimed[place] and not proven.get(place, bool(table.problems)):
-                passed[place] = False
-                doubt = "has the form of a total, but is not the sum of the rows above"
-            elif self._suspected[place] and proven.get(place):
-                doubt = "has the sum of its function's other rows, so it may be their total"
-            else:
-                continue
             texts = table.texts(place)
             name = next(filter(has_total_word, texts), texts[min(len(texts) - 1, 1)])
-            advice = "remove it or, if it is a device, give it a name and a vote such as 1oo1"
-            row, lines = int(table.numbers[place]), mapping_hints.row_ignored(name)
-            table.complain(row, None, f"{name!r} {doubt}; {advice}", lines)
+            lines = mapping_hints.row_ignored(name)
+            if self._claimed[place] and not proven.get(place, bool(table.problems)):
+                passed[place] = False
+                message = f"{name!r} has the form of a total, but is not the sum of the rows above"
+                advice = "remove it or, if it is a device, give it a name and a vote such as 1oo1"
+                table.complain(int(table.numbers[place]), None, f"{message}; {advice}", lines)
+            elif self._suspected[place] and proven.get(place):
+                doubt = Doubt("may_be_a_total", {"name": repr(name)}, "group", lines)
+                readings.add(place, doubt._replace(in_place_of={place: ()}, is_cautious=True))
         table.note(passed, "title_passed_over")
         totals = [place for place in places_of(self._claimed) if proven.get(place)]
         for place in totals:
