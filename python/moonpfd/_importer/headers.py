@@ -50,12 +50,14 @@ class Column:
     for_whole_row: bool = False
     #: More spellings, which may mean something else, and so give way to a plainer header.
     vague: str = ""
+    #: Those that give way even to a vague one, beside which earlier releases passed them over.
+    last_resort: str = ""
     #: For a target, the sign that may stand before it: ``>`` or ``<``.
     bound: str = ""
 
     @cached_property
     def aliases(self) -> frozenset[str]:
-        spellings = f"{self.name},{self.spellings},{self.vague}".split(",")
+        spellings = f"{self.name},{self.spellings},{self.vague},{self.last_resort}".split(",")
         return frozenset(map(squash, spellings)) - {""}
 
     def is_vague(self, header: str) -> bool:

@@ -17,7 +17,7 @@ from .headers import Heading, Vocabulary, resembled, squash
 from .parsing import CellReader, Fault, Parser
 
 #: How plainly a header names its column.
-_OWN, _BY_NAME, _SPELT, _VAGUE = range(4)
+_OWN, _BY_NAME, _SPELT, _VAGUE, _LAST_RESORT = range(5)
 #: What a header may hold in place of a column, and must not be read as that column.
 _INSTEAD = {"lambda_du": "; a mean time to failure is an mttfd, and λDU with λDD is a lambda_d"}
 
@@ -70,6 +70,8 @@ class Meanings:
             return _OWN
         if squash(header) == squash(heading.column.name):
             return _BY_NAME
+        if squash(header) in map(squash, heading.column.last_resort.split(",")):
+            return _LAST_RESORT
         return _VAGUE if heading.column.is_vague(header) else _SPELT
 
     def _identify(self, position: int) -> None:

@@ -36,10 +36,11 @@ _VAGUE = {
     "tag": "device, equipment, asset, instrument",
     "date": "date completed, completion date, completed, completed on, completed date, test dt, "
     "date performed, performed on, date done, tested at, proof test date, inspection date, "
-    "actual date",
+    "actual date, performed",
     "result": "status",
     "failure_mode": "mode, classification",
 }
+_LAST_RESORTS = {"tag": "equipment tag, equipment id, equipment no, asset id, instrument tag"}
 _QUANTITIES = {"time": INSTANT, "failures": NUMBER, "tested": NUMBER, "operating_hours": EXPOSURE}
 _UNGUARDED = ("failed", "passed", "failure_mode", "name_prefix", "name_confirmed")
 
@@ -52,6 +53,7 @@ COLUMNS = {
         guarded=name not in _UNGUARDED,
         descriptive=name == "failure_mode",
         vague=_VAGUE.get(name, ""),
+        last_resort=_LAST_RESORTS.get(name, ""),
     )
     for name, spellings in _SPELLINGS.items()
 }

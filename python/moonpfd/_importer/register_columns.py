@@ -36,6 +36,7 @@ _AMBIGUOUS: dict[str, dict[str, Any]] = {
     "sif": {"vague": "sif name, safety function, function"},
     "tag": {"vague": "device, device name, component, element", "descriptive": True},
     "test_interval": {"vague": "test frequency, proof test frequency, testing frequency"},
+    "architecture": {"vague": "voting logic, voting arrangement"},
     "test_cost": {"vague": "cost", "descriptive": True},
     "kind": {"descriptive": True},
     "source": {"descriptive": True},
