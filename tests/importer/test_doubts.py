@@ -627,6 +627,7 @@ def test_decimals_that_may_be_thousands(read, between, cells, is_doubt):
         ("Area", ("Field", "Cabinet")),
         ("Diagnostics", ("continuous", "none")),
         ("Trip direction", ("High", "High")),
+        ("Demand cause", ("High level", "Higher flow")),
         ("Demand rate", ("0.1/y", "1")),
         ("Demand interval", ("10", "2 years")),
         ("Low demand", ("yes", "")),
@@ -766,7 +767,7 @@ def test_like_faults_are_one_message(read):
 def test_elements_are_the_groups_where_there_are_none(read, header):
     rows = ["Transmitter,1oo2,900", "Logic solver,1oo2,50", "Solenoid,1oo2,600", "Valve,1oo2,1900"]
     found = read(
-        f"SIF,{header},Voting,λDU (FIT),Test frequency", *(f"A,{row},yearly" for row in rows)
+        f"SIF,{header},Voting logic,λDU (FIT),Test frequency", *(f"A,{row},yearly" for row in rows)
     )
     votes = (Vote(1, [Channel(fit * FIT, [ProofTest(YEAR)])] * 2) for fit in (900, 50, 600 + 1900))
     assert_close(figures(found), moonpfd.assess(moonpfd.Series(*votes)).pfd_avg, 1e-9)

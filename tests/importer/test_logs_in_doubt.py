@@ -113,6 +113,26 @@ def test_a_column_that_differs_from_test_to_test_makes_no_two_plants(saved, head
     assert "tag_in_two_places" not in warnings_of(found)
 
 
+def test_readings_and_two_testers_who_take_turns_earn_no_warning(saved):
+    cells = ("5.1,AB", "6,CD", "5.1,AB", "6,CD")
+    rows = [f"XV-1,{2015 + i}-03-05,Pass,full,{each}" for i, each in enumerate(cells)]
+    assert not warnings_of(moonpfd.read_records(saved(f"{HEADER},Type,Stroke (s),By", *rows)))
+
+
+def test_phrases_that_come_again_may_be_the_types(saved):
+    phrases = ("Full stroke with leak test", *["Stroke by a tenth of its travel"] * 3) * 3
+    rows = [f"XV-1,{2005 + i}-03-05,Pass,{each}" for i, each in enumerate(phrases)]
+    found = moonpfd.read_records(saved(f"{HEADER},Scope", *rows))
+    assert "'Scope'" in warnings_of(found)["column_may_be"]
+
+
+@pytest.mark.parametrize("header", ["Equipment tag", "Asset ID", "Instrument tag"])
+def test_other_headers_of_tags_give_way_to_those_of_earlier_releases(saved, header):
+    assert totals(moonpfd.read_records(saved(f"{header},Date completed,Result", *LOG))) == (1, 1460)
+    beside = saved(f"{header},Device,Date,Result", *(f"V-1,{row}" for row in LOG))
+    assert totals(moonpfd.read_records(beside)) == (1, 1460)
+
+
 def test_other_headers_of_a_column_for_each_date(saved):
     rows = ["XV-101,Pass,Pass,Pass", "XV-102,Pass,Fail,Pass"]
 

@@ -90,23 +90,24 @@ def _weigh_column(table: Table, header: str, cells: Coded, devices: Places, pass
     some[devices] = words.codes
     varies = np.isin(devices, devices[words.codes != some[devices]]) & (devices >= 0)
     entries = Counter(words.map(str)[varies].tolist())
-    are_few = len(entries) <= _FEW and all(len(each.split()) <= 3 for each in entries)
-    are_words = not any(re.search(r"\d\d|\d[.,]", each) for each in entries)
-    if entries and are_few and are_words and "type" not in table.positions and "" not in entries:
+    # Longer texts are remarks, unless each comes again and again.
+    are_terms = all(len(each.split()) <= 3 or count > 2 for each, count in entries.items())
+    are_readings = "" not in entries and any(re.match(r"\d[.,]|\S*\d\d", e) for e in entries)
+    are_few = 0 < len(entries) <= _FEW and are_terms and not are_readings
+    if are_few and "type" not in table.positions and "" not in entries:
         table.notes.add("column_may_be", about=header, name="type")
-    elif "as_found" not in table.positions and _may_be_findings(words, passed & varies, are_few):
+    elif are_few and "as_found" not in table.positions and _may_be_findings(words, passed & varies):
         table.notes.add("column_may_be", about=header, name="as_found")
     else:
         _warn_of_words(table, header, cells, passed & varies, _FAILED)
 
 
-def _may_be_findings(words: Coded, passes: Mask, are_few: bool) -> bool:
+def _may_be_findings(words: Coded, passes: Mask) -> bool:
     """Tell whether a few words differ between passes as failures would: seldom, or as a yes."""
     counts = np.bincount(words.codes[passes], minlength=len(words.distinct))
     entries = [words.distinct[code] for code in places_of(counts > 0)]
-    if not (are_few and len(entries) > 1):
-        return False
-    return 4 * counts.max() >= 3 * counts.sum() or any(map(_affirms, entries))
+    are_seldom = 4 * counts.max() >= 3 * counts.sum()
+    return len(entries) > 1 and (are_seldom or any(map(_affirms, entries)))
 
 
 def _affirms(cell: Cell) -> bool:

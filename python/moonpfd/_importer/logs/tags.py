@@ -203,7 +203,7 @@ def _doubt_namesakes(
 
 def _is_regular(history: list[Values]) -> bool:
     gaps = np.diff(list(map(_hour, history)))
-    return bool(len(gaps) and gaps.max() <= _REGULAR * gaps.min())
+    return bool(len(gaps) > 1 and gaps.max() <= _REGULAR * gaps.min())
 
 
 def _keep_apart(rows: list[Values], cells: Coded) -> None:

@@ -40,7 +40,7 @@ _TELLTALES = {
 #: A common cause is a small share of the failures, and what a proof test finds a large one.
 _SHARES = {"beta": (0.005, 0.3), "test_coverage": (0.3, 1.0)}
 _OF_DEMANDS = ("demand", "demands", "betriebsart", "continuous")
-_OFTEN = re.compile("(?i)high|hoch|continuous|(hour|dai|week|month)ly")
+_OFTEN = re.compile(r"(?i)(high|hoch|continuous|(hour|dai|week|month)ly)(?! ?\w)")
 _MAY_STATE = re.compile(r"(?i)sil|demand|continuous|[=<>≥≤%]")
 
 
