@@ -27,6 +27,7 @@ from .wording import DITTO_MARKS, DITTO_WORDS
 EMPTY = Fault("is empty; fill it in", code="empty")
 #: One figure in two units may differ by this much, for its rounding.
 _TWO_UNITS_TOLERANCE = 0.02
+_SHOWS_THREE_DECIMALS = re.compile(r"\s*0[.,]\d{3}(?![\deE])")
 _CASES = (str.lower, str.upper, str.capitalize, str.title)
 _DITTOS = DITTO_MARKS | {spelt(word) for word in DITTO_WORDS for spelt in _CASES}
 
@@ -84,17 +85,14 @@ class Table:
         cells, mark = self.cells_at(position), self.decimal_mark
         texts = [cell for cell in cells.distinct if isinstance(cell, str)]
         endings = {text: ending for text in texts if (ending := ending_in_doubt(text))}
-        # A column with 0.125 in it is written with three decimals.
-        if not (endings and mark) or any(
-            re.match(r"\s*0[.,]\d{3}(?![\deE])", text) for text in texts
-        ):
+        if not (endings and mark) or any(map(_SHOWS_THREE_DECIMALS.match, texts)):
             return np.zeros(len(self), bool)
-        is_usual = (self.source.delimiter, mark) in ((",", "."), (";", ","))
-        # Nobody pads one number with zeros, and not the others.
-        is_uneven = len(endings) < sum(text[:1].isdigit() for text in texts)
-        pattern = f"[{'' if as_decimals else '^'}{mark}]..{'0' if is_usual else '.'}"
-        is_open = not is_usual or (as_decimals and is_uneven)
-        return cells.where(lambda cell: is_open and re.fullmatch(pattern, endings.get(cell, "")))
+        doubted = {text for text, ending in endings.items() if (ending[0] == mark) == as_decimals}
+        if (self.source.delimiter, mark) in ((",", "."), (";", ",")):
+            # This mark is the usual one, but nobody pads one number with zeros and not the others.
+            is_uneven = as_decimals and len(endings) < sum(text[:1].isdigit() for text in texts)
+            doubted = {text for text in doubted if is_uneven and endings[text].endswith("0")}
+        return cells.where(doubted.__contains__)
 
     def without_unit(self, position: int) -> Mask:
         """Find the numbers whose unit neither their own cell nor the user has given."""
@@ -130,9 +128,7 @@ class Table:
         unsure = {heading.column.name for heading in headings if heading.unknown_unit}
         if unsure or not self.positions.keys() >= set(names):
             # A title has nothing in the columns of figures and known words.
-            known = (
-                name for name, at in self.positions.items() if self.reader_at(at).is_particular
-            )
+            known = (n for n, at in self.positions.items() if self.reader_at(at).is_particular)
             self.refuse_faults(self.any_given(known), self.positions.keys() - unsure)
             self.raise_problems()
 
