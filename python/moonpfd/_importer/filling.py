@@ -18,6 +18,7 @@ from .._problems import unreadable
 from .headers import Column, Heading
 from .mapped import header_named
 from .mapping import Fill, PlantMapping, is_of_both_readers
+from .meanings import name_codes
 from .parsing import CellReader
 from .source import Source
 from .table import Table
@@ -72,8 +73,7 @@ def _rounds(table: Table, steps: list[_Step], filled_down: str) -> list[list[_St
 
     The table is read again once for each round, and not for each step.
     """
-    names = table.cells(filled_down)
-    wholes = len(table) + names.classes(_key)[last_of(~names.where(is_blank))]
+    wholes = len(table) + name_codes(table.cells(filled_down))
     rounds: defaultdict[int, list[_Step]] = defaultdict(list)
     next_round = np.zeros(2 * len(table), np.intp)
     for step in steps:
@@ -114,10 +114,6 @@ def _fill_cell(table: Table, column: Column, cell: Cell, file: str, filler: Fill
     return filler.as_cell(column.name, value) if column.quantity and not column.bound else cell
 
 
-def _key(cell: Cell) -> str:
-    return tidy(label(cell))
-
-
 class _Finder:
     """Finds the rows that a `where` matches, by an index of each column that is asked for."""
 
@@ -132,7 +128,7 @@ class _Finder:
 
     def _indexed(self, position: int) -> defaultdict[str, set[int]]:
         cells, index = self._table.cells_at(position), defaultdict(set)
-        keys = cells.map(_key)
+        keys = cells.map(lambda cell: tidy(label(cell)))
         if position == self._table.positions.get(self._filled_down):
             keys = np.append(keys, np.array(None))[last_of(~cells.where(is_blank))]
         for place, key in enumerate(keys.tolist()):

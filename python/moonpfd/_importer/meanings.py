@@ -22,14 +22,15 @@ _OWN, _BY_NAME, _SPELT, _VAGUE, _LAST_RESORT = range(5)
 _INSTEAD = {"lambda_du": "; a mean time to failure is an mttfd, and λDU with λDD is a lambda_d"}
 
 
+def name_codes(cells: Coded) -> Places:
+    """Give a code that the rows of one name have in common. A blank is the name above."""
+    return cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
+
+
 def divide_alike(one: Coded, other: Coded) -> bool:
-    """Tell whether two columns of names sort the rows alike. A blank is the name above."""
-
-    def filled_down(cells: Coded) -> Places:
-        return cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
-
+    """Tell whether two columns of names sort the rows alike."""
     are_blank = one.where(is_blank) & other.where(is_blank)
-    first, second = (filled_down(cells)[~are_blank].tolist() for cells in (one, other))
+    first, second = (name_codes(cells)[~are_blank].tolist() for cells in (one, other))
     return len(set(first)) == len(set(second)) == len(set(zip(first, second, strict=True)))
 
 

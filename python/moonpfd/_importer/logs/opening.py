@@ -10,13 +10,14 @@ import numpy as np
 
 from ..._arrays.convert import choose
 from ..._formats.cells import Cell, as_text, is_blank
-from ..._formats.coded import Mask, last_of
+from ..._formats.coded import Mask
 from ..._formats.limits import MAX_RECORDS
 from ..._progress import Progress
 from ..dates import DATE_ORDERS, read_date
 from ..filling import Filler, with_fills
 from ..headers import squash
 from ..mapped import Options, open_source
+from ..meanings import name_codes
 from ..source import Input
 from ..table import Table
 from .rows import date_parser, hours_of
@@ -55,11 +56,8 @@ def open_log(
 
 def _fillable(table: Table, _name: str, _is_chosen: bool) -> Mask:
     """Give the rows of a test, which have a time."""
-    names = table.positions.keys() & {"date", "time", "operating_hours"}
-    rows: Mask = np.zeros(len(table), bool)
-    for name in names:
-        rows |= ~table.cells(name).where(is_blank)
-    return rows
+    dates, times, hours = (table.cells(name) for name in ("date", "time", "operating_hours"))
+    return ~(dates.where(is_blank) & times.where(is_blank) & hours.where(is_blank))
 
 
 def _as_cell(name: str, value: float) -> Cell:
@@ -70,8 +68,7 @@ def _is_of_devices(table: Table) -> bool:
     """Tell a "Type" such as "Ball valve": no word of it is known, and each tag has only one."""
     if table.meanings.is_own(table.positions["type"]) or table["type"].given.any():
         return False
-    tags, types = table.cells("tag"), table.cells("type")
-    pairs = np.column_stack([tags.codes[last_of(~tags.where(is_blank))], types.codes])
+    pairs = np.column_stack([name_codes(table.cells("tag")), table.cells("type").codes])
     pairs = np.unique(pairs[table["type"].faulty], axis=0)
     is_plain = squash(table.header_of("type")) in ("type", "kind")
     return is_plain and 0 < len(pairs) == len(np.unique(pairs[:, 0]))

@@ -6,11 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._formats.cells import is_blank, label
-from ..._formats.coded import Mask, Places, last_of, places_of
-from ..._formats.numerals import tidy
+from ..._formats.coded import Mask, Places, places_of
 from ..._typed.doubts import Doubt
 from .. import mapping_hints
+from ..meanings import name_codes
 from ..names import settling_lines
 from .other_readings import OtherReadings
 
@@ -28,9 +27,8 @@ def doubt_namesakes(readings: OtherReadings, is_confirmed: Mask) -> None:
     starts[[place for place in table.source.breaks if place < len(table)]] = True
     ways = [("spellings that differ in letter case", sorting.spellings, "")]
     for header, cells in table.passed_over() if functions else ():
-        parts = cells.classes(lambda cell: tidy(label(cell)))[last_of(~cells.where(is_blank))]
         lines = mapping_hints.open_columns("name_prefix", header)
-        ways.append((f"values of {header!r}", parts, lines))
+        ways.append((f"values of {header!r}", name_codes(cells), lines))
     ways.append(("sections", np.cumsum(starts), ""))
     for function in functions:
         for what, parts, lines in ways:
