@@ -524,6 +524,12 @@ def test_what_a_column_that_would_be_passed_over_states(read, header, cell):
     assert not read(*lines, ignore=[header]).notes
 
 
+def test_a_coverage_is_weighed_as_the_proof_tests(read):
+    register = read(f"{BARE},Mission,Target SIL,Coverage", "A,V,1oo1,1e-7,1y,,10y,1,90%")
+    assert doubts(register) == ["column_in_doubt"]
+    assert_close(other_figure(register.notes), 1e-7 * (0.9 + 0.1 * 10) * YEAR / 2, 2e-3)
+
+
 @pytest.mark.parametrize(
     ("header", "cells", "lacking"),
     [

@@ -127,11 +127,11 @@ def open_table(source: Source, read_as: ReadAs) -> Table:
 def checked(table: Table) -> Table:
     """Refuse a header that lacks what every register needs."""
     has_rates = table.positions.keys() & {*RATE_COLUMNS}
-    if not has_rates and table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
-        table.require(("sif",), HARMLESS)
-    else:
-        rate = () if has_rates else ("lambda_du",)
-        table.require(("sif", "architecture", *rate, "test_interval"), HARMLESS)
+    needed = ["sif"]
+    if has_rates or not table.positions.keys() & {"fixed_pfd", "fixed_pfh"}:
+        needed += ["architecture", *([] if has_rates else ["lambda_du"]), "test_interval"]
+    # "Coverage" is no slip for "PST coverage". Its cells raise a doubt.
+    table.require(needed, (*HARMLESS, "coverage"))
     return table
 
 
