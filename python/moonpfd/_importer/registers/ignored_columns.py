@@ -40,7 +40,7 @@ _TELLTALES = {
 #: A common cause is a small share of the failures, and what a proof test finds a large one.
 _SHARES = {"beta": (0.005, 0.3), "test_coverage": (0.3, 1.0)}
 _OF_DEMANDS = ("demand", "demands", "betriebsart", "continuous")
-_OFTEN = re.compile(r"(?i)(high|hoch|continuous|(hour|dai|week|month)ly)(?! ?\w)")
+_OFTEN = re.compile("(?i)high|hoch|continuous|(hour|dai|week|month)ly")
 _MAY_STATE = re.compile(r"(?i)sil|demand|continuous|[=<>≥≤%]")
 
 
@@ -78,7 +78,9 @@ def _in_high_demand(readings: OtherReadings, header: str, cells: Coded) -> Mask:
     """Find the cells that say so: by that name, by a yes or a no, or by how often."""
     words, heading = words_in(header), readings.table.vocabulary.recognise(header)
     is_high = cells.where(lambda cell: isinstance(cell, str) and HIGH_DEMAND.match(cell.lower()))
-    if words.isdisjoint(_OF_DEMANDS) and not (heading and heading.column.name == "demand"):
+    # "High level" is what makes a demand, and not how often one comes.
+    is_of_mode = not words.isdisjoint(_OF_DEMANDS) and words.isdisjoint(("cause", "source"))
+    if not (is_of_mode or (heading and heading.column.name == "demand")):
         return is_high & cells.where(lambda cell: len(label(cell).split()) < 4)
     if words & {"low", "high", "continuous"}:
         is_high |= _read_as(readings, "shared", header, cells) == ("low" not in words)
