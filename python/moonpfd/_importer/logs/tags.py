@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from difflib import SequenceMatcher
+from functools import cache, partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +23,9 @@ from ..tags import tag_key
 from ..wording import names_plants
 from .histories import Kind
 from .shapes import has_failed
+
+#: Gives the rows of each device. They are sorted only if a check asks for them, and then once.
+_Histories: TypeAlias = Callable[[], defaultdict[Any, list[Values]]]
 
 _MOST_PLANTS = 200
 _STARTS = (Kind.NEW, Kind.FULL)
@@ -45,14 +50,14 @@ def settle_tags(table: Table, rows: list[Values], by: int | None) -> None:
         stated = row.values.get("name_prefix")
         prefix = row.values["name_prefix"] = (stated and tidy(stated)) or prefix
     tagged = [row for row in rows if "tag" in row.values]
-    _refuse_doubtful(table, tagged, is_filled_down)
-    _refuse_strays(table, tagged)
-    if columns := [pair for pair in table.passed_over() if len(pair[1].distinct) <= _MOST_PLANTS]:
-        histories = list(_histories(tagged).values())
-        for header, cells in columns:
-            _doubt_namesakes(table, histories, header, cells)
+    histories = cache(partial(_histories, tagged))
+    _refuse_doubtful(table, tagged, histories, is_filled_down)
+    _refuse_strays(table, tagged, histories)
+    for header, cells in table.passed_over():
+        if len(cells.distinct) <= _MOST_PLANTS:
+            _doubt_namesakes(table, histories().values(), header, cells)
     if by is not None and names_plants(table.source.header[by]):
-        _keep_apart(tagged, table.cells_at(by))
+        _keep_apart(histories().values(), table.cells_at(by))
 
 
 def _fill_down(table: Table, rows: list[Values]) -> bool:
@@ -73,7 +78,9 @@ def _fill_down(table: Table, rows: list[Values]) -> bool:
     return True
 
 
-def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> None:
+def _refuse_doubtful(
+    table: Table, rows: list[Values], histories: _Histories, is_filled_down: bool
+) -> None:
     firsts: dict[str, Values] = {}
     confirmed = set()
     first_spellings: dict[str, str] = {}
@@ -92,13 +99,12 @@ def _refuse_doubtful(table: Table, rows: list[Values], is_filled_down: bool) -> 
         follows = (i for i in range(1, len(tags)) if is_identifier(tags[i - 1]))
         described = (i for i in follows if not is_identifier(tags[i]))
         found += (Kinship(i, Relation.DESCRIBES, (i - 1,)) for i in described)
-    histories = _histories(rows) if found else {}
     for name, relation, others in (each for each in found if tags[each.name] not in confirmed):
         tag, start, of_others = tags[name], first_rows[name], [first_rows[i] for i in others[:1]]
         other = (f"{row.values['tag']!r} of row {row.row}" for row in of_others)
         reason = f"{tag!r} {relation.format(*other)}"
         if relation is Relation.EXTENDS:
-            own, theirs = (histories[device_of(row)] for row in (start, *of_others))
+            own, theirs = (histories()[device_of(row)] for row in (start, *of_others))
             if _overlap(own, theirs):
                 continue
             # Read apart, one device loses only time, unless a failure comes before a clock starts.
@@ -134,15 +140,14 @@ def _overlap(*histories: list[Values]) -> bool:
     return max(_hour(own[0]) for own in histories) < min(_hour(own[-1]) for own in histories)
 
 
-def _refuse_strays(table: Table, rows: list[Values]) -> None:
+def _refuse_strays(table: Table, rows: list[Values], histories: _Histories) -> None:
     """Notice a failure under a tag that has no other row, where a like tag lacks a test."""
     counts = Counter([row.values["tag"] for row in rows if "date" in row.values])
     if 1 not in counts.values() and not any(row.values["name_prefix"] for row in rows):
         return
-    histories = _histories(rows)
-    strays = [own[0] for own in histories.values() if len(own) == 1 and has_failed(own[0])]
+    strays = [own[0] for own in histories().values() if len(own) == 1 and has_failed(own[0])]
     by_number = defaultdict(list)
-    for history in (history for history in histories.values() if strays and len(history) > 2):
+    for history in (history for history in histories().values() if strays and len(history) > 2):
         by_number[_number_in(history[0])].append(history)
     for stray in (row for row in strays if not row.values.get("name_confirmed")):
         tag = stray.values["tag"]
@@ -181,19 +186,20 @@ def _by_place(history: list[Values], places: NDArray[Any]) -> dict[str, list[Val
 
 
 def _doubt_namesakes(
-    table: Table, histories: list[list[Values]], header: str, cells: Coded
+    table: Table, histories: Iterable[list[Values]], header: str, cells: Coded
 ) -> None:
     """Notice a column by which a tag has two histories at once."""
     places, doubled = cells.map(lambda cell: tidy(label(cell))), []
+    is_of_plants = names_plants(header)
     for history in histories:
         full = [row for row in history if row.values.get("type", Kind.FULL) == Kind.FULL]
         if len(parts := list(_by_place(full, places).values())) < 2:
             continue
-        if not (names_plants(header) or all(map(_is_regular, parts))):
+        if not (is_of_plants or all(map(_is_regular, parts))):
             return  # It is of the tests, and not of the devices.
         doubled += [parts[:2]] if _overlap(*parts[:2]) else []
     for (first, *_), (row, *_) in doubled:
-        if not names_plants(header):
+        if not is_of_plants:
             table.notes.add("tag_in_two_places", row.row, about=header)
             continue
         message = f"{row.values['tag']!r} stands under two values of {header!r}, here and in row"
@@ -206,10 +212,10 @@ def _is_regular(history: list[Values]) -> bool:
     return bool(len(gaps) > 1 and gaps.max() <= _REGULAR * gaps.min())
 
 
-def _keep_apart(rows: list[Values], cells: Coded) -> None:
+def _keep_apart(histories: Iterable[list[Values]], cells: Coded) -> None:
     """Take one tag in two plants as two devices, where the user has asked for each plant apart."""
     places = cells.map(lambda cell: tidy(label(cell)))
-    for history in _histories(rows).values():
+    for history in histories:
         if len(parts := _by_place(history, places)) > 1:
             for place, of_place in parts.items():
                 for row in of_place:
