@@ -53,8 +53,10 @@ def _is_a_row(
         if len(pieces) > 2 and len(read(pieces, start)) >= least:
             return True
     # Any prose has spaces and numbers, so there a vote or a date must be among them.
+    if not (is_title and re.search(r"(^| )\d", line)):
+        return False
     columns = {at: reader.heading.column for at, reader in readers.items()}
     telling = {at for at, column in columns.items() if column.required and not column.quantity}
-    words = _SPACES.split(line) if is_title and re.search(r"(^| )\d", line) else []
+    words = _SPACES.split(line)
     shifted = (read(words, -shift) for shift in range(min(len(words) - 2, _MOST_WORDS)))
     return any(telling <= found and len(found) >= min(3, len(readers)) > 1 for found in shifted)

@@ -125,15 +125,18 @@ class Totals:
         table = self._table
         passed = self._sorting.kinds.totals.copy()
         for place in places_of(self._claimed | self._suspected):
+            is_no_sum = self._claimed[place] and not proven.get(place, bool(table.problems))
+            if not (is_no_sum or (self._suspected[place] and proven.get(place))):
+                continue
             texts = table.texts(place)
             name = next(filter(has_total_word, texts), texts[min(len(texts) - 1, 1)])
             lines = mapping_hints.row_ignored(name)
-            if self._claimed[place] and not proven.get(place, bool(table.problems)):
+            if is_no_sum:
                 passed[place] = False
                 message = f"{name!r} has the form of a total, but is not the sum of the rows above"
                 advice = "remove it or, if it is a device, give it a name and a vote such as 1oo1"
                 table.complain(int(table.numbers[place]), None, f"{message}; {advice}", lines)
-            elif self._suspected[place] and proven.get(place):
+            else:
                 doubt = Doubt("may_be_a_total", {"name": repr(name)}, "group", lines)
                 readings.add(place, doubt._replace(in_place_of={place: ()}, is_cautious=True))
         table.note(passed, "title_passed_over")
