@@ -31,7 +31,7 @@ class OtherReadings(Outlines):
     def __init__(self, table: Table, sorting: Sorting, typed: TypedColumns) -> None:
         super().__init__(table, sorting)
         self._typed = typed
-        functions = sorting.owners[typed.of_rows["place"][typed.starts]].tolist()
+        functions = sorting.of_typed(typed).tolist()
         self._positions = dict(zip(functions, range(len(typed)), strict=True))
 
     def add(self, place: int, doubt: Doubt) -> None:

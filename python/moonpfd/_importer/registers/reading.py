@@ -67,8 +67,7 @@ class Reading(NamedTuple):
     @property
     def functions(self) -> Places:
         """Which of the sorting's functions each of the typed ones is."""
-        owners: Places = self.sorting.owners[self.typed.of_rows["place"][self.typed.starts]]
-        return owners
+        return self.sorting.of_typed(self.typed)
 
 
 def open_register(source: Source, read_as: ReadAs, mapping: PlantMapping) -> Table:

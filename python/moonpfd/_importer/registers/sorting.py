@@ -14,6 +14,7 @@ from ..._formats.cells import label
 from ..._formats.coded import Coded, Mask, Places, is_given, last_of, objects, places_of
 from ..._formats.numerals import tidy
 from ..._typed.columns import OF_FUNCTION
+from ..._typed.table import TypedColumns
 from ..table import Table
 from ..wording import names_a_total
 from .row_kinds import RowKinds
@@ -63,6 +64,11 @@ class Sorting:
     def states(self, *names: str) -> Mask:
         """Tell for each function whether it has a value in one of some columns."""
         return reduce(np.logical_or, (is_given(self.given[name]) for name in names))
+
+    def of_typed(self, typed: TypedColumns) -> Places:
+        """Tell which of these functions each of some typed ones is."""
+        owners: Places = self.owners[typed.of_rows["place"][typed.starts]]
+        return owners
 
     def of_rows(self, of_functions: Mask) -> Mask:
         """Tell for each row whether something holds of its function."""
