@@ -17,7 +17,7 @@ from .._importer.headers import ReadAs, Vocabulary
 from .._importer.logs import shapes
 from .._importer.logs.opening import open_log
 from .._importer.logs.reader import read_log
-from .._importer.logs.tags import device_of
+from .._importer.logs.tags import devices_of
 from .._importer.mapped import Options, open_source
 from .._importer.mapping import Rule
 from .._importer.quantities import unit_in_words
@@ -108,12 +108,13 @@ def _as_records(
     log = open_log(path, options)
     _describe(found, _KINDS[log.shape], log.table)
     records = read_log(log, start, order)
-    rows = defaultdict(list)
-    for row in (row for row in records.rows if "tag" in row.values):
-        rows[device_of(row)].append(row)
+    table, places = log.table, defaultdict(list)
+    devices = devices_of(table, records.rows)
+    for place in places_of(records.rows & table["tag"].given):
+        places[devices[place]].append(place)
     found.functions = [
-        {"name": own[0].values["tag"], "rows": sorted({row.row for row in own})}
-        for own in rows.values()
+        {"name": table["tag"].values[own[0]], "rows": sorted(set(table.numbers[own].tolist()))}
+        for own in places.values()
     ]
     found.notes = records.notes
     log.table.raise_problems()

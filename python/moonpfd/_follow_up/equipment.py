@@ -12,7 +12,7 @@ import numpy as np
 from .._formats.coded import Places
 from .._formats.numerals import tidy
 from .._importer import mapping_hints
-from .._importer.logs.dated import DatedLog, History, Logged, history_of
+from .._importer.logs.dated import DatedLog, History, Logged, histories_of
 from .._importer.tags import names_a_device, tag_key, tags_in
 from .._notes import Notes
 from .._problems import unreadable
@@ -120,14 +120,16 @@ def join(
             notes.add("one_record_for_several", about=own[0].tag)
         for member in listed:
             records[devices[member]] += own
-    for device, own in reporting(records.items(), "Joining", len(records), progress):
+    histories = histories_of(log, list(records.values()))
+    for (device, own), history in zip(
+        reporting(records.items(), "Joining", len(records), progress), histories, strict=True
+    ):
         if not by_plant:
             _refuse_namesakes(device, [plants[place] for place in device.places], own, log)
         _note_spellings(device, own, notes)
-        tests = [test for each in own for test in each.tests]
-        device.history = history_of(log.table, tests, log.origin)
+        device.history = history
         if "type" not in log.table.positions:
-            _refuse_untyped(device, [rows[place] for place in device.places], tests[0].row, log)
+            _refuse_untyped(device, [rows[place] for place in device.places], own[0].first_row, log)
     log.table.raise_problems()
 
     votes = _votes(typed)
@@ -159,9 +161,7 @@ def _refuse_namesakes(
                 f"{device.tag!r} is in several plants of the {file}, which the other file does "
                 "not tell apart; read a column of both as name_prefix"
             )
-            raise unreadable(
-                log.table.source.file, message, records[0].tests[0].row, code="ambiguous"
-            )
+            raise unreadable(log.table.source.file, message, records[0].first_row, code="ambiguous")
 
 
 def _refuse_untyped(device: Device, rows: list[TypedRow], row: int, log: DatedLog) -> None:

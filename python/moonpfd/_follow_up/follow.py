@@ -260,7 +260,7 @@ def _note_strangers(equipment: Equipment, notes: Notes) -> list[tuple[str, str]]
     """Name the log's tags that are in no function, and give those that nearly are."""
     for each in equipment.strangers:
         notes.add("unknown_tags", about=each.tag)
-        if any(test.failures for test in each.tests):
+        if each.has_failed:
             notes.add("failures_not_counted", about=each.tag)
     known = [device.tag for device in equipment.devices.values()]
     near = near_equal([each.tag for each in equipment.strangers], known)

@@ -269,6 +269,13 @@ class Table:
                 self.complain(int(self.numbers[place]), name, *self[name].faults[place])
         return found
 
+    def refuse_blanks(self, where: Mask, names: Iterable[str]) -> Mask:
+        """Complain of the cells that are empty, in some rows and columns. Give their rows."""
+        found = np.zeros(len(self), bool)
+        for name in names:
+            found |= self.refuse(where & ~self[name].filled, name, EMPTY.message, code=EMPTY.code)
+        return found
+
     def sorted_problems(self) -> list[Problem]:
         """Give each problem once, in the order of the rows and the columns."""
         positions = {header: i for i, header in enumerate(self.source.header)}
@@ -279,16 +286,6 @@ class Table:
         """Raise all that was noted."""
         if self.problems:
             raise InputError(*self.sorted_problems())
-
-    def is_sound(self, row: Values, required: Iterable[str], unused: Collection[str] = ()) -> bool:
-        """Complain of a row's bad cells that matter, and of `required` ones that are empty."""
-        missing = [name for name in required if name not in row.values and name not in row.faults]
-        if not (missing or row.faults):
-            return True
-        faults = dict.fromkeys(missing, EMPTY) | row.faults
-        for name in (names := faults.keys() - unused):
-            self.complain(row.row, name, *faults[name])
-        return not names
 
     @cached_property
     def legible(self) -> Mask:

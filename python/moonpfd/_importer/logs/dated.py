@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._formats.coded import Mask, Places
 from ..._problems import unreadable
-from ..._progress import Progress, reporting
+from ..._progress import Progress
 from ..._units import DAY
-from ..table import Table, Values
+from ..table import Table
 from .campaigns import start_advice
-from .histories import Kind, Test, cycles, visits
+from .histories import Kind, Tests, as_written, cycles, visits
 from .opening import Log
 from .reader import checked_rows
-from .rows import EPOCH, tests_in
-from .shapes import has_failed
-from .tags import device_of
+from .rows import EPOCH, hours_in, tests_in
+from .shapes import failed_rows
+from .tags import devices_of
 
 
 def day_of(when: date) -> int:
@@ -29,12 +35,15 @@ def date_of(day: float) -> date:
 
 
 class Logged(NamedTuple):
-    """The rows that a log has under one tag."""
+    """A tag of a log."""
 
     tag: str
     #: The plant that it is in, where the log tells plants apart.
     plant: str | None
-    tests: list[Test]
+    first_row: int
+    has_failed: bool
+    #: The number that its tests have as their history.
+    number: int
 
 
 class DatedLog(NamedTuple):
@@ -42,6 +51,7 @@ class DatedLog(NamedTuple):
 
     table: Table
     devices: list[Logged]
+    tests: Tests
     origin: float | None
 
 
@@ -63,30 +73,31 @@ def read_dated(
     end = (day_of(last_day) + 1) * DAY
     if origin is not None and origin >= end:
         raise ValueError(f"start, {start!r}, is after {last_day}")
+    is_later = rows & (hours_in(table) >= end)
     # Whoever names a day may have a log that goes on. Otherwise a later result is a slip.
-    if until is not None:
-        _note_later(table, [row for row in rows if row.values.get("date", 0.0) >= end], last_day)
-        rows = [row for row in rows if row.values.get("date", 0.0) < end]
-    devices: dict[Any, Logged] = {}
-    tomorrows = []
-    tests = tests_in(table, reporting(rows, "Sorting records", len(rows), progress), is_log=True)
-    for row, test in zip(rows, tests, strict=True):
-        if test and test.hour >= end:
-            tomorrows.append(row)
-        elif test:
-            if (key := device_of(row)) not in devices:
-                devices[key] = Logged(row.values["tag"], row.values["name_prefix"], [])
-            devices[key].tests.append(test)
-    _note_later(table, tomorrows, last_day)
+    checked = rows if until is None else rows & ~is_later
+    tests = tests_in(table, checked, devices_of(table, rows), is_log=True)
+    if until is None:
+        is_later &= np.isin(np.arange(len(table)), tests.place)
+    _note_later(table, is_later, last_day)
     table.raise_problems()
-    return DatedLog(table, list(devices.values()), origin)
+    tests = tests.take(tests.hour < end)
+    return DatedLog(table, _tags_of(table, tests), tests, origin)
 
 
-def _note_later(table: Table, rows: list[Values], last_day: date) -> None:
-    for row in rows:
-        table.notes.add("record_after_day", row.row, day=last_day)
-        if has_failed(row):
-            table.notes.add("failure_after_day", row.row, about=row.values.get("tag"), day=last_day)
+def _note_later(table: Table, rows: Mask, last_day: date) -> None:
+    table.note(rows, "record_after_day", day=str(last_day))
+    for place in np.flatnonzero(rows & failed_rows(table)):
+        row, tag = int(table.numbers[place]), table["tag"].values[place]
+        table.notes.add("failure_after_day", row, about=tag, day=last_day)
+
+
+def _tags_of(table: Table, tests: Tests) -> list[Logged]:
+    firsts = tests.take(np.sort(np.unique(tests.history, return_index=True)[1]))
+    of_rows = table["tag"].values, table["name_prefix"].values, table.numbers
+    have_failed = np.isin(firsts.history, tests.history[tests.failures > 0])
+    columns = *(column[firsts.place] for column in of_rows), have_failed, firsts.history
+    return list(map(Logged, *(column.tolist() for column in columns)))
 
 
 class History(NamedTuple):
@@ -106,46 +117,84 @@ class History(NamedTuple):
     ends_in_failure: bool
 
 
-def history_of(table: Table, tests: list[Test], origin: float | None) -> History:
-    """Make a device's rows into its history, which starts as it does for `read_records`."""
-    ordered = visits(table, tests, origin)
-    unused: list[Test] = []
-    findings = []
-    for times, cycle in cycles(table, ordered, origin, unused):
-        before = 0.0
-        for time, test in zip(times, cycle, strict=True):
-            if test.tested:
-                findings.append((time - before, time * (test.kind == Kind.FULL), test.failures))
-                before = time
+def histories_of(log: DatedLog, records: Sequence[Sequence[Logged]]) -> list[History]:
+    """Give the history of each device, by the tags that it has in the log.
+
+    It starts as it does for `read_records`.
+    """
+    table, origin = log.table, log.origin
+    rows = as_written(_of_devices(log.tests, records))
+    ordered = visits(table, rows, origin)
+
+    def each(tests: Tests, column: NDArray[Any]) -> list[list[Any]]:
+        cells, ends = column.tolist(), tests.history.searchsorted(np.arange(len(records) + 1))
+        return [cells[start:end] for start, end in pairwise(ends.tolist())]
+
+    def days(tests: Tests) -> list[list[int]]:
+        return each(tests, (tests.hour // DAY).astype(int))
+
+    cut = cycles(table, ordered, origin)
+    is_tested = cut.tests.tested > 0
+    tested, times = cut.tests.take(is_tested), cut.times[is_tested]
+    goes_on = np.diff(np.cumsum(cut.begins)[is_tested], prepend=0) == 0
+    since_any = times - np.where(goes_on, np.roll(times, 1), 0.0)
+    columns = since_any, times * tested.are(Kind.FULL), tested.failures.astype(int)
+    findings = [
+        list(zip(*own, strict=True))
+        for own in zip(*(each(tested, c) for c in columns), strict=True)
+    ]
     # Or a log that lost its first pass would lose the failure after it too.
-    for test in (test for test in unused if test.failures):
-        table.notes.add("failure_before_clock", test.row, advice=start_advice())
-        findings.append((0.0, 0.0, 1))
+    cut.unused.note(table, cut.unused.failures > 0, "failure_before_clock", advice=start_advice())
+    for device in cut.unused.history[cut.unused.failures > 0].tolist():
+        findings[device].append((0.0, 0.0, 1))
 
-    done = [test for test in ordered if test.is_test]
-    full = [test for test in done if test.kind != Kind.PARTIAL]
-    installations = _days([test for test in full if test.kind == Kind.NEW])
-    begun = [] if origin is None or (done and done[0].kind == Kind.NEW) else [int(origin // DAY)]
-    return History(
-        full_days=begun + _days(full),
-        test_days=begun + _days(done),
-        first_day=int(min(tests).hour // DAY),
-        installed=max(installations, default=None),
-        findings=findings,
-        failure_days=_days([test for test in ordered if test.failures]),
-        ends_in_failure=_ends_in_failure(tests),
-    )
+    done = ordered.take(ordered.is_test)
+    found = []
+    for own, every, kinds, full, new, failed, hours, of_rows, failures in zip(
+        findings,
+        days(done),
+        each(done, done.kind),
+        days(done.take(~done.are(Kind.PARTIAL))),
+        days(done.take(done.are(Kind.NEW))),
+        days(ordered.take(ordered.failures > 0)),
+        days(rows),
+        each(rows, rows.kind),
+        each(rows, rows.failures),
+        strict=True,
+    ):
+        begun = [] if origin is None or kinds[:1] == [Kind.NEW] else [int(origin // DAY)]
+        last = [
+            row[1:] for row in zip(hours, of_rows, failures, strict=True) if row[0] == hours[-1]
+        ]
+        installed = max(new, default=None)
+        found.append(
+            History(
+                begun + full,
+                begun + every,
+                hours[0],
+                installed,
+                own,
+                failed,
+                _ends_in_failure(last),
+            )
+        )
+    return found
 
 
-def _days(tests: list[Test]) -> list[int]:
-    return [int(test.hour // DAY) for test in tests]
+def _of_devices(tests: Tests, records: Sequence[Sequence[Logged]]) -> Tests:
+    """Give each device the rows of its tags. One tag may be of several."""
+    tags = np.array([each.number for own in records for each in own], np.intp)
+    devices = np.repeat(np.arange(len(records)), [len(own) for own in records])
+    by_tag = np.argsort(tests.history, kind="stable")
+    starts, ends = (tests.history[by_tag].searchsorted(tags, side) for side in ("left", "right"))
+    counts = ends - starts
+    rows: Places = np.arange(counts.sum()) + np.repeat(ends - np.cumsum(counts), counts)
+    return tests.take(by_tag[rows])._replace(history=np.repeat(devices, counts))
 
 
-def _ends_in_failure(tests: list[Test]) -> bool:
+def _ends_in_failure(last: list[tuple[int, float]]) -> bool:
     """Tell whether the last day has a failure, but no replacement and no pass that answers it."""
-    midnight = max(tests).hour // DAY * DAY
-    last = [test for test in tests if test.hour >= midnight]
-    passed = [test.kind for test in last if not test.failures and test.kind != Kind.DEMAND]
-    is_replaced = any(test.kind == Kind.NEW for test in last)
-    is_open = (test.failures and test.kind > max(passed, default=Kind.NEW) for test in last)
+    passed = [kind for kind, failures in last if not failures and kind != Kind.DEMAND]
+    is_replaced = any(kind == Kind.NEW for kind, _ in last)
+    is_open = (failures and kind > max(passed, default=Kind.NEW) for kind, failures in last)
     return any(is_open) and not is_replaced

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from enum import IntEnum
-from itertools import groupby, pairwise
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arrays.convert import Floats
+from ..._formats.coded import Mask, Places, last_of, places_of
 from ..._units import DAY
 from .. import mapping_hints
 from ..table import Table
@@ -25,152 +28,196 @@ class Kind(IntEnum):
     RETEST = 4
 
 
-_TESTS = (Kind.PARTIAL, Kind.FULL)
+class Tests(NamedTuple):
+    """Some rows of records, as columns."""
 
-
-class Test(NamedTuple):
-    """One row."""
-
-    hour: float
-    kind: Kind
-    failures: int
-    tested: int
-    row: int
-    #: The kind of device that it was of, where kinds are told apart.
-    of: str = ""
+    #: The number of the device or the campaign that each belongs to.
+    history: Places
+    hour: Floats
+    kind: Places
+    failures: Floats
+    tested: Floats
+    #: Its place in the table.
+    place: Places
     #: False for a failure that was found in some other way, and only counts as if a test had.
-    is_test: bool = True
+    is_test: Mask
+
+    def take(self, rows: Mask | Places) -> Tests:
+        """Give some of the rows."""
+        return Tests._make(column[rows] for column in self)
+
+    def sorted(self, *ties: Places | Floats | Mask) -> Tests:
+        """Give each history together, by its hours, and then by each of `ties`."""
+        return self.take(np.lexsort((*ties[::-1], self.hour, self.history)))
+
+    def are(self, *kinds: Kind) -> Mask:
+        """Find the rows of some kinds."""
+        return np.isin(self.kind, kinds)
+
+    def note(self, table: Table, rows: Mask, code: str, **fields: object) -> None:
+        """Note something of some of the rows."""
+        if rows.any():
+            table.notes.add(code, *table.numbers[self.place[rows]].tolist(), about=None, **fields)
+
+    def refuse(self, table: Table, rows: Mask, name: str, message: str, code: str) -> None:
+        """Complain of some of the rows."""
+        table.refuse(np.isin(np.arange(len(table)), self.place[rows]), name, message, code=code)
 
 
-def visits(table: Table, history: list[Test], origin: float | None) -> list[Test]:
-    """Make a device's rows into partial tests, full tests and renewals, with each failure once."""
-    direction = -1 if history[0].hour > history[-1].hour else 1
-    history = sorted(history, key=lambda test: (test.hour, direction * test.row))
-    kept: list[Test] = []
-    failing: Test | None = None
-    for day, rows in groupby(history, lambda test: test.hour // DAY):
-        is_running = bool(kept) or (origin is not None and origin // DAY < day)
-        tests, renewal = _day(table, list(rows), is_running, failing is not None)
-        for test, is_mended in tests:
-            if test.failures and failing and test.hour - failing.hour <= _RETEST_DAYS * DAY:
-                table.notes.add("repeated_failure", test.row, days=_RETEST_DAYS)
-                kept.append(test._replace(failures=0, tested=0))
-            else:
-                kept.append(test)
-            failing = None if is_mended else test
-        if renewal:
-            kept.append(renewal)
-            failing = None
-    return kept
+def _begins(*keys: NDArray[np.generic]) -> Mask:
+    """Find the rows in which a run of equal keys begins."""
+    begins = np.zeros(len(keys[0]), bool)
+    begins[:1] = True
+    for key in keys:
+        begins[1:] |= key[1:] != key[:-1]
+    return begins
 
 
-def _day(
-    table: Table, rows: list[Test], is_running: bool, was_failing: bool
-) -> tuple[list[tuple[Test, bool]], Test | None]:
-    """Give a day's tests, each with whether it ended in a pass, and any renewal after them."""
-    if len(rows) == 1 and rows[0].kind in _TESTS:
-        return [(rows[0], not rows[0].failures)], None
-    notes, tests, renewal = table.notes, [], None
-    for test in rows:
-        renewal = test._replace(failures=0) if test.kind == Kind.NEW else renewal
-        if renewal and not (test.failures and is_running):
-            if test.failures:
-                notes.add("failure_at_first_installation", test.row)
-            elif test.kind != Kind.NEW:
-                notes.add("test_at_installation", test.row)
-        elif test.kind in _TESTS:
-            tests.append(test)
-        elif test.kind == Kind.RETEST and (
-            not test.failures or was_failing or any(t.failures for t in tests)
-        ):
-            notes.add("retest", test.row)
-        elif test.failures:
-            notes.add("failure_outside_test", test.row)
-            tests.append(test._replace(kind=Kind.FULL, is_test=False))
-        else:
-            notes.add("demand_met", test.row)
-    merged: list[tuple[Test, bool]] = []
-    for kind in _TESTS:
-        if of_kind := [test for test in tests if test.kind == kind]:
-            if len(of_kind) > 1:
-                notes.add("tests_on_one_day", *(test.row for test in of_kind))
-            failures, is_test = max(t.failures for t in of_kind), any(t.is_test for t in of_kind)
-            first = of_kind[0]._replace(failures=failures, is_test=is_test)
-            if merged:
-                first = first._replace(hour=max(first.hour, merged[0][0].hour))
-            merged.append((first, not of_kind[-1].failures))
-    if renewal and merged:
-        renewal = renewal._replace(hour=max(renewal.hour, merged[-1][0].hour))
-    return merged, renewal
+def _previous(rows: Mask, begins: Mask) -> Places:
+    """Give for each row the last of some `rows` before it in its run, or else -1."""
+    last = np.append(-1, last_of(rows))[:-1]
+    return np.where(last >= last_of(begins), last, -1)
 
 
-def in_order(table: Table, history: list[Test]) -> list[Test]:
-    """Sort a campaign's counts. Where they have no type, the last is the full test."""
-    if "time" in table.positions and not all(a.hour > b.hour for a, b in pairwise(history)):
-        for before, test in pairwise(history):
-            if test.hour < before.hour or (test.hour == before.hour and test.kind == before.kind):
-                advice = "sort the tests, or name each cycle in a campaign column"
-                message = f"is not after row {before.row}; {advice}"
-                table.complain(test.row, "time", message, code="conflict")
-    firsts: dict[tuple[float, Kind], Test] = {}
-    for test in history:
-        if (first := firsts.setdefault(test[:2], test)) is not test and "date" in table.positions:
-            advice = "add them up, or name each group of devices in a campaign column"
-            lines = mapping_hints.as_column("HEADER OF THE GROUPS", "campaign")
-            table.complain(test.row, "date", f"is that of row {first.row} too; {advice}", lines)
-        if test.kind > Kind.FULL:
-            message = "has no meaning for counts; write partial, full or installed"
-            table.complain(test.row, "type", message, code="bad_value")
-    history = sorted(history, key=lambda test: (test.hour, test.kind, -test.failures))
+def as_written(tests: Tests) -> Tests:
+    """Sort the histories. Rows of one instant go in the direction that their history is written."""
+    tests = tests.take(np.argsort(tests.history, kind="stable"))
+    begins = _begins(tests.history)
+    runs_backwards = tests.hour[begins] > tests.hour[np.roll(begins, -1)]
+    return tests.sorted(np.where(runs_backwards[np.cumsum(begins) - 1], -1, 1) * tests.place)
+
+
+def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
+    """Make a log's sorted rows into partial tests, full tests and renewals, each failure once."""
+    has_failed, is_new = tests.failures > 0, tests.are(Kind.NEW)
+    is_test, is_retest = tests.are(Kind.PARTIAL, Kind.FULL), tests.are(Kind.RETEST)
+    begins, begins_day = _begins(tests.history), _begins(tests.history, tests.hour // DAY)
+    is_running = _previous(is_new | is_test | has_failed, begins)[last_of(begins_day)] >= 0
+    if origin is not None:
+        is_running |= origin // DAY < tests.hour // DAY
+    is_renewed = is_new | (_previous(is_new, begins_day) >= 0)
+    is_at_renewal = is_renewed & ~(has_failed & is_running)
+    tests.note(table, is_at_renewal & has_failed, "failure_at_first_installation")
+    tests.note(table, is_at_renewal & ~has_failed & ~is_new, "test_at_installation")
+
+    is_test, has_failed = is_test & ~is_at_renewal, has_failed & ~is_at_renewal
+    before = _previous(is_test | has_failed | is_new, begins)
+    was_failing = (before >= 0) & has_failed[before] & ~is_renewed[before]
+    was_failing |= _previous(has_failed, begins_day) >= 0
+    is_found_otherwise = has_failed & ~is_test & ~(is_retest & was_failing)
+    is_idle = ~(is_at_renewal | is_test | is_found_otherwise)
+    tests.note(table, is_idle & is_retest, "retest")
+    tests.note(table, is_found_otherwise, "failure_outside_test")
+    tests.note(table, is_idle & tests.are(Kind.DEMAND), "demand_met")
+
+    findings = tests._replace(
+        kind=np.where(is_found_otherwise, Kind.FULL, tests.kind), is_test=~is_found_otherwise
+    ).take(is_test | is_found_otherwise)
+    renewals = tests._replace(failures=np.zeros(len(is_new))).take(is_new)
+    return _once_a_day(table, Tests._make(map(np.append, findings, renewals)))
+
+
+def _once_a_day(table: Table, tests: Tests) -> Tests:
+    """Leave each day at most a partial test, a full test and a renewal, in that order."""
+    turn = np.where(tests.are(Kind.NEW), Kind.FULL + 1, tests.kind)
+    tests = tests.take(np.lexsort((turn, tests.hour // DAY, tests.history)))
+    begins = _begins(tests.history, tests.hour // DAY, tests.kind)
+    ends, is_new = np.roll(begins, -1), tests.are(Kind.NEW)
+    tests.note(table, ~(begins & ends) & ~is_new, "tests_on_one_day")
+    firsts, ends_in_failure = np.flatnonzero(begins), tests.failures[ends] > 0
+    days = tests.take(np.where(is_new, ends, begins))._replace(
+        failures=np.maximum.reduceat(tests.failures, firsts),
+        is_test=np.logical_or.reduceat(tests.is_test, firsts),
+    )
+    follows = ~_begins(days.history)
+    # Whatever their times of day, the full test and then the renewal wait for what goes before.
+    for _ in range(2):
+        days.hour[follows] = np.maximum(days.hour, np.roll(days.hour, 1))[follows]
+    is_soon = follows & (days.hour - np.roll(days.hour, 1) <= _RETEST_DAYS * DAY)
+    is_repeated = is_soon & (days.failures > 0) & np.roll(ends_in_failure, 1)
+    days.note(table, is_repeated, "repeated_failure", days=_RETEST_DAYS)
+    days.failures[is_repeated] = days.tested[is_repeated] = 0
+    return days
+
+
+def in_order(table: Table, tests: Tests) -> Tests:
+    """Sort the campaigns' counts. Where they have no type, the last of each is the full test."""
+    tests = tests.take(np.argsort(tests.history, kind="stable"))
+    if "time" in table.positions:
+        _refuse_disorder(table, tests)
+    if "date" in table.positions:
+        _refuse_repeated_dates(table, tests.sorted(tests.kind))
+    message = "has no meaning for counts; write partial, full or installed"
+    tests.refuse(table, tests.kind > Kind.FULL, "type", message, "bad_value")
+    tests = tests.sorted(tests.kind, -tests.failures)
     if "type" not in table.positions:
-        if len(history) > 1:
+        is_last = np.roll(_begins(tests.history), -1)
+        tests.kind[is_last] = Kind.FULL
+        if not is_last.all():
             table.notes.add("last_test_full")
-        history[-1] = history[-1]._replace(kind=Kind.FULL)
-    return history
+    return tests
 
 
-def cycles(
-    table: Table, history: list[Test], origin: float | None, unused: list[Test]
-) -> Iterator[tuple[tuple[float, ...], list[Test]]]:
-    """Cut a history at its full tests into instants since the last one, and the tests at them.
+def _refuse_disorder(table: Table, tests: Tests) -> None:
+    """Notice times that start again, and so are of another cycle. They may run up or down."""
+    follows, steps = ~_begins(tests.history), tests.hour - np.roll(tests.hour, 1)
+    runs_up = np.isin(tests.history, tests.history[follows & (steps >= 0)])
+    is_astray = (steps < 0) | ((steps == 0) & ~_begins(tests.kind))
+    rows = table.numbers[tests.place]
+    for at in places_of(follows & runs_up & is_astray):
+        advice = "sort the tests, or name each cycle in a campaign column"
+        message = f"is not after row {rows[at - 1]}; {advice}"
+        table.complain(int(rows[at]), "time", message, code="conflict")
 
-    Each gap goes to the kind of device of the test that ends it.
+
+def _refuse_repeated_dates(table: Table, tests: Tests) -> None:
+    begins, rows = _begins(tests.history, tests.hour, tests.kind), table.numbers[tests.place]
+    advice = "add them up, or name each group of devices in a campaign column"
+    lines = mapping_hints.as_column("HEADER OF THE GROUPS", "campaign")
+    for row, first in zip(rows[~begins].tolist(), rows[last_of(begins)][~begins], strict=True):
+        table.complain(row, "date", f"is that of row {first} too; {advice}", lines)
+
+
+class Cycles(NamedTuple):
+    """The tests that count, and those that come too early to do more than start the clock."""
+
+    tests: Tests
+    #: For each, whether it is the first of its cycle, and the time since that cycle began.
+    begins: Mask
+    times: Floats
+    unused: Tests
+
+
+def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | None = None) -> Cycles:
+    """Cut the sorted histories at their full tests and renewals.
+
+    `sorts` has the kind of device in each row of the table. A gap goes to that of the test that
+    ends it.
     """
-    when = "date" if "date" in table.positions else "time"
-    cycle: list[Test] = []
+    when, is_new = "date" if "date" in table.positions else "time", tests.are(Kind.NEW)
+    tests.note(table, is_new & (tests.failures > 0), "failures_at_installation")
+    begins, first_hour = _begins(tests.history), np.nan if origin is None else origin
+    is_early = (tests.hour < first_hour) & ~is_new & (_previous(is_new, begins) < 0)
+    message = "is before the start; give an earlier start, or remove the row"
+    tests.refuse(table, is_early, when, message, "conflict")
 
-    def closed() -> Iterator[tuple[tuple[float, ...], list[Test]]]:
-        if any(test.tested for test in cycle) and origin is not None:
-            # A cycle that is still open ends in a full test of no channels.
-            empty = cycle[-1]._replace(failures=0, tested=0)
-            tests = cycle if cycle[-1].kind == Kind.FULL else [*cycle, empty]
-            yield tuple(test.hour - origin for test in tests), tests
+    start = _previous(is_new | (tests.are(Kind.FULL) & ~is_early), begins)
+    origins = np.where(start >= 0, tests.hour[start], first_hour)
+    is_unused = np.isnan(origins) & ~is_new
+    is_timed = ~(is_new | is_early | is_unused)
+    is_again = is_timed & (tests.hour > origins) & ~_begins(tests.history, tests.hour, tests.kind)
+    is_instant = is_again | (is_timed & (tests.hour == origins))
+    message = "has a failure with no time since the test before; check the date, or remove a"
+    tests.refuse(
+        table, is_instant & (tests.failures > 0), when, f"{message} repeated row", "conflict"
+    )
+    tests.note(table, is_again & (tests.failures == 0), "retest")
 
-    for test in history:
-        if test.kind == Kind.NEW:
-            if test.failures:
-                table.notes.add("failures_at_installation", test.row)
-            yield from closed()
-            origin, cycle = test.hour, []
-        elif origin is None:
-            unused.append(test)
-            origin = test.hour if test.kind == Kind.FULL else None
-        elif test.hour < origin:
-            message = "is before the start; give an earlier start, or remove the row"
-            table.complain(test.row, when, message, code="conflict")
-        elif test.hour == origin or (cycle and (test.hour, test.kind) == cycle[-1][:2]):
-            if test.failures:
-                message = "has a failure with no time since the test before; check the date, or"
-                table.complain(test.row, when, f"{message} remove a repeated row", code="conflict")
-            elif cycle:
-                table.notes.add("retest", test.row)
-        else:
-            if cycle and cycle[-1].of != test.of:
-                # What stayed hidden before is left out of the new kind's time, which is cautious.
-                yield from closed()
-                origin, cycle = cycle[-1].hour, []
-            cycle.append(test)
-            if test.kind == Kind.FULL:
-                yield from closed()
-                origin, cycle = test.hour, []
-    yield from closed()
+    counts = is_timed & ~is_instant
+    counted, origins = tests.take(counts), origins[counts]
+    begins = _begins(counted.history, start[counts])
+    if sorts is not None:
+        # What stayed hidden before is left out of the new kind's time, which is cautious.
+        changes = _begins(sorts[counted.place]) & ~begins
+        origins, begins = np.where(changes, np.roll(counted.hour, 1), origins), begins | changes
+    return Cycles(counted, begins, counted.hour - origins[last_of(begins)], tests.take(is_unused))

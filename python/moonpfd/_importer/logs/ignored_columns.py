@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import re
 from collections import Counter
-from functools import reduce
 
 import numpy as np
 
@@ -19,11 +18,11 @@ from ..lost_rows import refuse_rows_in_cells
 from ..parsing import PLACEHOLDERS, Fault, yes_or_no
 from ..record_columns import COLUMNS
 from ..statements import Remark, refuse_columns_of_units, remarks_of, stated_units
-from ..table import Table, Values
+from ..table import Table
 from ..wording import names_a_total
 from .cumulative import refuse_running_totals
-from .shapes import OUTCOMES, Shape, has_failed, outcome
-from .tags import device_of
+from .shapes import Shape, failed_rows, outcome, passed_rows
+from .tags import devices_of
 
 #: A column of types or of findings has no more different entries.
 _FEW = 6
@@ -40,11 +39,8 @@ _MORE = re.compile(
 )
 
 
-def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> None:
+def weigh_what_is_elsewhere(table: Table, is_record: Mask, shape: Shape) -> None:
     """Refuse, or warn of, all that is passed over but may change the estimate."""
-    is_record, is_failure = np.zeros((2, len(table)), bool)
-    is_record[[row.place for row in rows]] = True
-    is_failure[[row.place for row in rows if has_failed(row)]] = True
     refuse_rows_in_cells(table, ~is_record)
     remarks = remarks_of(table, ~is_record)
     # Records have no verdict by which a second reading could be weighed.
@@ -58,11 +54,10 @@ def weigh_what_is_elsewhere(table: Table, rows: list[Values], shape: Shape) -> N
             message = f"{label(table.cells(name)[place])!r} could be decimals or thousands"
             table.complain(int(table.numbers[place]), name, f"{message}; write it another way")
     if remarks:
-        _refuse_remarks_on_failures(table, remarks, rows)
+        _refuse_remarks_on_failures(table, remarks, is_record)
     columns = list(table.passed_over())
-    devices, passed = np.full(len(table), -1), is_record & ~is_failure & _has_passed(table)
-    if columns and shape == "log":
-        devices[is_record] = Coded(list(map(device_of, rows))).codes
+    devices, passed = devices_of(table, is_record), is_record & ~failed_rows(table)
+    passed &= passed_rows(table)
     for header, cells in columns:
         if shape == "log":
             _weigh_column(table, header, cells, devices, passed)
@@ -128,12 +123,11 @@ def _warn_of_words(
         table.notes.add("remark_of_failure", row, about=text, header=repr(header))
 
 
-def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[Values]) -> None:
+def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: Mask) -> None:
     """Notice a title or a note that knows of failures which no row has."""
-    failures = sum(row.values.get("failures", has_failed(row)) for row in rows)
-    tags = {row.values["tag"] for row in rows if "tag" in row.values}
-    failed = {row.values.get("tag") for row in rows if has_failed(row)}
-    sound = set(map(tidy, tags - failed))
+    has_failed, tags = rows & failed_rows(table), table["tag"].values
+    failures = has_failed.sum() + table["failures"].values[rows & table["failures"].given].sum()
+    sound = set(map(tidy, set(tags[rows]) - {None, *tags[has_failed]}))
     for remark in remarks:
         found = _COUNT.search(remark.text)
         count = int((found[1] or found[2])[:18]) if found else 0
@@ -143,10 +137,6 @@ def _refuse_remarks_on_failures(table: Table, remarks: list[Remark], rows: list[
         said = found if count != failures and least < count < 1900 else None
         if said := said or of_sound or _MORE.search(remark.text):
             remark.refuse(table, said[0], "a count of failures")
-
-
-def _has_passed(table: Table) -> Mask:
-    return reduce(np.logical_or, (np.isin(table[name].values, ["pass"]) for name in OUTCOMES))
 
 
 def _refuse_stated_type(table: Table, remarks: list[Remark]) -> None:
@@ -163,7 +153,7 @@ def _refuse_other_classes(table: Table, is_record: Mask) -> None:
     if position is None or table.meanings.is_own(position):
         return
     header, modes = table.header_of("failure_mode"), table["failure_mode"].values
-    is_excused, passed = np.isin(modes, ("safe", "detected")) & is_record, _has_passed(table)
+    is_excused, passed = np.isin(modes, ("safe", "detected")) & is_record, passed_rows(table)
     is_vague = table.meanings.headings[position].column.is_vague(header)
     if is_vague and (is_excused & ~passed).any() and (table["failure_mode"].given & passed).any():
         message = "would excuse failures as safe, but also classes tests that were passed; say that"

@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ..._caller import option
 from ..._formats.cells import label
+from ..._formats.coded import Mask
 from ..._formats.numerals import tidy
 from ..._formats.writing import FilePath
 from ..._naming import public
@@ -19,12 +22,12 @@ from ..._results import Data
 from ..mapped import options_of
 from ..mapping import GivenMapping
 from ..source import Input, chosen
-from ..table import Table, Values
+from ..table import Table
 from .campaigns import Campaigns, kinds_of, of_hours, of_tests, start_advice
 from .ignored_columns import weigh_what_is_elsewhere
 from .opening import Log, check_columns, open_log, set_clock
 from .row_filter import sift
-from .tags import device_of, settle_tags
+from .tags import devices_of, settle_tags
 
 
 @public
@@ -158,14 +161,14 @@ class LogReading(NamedTuple):
     """The campaigns of each kind of device, the rows that they were made of, and the notes."""
 
     kinds: dict[str, Campaigns]
-    rows: list[Values]
+    rows: Mask
     notes: tuple[Note, ...]
 
 
 def checked_rows(
     log: Log, start: date | str | None, order: str | None
-) -> tuple[list[Values], float | None]:
-    """Give the rows that are records, and the hour at which all was new, if that is known."""
+) -> tuple[Mask, float | None]:
+    """Find the rows that are records, and the hour at which all was new, if that is known."""
     table = log.table
     origin = set_clock(table, start, order)
     check_columns(table)
@@ -198,14 +201,18 @@ def read_log(log: Log, start: date | str | None, order: str | None) -> LogReadin
     return LogReading(found, rows, (*notes, *table.all_notes()))
 
 
-def _note_pooling(table: Table, rows: list[Values]) -> None:
+def _note_pooling(table: Table, rows: Mask) -> None:
     """Say that all devices share one rate, where the file gives a reason to doubt it."""
-    tags = {row.values.get("tag", "") for row in rows}
+    tags = {tag or "" for tag in set(table["tag"].values[rows])}
     if len({re.sub(r"^[\W\d]*([^\W\d]*).*", r"\1", tidy(tag)) for tag in tags}) > 1:
         table.notes.add("devices_pooled", about=table.header_of("tag"), option=option("by"))
+    devices = devices_of(table, rows)
+    # A row that names no device is one of its own.
+    devices = np.where(devices >= 0, devices, -1 - np.arange(len(table)))
     for header, cells in table.passed_over():
-        names = cells.map(label)
-        pairs = {(device_of(row) or row.place, name) for row in rows if (name := names[row.place])}
+        names = cells.changed(label)
+        is_named = rows & names.where(bool)
+        pairs = set(zip(devices[is_named].tolist(), names.codes[is_named].tolist(), strict=True))
         is_of_device = len(pairs) == len(dict(pairs))
         if is_of_device and len({kind for _, kind in pairs}) > 1:
             table.notes.add("devices_pooled", about=header, option=option("by"))

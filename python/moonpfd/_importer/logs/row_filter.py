@@ -6,7 +6,11 @@ A row that holds a result or a count is never passed over for a word in it.
 from __future__ import annotations
 
 import math
+from itertools import dropwhile
 
+import numpy as np
+
+from ..._formats.coded import Mask, last_of, places_of
 from .. import mapping_hints
 from ..names import is_identifier
 from ..table import Table, Values
@@ -20,43 +24,55 @@ _NAMES = frozenset(("tag", "campaign", "failure_mode", "name_prefix", "name_conf
 _HOURS_TOLERANCE = 1e-3
 
 
-def sift(table: Table, shape: Shape) -> list[Values]:
-    """Give the rows that are records, or that would be but for a fault."""
-    rows = table.rows(table.legible)
-    last = next((row.place for row in reversed(rows) if _holds_a_record(row)), -1)
+def sift(table: Table, shape: Shape) -> Mask:
+    """Find the rows that are records, or that would be but for a fault."""
+    rows = table.legible.copy()
+    last = int(last_of(rows & table.any_given((*OUTCOMES, *_COUNTS))).max(initial=-1))
+    below_records = places_of(rows & (np.arange(len(table)) > last))
+    for place in places_of(rows & ~table.any_given(table.positions.keys() - _NAMES)):
+        rows[place] = not _is_remark(table, place)
+    closing = list(dropwhile(lambda at: not begins_closing(table.all_texts(at)[0]), below_records))
+    if closing:
+        _drop_sign_offs(table, rows, closing)
+    table.note(table.legible & ~rows, "title_passed_over")
+    if shape != "log":
+        _drop_totals(table, rows, last, shape)
+    return rows
+
+
+def _drop_sign_offs(table: Table, rows: Mask, closing: list[int]) -> None:
+    """Keep only those of the `closing` rows that have a type, or a tag that could be a device's."""
+    tags = table["tag"].values
+    above = tags[: closing[0]][rows[: closing[0]]]
+    tag_above = (above[-1] if len(above) else None) or ""
+    for place in closing:
+        tag = tags[place] or ""
+        is_like_last = bool(tag) and tag[:2] == tag_above[:2]
+        is_tag = is_like_last or (is_identifier(tag) and not begins_closing(tag))
+        rows[place] &= is_tag or table["type"].given[place]
+        if rows[place]:
+            tag_above = tag
+
+
+def _is_remark(table: Table, place: int) -> bool:
+    texts = table.texts(place)
+    has_bad_count = any(table[name].faulty[place] for name in _COUNTS)
+    is_figure = has_bad_count and any(text[0].isdigit() for text in texts)
+    is_labelled = names_a_total(table.all_texts(place)[0])
+    return not is_figure and (len(texts) == 1 or is_labelled)
+
+
+def _drop_totals(table: Table, rows: Mask, last: int, shape: Shape) -> None:
+    """Go down a table of counts, whose `last` record is at that place."""
     kept: list[Values] = []
-    is_closing = False
-    for row in rows:
-        if row.place > last and not is_closing:
-            is_closing = begins_closing(table.all_texts(row.place)[0])
-        if (is_closing and not _may_be_a_test(row, kept)) or _is_remark(table, row):
-            table.notes.add("title_passed_over", row.row)
-        elif shape == "log" or not _is_total(table, row, kept, row.place == last):
+    for row in table.rows(rows):
+        if _is_total(table, row, kept, row.place == last):
+            rows[row.place] = False
+        else:
             kept.append(row)
     # A total may also stand above its rows.
     if shape == "hours" and len(kept) > 2 and _rows_summed(kept[0], kept[1:]) == len(kept) - 1:
         _refuse_total(table, kept[0], "has the sum of the rows below, so it may be their total")
-    return kept
-
-
-def _holds_a_record(row: Values) -> bool:
-    return not row.values.keys().isdisjoint((*OUTCOMES, *_COUNTS))
-
-
-def _may_be_a_test(row: Values, kept: list[Values]) -> bool:
-    """Tell whether a row among the sign-offs has a type, or a tag that could be a device's."""
-    tag = row.values.get("tag", "")
-    is_like_last = bool(tag and kept) and tag[:2] == kept[-1].values.get("tag", "")[:2]
-    return "type" in row.values or is_like_last or (is_identifier(tag) and not begins_closing(tag))
-
-
-def _is_remark(table: Table, row: Values) -> bool:
-    if not _NAMES.issuperset(row.values):
-        return False
-    texts = table.texts(row.place)
-    is_figure = any(text[0].isdigit() for text in texts) and row.faults.keys() & _COUNTS
-    is_labelled = names_a_total(table.all_texts(row.place)[0])
-    return not is_figure and (len(texts) == 1 or is_labelled)
 
 
 def _is_total(table: Table, row: Values, above: list[Values], is_last: bool) -> bool:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
-from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
+from ..._arrays.convert import Floats
 from ..._formats.cells import Cell, is_blank
+from ..._formats.coded import Mask, Places, places_of
 from ..dates import could_be_swapped, evident_order, read_date, serial_days
 from ..parsing import Parser
-from ..table import Table, Values
-from .histories import Kind, Test
+from ..table import Table
+from .histories import Kind, Tests
 from .shapes import OUTCOMES
 
 EPOCH = datetime(2000, 1, 1)
@@ -59,59 +61,75 @@ class _Finding(NamedTuple):
     faults: list[tuple[str, str]]
 
 
-def tests_in(table: Table, rows: Iterable[Values], is_log: bool) -> Iterator[Test | None]:
-    """Give each row's test, unless it has a fault or is only planned."""
+def hours_in(table: Table) -> Floats:
+    """Give each row's date or time, or NaN."""
+    if "date" not in table.positions:
+        return np.asarray(table["time"].values, float)
+    dates = table["date"].coded
+    return np.array(dates.distinct, float)[dates.codes]
+
+
+def kinds_in(table: Table, blank: Kind) -> Places:
+    """Give each row's `Kind`."""
+    types = table["type"].coded
+    return np.array([blank if own is None else own for own in types.distinct], np.intp)[types.codes]
+
+
+def tests_in(table: Table, rows: Mask, histories: Places, is_log: bool) -> Tests:
+    """Give the tests of those rows that have no fault, and are not only planned."""
+    hours, kinds = hours_in(table), kinds_in(table, Kind.FULL if is_log else Kind.PARTIAL)
+    findings, codes = _findings(table)
+    is_done = np.array([found.is_done for found in findings], bool)[codes]
+    table.note(rows & ~is_done, "test_not_done")
+    rows = _sound(table, _not_to_come(table, rows & is_done, hours), kinds)
+    if is_log:
+        failures = np.array([found.failures for found in findings], float)[codes]
+        tested = np.ones(len(table))
+    else:
+        failures, tested = table["failures"].values, table["tested"].values
+    for code, found in enumerate(findings):
+        for name, fields in found.notes:
+            table.note(rows & (codes == code), name, about=None, **fields)
+        for name, message in found.faults:
+            table.refuse(rows & (codes == code), name, message, code="conflict")
+    for place in places_of(rows & (failures > tested)):
+        message = f"{failures[place]:.0f} is more than the {tested[place]:.0f} tested; check both"
+        table.complain(int(table.numbers[place]), "failures", message, code="conflict")
+    places, is_test = np.arange(len(table)), np.ones(len(table), bool)
+    return Tests(histories, hours, kinds, failures, tested, places, is_test).take(rows)
+
+
+def _findings(table: Table) -> tuple[list[_Finding], Places]:
+    """Give the different findings, of which a long log has few, and each row's among them."""
+    names = [name for name in (*OUTCOMES, "failure_mode") if name in table.positions]
+    combined = np.zeros(len(table), np.intp)
+    for name in names:
+        combined = combined * len(table[name].coded.distinct) + table[name].coded.codes
+    _, samples, codes = np.unique(combined, return_index=True, return_inverse=True)
+    cells = ({name: table[name].values[place] for name in names} for place in samples)
+    return [_finding(table, own) for own in cells], codes
+
+
+def _not_to_come(table: Table, rows: Mask, hours: Floats) -> Mask:
+    # A day's grace, for a plant in another time zone.
+    is_future = table["date"].given & (hours > hours_of(datetime.now() + timedelta(days=1)))
+    has_result = table.any_given((*OUTCOMES, "failures"))
+    table.note(rows & is_future & ~has_result, "planned_test")
+    message = "is in the future; check it, and the order of day and month"
+    table.refuse(rows & is_future & has_result, "date", message, code="bad_value")
+    return rows & ~is_future
+
+
+def _sound(table: Table, rows: Mask, kinds: Places) -> Mask:
+    """Complain of the bad cells that matter, and of needed ones that are empty. Give the rest."""
     present = table.positions.keys()
     outcomes = [name for name in OUTCOMES if name in present]
-    required = present & {"tag", "date", "time", "type", "campaign", "failures", "tested"}
-    # A day's grace, for a plant in another time zone.
-    tomorrow = hours_of(datetime.now() + timedelta(days=1))
-    telling = (*outcomes, "failure_mode")
-
-    @cache  # A long log says the same few things again and again.
-    def finding(*cells: str | None) -> _Finding:
-        return _finding(table, dict(zip(telling, cells, strict=True)))
-
-    def as_test(row: Values) -> Test | None:
-        values = row.values
-        found = finding(*map(values.get, telling))
-        if not found.is_done:
-            table.notes.add("test_not_done", row.row)
-            return None
-        hour = values.get("date", values.get("time", 0.0))
-        if hour > tomorrow and "date" in values:
-            _pass_over_future(table, row)
-            return None
-        if not is_log:
-            return _as_count(table, row, hour) if table.is_sound(row, required) else None
-        kind = values.get("type", Kind.FULL)
-        lacks_outcome = kind != Kind.NEW and values.keys().isdisjoint(outcomes)
-        needed = [*required, outcomes[0]] if lacks_outcome else required
-        if not table.is_sound(row, needed, outcomes[1:] if "as_found" in values else ()):
-            return None
-        for code, fields in found.notes:
-            table.notes.add(code, row.row, about=None, **fields)
-        for name, message in found.faults:
-            table.complain(row.row, name, message, code="conflict")
-        return Test(hour, kind, found.failures, 1, row.row)
-
-    return map(as_test, rows)
-
-
-def _pass_over_future(table: Table, row: Values) -> None:
-    if row.values.keys().isdisjoint((*OUTCOMES, "failures")):
-        table.notes.add("planned_test", row.row)
-    else:
-        message = "is in the future; check it, and the order of day and month"
-        table.complain(row.row, "date", message, code="bad_value")
-
-
-def _as_count(table: Table, row: Values, hour: float) -> Test:
-    failures, tested = int(row.values["failures"]), int(row.values["tested"])
-    if failures > tested:
-        message = f"{failures} is more than the {tested} tested; check both"
-        table.complain(row.row, "failures", message, code="conflict")
-    return Test(hour, row.values.get("type", Kind.PARTIAL), failures, tested, row.row)
+    unsound = table.refuse_faults(rows, present - outcomes[1:])
+    unsound |= table.refuse_faults(rows & ~table["as_found"].given, outcomes[1:])
+    needed = present & {"tag", "date", "time", "type", "campaign", "failures", "tested"}
+    unsound |= table.refuse_blanks(rows, needed)
+    lacks_outcome = (kinds != Kind.NEW) & ~table.any_given(outcomes)
+    return rows & ~unsound & ~table.refuse_blanks(rows & lacks_outcome, outcomes[:1])
 
 
 def _outcome(table: Table, given: dict[str, str], found: _Finding) -> str | None:
@@ -138,7 +156,7 @@ def _outcome(table: Table, given: dict[str, str], found: _Finding) -> str | None
 def _finding(table: Table, cells: dict[str, str | None]) -> _Finding:
     given = {name: cell for name in OUTCOMES if (cell := cells.get(name)) is not None}
     found = _Finding(0, set(given.values()) != {"not done"}, [], [])
-    outcome, mode = _outcome(table, given, found), cells["failure_mode"]
+    outcome, mode = _outcome(table, given, found), cells.get("failure_mode")
     if mode == "dangerous":
         if outcome != "fail":
             found.notes.append(("dangerous_mode", {}))

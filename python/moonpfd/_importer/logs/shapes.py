@@ -7,13 +7,16 @@ import re
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from ..._formats.cells import Cell, as_text, cell_at, label
+from ..._formats.coded import Mask
 from ..._formats.numerals import tidy
 from ..headers import ReadAs, Shapes, Vocabulary, squash
 from ..parsing import Parser, words, yes_or_no
 from ..record_columns import COLUMNS
 from ..source import Source
-from ..table import Values
+from ..table import Table
 from .histories import Kind
 
 Shape: TypeAlias = Literal["log", "counts", "hours"]
@@ -85,10 +88,22 @@ def _result(cell: Cell) -> str:
     return str(outcome(cell))
 
 
-def has_failed(row: Values) -> bool:
-    """Tell whether a row of a log reports a failure."""
-    first = next(filter(None, map(row.values.get, OUTCOMES)), None)
-    return bool(first == "fail" or row.values.get("failure_mode") == "dangerous")
+def failed_rows(table: Table) -> Mask:
+    """Find the rows of a log that report a failure."""
+    has_failed = np.zeros(len(table), bool)
+    for name in reversed([name for name in OUTCOMES if name in table.positions]):
+        has_failed = np.where(table[name].given, _says(table, name, "fail"), has_failed)
+    return has_failed | _says(table, "failure_mode", "dangerous")
+
+
+def passed_rows(table: Table) -> Mask:
+    """Find the rows of a log in which some result is a pass."""
+    passed: Mask = np.any([_says(table, name, "pass") for name in OUTCOMES], axis=0)
+    return passed
+
+
+def _says(table: Table, name: str, word: str) -> Mask:
+    return table[name].coded.where(lambda value: value == word)
 
 
 def _answer(cell: Cell, yes: str, no: str) -> str:
