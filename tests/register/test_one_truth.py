@@ -18,11 +18,13 @@ PAIR = VALVE | {"architecture": "1oo2", "beta": 0.1}
 @pytest.mark.parametrize(
     ("cells", "what_if", "pfd", "note"),
     [
-        ({"test_interval": YEAR}, "4y", 4e-3, "in proportion"),
+        ({"test_interval": YEAR}, "4y", 4e-3, "is raised"),
         ({"test_interval": YEAR}, "6mo", 1e-3, "earns nothing"),
         ({"test_interval": YEAR, "fixed_pfh": 1e-8}, "2y", 2e-3, "PFH is left"),
-        ({"test_interval": YEAR, "fixed_pfd": 0.5}, "4y", 1, "in proportion"),
-        ({"test_interval": YEAR, "fixed_pfd": None, "PFDavg": 1e-3}, "2y", 2e-3, "in proportion"),
+        ({"test_interval": YEAR, "fixed_pfd": 0.5}, "4y", 1, "is raised"),
+        ({"test_interval": YEAR, "fixed_pfd": None, "PFDavg": 1e-3}, "2y", 2e-3, "is raised"),
+        ({"test_interval": YEAR, "architecture": "1oo2"}, "2y", 4e-3, "is raised"),
+        ({"test_interval": YEAR, "architecture": "1oo3"}, "2y", 8e-3, "is raised"),
         ({}, "4y", 1e-3, "did not reach"),
     ],
 )

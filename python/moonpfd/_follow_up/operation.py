@@ -14,7 +14,7 @@ from .._formats.coded import Mask, Places
 from .._register.columnar import batches, in_engine, prepared, targets_of
 from .._register.doubts import Weighed, weigh_columns
 from .._register.function import SafetyFunction
-from .._register.retiming import retimed_cells
+from .._register.retiming import fault_tolerance, retimed_cells
 from .._typed.table import TypedColumns
 from .equipment import Equipment
 from .practice import Intervals
@@ -67,6 +67,7 @@ class Operation:
         is_high = np.array([function.demand == "high" for function in functions], bool)
         own = np.where(np.column_stack([~is_high, is_high]), 1.0, np.nan)
         self._scales = np.where(self.has_limit[:, None], self.limits, own)
+        self._tolerances = np.array([fault_tolerance(row.architecture) for row in equipment.rows])
         self._by_vote = np.argsort(self.votes, kind="stable")
         self._vote_sizes = np.bincount(self.votes)
         #: The function of each vote.
@@ -93,7 +94,9 @@ class Operation:
 
         A mission that is shorter than the time without a test grows to it, as a lifetime does.
         """
-        changed = retimed_cells(self.planned.of_rows, intervals.full, intervals.unattended)
+        changed = retimed_cells(
+            self.planned.of_rows, intervals.full, intervals.unattended, self._tolerances
+        )
         changed["first_test"][intervals.unstaggered] = np.nan
         changed["partial_interval"] = intervals.partial
         of_rows = {name: changed.get(name, own) for name, own in self.planned.of_rows.items()}

@@ -15,7 +15,7 @@ from .._importer.registers.row_kinds import is_certified, row_kinds
 from .._importer.source import Source
 from .._importer.table import Table, Values
 from .._notes import Notes
-from .retiming import retimed_cells
+from .retiming import fault_tolerance, retimed_cells
 
 _PARTIAL = frozenset(("partial_interval", "partial_coverage"))
 
@@ -92,5 +92,6 @@ def _follow_interval(row: Values, changes: dict[str, dict[int, Cell]], notes: No
     for name in row.values.keys() & PFD_COLUMNS:
         notes.add("certificate_raised", row.row)
         certificate = {"test_interval": present, "fixed_pfd": row.values[name]}
-        raised = float(retimed_cells(certificate, interval)["fixed_pfd"])
+        tolerance = fault_tolerance(row.values.get("architecture"))
+        raised = float(retimed_cells(certificate, interval, tolerance=tolerance)["fixed_pfd"])
         changes.setdefault(name, {})[row.place] = as_cell(name, raised)

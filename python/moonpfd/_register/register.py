@@ -97,7 +97,7 @@ def read_register(
     overrides : dict, optional
         Values for whole columns, such as ``{"test_interval": "2 years"}``. One of the two partial
         columns alone changes only the rows that have partial tests. A longer ``test_interval``
-        raises a certificate's PFD in proportion.
+        raises a certificate's PFD.
     sheet : str, optional
         The worksheet, where more than one holds a register.
     encoding : str, optional

@@ -12,16 +12,18 @@ pub struct Timing {
 impl Timing {
     /// With a proof test every `interval`, and a device that has gone `unattended` for so long.
     ///
-    /// A staggered test keeps its share of the interval. A certificate's PFD rises in proportion
-    /// to a longer one, and earns nothing from a shorter one. A lifetime grows to the time without
-    /// a test, or the replacement would do that test's work.
-    pub fn retimed(self, interval: Option<f64>, unattended: f64) -> Self {
+    /// A staggered test keeps its share of the interval. A certificate's PFD grows with a longer
+    /// one as a vote's does: to the power of its `fault_tolerance` plus one. It earns nothing from
+    /// a shorter one. A lifetime grows to the time without a test, or the replacement would do that
+    /// test's work.
+    pub fn retimed(self, interval: Option<f64>, unattended: f64, fault_tolerance: usize) -> Self {
         let stretch = interval.zip(self.test_interval).map_or(1.0, |(new, old)| new / old);
+        let growth = stretch.max(1.0).powf(fault_tolerance as f64 + 1.0).min(f64::MAX);
         Self {
             test_interval: interval,
             first_test: self.first_test.map(|first| first * stretch),
             lifetime: self.lifetime.map(|lifetime| lifetime.max(unattended)),
-            fixed_pfd: self.fixed_pfd.map(|pfd| (pfd * stretch.max(1.0)).min(1.0)),
+            fixed_pfd: self.fixed_pfd.map(|pfd| (pfd * growth).min(1.0)),
         }
     }
 }
@@ -39,15 +41,22 @@ mod tests {
     #[test]
     fn what_follows_an_interval() {
         let planned = timing(8.0, 2.0, 20.0, 0.25);
-        assert_eq!(planned.retimed(Some(16.0), 0.0), timing(16.0, 4.0, 20.0, 0.5));
-        assert_eq!(planned.retimed(Some(4.0), 0.0), timing(4.0, 1.0, 20.0, 0.25));
-        assert_eq!(planned.retimed(Some(64.0), 30.0), timing(64.0, 16.0, 30.0, 1.0));
+        assert_eq!(planned.retimed(Some(16.0), 0.0, 0), timing(16.0, 4.0, 20.0, 0.5));
+        assert_eq!(planned.retimed(Some(4.0), 0.0, 0), timing(4.0, 1.0, 20.0, 0.25));
+        assert_eq!(planned.retimed(Some(64.0), 30.0, 0), timing(64.0, 16.0, 30.0, 1.0));
+    }
+
+    #[test]
+    fn a_redundant_certificate_grows_faster() {
+        let planned = timing(8.0, 2.0, 20.0, 1.0 / 64.0);
+        let doubled = [1, 2].map(|tolerance| planned.retimed(Some(16.0), 0.0, tolerance).fixed_pfd);
+        assert_eq!(doubled, [Some(1.0 / 16.0), Some(1.0 / 8.0)]);
     }
 
     #[test]
     fn a_certificate_without_an_interval_stays_as_it_is() {
         let certificate = Timing { fixed_pfd: Some(0.25), ..Timing::default() };
-        assert_eq!(certificate.retimed(None, 5.0), certificate);
-        assert_eq!(certificate.retimed(Some(9.0), 0.0).fixed_pfd, Some(0.25));
+        assert_eq!(certificate.retimed(None, 5.0, 1), certificate);
+        assert_eq!(certificate.retimed(Some(9.0), 0.0, 1).fixed_pfd, Some(0.25));
     }
 }
