@@ -189,6 +189,13 @@ impl<'a> Mission<'a> {
         Self { watch: Watch::new(interrupt), ..self }
     }
 
+    /// Leaves the time before `start` out of its figures, so that it only sets their state.
+    pub(crate) fn since(mut self, start: f64) -> Self {
+        debug_assert!((0.0..self.program.window(0).until).contains(&start));
+        self.program.windows[0].from = start;
+        self
+    }
+
     /// The time that is averaged over: the mission, or one period of the long run.
     pub fn length(&self) -> f64 {
         self.program.window(0).length()
@@ -245,7 +252,11 @@ impl<'a> Mission<'a> {
     }
 
     pub(crate) fn compiled_for(&self, what: Measure) -> Result<(Program, Pairings)> {
-        compile(self.model, self.length, what, &self.watch)
+        let (mut program, pairings) = compile(self.model, self.length, what, &self.watch)?;
+        if self.length.is_some() && what != Measure::TripRate {
+            program.windows[0] = self.program.window(0);
+        }
+        Ok((program, pairings))
     }
 
     /// The steady frequency of spurious trips. Certificates add nothing to it.
