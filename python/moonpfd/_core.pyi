@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any, ClassVar, Final, Self, TypeAlias, final
 
 import numpy as np
@@ -21,6 +22,7 @@ __all__ = [
     "Mission",
     "Node",
     "Quantity",
+    "Replayed",
     "Study",
     "Summary",
     "Test",
@@ -267,13 +269,34 @@ class Summary:
     def refused(self) -> list[tuple[int, list[_Fault], str]]: ...
 
 @final
+class Replayed:
+    @property
+    def first_hour(self) -> float: ...
+    @property
+    def stages(self) -> list[list[float]]: ...
+    @property
+    def pfd_now(self) -> float: ...
+    @property
+    def is_defeated(self) -> bool: ...
+    @property
+    def was_defeated(self) -> bool: ...
+    @property
+    def rests_on_cross_checks(self) -> bool: ...
+
+@final
 class Functions:
     def __new__(
         cls,
-        headings: list[tuple[str, int, float | None, _Targets, Node | None]],
+        headings: list[tuple[str, int, float | None, _Targets, Node | None, Sequence[float]]],
         columns: dict[str, Any],
     ) -> Self: ...
     def bypassed(self, outages: list[tuple[int, list[int]]]) -> Functions: ...
+    def replay(
+        self, records: list[list[Any]], midnights: list[float], in_detail: bool, threads: int | None
+    ) -> list[Replayed | str | None]: ...
+    def replay_curves(
+        self, records: list[list[Any]], midnights: list[float], points: int
+    ) -> list[tuple[list[tuple[float, float]], list[tuple[float, float]]] | str | None]: ...
     def summarize(self, route: str | None, with_notes: bool, threads: int | None) -> Summary: ...
     def review(
         self, threads: int | None

@@ -8,6 +8,7 @@ mod model;
 mod notes;
 mod planning;
 mod register;
+mod replay;
 mod retiming;
 mod schedules;
 mod study;
@@ -96,6 +97,8 @@ mod _core {
     use super::planning::{best_among, curvature};
     #[pymodule_export]
     use super::register::{Assessed, Functions};
+    #[pymodule_export]
+    use super::replay::Replayed;
     #[pymodule_export]
     use super::retiming::retime;
     #[pymodule_export]

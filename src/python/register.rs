@@ -6,16 +6,21 @@ use pyo3::types::PyDict;
 use super::columns::rows_of;
 use super::detached;
 use super::model::Node;
+use super::replay::{GivenRecord, Replayed, records_of};
 use super::summary::{Brief, FaultTuple, Summary, faults_of, in_words};
 use super::verdict::{OrRefused, Verdict, demand_name};
+use crate::parallel;
 use crate::plant::register::assessment::{self, Notes, Options};
 use crate::plant::register::bypass::Outage;
+use crate::plant::register::dated_tests::Stage;
 use crate::plant::register::examination::{Examined, examine};
 use crate::plant::register::function::{Built, Function, Line};
+use crate::plant::register::replay::{Curve, Replay};
 use crate::plant::{Route, Targets};
 
-/// A function's name, count of rows, given mission and targets, and any model in place of rows.
-type Heading = (String, usize, Option<f64>, Targets, Option<Node>);
+/// A function's name, count of rows, given mission and targets, any model in place of rows, and
+/// what is added to its figures.
+type Heading = (String, usize, Option<f64>, Targets, Option<Node>, [f64; 2]);
 /// A line as its member, its leg, its part, and whether it is the whole member.
 type LineTuple = (usize, usize, usize, bool);
 type ModelTuple = (Node, Option<f64>, Vec<LineTuple>);
@@ -23,6 +28,9 @@ type ModelTuple = (Node, Option<f64>, Vec<LineTuple>);
 type NoteTuple = (&'static str, Vec<usize>, Option<String>);
 /// A function's mission and demand, its notes and its faults.
 type Review = (Option<f64>, &'static str, Vec<NoteTuple>, Vec<FaultTuple>);
+
+/// What came of each function's record, with `None` where it has none.
+type Replays<T> = Vec<OrRefused<Option<T>>>;
 
 /// Some functions of a register.
 #[pyclass(frozen, module = "moonpfd._core")]
@@ -45,9 +53,9 @@ impl Functions {
     fn new(headings: Vec<Heading>, columns: &Bound<'_, PyDict>) -> PyResult<Self> {
         let mut rows =
             rows_of(columns, headings.iter().map(|heading| heading.1).sum())?.into_iter();
-        let function = |(name, count, mission, targets, model): Heading| {
+        let function = |(name, count, mission, targets, model, added): Heading| {
             let (rows, model) = (rows.by_ref().take(count).collect(), model.map(|node| node.0));
-            Function { name, rows, mission, targets, model }
+            Function { name, rows, mission, targets, model, added }
         };
         Ok(Self(headings.into_iter().map(function).collect()))
     }
@@ -78,6 +86,33 @@ impl Functions {
             function.bypassed(&Vec::from_iter(outages.by_ref().take(function.rows.len())))
         };
         Self(self.0.iter().flat_map(left).collect())
+    }
+
+    /// Each over its record, up to the day that begins at its midnight.
+    fn replay(
+        &self,
+        py: Python<'_>,
+        records: Vec<Vec<GivenRecord>>,
+        midnights: Vec<f64>,
+        in_detail: bool,
+        threads: Option<usize>,
+    ) -> PyResult<Replays<Replayed>> {
+        self.replayed(py, records, midnights, threads, |replay| {
+            replay.figures(in_detail).map(Replayed::from)
+        })
+    }
+
+    /// The same as curves: as it was planned, and as it was recorded.
+    fn replay_curves(
+        &self,
+        py: Python<'_>,
+        records: Vec<Vec<GivenRecord>>,
+        midnights: Vec<f64>,
+        points: usize,
+    ) -> PyResult<Replays<(Curve, Curve)>> {
+        self.replayed(py, records, midnights, None, |replay| {
+            Ok((replay.curve(Stage::Plan, points)?, replay.curve(Stage::Downtime, points)?))
+        })
     }
 
     fn assess(
@@ -113,6 +148,29 @@ impl Functions {
             })
         })?;
         Ok(briefs.into_iter().collect())
+    }
+}
+
+impl Functions {
+    fn replayed<T: Send>(
+        &self,
+        py: Python<'_>,
+        records: Vec<Vec<GivenRecord>>,
+        midnights: Vec<f64>,
+        threads: Option<usize>,
+        ask: impl Fn(&Replay<'_>) -> crate::Result<T> + Send + Sync,
+    ) -> PyResult<Replays<T>> {
+        let mut rows = records_of(records).into_iter();
+        let cases: Vec<_> = (self.0.iter().zip(midnights))
+            .map(|(own, hour)| (own, Vec::from_iter(rows.by_ref().take(own.rows.len())), hour))
+            .collect();
+        detached(py, threads, |control| {
+            parallel::map(&cases, control, |(function, records, midnight), watch| {
+                let watch = watch.fork();
+                let replay = Replay::new(function, records, *midnight, &watch);
+                replay.and_then(|own| own.as_ref().map(&ask).transpose()).into()
+            })
+        })
     }
 }
 

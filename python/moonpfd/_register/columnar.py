@@ -21,6 +21,8 @@ from .._typed.table import TypedColumns
 
 #: So many functions go to the engine at a time, which bounds its memory.
 BATCH = 5000
+#: A column of functions that a follow-up gives: what the real dates add to the PFD and the PFH.
+ADDED = "added"
 
 Targets: TypeAlias = tuple[int | None, float | None, float | None, float | None, str | None]
 
@@ -83,9 +85,9 @@ def in_engine(typed: TypedColumns, models: Sequence[_core.Node | None] = ()) -> 
     of_functions = {name: column.tolist() for name, column in typed.of_functions.items()}
     targets = zip(*(of_functions[name] for name in (*TARGETS, "demand")), strict=True)
     names, counts = map(encodable, of_functions["sif"]), typed.counts.tolist()
-    headings = zip(
-        names, counts, of_functions["mission"], targets, models or [None] * len(typed), strict=True
-    )
+    added = of_functions.get(ADDED) or [(0.0, 0.0)] * len(typed)
+    missions, models = of_functions["mission"], models or [None] * len(typed)
+    headings = zip(names, counts, missions, targets, models, added, strict=True)
     columns: dict[str, Any] = {}
     for name, column in typed.of_rows.items():
         if name in FIGURES:

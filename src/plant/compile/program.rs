@@ -269,7 +269,8 @@ fn certified(model: &Model, side: Side, cohort: &Cohort) -> (Number, Option<Numb
     (pfd, pfh)
 }
 
-fn in_series(a: f64, b: f64) -> f64 {
+/// The chance that either of two independent things has failed.
+pub fn in_series(a: f64, b: f64) -> f64 {
     a + b * (1.0 - a)
 }
 

@@ -71,9 +71,9 @@ impl Function {
         options: Options,
     ) -> Result<Assessed> {
         let (model, required) = (&built.model, self.targets.requirements()?);
-        let least_pfh = figures.least_pfh(model);
+        let least_pfh = figures.least_pfh(model).map(|pfh| pfh + self.added[1]);
         let evidence = Evidence {
-            pfd_avg: figures.pfd_avg,
+            pfd_avg: (figures.pfd_avg + self.added[0]).min(1.0),
             pfh: least_pfh.filter(|_| required.needs_pfh()),
             assumptions,
         };

@@ -19,6 +19,8 @@ pub struct Function {
     pub targets: Targets,
     /// What stands in place of rows, in a function that none describe.
     pub model: Option<Model>,
+    /// What its real dates add to its PFD and its PFH, in a follow-up.
+    pub added: [f64; 2],
 }
 
 /// Where one row stands in its function's model.

@@ -171,6 +171,15 @@ impl Group<'_> {
         Ok((Model::voting(voting)?, positions))
     }
 
+    /// The row of each part, for each named leg or for one that stands for all.
+    pub fn places_in_legs(&self, mission: Option<f64>) -> Result<Vec<Few<usize>>> {
+        if self.is_one_plain_row() {
+            return Ok(vec![self.places.clone()]);
+        }
+        let legs = self.legs(mission, &mut Findings::default())?;
+        Ok(legs.iter().map(|leg| leg.iter().map(|part| part.places[0]).collect()).collect())
+    }
+
     /// Each named leg's parts, or one leg for all. A row without a leg is in every one.
     fn legs(&self, mission: Option<f64>, findings: &mut Findings) -> Result<Vec<Vec<Part>>> {
         let names = self.leg_names();

@@ -16,7 +16,7 @@ use crate::plant::model::quorum::Quorum;
 use crate::plant::model::tree::{Kind, Model, Voting};
 
 /// Without cross-checks, the time grows steeply with the members, so larger votes are not tried.
-const MOST_TRIED_APART: usize = 4;
+pub(crate) const MOST_TRIED_APART: usize = 4;
 
 /// Something that was taken for granted. Each holds the name of the vote or the device concerned.
 #[derive(Debug, Clone, PartialEq)]
