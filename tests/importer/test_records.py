@@ -164,6 +164,11 @@ def counted(folder, *rows, header="tag,date,type,result,failure mode"):
             "clock",
         ),
         (["A,2021-01-31,full,spurious trip"], 0, 30, "safe"),
+        (["A,2021-01-11,spurious trip,", "A,2021-01-31,full,pass"], 0, 30, "trip is not counted"),
+        (["A,2021-01-31,full,pass", "A,2021-02-10,spurious trip,fail"], 0, 30, "taken as safe"),
+        (["A,2021-01-31,spurious trip,fail,DU"], 1, 30, "outside a test"),
+        (["A,2021-01-31,full,pass", "A,2021-02-05,bypass,", "A,2021-02-09,restored,"], 0, 30, "by"),
+        (["A,2021-01-21,overhaul,", "A,2021-01-31,full,pass"], 0, 10, ""),
         (["A,2021-01-31,full,fail,stuck open"], 1, 30, "taken as dangerous"),
         (["A,2021-01-31,full,pass,DU"], 1, 30, "whatever the result"),
         (["A,2021-01-31,full,pass", "A,2150-01-01,full,"], 0, 30, "planned"),
@@ -174,6 +179,11 @@ def test_each_dangerous_failure_counts_once(tmp_path, rows, failures, days, said
     found = counted(tmp_path, *rows)
     assert (found[0], round(found[1], 9)) == (failures, round(days, 9))
     assert said in found[2]
+
+
+def test_a_spurious_trip_is_no_test_in_a_log_without_types(tmp_path):
+    rows = ("A,2021-01-01,pass", "A,2021-01-31,pass", "A,2021-03-01,spurious trip")
+    assert read(tmp_path, "tag,date,result", *rows).times == ((720.0,),)
 
 
 def test_kinds_of_device(tmp_path):

@@ -15,7 +15,7 @@ from .. import mapping_hints
 from ..table import Table
 
 #: A device that fails again this soon, with no pass in between, is taken to be not yet mended.
-_RETEST_DAYS = 6
+RETEST_DAYS = 6
 
 
 class Kind(IntEnum):
@@ -26,6 +26,9 @@ class Kind(IntEnum):
     FULL = 2
     DEMAND = 3
     RETEST = 4
+    BYPASS = 5
+    RESTORED = 6
+    SPURIOUS_TRIP = 7
 
 
 class Tests(NamedTuple):
@@ -109,6 +112,8 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
     tests.note(table, is_idle & is_retest, "retest")
     tests.note(table, is_found_otherwise, "failure_outside_test")
     tests.note(table, is_idle & tests.are(Kind.DEMAND), "demand_met")
+    tests.note(table, is_idle & tests.are(Kind.BYPASS, Kind.RESTORED), "bypass_is_no_test")
+    tests.note(table, is_idle & tests.are(Kind.SPURIOUS_TRIP), "trip_is_no_test")
 
     findings = tests._replace(
         kind=np.where(is_found_otherwise, Kind.FULL, tests.kind), is_test=~is_found_otherwise
@@ -133,9 +138,9 @@ def _once_a_day(table: Table, tests: Tests) -> Tests:
     # Whatever their times of day, the full test and then the renewal wait for what goes before.
     for _ in range(2):
         days.hour[follows] = np.maximum(days.hour, np.roll(days.hour, 1))[follows]
-    is_soon = follows & (days.hour - np.roll(days.hour, 1) <= _RETEST_DAYS * DAY)
+    is_soon = follows & (days.hour - np.roll(days.hour, 1) <= RETEST_DAYS * DAY)
     is_repeated = is_soon & (days.failures > 0) & np.roll(ends_in_failure, 1)
-    days.note(table, is_repeated, "repeated_failure", days=_RETEST_DAYS)
+    days.note(table, is_repeated, "repeated_failure", days=RETEST_DAYS)
     days.failures[is_repeated] = days.tested[is_repeated] = 0
     return days
 

@@ -153,7 +153,10 @@ def _refuse_other_classes(table: Table, is_record: Mask) -> None:
     if position is None or table.meanings.is_own(position):
         return
     header, modes = table.header_of("failure_mode"), table["failure_mode"].values
-    is_excused, passed = np.isin(modes, ("safe", "detected")) & is_record, passed_rows(table)
+    is_excused, passed = (
+        np.isin(modes, ("safe", "spurious", "detected")) & is_record,
+        passed_rows(table),
+    )
     is_vague = table.meanings.headings[position].column.is_vague(header)
     if is_vague and (is_excused & ~passed).any() and (table["failure_mode"].given & passed).any():
         message = "would excuse failures as safe, but also classes tests that were passed; say that"

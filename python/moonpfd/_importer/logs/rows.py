@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .histories import Kind, Tests
 from .shapes import OUTCOMES
 
 EPOCH = datetime(2000, 1, 1)
+_WITHOUT_RESULT = (Kind.NEW, Kind.BYPASS, Kind.RESTORED, Kind.SPURIOUS_TRIP)
 
 
 def hours_of(moment: datetime) -> float:
@@ -56,6 +58,7 @@ class _Finding(NamedTuple):
 
     failures: int
     is_done: bool
+    is_spurious: bool
     #: Each is a code, with the fields of its sentence.
     notes: list[tuple[str, dict[str, str]]]
     faults: list[tuple[str, str]]
@@ -79,6 +82,10 @@ def tests_in(table: Table, rows: Mask, histories: Places, is_log: bool) -> Tests
     """Give the tests of those rows that have no fault, and are not only planned."""
     hours, kinds = hours_in(table), kinds_in(table, Kind.FULL if is_log else Kind.PARTIAL)
     findings, codes = _findings(table)
+    # Unless a row says that it is of a test, a spurious trip is none.
+    may_be_trip = ~table["type"].given | (kinds == Kind.DEMAND)
+    is_spurious = np.array([found.is_spurious for found in findings], bool)[codes]
+    kinds = np.where(is_spurious & may_be_trip, Kind.SPURIOUS_TRIP, kinds)
     is_done = np.array([found.is_done for found in findings], bool)[codes]
     table.note(rows & ~is_done, "test_not_done")
     rows = _sound(table, _not_to_come(table, rows & is_done, hours), kinds)
@@ -102,12 +109,13 @@ def tests_in(table: Table, rows: Mask, histories: Places, is_log: bool) -> Tests
 def _findings(table: Table) -> tuple[list[_Finding], Places]:
     """Give the different findings, of which a long log has few, and each row's among them."""
     names = [name for name in (*OUTCOMES, "failure_mode") if name in table.positions]
-    combined = np.zeros(len(table), np.intp)
+    is_trip = table["type"].coded.where(lambda kind: kind == Kind.SPURIOUS_TRIP)
+    combined = is_trip.astype(np.intp)
     for name in names:
         combined = combined * len(table[name].coded.distinct) + table[name].coded.codes
     _, samples, codes = np.unique(combined, return_index=True, return_inverse=True)
     cells = ({name: table[name].values[place] for name in names} for place in samples)
-    return [_finding(table, own) for own in cells], codes
+    return list(map(partial(_finding, table), cells, is_trip[samples].tolist())), codes
 
 
 def _not_to_come(table: Table, rows: Mask, hours: Floats) -> Mask:
@@ -128,7 +136,7 @@ def _sound(table: Table, rows: Mask, kinds: Places) -> Mask:
     unsound |= table.refuse_faults(rows & ~table["as_found"].given, outcomes[1:])
     needed = present & {"tag", "date", "time", "type", "campaign", "failures", "tested"}
     unsound |= table.refuse_blanks(rows, needed)
-    lacks_outcome = (kinds != Kind.NEW) & ~table.any_given(outcomes)
+    lacks_outcome = ~np.isin(kinds, _WITHOUT_RESULT) & ~table.any_given(outcomes)
     return rows & ~unsound & ~table.refuse_blanks(rows & lacks_outcome, outcomes[:1])
 
 
@@ -153,9 +161,11 @@ def _outcome(table: Table, given: dict[str, str], found: _Finding) -> str | None
     return given[first]
 
 
-def _finding(table: Table, cells: dict[str, str | None]) -> _Finding:
+def _finding(table: Table, cells: dict[str, str | None], is_trip: bool) -> _Finding:
+    is_spurious = "spurious" in cells.values()
+    cells = {name: "safe" if cell == "spurious" else cell for name, cell in cells.items()}
     given = {name: cell for name in OUTCOMES if (cell := cells.get(name)) is not None}
-    found = _Finding(0, set(given.values()) != {"not done"}, [], [])
+    found = _Finding(0, set(given.values()) != {"not done"}, is_spurious, [], [])
     outcome, mode = _outcome(table, given, found), cells.get("failure_mode")
     if mode == "dangerous":
         if outcome != "fail":
@@ -165,6 +175,8 @@ def _finding(table: Table, cells: dict[str, str | None]) -> _Finding:
         found.notes.append(("safe_failure", {}))
     elif outcome == "fail" and mode == "detected":
         found.notes.append(("detected_failure", {}))
+    elif outcome == "fail" and is_trip:
+        found.notes.append(("failure_is_the_trip", {}))
     elif outcome == "fail":
         if "failure_mode" in table.positions:
             found.notes.append(("unmarked_failure", {}))

@@ -27,9 +27,10 @@ OUTCOMES = ("as_found", "result", "passed", "failed")
 #: Columns that records often have, and that look like known ones without being them.
 HARMLESS = ("test", "tester", "tested by", "name", "site", "found by", "model", "as left")
 
+_SPURIOUS = "spurious, spurious trip, false trip, nuisance trip"
 _KINDS = {
     Kind.NEW: "new, installed, install, installation, commissioned, commissioning, replaced, "
-    "replacement, renewed",
+    "replacement, renewed, overhaul, overhauled",
     Kind.PARTIAL: "partial, partial test, partial stroke, partial stroke test, partial proof test, "
     "pst, pvst, p, partial valve stroke test, partial function test, teilhub, teilhubtest",
     Kind.FULL: "full, full test, full stroke, full stroke test, full proof test, proof, "
@@ -39,11 +40,12 @@ _KINDS = {
     Kind.DEMAND: "demand, on demand, real demand, actual demand, process demand, trip, real trip, "
     "failed on demand, failure on demand",
     Kind.RETEST: "retest, repair, repaired, as left",
+    Kind.BYPASS: "bypass, bypassed, bypass on, override, overridden, inhibit, inhibited, "
+    "out of service",
+    Kind.RESTORED: "restored, restore, bypass off, bypass removed, reinstated, returned to service",
+    Kind.SPURIOUS_TRIP: _SPURIOUS,
 }
-_SAFE = (
-    "safe, sd, su, safe failure, safe detected, safe undetected, spurious, spurious trip, "
-    "fail safe, failed safe"
-)
+_SAFE = "safe, sd, su, safe failure, safe detected, safe undetected, fail safe, failed safe"
 _DANGEROUS = (
     "dangerous, du, dangerous undetected, dangerous failure, fail dangerous, failed dangerous"
 )
@@ -60,13 +62,19 @@ _OUTCOMES = {
         "fault found, failure found, nicht bestanden, ✗, ✘"
     ),
     "safe": _SAFE,
+    "spurious": _SPURIOUS,
     "not done": "not tested, untested, not done, not performed, not carried out, no test, "
     "deferred, postponed, skipped, cancelled, canceled, missed, overdue, not due, planned, "
     "scheduled",
 }
 _MAY_NOT_COUNT = re.compile(r"safe|spurious|\bdetected|\b(s|sd|su|dd)\b")
 _known_mode = words(
-    {"safe": f"s, {_SAFE}", "detected": "dd, dangerous detected", "dangerous": f"d, {_DANGEROUS}"},
+    {
+        "safe": f"s, {_SAFE}",
+        "spurious": _SPURIOUS,
+        "detected": "dd, dangerous detected",
+        "dangerous": f"d, {_DANGEROUS}",
+    },
     "",
 )
 
@@ -121,7 +129,9 @@ def _count(value: Any) -> int:
 
 PARSERS: dict[str, Parser] = {
     "tag": label,
-    "type": words(_KINDS, "partial, full, installed, retest or demand"),
+    "type": words(
+        _KINDS, "partial, full, installed, retest, demand, bypass, restored or spurious trip"
+    ),
     "result": _result,
     "as_found": _result,
     "passed": lambda cell: _answer(cell, "pass", "fail"),
