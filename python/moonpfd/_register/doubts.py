@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from .._typed.doubts import Doubt
 from .._typed.rows import FunctionRows
 from .._typed.table import TypedColumns
 from .columnar import batches, in_engine
+
+#: What is done to the readings before they are judged.
+Preparation: TypeAlias = Callable[[TypedColumns], TypedColumns] | None
 
 
 class Weighed(NamedTuple):
@@ -58,7 +61,7 @@ def note_all(found: Iterable[Weighed], notes: Notes) -> None:
 
 
 def weigh_columns(
-    typed: TypedColumns, route: str | None, threads: int | None = None
+    typed: TypedColumns, route: str | None, threads: int | None = None, prepare: Preparation = None
 ) -> list[Weighed]:
     """Do as `weigh`, without making the rows of functions that no doubt concerns."""
     doubts = typed.of_functions["doubts"]
@@ -68,12 +71,15 @@ def weigh_columns(
     owners = np.repeat(np.arange(len(typed)), typed.counts)
     is_concerned[owners[np.isin(typed.of_rows["place"], lent)]] = True
     positions = np.flatnonzero(is_concerned)
-    found = weigh(typed.take(positions).functions(), route, threads)
+    found = weigh(typed.take(positions).functions(), route, threads, prepare)
     return [each._replace(function=int(positions[each.function])) for each in found]
 
 
 def weigh(
-    functions: Sequence[FunctionRows | None], route: str | None, threads: int | None = None
+    functions: Sequence[FunctionRows | None],
+    route: str | None,
+    threads: int | None = None,
+    prepare: Preparation = None,
 ) -> list[Weighed]:
     """Judge the other reading of each doubt, and of all of a function's doubts together."""
     doubtful = [(i, rows, rows.doubts) for i, rows in enumerate(functions) if rows and rows.doubts]
@@ -83,7 +89,7 @@ def weigh(
         against = [doubt for doubt in doubts if not doubt.is_cautious]
         sets = [[], *([doubt] for doubt in doubts), *([against] if len(doubts) > 1 else [])]
         readings += (rows.read_otherwise(some, present) for some in sets)
-    verdicts, found = iter(_verdicts(readings, route, threads)), []
+    verdicts, found = iter(_verdicts(readings, route, threads, prepare)), []
     for position, _, doubts in doubtful:
         first, *others = (next(verdicts) for _ in range(1 + len(doubts)))
         of_all = next(verdicts) if len(doubts) > 1 else others[0]
@@ -101,12 +107,14 @@ def weigh(
 
 
 def _verdicts(
-    readings: list[FunctionRows], route: str | None, threads: int | None
+    readings: list[FunctionRows], route: str | None, threads: int | None, prepare: Preparation
 ) -> list[_Verdict]:
     def judged(some: list[FunctionRows], route: str | None) -> Iterator[_Verdict]:
         own = iter(some)
         for batch in batches(TypedColumns.of(some)):
-            summary = in_engine(batch).summarize(route, False, threads)
+            summary = in_engine(prepare(batch) if prepare else batch).summarize(
+                route, False, threads
+            )
             yield from map(
                 _Verdict, summary.outcome, summary.sil, summary.pfd_avg, summary.pfh, own
             )
