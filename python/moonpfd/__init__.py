@@ -153,6 +153,7 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 _HOMES |= {
     "_PooledRecords": "_estimation.records",
     "_AssumedMttr": "_plant.model",
+    "_DeviceRecord": "_follow_up.records",
     "_Doubt": "_typed.doubts",
     "_Line": "_register.migration",
     "_TypedRow": "_typed.rows",

@@ -1,4 +1,4 @@
-"""The intervals that a log shows, and the verdict and the dates that follow from them."""
+"""Tests that are overdue, and the verdict and the dates that follow from them."""
 
 import math
 from datetime import date
@@ -34,14 +34,9 @@ def test_an_overdue_valve_misses_its_target(follow):
 
 @pytest.mark.parametrize(
     ("days", "today", "interval", "overdue"),
-    [
-        ((0, 200, 400), 500, 365, 0),
-        ((0, 365), 730, 365, 0),
-        ((0, 365), 731, 366, 1),
-        ((0, 900, 1000), 1100, (900**2 + 100**2) / 1000, 0),
-    ],
+    [((0, 200, 400), 500, 365, 0), ((0, 365), 730, 365, 0), ((0, 365, 730), 1100, 370, 5)],
 )
-def test_the_longest_of_three_intervals(follow, days, today, interval, overdue):
+def test_an_overdue_test_counts_as_if_it_always_were(follow, days, today, interval, overdue):
     found = follow([VALVE], passes("XV-1", *days), today)
     assert_close(found.functions[0].pfd_avg, alone(interval), 1e-9)
     assert found.devices[0].overdue_days == overdue
@@ -91,13 +86,15 @@ def test_the_end_of_a_life_does_not_stand_in_for_a_test(follow, end):
 
 
 @pytest.mark.parametrize(("second", "is_kept"), [(182, True), (3, False), (360, False)])
-def test_a_stagger_counts_only_if_it_is_kept(follow, second, is_kept):
+def test_overdue_legs_keep_their_stagger_only_if_they_had_it(follow, second, is_kept):
     rows = [PAIR | {"tag": "XV-1A", "leg": "A"}]
     rows.append(PAIR | {"tag": "XV-1B", "leg": "B", "first_test": YEAR / 2})
-    (function,) = follow(rows, passes("XV-1A", 0) + passes("XV-1B", second), 365).functions
-    together = assess(Vote(1, [Channel(RATE, [ProofTest(YEAR)])] * 2)).pfd_avg
-    assert function.designed_pfd < 0.7 * together
-    assert_close(function.pfd_avg, function.designed_pfd if is_kept else together, 1e-12)
+    log = passes("XV-1A", *range(-3650, 1, 365)) + passes("XV-1B", *range(-3468, 0, 365), second)
+    on_time, overdue = (follow(rows, log, day, prior_weight=1e9).functions[0] for day in (365, 500))
+    first = 250 * DAY if is_kept else None
+    legs = [Channel(RATE, [ProofTest(500 * DAY, first=own)]) for own in (None, first)]
+    assert_close(overdue.pfd_avg, assess(Vote(1, legs)).pfd_avg, 1e-8)
+    assert [own.code for own in on_time.notes] == ["stagger_assumed"] * (not is_kept)
 
 
 def test_a_certificate_follows_its_interval_and_its_failures_are_named(follow):

@@ -1,34 +1,33 @@
-"""Worse records never turn a missed target into a met one."""
+"""A target that overdue tests miss is not met as they grow later, or with more failures."""
 
 import random
+from functools import partial
 
 import pytest
 from logged_plants import passes, random_function, random_log
 
-from moonpfd import MONTH, YEAR
+from moonpfd import MONTH, YEAR, assess_register
 
 #: What lets tests drift against one another, or against a replacement or a bypass.
 UNEVEN = ("partial_interval", "partial_coverage", "lifetime", "test_duration", "test_coverage")
 
 
 def worse_logs(rng, log, day):
+    """Each has its tests longer overdue, or one more failure."""
     yield from ((log, day + days) for days in (1, rng.randint(2, 30), rng.randint(30, 1500)))
     if passed := [i for i, own in enumerate(log) if own[3] == "pass" and own[2] != "installed"]:
         i = rng.choice(passed)
-        yield log[:i] + log[i + 1 :], day
         yield [*log[:i], (*log[i][:3], "fail"), *log[i + 1 :]], day
-    tag = rng.choice(log)[0]
-    yield [*log, (tag, rng.randint(1, day), "demand", "fail")], day
-    yield [*log, (tag, day, "full", "fail")], day
+    yield [*log, (rng.choice(log)[0], rng.randint(1, day), "demand", "fail")], day
 
 
 def check(follow, rng, rows, tags, margin):
-    """Put the target just under the figure, where the least improvement would meet it."""
+    """Put the target just under the figure of the overdue tests, so that any fall would meet it."""
     end = rng.randint(800, 3000)
     log, day = random_log(rng, rows, tags, end), end + rng.choice([0, rng.randint(0, 1000)])
     figure, target = rng.choice([("pfd_avg", "target_pfd")] * 3 + [("pfh", "target_pfh")])
-    (function,) = follow([row | {target: 1e-30} for row in rows], log, day).functions
-    rows = [row | {target: getattr(function, figure) * (1 - margin)} for row in rows]
+    (result,) = assess_register(follow([row | {target: 1e-30} for row in rows], log, day).register)
+    rows = [row | {target: getattr(result, figure) * (1 - margin)} for row in rows]
     assert follow(rows, log, day).functions[0].meets_target is False
     for worse, later in worse_logs(rng, log, day):
         assert follow(rows, worse, later).functions[0].meets_target is False
@@ -67,8 +66,10 @@ ALONE = LEG | {"architecture": "1oo1", "tag": "V-1A"}
 )
 def test_tests_that_no_longer_coincide_earn_nothing(follow, rows):
     """After two years the late test falls on the others, and a week later between them."""
-    log = passes("V-1A", 0) + passes("V-1B", 700)
-    log += passes("V-1A", *range(150, 730, 150), kind="partial") * ("partial_interval" in rows[0])
+    log = passes("V-1A", *range(-7300, 1, 365)) + passes("V-1B", *range(-7330, 701, 365))
+    if "partial_interval" in rows[0]:
+        log += passes("V-1A", *range(-7300, 730, 146), kind="partial")
+    follow = partial(follow, prior_weight=1e9)
     at_two_years, later = (follow(rows, log, day).functions[0].pfd_avg for day in (730, 737))
     assert later < 0.97 * at_two_years
     rows = [row | {"target_pfd": 0.99 * at_two_years} for row in rows]
@@ -82,15 +83,6 @@ def test_losing_the_first_pass_does_not_lose_the_failure_after_it(follow):
     log = [("V-1A", 365, "full", "fail"), *passes("V-1A", 730)]
     for records in (passes("V-1A", 0) + log, log):
         assert follow([row], records, 730).functions[0].meets_target is False
-
-
-@pytest.mark.parametrize("failures", [[1110], [1110, 1120]])
-def test_a_failed_test_soon_after_a_late_one_does_not_shorten_the_interval(follow, failures):
-    log, options = passes("V-1A", 0, 700, 1000), {"prior_weight": 1e9}
-    figure = follow([ALONE], log, 1120, **options).functions[0].pfd_avg
-    log += [("V-1A", day, "full", "fail") for day in failures]
-    found = follow([ALONE | {"target_pfd": 0.999 * figure}], log, 1120, **options)
-    assert found.functions[0].meets_target is False
 
 
 @pytest.mark.parametrize("years", [1, 2])

@@ -22,14 +22,13 @@ def dates_of(
     functions: Iterable[str],
 ) -> DeviceFollowUp:
     """Go by the shortest interval that any of a device's rows has."""
-    rows, history = [equipment.rows[place] for place in device.places], device.history
-    last = device.last_test
-    intervals = [row.test_interval for row in rows]
-    if history and history.full_days == [history.installed]:
-        intervals += [row.first_test for row in rows]
-    due = _due(last, intervals)
-    last_of_any = max(history.test_days, default=None) if history else None
-    partial_due = _due(last_of_any, [row.partial_interval for row in rows])
+    history, last, interval = device.history, device.last_test, device.interval
+    if history and history.replacements[-1:] == [history.first_hour] and not history.full_tests:
+        firsts = (equipment.rows[place].first_test for place in device.places)
+        interval = min([interval, *filter(None, firsts)])
+    due = _due(last, interval)
+    last_of_any = history.last_test if history else None
+    partial_due = _due(last_of_any and last_of_any // DAY, device.partial_interval)
     return DeviceFollowUp(
         tag=device.tag,
         last_test=_as_date(last),
@@ -41,23 +40,32 @@ def dates_of(
         kind=kind,
         failures=len(history.failure_days) if history else 0,
         functions=tuple(dict.fromkeys(functions)),
+        down_since=_as_date(device.down_since),
+        demands=len(set(history.demand_days)) if history else 0,
+        spurious_trips=len(set(history.spurious_trip_days)) if history else 0,
     )
 
 
-def _due(last: int | None, intervals: list[float | None]) -> int | None:
-    shortest = min(filter(None, intervals), default=None)
-    if last is None or shortest is None:
+def _due(last: float | None, interval: float) -> int | None:
+    if last is None or interval == math.inf:
         return None
-    return last + min(math.floor(shortest / DAY), HORIZON)
+    return int(last) + min(math.floor(interval / DAY), HORIZON)
 
 
 def _as_date(day: int | None) -> date | None:
     return None if day is None else date_of(day)
 
 
-def urgency(device: DeviceFollowUp) -> tuple[int, bool, int, date]:
-    """Sort the overdue first, then those without a test, and then all by when they are due."""
+def first_dues(devices: Iterable[DeviceFollowUp]) -> dict[str, date]:
+    """Give for each function the day on which the first of its devices is due."""
+    dated = ((device.due, sif) for device in devices if device.due for sif in device.functions)
+    return {sif: due for due, sif in sorted(dated, reverse=True)}
+
+
+def urgency(device: DeviceFollowUp) -> tuple[date, int, bool, int, date]:
+    """Sort those that are down first, then the overdue, the untested, and all by when due."""
     return (
+        device.down_since or date.max,
         -(device.overdue_days or 0),
         device.last_test is not None,
         -(device.partial_overdue_days or 0),

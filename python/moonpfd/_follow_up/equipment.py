@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +13,8 @@ import numpy as np
 from .._formats.coded import Places
 from .._formats.numerals import tidy
 from .._importer import mapping_hints
-from .._importer.logs.dated import DatedLog, History, Logged, histories_of
+from .._importer.logs.dated import DatedLog, Logged
+from .._importer.logs.device_history import History, histories_of
 from .._importer.tags import names_a_device, tag_key, tags_in
 from .._notes import Notes
 from .._problems import unreadable
@@ -33,11 +35,36 @@ class Device:
     tag: str
     places: list[int] = field(default_factory=list)
     history: History | None = None
+    #: The shortest intervals that its rows plan, and their longest repair time.
+    interval: float = math.inf
+    partial_interval: float = math.inf
+    repair_time: float = 0.0
+
+    def add(self, place: int, row: TypedRow) -> None:
+        """Take in a row that names it."""
+        self.places.append(place)
+        self.interval = min(self.interval, row.test_interval or math.inf)
+        self.partial_interval = min(self.partial_interval, row.partial_interval or math.inf)
+        self.repair_time = max(self.repair_time, row.mrt or 0.0)
 
     @property
     def last_test(self) -> int | None:
         """The day of its latest full test or installation."""
-        return self.history.full_days[-1] if self.history and self.history.full_days else None
+        hour = self.history.last_full if self.history else None
+        return None if hour is None else int(hour // DAY)
+
+    @property
+    def down_since(self) -> int | None:
+        """The day on which an outage began that goes on."""
+        outages = self.history.outages if self.history else ()
+        return next((int(own.start // DAY) for own in outages if own.end == math.inf), None)
+
+    def has_lapsed(self, today: int) -> bool:
+        """Tell whether it has had no partial test for a whole test interval."""
+        if self.history is None:
+            return False
+        last = (self.history.partial_tests or [self.history.watched_from])[-1]
+        return (today - last // DAY) * DAY > self.interval
 
 
 @dataclass
@@ -105,7 +132,7 @@ def join(
         keyed = {tag_key(tag): tag for tag in tags}
         named.append([devices.setdefault(key, Device(tag)) for key, tag in keyed.items()])
         for device in named[-1]:
-            device.places.append(place)
+            device.add(place, row)
 
     records: defaultdict[Device, list[Logged]] = defaultdict(list)
     strangers = []
@@ -120,7 +147,7 @@ def join(
             notes.add("one_record_for_several", about=own[0].tag)
         for member in listed:
             records[devices[member]] += own
-    histories = histories_of(log, list(records.values()))
+    histories = histories_of(log, list(records.values()), [device.interval for device in records])
     for (device, own), history in zip(
         reporting(records.items(), "Joining", len(records), progress), histories, strict=True
     ):
@@ -167,7 +194,9 @@ def _refuse_namesakes(
 def _refuse_untyped(device: Device, rows: list[TypedRow], row: int, log: DatedLog) -> None:
     """Partial tests that passed for full ones would hide a full test that is overdue."""
     planned = min((own.test_interval or 0 for own in rows if own.partial_interval), default=0)
-    gaps = np.diff(device.history.full_days if device.history else [])
+    if not (planned and device.history):
+        return
+    gaps = np.diff(np.unique(np.array(device.history.full_tests) // DAY))
     if len(gaps) and np.median(gaps) * DAY < _TOO_SOON * planned:
         message = (
             f"{device.tag!r} is tested so often that these may be its partial tests; add a column "

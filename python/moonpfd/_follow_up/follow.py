@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from .._arrays.convert import as_float, as_threads
+from .._formats.coded import places_of
 from .._importer.dates import read_date
 from .._importer.logs.dated import day_of
 from .._importer.mapped import options_of
@@ -27,7 +28,7 @@ from .._register.verdicts import assess_functions
 from .._typed.rows import FunctionRows, TypedRow
 from .._typed.table import TypedColumns
 from .caveats import common_causes
-from .due_dates import dates_of, urgency
+from .due_dates import dates_of, first_dues, urgency
 from .equipment import Device, Equipment, join
 from .near_tags import near_equal
 from .operation import Operation
@@ -63,7 +64,7 @@ def follow_up(
     """Judge a plant as it is operated: by the failures that its tests found, and by their dates.
 
     The log is joined to the register by tag. Its failures update the rates of each kind of device,
-    and its dates lengthen the test intervals. The manual's page on follow-up has the rules.
+    and each function is replayed over its real dates. The manual's page on follow-up has the rules.
 
     Parameters
     ----------
@@ -173,13 +174,16 @@ def follow_up(
     shown = [kind for kind in kinds if wanted[equipment.owners[kind.places]].any()]
     ranked = sorted(range(len(plant.functions)), key=standing.rank)
     operated = tuple(standing.functions[: len(plant.functions)])
-    judged_by = note("intervals_as_operated", day=day)
+    judged_by = [note("intervals_as_operated", day=day)]
+    if flattered := [functions[number].sif for number in places_of(standing.has_more & wanted)]:
+        judged_by.insert(0, note("dates_left_out", flattered))
+    dues = first_dues(devices)
     plant = replace(plant, _route=route_used)
     return FollowUp(
         kinds=tuple(sorted((kinds[kind] for kind in shown), key=_worst_first)),
         devices=tuple(sorted(devices, key=urgency)),
-        functions=tuple(map(standing.outcome, ranked)),
-        register=replace(plant, functions=operated, notes=(judged_by, *all_notes)),
+        functions=tuple(standing.outcome(i, dues.get(functions[i].sif)) for i in ranked),
+        register=replace(plant, functions=operated, notes=(*judged_by, *all_notes)),
         notes=all_notes,
         updated_register=replace(plant, functions=tuple(on_time), notes=all_notes),
         as_of=day,

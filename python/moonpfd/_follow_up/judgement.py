@@ -1,4 +1,4 @@
-"""The verdict on late tests, which never improves as they grow later.
+"""The verdict on tests that are overdue, which never improves as they grow later.
 
 The engine's figure can fall as an interval grows: tests that no longer coincide are staggered, a
 test that is not done needs no bypass, and a PFH leaves out the hours in which all has failed. So a
@@ -52,10 +52,8 @@ def with_caution(
     is_by_caution = np.zeros(len(functions), bool)
     seems_met = functions & operation.has_limit & ~figures.misses & ~np.isnan(figures.pfd_avg)
 
-    # A late test that found a failure is not averaged away until one has been passed.
-    latest = practice.on(days, by_failed_gap=True)
-    doubted = _worst_of_each_vote(operation, practice.planned, latest, seems_met)
-    apart = _with_bypasses_apart(operation, doubted, latest)
+    doubted = _worst_of_each_vote(operation, practice.planned, intervals, seems_met)
+    apart = _with_bypasses_apart(operation, doubted, intervals)
     # A longer mission may end within a cycle of the other tests, and so leave out its worst part.
     within_mission = intervals._replace(unattended=practice.planned.unattended)
     for other, differs in (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from .. import _core
 from .._arrays.convert import Floats
 from .._formats.coded import Mask, Places
 from .._register.columnar import batches, in_engine, prepared, targets_of
-from .._register.doubts import Weighed, weigh_columns
+from .._register.doubts import Preparation, Weighed, weigh_columns
 from .._register.function import SafetyFunction
 from .._register.retiming import fault_tolerance, retimed_cells
 from .._typed.table import TypedColumns
@@ -64,6 +65,7 @@ class Operation:
         #: The highest PFD and PFH that meet each function's targets.
         self.limits = np.array([own[1:] for own in required], float).reshape(-1, 2)
         self.has_limit = ~np.isnan(self.limits).all(axis=1)
+        self.has_doubts: Mask = planned.of_functions["doubts"].astype(bool)
         is_high = np.array([function.demand == "high" for function in functions], bool)
         own = np.where(np.column_stack([~is_high, is_high]), 1.0, np.nan)
         self._scales = np.where(self.has_limit[:, None], self.limits, own)
@@ -73,6 +75,12 @@ class Operation:
         #: The function of each vote.
         self.vote_owners: Places = np.zeros(len(self._vote_sizes), np.intp)
         self.vote_owners[self.votes] = self.owners
+
+    def with_rates(self, rates: Floats) -> Operation:
+        """Give the same with another `lambda_du` for each row."""
+        other = copy(self)
+        other.planned = replace(self.planned, of_rows=self.planned.of_rows | {"lambda_du": rates})
+        return other
 
     def column(self, name: str) -> Floats:
         """Give one of the rows' figures, with NaN for a blank."""
@@ -105,32 +113,31 @@ class Operation:
         of_functions = self.planned.of_functions | {"mission": missions}
         return replace(self.planned, of_rows=of_rows, of_functions=of_functions)
 
-    def figures(
-        self, intervals: Intervals, functions: Mask, route: str | None = None
-    ) -> OperatedFigures:
-        """Judge some of the functions."""
+    def figures(self, intervals: Intervals, functions: Mask) -> OperatedFigures:
+        """Judge some of the functions with other intervals."""
+        return self.judged(self.retimed(intervals) if functions.any() else self.planned, functions)
+
+    def judged(self, typed: TypedColumns, functions: Mask) -> OperatedFigures:
+        """Judge some of the functions by their probability, as they are in `typed`."""
         found = np.full((4, len(functions)), np.nan)
         if functions.any():
-            typed = self.retimed(intervals).take(np.flatnonzero(functions))
-            found[:, functions] = summarized(typed, route, self.threads, "pfd_avg", "pfh", "sil")
+            typed = typed.take(np.flatnonzero(functions))
+            found[:, functions] = summarized(typed, None, self.threads, "pfd_avg", "pfh", "sil")
         misses, pfd_avg, pfh, sil = found
         return OperatedFigures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
 
     def decisive_doubts(
-        self, intervals: Intervals, functions: Mask, route: str | None = None
+        self,
+        typed: TypedColumns,
+        functions: Mask,
+        route: str | None = None,
+        prepare: Preparation = None,
     ) -> list[Weighed]:
-        """Give the doubts on which the verdicts of some functions turn, with these intervals."""
-        doubts = np.where(functions, self.planned.of_functions["doubts"], np.array(None))
-        if not doubts.astype(bool).any():
-            return []
-        typed = self.retimed(intervals)
+        """Give the doubts on which the verdicts of some functions turn, as they are in `typed`."""
+        doubts = np.where(functions, typed.of_functions["doubts"], np.array(None))
         typed = replace(typed, of_functions=typed.of_functions | {"doubts": doubts})
-        return [each for each in weigh_columns(typed, route, self.threads) if each.is_decisive]
-
-    def in_doubt(self, intervals: Intervals, functions: Mask) -> Mask:
-        """Tell which of some functions have such a doubt."""
-        positions = [each.function for each in self.decisive_doubts(intervals, functions)]
-        return np.isin(np.arange(len(functions)), positions)
+        weighed = weigh_columns(typed, route, self.threads, prepare)
+        return [each for each in weighed if each.is_decisive]
 
     def strain(self, pfd_avg: Floats, pfh: Floats, owners: Places | slice = slice(None)) -> Floats:
         """Give the highest ratio of a figure to its limit."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 from .._naming import public
@@ -96,6 +95,10 @@ class DeviceFollowUp(Data):
         Those on record.
     functions : tuple of str
         The functions that it is in.
+    down_since : datetime.date or None
+        When it failed or was bypassed, if it is still down.
+    demands, spurious_trips : int or None
+        On how many days the log has one.
     """
 
     tag: str
@@ -108,9 +111,10 @@ class DeviceFollowUp(Data):
     kind: str | None
     failures: int
     functions: tuple[str, ...]
-
-    def _record(self) -> dict[str, Any]:
-        return vars(self)
+    down_since: date | None = None
+    # A result of release 0.3 lacks them, and still equals its repetition.
+    demands: int | None = field(default=None, compare=False)
+    spurious_trips: int | None = field(default=None, compare=False)
 
 
 @public
@@ -135,8 +139,8 @@ class FunctionFollowUp(Data):
     meets_target : bool or None
         None if it is not judged or has no target.
     latest_test : datetime.date or None
-        The last day on which it meets its targets if no further full test is done, which may be
-        past. None if there is no such day, or it is not known.
+        The limit, and no plan: the last day on which it meets its targets if no further full test
+        is done. It may be past. None if there is no such day, or it is not known.
     wait_ends_by : str or None
         What sets that day: ``"target"``; ``"mission"``, if a device has by then gone untested for
         its mission or lifetime; or ``"nothing"`` in a hundred years.
@@ -149,6 +153,17 @@ class FunctionFollowUp(Data):
         The barriers that its verdict leaves open.
     notes : tuple of Note
         What its verdict rests on, or why there is none.
+    due : datetime.date or None
+        When the first of its devices is due for a full test.
+    recorded_from : datetime.date or None
+        The day by which each of its devices had been fully tested or installed. Where one has not,
+        this and the next five are None.
+    recorded_pfd, punctual_pfd : float or None
+        Its mean PFD since then: by the real dates, and had all been done as planned.
+    recorded_pfh, punctual_pfh : float or None
+        The same for the PFH, where its demand or a target needs that.
+    pfd_now : float or None
+        Its PFD on `as_of`, after that day's records.
     """
 
     sif: str
@@ -170,25 +185,42 @@ class FunctionFollowUp(Data):
     bypass_hours: float | None
     not_checked: tuple[str, ...]
     notes: tuple[Note, ...]
+    due: date | None = None
+    recorded_from: date | None = None
+    recorded_pfd: float | None = None
+    punctual_pfd: float | None = None
+    recorded_pfh: float | None = None
+    punctual_pfh: float | None = None
+    pfd_now: float | None = None
+    #: The figure of its demand with the real replacements, and then with the real tests too.
+    _steps: tuple[float, float] | None = field(default=None, repr=False)
 
     @property
     def moved_by(self) -> tuple[str, ...]:
-        """Which of ``"rates"`` and ``"late tests"`` moved its figure by over 1%."""
+        """Which of ``"rates"``, ``"late tests"``, ``"downtime"`` and ``"age"`` moved it over 1%."""
         return tuple(self._moves())
 
     def _moves(self) -> dict[str, float]:
         """Give the factor by which each of them did."""
-        stages = [self.designed_pfd, self.on_time_pfd, self.pfd_avg]
+        designed, on_time, operated = self.designed_pfd, self.on_time_pfd, self.pfd_avg
         if self.demand == "high":
-            stages = [pfh or 0.0 for pfh in (self.designed_pfh, self.on_time_pfh, self.pfh)]
+            figures = self.designed_pfh, self.on_time_pfh, self.pfh
+            designed, on_time, operated = (pfh or 0.0 for pfh in figures)
+        aged, tested = self._steps or (on_time, operated)
+        steps = {
+            "rates": (designed, on_time),
+            "late tests": (aged, tested),
+            "downtime": (tested, operated),
+            "age": (on_time, aged),
+        }
         return {
             name: new / old if old else math.inf
-            for name, (old, new) in zip(("rates", "late tests"), pairwise(stages), strict=True)
+            for name, (old, new) in steps.items()
             if abs(new - old) > 0.01 * old
         }
 
     def _record(self) -> dict[str, Any]:
-        return vars(self) | {"moved_by": self.moved_by}
+        return super()._record() | {"moved_by": self.moved_by}
 
 
 @public
@@ -202,8 +234,8 @@ class FollowUp(Data):
     devices : tuple of DeviceFollowUp
     functions : tuple of FunctionFollowUp
     register : Register
-        The plant as it is operated: with the updated rates, and with the intervals that it is
-        judged by in place of the planned ones.
+        The plant with its updated rates, and longer intervals for the tests that are overdue. Rows
+        cannot show past delays, downtime or age, so a warning names the functions that have them.
     notes : tuple of Note
         What was passed over or assumed, in either file and between them.
     updated_register : Register

@@ -26,6 +26,7 @@ _LEVELS = (0.05, 0.7, 0.95)
 _NO_HAZARD = 1e-100
 #: Records confirm a design once they rule out so many times its failures.
 _RULED_OUT = 2.0
+_NO_FINDINGS = np.zeros((0, 3))
 
 
 @dataclass(eq=False)
@@ -37,9 +38,9 @@ class DeviceKind:
     places: list[int] = field(default_factory=list)
     #: The design rate of each device, named or not.
     rates: list[float] = field(default_factory=list)
-    #: For each test, the design hazard that it could reveal, and whether it found a failure.
-    hazards: list[float] = field(default_factory=list)
-    failed: list[int] = field(default_factory=list)
+    #: For each device: the design hazard that each test could reveal, and whether it failed.
+    hazards: list[Floats] = field(default_factory=list)
+    failed: list[Floats] = field(default_factory=list)
 
 
 class _Part(NamedTuple):
@@ -111,10 +112,11 @@ def _add(kind: DeviceKind, device: Device, parts: list[_Part], notes: Notes) -> 
     rate, by_partial, by_full = map(sum, zip(*parts, strict=True))
     kind.devices.append(device)
     kind.rates.append(rate)
-    findings = device.history.findings if device.history else []
-    kind.hazards += [by_partial * short + by_full * long for short, long, _ in findings]
-    kind.failed += [failed for _, _, failed in findings]
-    if not by_partial and any(short and not long for short, long, _ in findings):
+    since_any, since_full, failed = (device.history.findings if device.history else _NO_FINDINGS).T
+    kind.hazards.append(by_partial * since_any + by_full * since_full)
+    kind.failed.append(failed)
+    has_partial_tests = device.history and device.history.partial_tests
+    if not by_partial and has_partial_tests and (since_any[since_full == 0] > 0).any():
         notes.add("partial_tests_not_planned", about=device.tag)
 
 
@@ -163,8 +165,8 @@ def _finding(failures: int, expected: float) -> Finding:
 
 def followed(kind: DeviceKind, prior_weight: float) -> KindFollowUp:
     """Compare a kind's records with its design."""
-    hazards, failures = np.array(kind.hazards), sum(kind.failed)
-    factor = posterior(hazards, np.array(kind.failed, float), prior_weight)
+    hazards, failed = (np.concatenate([[], *own]) for own in (kind.hazards, kind.failed))
+    factor, failures = posterior(hazards, failed, prior_weight), int(failed.sum())
     expected, design_rate = float(-np.expm1(-hazards).sum()) + 0.0, float(np.mean(kind.rates))
     return KindFollowUp(
         kind=kind.name,

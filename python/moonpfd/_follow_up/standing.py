@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._arrays.convert import Floats
 from .._caller import option
-from .._formats.coded import Mask
+from .._formats.coded import Mask, places_of
 from .._importer.logs.dated import date_of
 from .._notes import Note, Notes, note
 from .._progress import Progress
@@ -20,13 +21,15 @@ from .._register.doubts import note_all
 from .._register.function import SafetyFunction, function_of
 from .._register.function_result import targets_in_words
 from .._typed.table import TypedColumns
+from .._units import DAY
 from .bypass import hours_a_year, with_bypass
-from .caveats import caveats
+from .caveats import Caveat, caveats, left_out_of_records
 from .equipment import Device, Equipment
 from .judgement import Judged, judge, with_caution
 from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
-from .practice import practice_of
+from .outlook import Outlook
+from .replay import Replayed
 from .waiting import HORIZON, last_days, last_days_of_life
 
 _ORDER: tuple[Verdict, ...] = ("missed", "not judged", "met", "no target")
@@ -62,9 +65,9 @@ class Standing:
     ) -> None:
         self._operation, self._equipment, self._what_if = operation, equipment, what_if
         self._today, self._starts = today, designed.starts.tolist()
-        self._notes = [Notes() for _ in range(len(designed))]
-        self._practice = practice_of(equipment, today, {})
-        threads, planned = operation.threads, self._practice.planned
+        self._notes, self._all_notes = [Notes() for _ in range(len(designed))], notes
+        self.outlook = outlook = Outlook.of(operation, equipment, today, {})
+        threads, days = operation.threads, np.full(len(wanted), float(today))
 
         if progress:
             progress("Assessing", 0, None)
@@ -76,56 +79,115 @@ class Standing:
         self._on_time = OperatedFigures(pfd, pfh, sil, misses == 1, operation.strain(pfd, pfh))
         #: The functions that are past the engine's limits even with their planned intervals.
         self.refused: Mask = wanted & np.isnan(self._designed[0] + pfd)
-        wanted = wanted & ~self.refused
+        self._wanted = wanted = wanted & ~self.refused
 
+        self._replayed = replayed = outlook.replays.on(days, wanted, in_detail=True)
         self._is_open = np.zeros(len(wanted), bool)
-        self._add_caveats(wanted, notes)
-        found = self._judge_and_wait(wanted, progress)
+        self._add_caveats()
+        by_record = outlook.replays.figures(replayed, wanted)
+        late = self._judge_and_wait(days, by_record, progress)
         if what_if.deferred:
-            deferring = practice_of(equipment, today, what_if.deferred)
-            found = judge(operation, deferring, np.full(len(wanted), float(today)), wanted)
-        self._late, self._is_by_caution = found.figures, found.is_by_caution
-        self._is_open |= np.isnan(self._late.pfd_avg)
-        is_worse = self._late.misses & ~self._on_time.misses
-        is_worse |= self._late.strain >= self._on_time.strain
-        # Neither figure is ever better than with the planned intervals.
-        self._operated = OperatedFigures._make(map(np.fmax, self._on_time, self._late))
-        used = planned.where(is_worse[equipment.owners], found.intervals)
-        for weighed in operation.decisive_doubts(used, wanted, route):
+            outlook = Outlook.of(operation, equipment, today, what_if.deferred)
+            late = judge(operation, outlook.practice, days, wanted)
+            days, replayed, by_record = self._on_deferred_days(outlook, by_record)
+        self._conclude(late, replayed, by_record)
+
+        is_worse = late.figures.misses & ~self._on_time.misses
+        is_worse |= late.figures.strain >= self._on_time.strain
+        used = outlook.practice.planned.where(is_worse[equipment.owners], late.intervals)
+        retimed = operation.retimed(used)
+        decisive = operation.decisive_doubts(retimed, wanted, route)
+        is_settled = ~np.isin(np.arange(len(wanted)), [each.function for each in decisive])
+        for weighed in decisive + outlook.replays.decisive_doubts(days, wanted & is_settled, route):
             self._is_open[weighed.function] = True
             note_all([weighed], self._notes[weighed.function])
             note_all([weighed], notes)
-        #: The functions with the intervals that they are judged by.
-        self.functions = functions_from(operation.retimed(used), threads)
+        #: The functions with the intervals of their overdue tests.
+        self.functions = functions_from(retimed, threads)
 
-    def _judge_and_wait(self, wanted: Mask, progress: Progress | None) -> Judged:
-        """Judge the late tests as they are today, and find how long they can wait."""
-        operation, practice, today = self._operation, self._practice, self._today
-        days = np.full(len(wanted), float(today))
+    def _judge_and_wait(
+        self, days: Floats, by_record: OperatedFigures, progress: Progress | None
+    ) -> Judged:
+        """Judge the overdue tests as they are today, and find how long all can wait."""
+        outlook, wanted = self.outlook, self._wanted
+        operation, practice = outlook.operation, outlook.practice
         figures = operation.figures(practice.on(days), wanted)
-        may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg)
+        may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg + by_record.pfd_avg)
         may_wait &= ~self._on_time.misses & ~self._is_open
         self._ends_of_life = last_days_of_life(operation, practice)
-        is_past = figures.misses | operation.in_doubt(practice.on(days), may_wait)
-        self._last_days = last_days(operation, practice, may_wait, is_past, progress)
+        is_past = figures.misses | by_record.misses | outlook.in_doubt(days, may_wait)
+        self._last_days = last_days(outlook, may_wait, is_past, progress)
         # What can wait longer has been tried with lesser delays on its last day.
-        found = with_caution(
-            operation, practice, days, figures, wanted & ~(self._last_days > today)
-        )
+        can_wait = self._last_days > self._today
+        found = with_caution(operation, practice, days, figures, wanted & ~can_wait)
         if (again := may_wait & found.is_by_caution).any():
-            self._last_days[again] = last_days(operation, practice, again, again, None)[again]
+            self._last_days[again] = last_days(outlook, again, again, None)[again]
         return found
 
-    def _add_caveats(self, wanted: Mask, notes: Notes) -> None:
-        owners = self._equipment.owners.tolist()
-        intervals = self._practice.on(np.full(len(wanted), float(self._today)))
-        for place, code, about, bars_a_pass in caveats(
-            self._equipment, self._operation, intervals, self._today
+    def _on_deferred_days(
+        self, outlook: Outlook, by_record: OperatedFigures
+    ) -> tuple[Floats, Replayed, OperatedFigures]:
+        """Take each record as it will be on the day of its last deferred test, if that is worse."""
+        days = np.full(len(self._wanted), float(self._today))
+        for device, day in self._what_if.deferred.items():
+            np.maximum.at(days, self._equipment.owners[device.places], day)
+        is_deferred = self._wanted & (days > self._today)
+        then = outlook.replays.on(days, is_deferred, in_detail=True)
+        figures = outlook.replays.figures(then, is_deferred)
+        is_worse = is_deferred & ~by_record.misses & ~(figures.strain <= by_record.strain)
+        is_worse |= is_deferred & figures.misses & (figures.strain > by_record.strain)
+        stages = np.where(is_worse[:, None, None], then.stages, self._replayed.stages)
+        days = np.where(is_worse, days, self._today)
+        return days, self._replayed._replace(stages=stages), by_record.where(is_worse, figures)
+
+    def _conclude(self, late: Judged, replayed: Replayed, by_record: OperatedFigures) -> None:
+        """Take the worst of the plan, the overdue tests and the record."""
+        self._is_by_caution = late.is_by_caution
+        self._is_past_engine = np.isnan(late.figures.pfd_avg + by_record.pfd_avg)
+        self._is_open |= self._is_past_engine
+        by_rows = OperatedFigures._make(map(np.fmax, self._on_time, late.figures))
+        worst = OperatedFigures._make(map(np.fmax, by_rows, by_record))
+        sils = np.fmin.reduce([self._on_time.sil, late.figures.sil, by_record.sil])
+        self._operated = worst._replace(sil=sils)
+
+        on_time, overdue, operated = (
+            np.column_stack(own[:2]) for own in (self._on_time, by_rows, worst)
+        )
+        #: What the record adds to the PFD and the PFH that the rows alone give.
+        self._beyond_rows = operated - overdue
+        #: The functions that are notably worse than their rows.
+        self.has_more = (worst.strain > 1.01 * by_rows.strain) | (worst.misses & ~by_rows.misses)
+        tested = np.fmin(np.fmax(overdue, on_time + replayed.added(2)), operated)
+        self._steps = np.stack([np.fmin(on_time + replayed.added(1), tested), tested], axis=2)
+
+    def _add_caveats(self) -> None:
+        operation, equipment, replayed = self._operation, self._equipment, self._replayed
+        self._add(caveats(equipment, operation, self.outlook.practice))
+        self._add(left_out_of_records(equipment, replayed.first_hour))
+        # Whether the process ran meanwhile is not known, and a PFH has no place for it.
+        unprotected = replayed.was_defeated & ~np.isnan(operation.limits[:, 1])
+        self._is_open |= unprotected
+        names = operation.planned.of_functions["sif"]
+        for code, functions in (
+            ("defeated_now", replayed.is_defeated),
+            ("defeated_in_high_demand", unprotected),
+            ("cross_checks", replayed.rests_on_cross_checks),
         ):
-            if wanted[owner := owners[place]]:
+            for number in places_of(functions):
+                self.note(number, code, names[number])
+
+    def note(self, number: int, code: str, sif: str) -> None:
+        """Say something of a whole function, in its own notes and in those of all."""
+        self._notes[number].add(code)
+        self._all_notes.add(code, about=sif)
+
+    def _add(self, found: Iterable[Caveat]) -> None:
+        owners, bypass = self._equipment.owners.tolist(), option("bypass")
+        for place, code, about, bars_a_pass in found:
+            if self._wanted[owner := owners[place]]:
                 self._is_open[owner] |= bars_a_pass
-                self._notes[owner].add(code, about=about, option=option("bypass"))
-                notes.add(code, about=about, option=option("bypass"))
+                self._notes[owner].add(code, about=about, option=bypass)
+                self._all_notes.add(code, about=about, option=bypass)
 
     def rank(self, number: int) -> tuple[int, float]:
         """Give what sorts the worst functions first."""
@@ -138,7 +200,7 @@ class Standing:
             return "missed"
         return "not judged" if self._is_open[number] else "met"
 
-    def outcome(self, number: int) -> FunctionFollowUp:
+    def outcome(self, number: int, due: date | None) -> FunctionFollowUp:
         """Gather all that was found of one function."""
         function, verdict = self.functions[number], self._verdict(number)
         needs_pfh = function.demand == "high" or function.target_pfh is not None
@@ -157,7 +219,7 @@ class Standing:
             pfh[0],
             pfh[1],
             pfh[2],
-            sil=int(np.fmin(self._on_time.sil[number], self._late.sil[number])),
+            sil=int(self._operated.sil[number]),
             target=", ".join(targets_in_words(function)) or None,
             verdict=verdict,
             meets_target={"met": True, "missed": False}.get(verdict),
@@ -168,7 +230,28 @@ class Standing:
             bypass_hours=hours,
             not_checked=tuple(name for name, own in levels if np.isnan(own[number])),
             notes=(*self._reasons(number), *self._notes[number].lines()),
+            due=due,
+            _steps=tuple(self._steps[number, int(function.demand == "high")].tolist()),
+            **self._over_record(number, needs_pfh),
         )
+
+    def _over_record(self, number: int, needs_pfh: bool) -> dict[str, Any]:
+        """Give nothing where some device was only taken to be on time."""
+        replayed, start = self._replayed, self._starts[number]
+        places = range(start, start + len(self.functions[number].rows))
+        rows, records = self._equipment.rows, self.outlook.replays.records
+        tested = (own for at in places if rows[at].test_interval for own in records[at])
+        if math.isnan(replayed.first_hour[number]) or any(own.start is None for own in tested):
+            return {}
+        punctual, *_, recorded = replayed.stages[number].tolist()
+        return {
+            "recorded_from": date_of(replayed.first_hour[number] // DAY),
+            "recorded_pfd": recorded[0],
+            "punctual_pfd": punctual[0],
+            "recorded_pfh": recorded[1] if needs_pfh else None,
+            "punctual_pfh": punctual[1] if needs_pfh else None,
+            "pfd_now": float(replayed.pfd_now[number]),
+        }
 
     def _reasons(self, number: int) -> list[Note]:
         required = _core.requirements(targets_of(self.functions[number]))[0] or 0
@@ -177,7 +260,7 @@ class Standing:
             for name, own in zip(_BARRIERS, self._barriers, strict=True)
             if own[number] < required
         ]
-        if np.isnan(self._late.pfd_avg[number]):
+        if self._is_past_engine[number]:
             reasons.append(note("late_past_engine"))
         if self._is_by_caution[number]:
             reasons.append(note("missed_by_caution"))
@@ -195,14 +278,17 @@ class Standing:
         function, equipment = self.functions[number], self._equipment
         start, bypassed = self._starts[number], self._what_if.bypassed
         places = range(start, start + len(function.rows))
-        if function._rows is None or not any(
-            device in bypassed for place in places for device in equipment.named[place]
-        ):
+        devices = (
+            [device for place in places for device in equipment.named[place]] if bypassed else []
+        )
+        if function._rows is None or not any(device in bypassed for device in devices):
             return None, None, None
         rows = function._rows._replace(mission=function.mission or math.inf)
         usual: Floats = np.array([self._operated.pfd_avg[number], self._operated.pfh[number]])
-        found = with_bypass(rows, places, equipment, bypassed, self._operation.threads)
-        figures = np.fmax(found, usual)
+        down = {own for own in devices if own in bypassed or own.down_since is not None}
+        found = with_bypass(rows, places, equipment, down, self._operation.threads)
+        figures = np.fmax(found + np.nan_to_num(self._beyond_rows[number]), usual)
+        figures[0] = min(figures[0], 1.0)
         hours = {"missed": 0.0}.get(verdict)
         if verdict == "met":
             hours = hours_a_year(usual, figures, self._operation.limits[number])

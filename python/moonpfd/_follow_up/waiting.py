@@ -11,8 +11,8 @@ from .._arrays.convert import Floats
 from .._formats.coded import Mask
 from .._progress import Progress
 from .._units import DAY
-from .judgement import judge
 from .operation import Operation
+from .outlook import Outlook
 from .practice import Practice
 
 #: In days. No plant waits longer.
@@ -32,14 +32,13 @@ def last_days_of_life(operation: Operation, practice: Practice) -> Floats:
 
 
 def last_days(
-    operation: Operation,
-    practice: Practice,
+    outlook: Outlook,
     functions: Mask,
     misses_today: Mask,
     progress: Progress | None,
 ) -> Floats:
     """Give the last day on which each of some functions meets its targets, or NaN if none does."""
-    today = practice.today
+    operation, practice, today = outlook.operation, outlook.practice, outlook.practice.today
     earliest = np.full(len(functions), float(today))
     np.minimum.at(earliest, operation.owners, practice.since)
     latest = np.minimum(last_days_of_life(operation, practice), today + HORIZON)
@@ -59,9 +58,7 @@ def last_days(
             progress(
                 "Finding the last days", int((functions & ~wanted).sum()), int(functions.sum())
             )
-        figures = judge(operation, practice, days, wanted).figures
-        is_unknown = np.isnan(figures.pfd_avg) | operation.in_doubt(practice.on(days), wanted)
-        return figures.strain, figures.misses | is_unknown
+        return outlook.trial(days, wanted)
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))

@@ -1,0 +1,55 @@
+"""How functions stand on some day: by the tests that are overdue then, and by their records."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays.convert import Floats
+from .._formats.coded import Mask
+from .equipment import Device, Equipment
+from .judgement import judge
+from .operation import Operation
+from .practice import Practice, practice_of
+from .records import records_of_rows
+from .replay import Replays
+
+
+class Outlook(NamedTuple):
+    """All that is known today, and any tests that a what-if defers."""
+
+    operation: Operation
+    practice: Practice
+    replays: Replays
+
+    @classmethod
+    def of(
+        cls, operation: Operation, equipment: Equipment, today: int, deferred: Mapping[Device, int]
+    ) -> Outlook:
+        """Gather it from the devices' histories."""
+        replays = Replays(operation, records_of_rows(equipment, today, deferred))
+        return cls(operation, practice_of(equipment, today, deferred), replays)
+
+    def with_rates(self, rates: Floats) -> Outlook:
+        """Give the same with another `lambda_du` for each row."""
+        operation = self.operation.with_rates(rates)
+        return Outlook(operation, self.practice, Replays(operation, self.replays.records))
+
+    def trial(self, days: Floats, functions: Mask) -> tuple[Floats, Mask]:
+        """Give some functions' strain, and whether they miss or cannot be said to meet."""
+        overdue = judge(self.operation, self.practice, days, functions).figures
+        is_left = functions & ~overdue.misses & ~np.isnan(overdue.pfd_avg)
+        recorded = self.replays.figures(self.replays.on(days, is_left), is_left)
+        is_left &= ~recorded.misses & ~np.isnan(recorded.pfd_avg)
+        return np.fmax(overdue.strain, recorded.strain), ~is_left | self.in_doubt(days, is_left)
+
+    def in_doubt(self, days: Floats, functions: Mask) -> Mask:
+        """Tell which of some functions have a doubt on which their verdict turns."""
+        if not (functions := functions & self.operation.has_doubts).any():
+            return functions
+        retimed = self.operation.retimed(self.practice.on(days))
+        found = self.operation.decisive_doubts(retimed, functions)
+        found += self.replays.decisive_doubts(days, functions)
+        return np.isin(np.arange(len(functions)), [each.function for each in found])

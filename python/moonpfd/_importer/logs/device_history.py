@@ -1,0 +1,158 @@
+"""All that a log says of each device."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arrays.convert import Floats
+from ..._formats.coded import Mask
+from ..._units import DAY
+from .campaigns import start_advice
+from .dated import DatedLog, Logged
+from .downtime import Event, Outage, outages_of
+from .histories import Kind, Tests, cycles, visits
+
+#: An installation more than so many intervals before the log's first test was not observed.
+_MOST_INTERVALS_BEFORE = 2
+
+
+class History(NamedTuple):
+    """One device's records. Hours and days are on the log's clock, and in order."""
+
+    #: Its earliest record, and the hour from which the log would show its tests.
+    first_hour: float
+    watched_from: float
+    #: Its first full test or installation since then.
+    start: float | None
+    #: With its installation.
+    replacements: list[float]
+    full_tests: list[float]
+    partial_tests: list[float]
+    outages: list[Outage]
+    #: A row for each test that counts: the time since any test; that since a full one, or 0 if it
+    #: is itself partial; and whether it found a failure. Before the clock starts, both times are 0.
+    findings: Floats
+    failure_days: list[int]
+    demand_days: list[int]
+    spurious_trip_days: list[int]
+
+    @property
+    def last_full(self) -> float | None:
+        """The hour of its latest full test or installation."""
+        return max(self.full_tests[-1:] + self.replacements[-1:], default=None)
+
+    @property
+    def last_test(self) -> float | None:
+        """The same, with its partial tests."""
+        lasts = self.full_tests[-1:] + self.replacements[-1:] + self.partial_tests[-1:]
+        return max(lasts, default=None)
+
+
+def histories_of(
+    log: DatedLog, records: Sequence[Sequence[Logged]], intervals: Sequence[float]
+) -> list[History]:
+    """Give the history of each device, by its tags in the log and its planned interval.
+
+    The order of the log's rows changes nothing: at one instant, failures come first.
+    """
+    rows, count = _of_devices(log.tests, records), len(records)
+    rows = rows.sorted(rows.failures == 0, rows.kind)
+    tested = log.tests.hour[log.tests.are(Kind.PARTIAL, Kind.FULL)]
+    beginning = min(tested.min(initial=np.inf), np.inf if log.origin is None else log.origin)
+    reach = _MOST_INTERVALS_BEFORE * np.array(intervals, float)[rows.history]
+    is_old = rows.are(Kind.NEW) & (rows.hour + reach < beginning) & np.isfinite(beginning)
+    watched = rows.take(~is_old)
+    visited = visits(log.table, watched, log.origin)
+
+    def hours(tests: Tests, kind: Kind) -> list[list[float]]:
+        own = _distinct(tests.take(tests.are(kind)))
+        return _by_device(own, own.hour.tolist(), count)
+
+    def days(tests: Tests, where: Mask) -> list[list[int]]:
+        own = tests.take(where)
+        return _by_device(own, (own.hour // DAY).astype(int).tolist(), count)
+
+    first_hours, first_watched = _firsts(rows, count), _firsts(watched, count)
+    starts = _firsts(watched.take(watched.are(Kind.NEW, Kind.FULL)), count)
+    full_tests = hours(rows, Kind.FULL)
+    if log.origin is not None:
+        done = watched.take(watched.are(Kind.NEW, Kind.PARTIAL, Kind.FULL))
+        is_new = _firsts(done.take(done.are(Kind.NEW)), count) == _firsts(done, count)
+        for device in np.flatnonzero(~is_new | np.isinf(starts)).tolist():
+            full_tests[device] = sorted({log.origin, *full_tests[device]})
+            starts[device] = log.origin
+        first_hours, first_watched = np.minimum([first_hours, first_watched], starts)
+    first_watched[rows.history[is_old]] = beginning
+    columns = (
+        first_hours.tolist(),
+        first_watched.tolist(),
+        [None if start == np.inf else start for start in starts.tolist()],
+        hours(rows, Kind.NEW),
+        full_tests,
+        hours(rows, Kind.PARTIAL),
+        _outages(rows, count),
+        _findings(log, visited, count),
+        days(visited, visited.failures > 0),
+        days(rows, rows.are(Kind.DEMAND)),
+        days(rows, rows.are(Kind.SPURIOUS_TRIP)),
+    )
+    return list(map(History, *columns))
+
+
+def _of_devices(tests: Tests, records: Sequence[Sequence[Logged]]) -> Tests:
+    """Give each device the rows of its tags. One tag may be of several."""
+    tags = np.array([each.number for own in records for each in own], np.intp)
+    devices = np.repeat(np.arange(len(records)), [len(own) for own in records])
+    by_tag = np.argsort(tests.history, kind="stable")
+    starts, ends = np.searchsorted(tests.history[by_tag], [tags, tags + 1])
+    counts = ends - starts
+    rows = np.arange(counts.sum()) + np.repeat(ends - np.cumsum(counts), counts)
+    return tests.take(by_tag[rows])._replace(history=np.repeat(devices, counts))
+
+
+def _by_device(tests: Tests, cells: list[Any] | NDArray[Any], count: int) -> list[Any]:
+    """Cut what the sorted tests have into a piece for each device."""
+    ends = tests.history.searchsorted(np.arange(count + 1)).tolist()
+    return [cells[start:end] for start, end in pairwise(ends)]
+
+
+def _distinct(tests: Tests) -> Tests:
+    is_repeat = (np.diff(tests.history, prepend=-1) == 0) & (np.diff(tests.hour, prepend=0) == 0)
+    return tests.take(~is_repeat)
+
+
+def _firsts(tests: Tests, count: int) -> Floats:
+    """Give each device's earliest hour, or infinity."""
+    found = np.full(count, np.inf)
+    devices, firsts = np.unique(tests.history, return_index=True)
+    found[devices] = tests.hour[firsts]
+    return found
+
+
+def _outages(rows: Tests, count: int) -> list[list[Outage]]:
+    is_eventful = (rows.failures > 0) | rows.are(Kind.BYPASS, Kind.RESTORED)
+    rows = rows.take(np.isin(rows.history, rows.history[is_eventful]))
+    events = list(map(Event, rows.hour.tolist(), rows.kind.tolist(), (rows.failures > 0).tolist()))
+    return [outages_of(own) if own else [] for own in _by_device(rows, events, count)]
+
+
+def _findings(log: DatedLog, visited: Tests, count: int) -> list[Floats]:
+    """Give what the tests found. The clock starts as it does for `read_records`."""
+    cut = cycles(log.table, visited, log.origin)
+    is_tested = cut.tests.tested > 0
+    tested, times = cut.tests.take(is_tested), cut.times[is_tested]
+    goes_on = np.diff(np.cumsum(cut.begins)[is_tested], prepend=0) == 0
+    since_any = times - np.where(goes_on, np.roll(times, 1), 0.0)
+    columns = np.column_stack([since_any, times * tested.are(Kind.FULL), tested.failures])
+    findings = _by_device(tested, columns, count)
+    # Or a log that lost its first pass would lose the failure after it too.
+    is_early = cut.unused.failures > 0
+    cut.unused.note(log.table, is_early, "failure_before_clock", advice=start_advice())
+    for device in cut.unused.history[is_early].tolist():
+        findings[device] = np.vstack([findings[device], [0.0, 0.0, 1.0]])
+    return findings
