@@ -104,7 +104,10 @@ impl<'a> DatedModel<'a> {
             }
             members.push(if parts.len() == 1 { parts.remove(0) } else { Model::series(parts)? });
         }
-        Model::voting(Voting { members, ..voting.clone() })
+        // The plan's model of a single row has no use for this cell, since its legs go together.
+        let cross_check =
+            voting.cross_check && self.rows[term.places[0][0]].cross_check != Some(false);
+        Model::voting(Voting { members, cross_check, ..voting.clone() })
     }
 
     fn part(
