@@ -10,7 +10,9 @@ from logged_plants import passes, simulated
 from scipy.stats import binom
 from support import assert_close
 
+import moonpfd
 from moonpfd import MONTH, YEAR
+from moonpfd._follow_up.outliers import outliers
 
 VALVE = {"tag": "XV-1", "lambda_du": 1e-5, "test_interval": YEAR}
 
@@ -146,6 +148,49 @@ def test_the_finding_goes_by_the_counts_whatever_the_prior(follow, rate, failure
     for weight in (1e-3, 1e9):
         found = follow([VALVE | {"lambda_du": rate}], tests, 7000, prior_weight=weight)
         assert found.kinds[0].finding == finding
+
+
+def hundred_valves(failures, rate=2e-6):
+    """Each is a function of its own, and XV-100 fails the first so many of its ten tests."""
+    row = VALVE | {"lambda_du": rate, "kind": "valve", "target_sil": 2}
+    rows = [row | {"sif": f"F-{i}", "tag": f"XV-{i}"} for i in range(100, 200)]
+    log = [
+        (f"XV-{i}", 365 * year, "full", "fail" if i == 100 and 0 < year <= failures else "pass")
+        for i in range(100, 200)
+        for year in range(11)
+    ]
+    return rows, log
+
+
+def test_one_bad_valve_is_not_hidden_by_99_good_ones(follow):
+    rows, log = hundred_valves(10)
+    found = follow(rows, log, 3650)
+    alone = follow([rows[0] | {"kind": None}, *rows[1:]], log, 3650)
+    assert found.kinds == alone.kinds
+    assert [(kind.kind, kind.devices) for kind in found.kinds] == [("XV-100", 1), ("valve", 99)]
+    assert [each.verdict for each in found.functions] == ["missed", *["met"] * 99]
+    assert any(note.code == "kind_of_its_own" and "XV-100" in note for note in found.notes)
+
+
+def test_a_bad_valve_is_not_met_by_the_weight_of_its_design(follow):
+    (worst, *_) = follow(*hundred_valves(10, rate=2e-8), 3650).functions
+    assert (worst.sif, worst.pfd_avg < 1e-2, worst.verdict) == ("F-100", True, "not judged")
+
+
+def test_an_outlier_survives_being_saved(follow, tmp_path):
+    rows, log = hundred_valves(10)
+    rows[:2] = [rows[0] | {"tag": "XV-100, XV-101", "architecture": "1oo2"}]
+    first = follow(rows, log, 3650)
+    saved = first.updated_register
+    moonpfd.write_results(tmp_path / "saved.csv", saved, moonpfd.assess_register(saved))
+    again = moonpfd.follow_up(tmp_path / "saved.csv", tmp_path / "log.csv", as_of=first.as_of)
+    assert again.kinds == first.kinds
+
+
+def test_like_devices_are_seldom_taken_apart():
+    rng, hazards = np.random.default_rng(0), np.geomspace(0.05, 1, 40)
+    kinds = sum(bool(outliers(hazards, rng.poisson(hazards).astype(float))) for _ in range(4000))
+    assert 0 < kinds <= counts_at(0.01, 4000)[1]
 
 
 def simulate(follow, factors, rate, seed):

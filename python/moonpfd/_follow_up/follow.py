@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
-from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -20,12 +19,12 @@ from .._importer.source import Input
 from .._notes import Notes, framed, note
 from .._plant.verification import Route
 from .._problems import refuse_notes
-from .._progress import Progress, reporting
+from .._progress import Progress
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction
 from .._register.register import Register, plants_of, route_of
 from .._register.verdicts import assess_functions
-from .._typed.rows import FunctionRows, TypedRow
+from .._typed.rows import FunctionRows
 from .._typed.table import TypedColumns
 from .caveats import common_causes
 from .due_dates import dates_of, first_dues, urgency
@@ -33,10 +32,10 @@ from .equipment import Device, Equipment, join
 from .near_tags import near_equal
 from .operation import Operation
 from .outcomes import FollowUp, KindFollowUp
-from .rates import DeviceKind, followed, kinds_of
-from .saved_rates import as_designed, updated, with_earlier
+from .saved_rates import as_designed
 from .standing import Standing, WhatIf, functions_from
 from .two_files import the_log, the_register
+from .updating import Update
 
 
 def follow_up(
@@ -135,16 +134,22 @@ def follow_up(
     what_if = _what_if(equipment, deferred, [bypass] if isinstance(bypass, str) else bypass)
     near = _note_strangers(equipment, notes)
 
-    kinds = {
-        kind: with_earlier(followed(kind, prior_weight), _rows(equipment, kind), notes)
-        for kind in reporting(kinds_of(equipment, designed, notes), "Rates", None, progress)
-    }
-    source = f"{records.table.source.name} to {day}"
-    planned = TypedColumns.of(_with_rates(designed, kinds, source))
+    update = Update(equipment, designed, prior_weight, notes, progress)
+    kinds = update.kinds
+    planned = TypedColumns.of(update.functions(f"{records.table.source.name} to {day}"))
     wanted = np.arange(len(functions)) < len(plant.functions)
     operation = Operation(planned, functions, equipment, threads)
     standing = Standing(
-        typed, operation, equipment, day_of(day), what_if, route_used, wanted, notes, progress
+        typed,
+        operation,
+        equipment,
+        update,
+        day_of(day),
+        what_if,
+        route_used,
+        wanted,
+        notes,
+        progress,
     )
     on_time = functions_from(planned, threads)[: len(plant.functions)]
     if standing.refused.any():
@@ -243,21 +248,6 @@ def _rows_of(function: SafetyFunction) -> FunctionRows:
             f"{function.sif!r} has a model that no rows describe, so no record can be joined to it"
         )
     return rows._replace(sif=function.sif)
-
-
-def _rows(equipment: Equipment, kind: DeviceKind) -> list[TypedRow]:
-    return [equipment.rows[place] for place in kind.places]
-
-
-def _with_rates(
-    designed: list[FunctionRows], kinds: dict[DeviceKind, KindFollowUp], source: str
-) -> list[FunctionRows]:
-    """Update the rates. A row whose devices are of several kinds takes the highest factor."""
-    by_factor = sorted(kinds.items(), key=lambda pair: pair[1].factor)
-    of_place = {place: found for kind, found in by_factor for place in kind.places}
-    rows = enumerate(row for function in designed for row in function.rows)
-    new = (updated(row, of_place[at], source) if at in of_place else row for at, row in rows)
-    return [own._replace(rows=tuple(islice(new, len(own.rows)))) for own in designed]
 
 
 def _note_strangers(equipment: Equipment, notes: Notes) -> list[tuple[str, str]]:

@@ -26,7 +26,8 @@ class KindFollowUp(Data):
     Attributes
     ----------
     kind : str
-        Its name. A row without a kind is a kind of its own, under its tag.
+        Its name. A row without a kind is a kind of its own, under its tag, and so is a device
+        whose failures are too many for its kind.
     devices, tests : int
         How many devices it has, with or without records, and how many of their tests count.
     failures : int

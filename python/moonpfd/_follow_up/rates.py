@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, pdtrc
 
 from .._arrays.convert import Floats
 from .._estimation.likelihood import Likelihood
@@ -19,6 +19,7 @@ from .._notes import Notes
 from .._typed.rows import FunctionRows, TypedRow
 from .equipment import Device, Equipment, width_of
 from .outcomes import Finding, KindFollowUp
+from .outliers import UNLIKELY, outliers
 
 #: The ends of a 90% interval, and between them the level at which IEC 61508 asks for a rate.
 _LEVELS = (0.05, 0.7, 0.95)
@@ -29,18 +30,31 @@ _RULED_OUT = 2.0
 _NO_FINDINGS = np.zeros((0, 3))
 
 
+class _Evidence(NamedTuple):
+    """A device's design rate; and for each test, the hazard that it could reveal and its finding."""
+
+    device: Device
+    rate: float
+    hazards: Floats
+    failed: Floats
+
+
 @dataclass(eq=False)
 class DeviceKind:
     """The devices whose rates have one factor, and the rows that take it."""
 
     name: str
-    devices: list[Device] = field(default_factory=list)
+    evidence: list[_Evidence] = field(default_factory=list)
     places: list[int] = field(default_factory=list)
-    #: The design rate of each device, named or not.
-    rates: list[float] = field(default_factory=list)
-    #: For each device: the design hazard that each test could reveal, and whether it failed.
-    hazards: list[Floats] = field(default_factory=list)
-    failed: list[Floats] = field(default_factory=list)
+    #: The design rate of each device that has no name.
+    unnamed_rates: list[float] = field(default_factory=list)
+    #: For one device that fails too often, the kind that the register gives it.
+    taken_from: DeviceKind | None = None
+
+    @property
+    def devices(self) -> list[Device]:
+        """Those that have a name."""
+        return [each.device for each in self.evidence]
 
 
 class _Part(NamedTuple):
@@ -62,21 +76,37 @@ def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) 
             kinds[key] = DeviceKind(row.kind or row.tag or f"{sif}, {row.group}")
         return kinds[key]
 
-    of_device: dict[Device, DeviceKind] = {}
     for device in equipment.devices.values():
         if places := [place for place in device.places if not rows[place].is_certificate]:
             highest = max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind)))
-            kind = of_device[device] = of_row(highest)
-            _add(kind, device, _parts(equipment, device, places, notes), notes)
+            kind = of_row(highest)
+            kind.evidence.append(_evidence(device, _parts(equipment, device, places, notes), notes))
             if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
                 notes.add("assembly", about=device.tag)
+    apart = [own for kind in kinds.values() for own in _take_out_outliers(kind)]
+    of_device = {device: kind for kind in (*kinds.values(), *apart) for device in kind.devices}
     for place, row in enumerate(rows):
         if row.lambda_du is not None:
             own = [of_device[device] for device in equipment.named[place]] or [of_row(place)]
-            own[0].rates += [row.lambda_du] * equipment.unnamed[place]
+            own[0].unnamed_rates += [row.lambda_du] * equipment.unnamed[place]
             for kind in dict.fromkeys(own):
                 kind.places.append(place)
-    return list(kinds.values())
+    return [*kinds.values(), *apart]
+
+
+def _take_out_outliers(kind: DeviceKind) -> list[DeviceKind]:
+    """Make a kind of its own of each device that the others would hide."""
+    counts = [len(each.failed) for each in kind.evidence]
+    if len(counts) < 2 or (failed := np.concatenate([e.failed for e in kind.evidence])).sum() < 2:
+        return []
+    owners = np.repeat(np.arange(len(counts)), counts)
+    hazards = np.concatenate([each.hazards for each in kind.evidence])
+    # A test finds at most one failure, and one with no time before it has nothing to be set against.
+    of_tests = -np.expm1(-hazards), failed * (hazards > 0)
+    found = outliers(*(np.bincount(owners, own, len(counts)).astype(float) for own in of_tests))
+    apart = [kind.evidence[at] for at in found]
+    kind.evidence = [each for at, each in enumerate(kind.evidence) if at not in found]
+    return [DeviceKind(each.device.tag, [each], taken_from=kind) for each in apart]
 
 
 def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes) -> list[_Part]:
@@ -108,16 +138,13 @@ def _part(row: TypedRow, share: float) -> _Part:
     return _Part(rate, rate * partial, rate * (full - partial))
 
 
-def _add(kind: DeviceKind, device: Device, parts: list[_Part], notes: Notes) -> None:
+def _evidence(device: Device, parts: list[_Part], notes: Notes) -> _Evidence:
     rate, by_partial, by_full = map(sum, zip(*parts, strict=True))
-    kind.devices.append(device)
-    kind.rates.append(rate)
     since_any, since_full, failed = (device.history.findings if device.history else _NO_FINDINGS).T
-    kind.hazards.append(by_partial * since_any + by_full * since_full)
-    kind.failed.append(failed)
     has_partial_tests = device.history and device.history.partial_tests
     if not by_partial and has_partial_tests and (since_any[since_full == 0] > 0).any():
         notes.add("partial_tests_not_planned", about=device.tag)
+    return _Evidence(device, rate, by_partial * since_any + by_full * since_full, failed)
 
 
 class Factor(NamedTuple):
@@ -163,14 +190,31 @@ def _finding(failures: int, expected: float) -> Finding:
     return "as designed" if highest < _RULED_OUT else "too thin to tell"
 
 
+def _tests_of(kind: DeviceKind) -> tuple[Floats, Floats]:
+    hazards = np.concatenate([[], *(each.hazards for each in kind.evidence)])
+    return hazards, np.concatenate([[], *(each.failed for each in kind.evidence)])
+
+
+def _expected(hazards: Floats) -> float:
+    return float(-np.expm1(-hazards).sum()) + 0.0
+
+
+def is_still_too_low(kind: DeviceKind, factor: float) -> bool:
+    """Tell whether even the updated rate would hardly give so many failures."""
+    hazards, failed = _tests_of(kind)
+    failures = failed[hazards > 0].sum()
+    return bool(failures > 1 and pdtrc(failures - 1, _expected(factor * hazards)) < UNLIKELY)
+
+
 def followed(kind: DeviceKind, prior_weight: float) -> KindFollowUp:
     """Compare a kind's records with its design."""
-    hazards, failed = (np.concatenate([[], *own]) for own in (kind.hazards, kind.failed))
+    hazards, failed = _tests_of(kind)
     factor, failures = posterior(hazards, failed, prior_weight), int(failed.sum())
-    expected, design_rate = float(-np.expm1(-hazards).sum()) + 0.0, float(np.mean(kind.rates))
+    rates = [each.rate for each in kind.evidence] + kind.unnamed_rates
+    expected, design_rate = _expected(hazards), float(np.mean(rates))
     return KindFollowUp(
         kind=kind.name,
-        devices=len(kind.rates),
+        devices=len(rates),
         failures=failures,
         expected_failures=expected,
         factor=factor.used,

@@ -42,9 +42,11 @@ def as_designed(functions: list[FunctionRows], file: str, notes: Notes) -> list[
     return found
 
 
-def with_earlier(kind: KindFollowUp, rows: list[TypedRow], notes: Notes) -> KindFollowUp:
-    """Keep an earlier factor, where a log has lost some of the failures that it came from."""
-    lost = (row for row in rows if (row.follow_up_failures or 0) > kind.failures)
+def with_earlier(
+    kind: KindFollowUp, failures: int, rows: list[TypedRow], notes: Notes
+) -> KindFollowUp:
+    """Keep an earlier factor, where a log has lost some of the `failures` that it came from."""
+    lost = (row for row in rows if (row.follow_up_failures or 0) > failures)
     earlier = max((row.follow_up_factor or 0.0 for row in lost), default=0.0)
     if earlier <= kind.factor:
         return kind
@@ -52,7 +54,7 @@ def with_earlier(kind: KindFollowUp, rows: list[TypedRow], notes: Notes) -> Kind
     return replace(kind, factor=earlier)
 
 
-def updated(row: TypedRow, kind: KindFollowUp, records: str) -> TypedRow:
+def updated(row: TypedRow, kind: KindFollowUp, failures: int, records: str) -> TypedRow:
     """Give a row, as it was designed, its kind's factor, and say which `records` that is from."""
     if row.lambda_du is None or (not kind.tests and row.follow_up_factor is None):
         return row
@@ -62,5 +64,5 @@ def updated(row: TypedRow, kind: KindFollowUp, records: str) -> TypedRow:
         source="; ".join(filter(None, (row.source, statement))),
         lambda_du_before_follow_up=row.lambda_du,
         follow_up_factor=kind.factor,
-        follow_up_failures=max(float(kind.failures), row.follow_up_failures or 0.0),
+        follow_up_failures=max(float(failures), row.follow_up_failures or 0.0),
     )

@@ -30,6 +30,7 @@ from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
 from .outlook import Outlook
 from .replay import Replayed
+from .updating import Update
 from .waiting import HORIZON, last_days, last_days_of_life
 
 _ORDER: tuple[Verdict, ...] = ("missed", "not judged", "met", "no target")
@@ -56,6 +57,7 @@ class Standing:
         designed: TypedColumns,
         operation: Operation,
         equipment: Equipment,
+        update: Update,
         today: int,
         what_if: WhatIf,
         route: str | None,
@@ -83,6 +85,7 @@ class Standing:
 
         self._replayed = replayed = outlook.replays.on(days, wanted, in_detail=True)
         self._is_open = np.zeros(len(wanted), bool)
+        self._add(update.caveats())
         self._add_caveats()
         by_record = outlook.replays.figures(replayed, wanted)
         late = self._judge_and_wait(days, by_record, progress)
