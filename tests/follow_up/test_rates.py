@@ -150,6 +150,19 @@ def test_the_finding_goes_by_the_counts_whatever_the_prior(follow, rate, failure
         assert found.kinds[0].finding == finding
 
 
+@pytest.mark.parametrize(
+    ("failures", "target", "late", "is_thin"),
+    [(1, 2, 0, True), (3, 2, 0, False), (1, 3, 0, False), (1, 2, 600, False)],
+    ids=["one failure", "worse than designed", "a poor design", "an overdue test"],
+)
+def test_a_miss_that_rests_only_on_thin_records_says_so(follow, failures, target, late, is_thin):
+    log = [("XV-1", 365 * i, "full", "fail" if 0 < i <= failures else "pass") for i in range(11)]
+    row = VALVE | {"lambda_du": 2e-6, "target_sil": target}
+    (found,) = follow([row], log, 3650 + late).functions
+    assert (found.verdict, found.rests_on_thin_records) == ("missed", is_thin)
+    assert any("too thin to tell" in note for note in found.notes) == is_thin
+
+
 def hundred_valves(failures, rate=2e-6):
     """Each is a function of its own, and XV-100 fails the first so many of its ten tests."""
     row = VALVE | {"lambda_du": rate, "kind": "valve", "target_sil": 2}

@@ -66,7 +66,7 @@ class Standing:
         progress: Progress | None,
     ) -> None:
         self._operation, self._equipment, self._what_if = operation, equipment, what_if
-        self._today, self._starts = today, designed.starts.tolist()
+        self._route, self._today, self._starts = route, today, designed.starts.tolist()
         self._notes, self._all_notes = [Notes() for _ in range(len(designed))], notes
         self.outlook = outlook = Outlook.of(operation, equipment, today, {})
         threads, days = operation.threads, np.full(len(wanted), float(today))
@@ -94,6 +94,7 @@ class Standing:
             late = judge(operation, outlook.practice, days, wanted)
             days, replayed, by_record = self._on_deferred_days(outlook, by_record)
         self._conclude(late, replayed, by_record)
+        self._is_thin = self._missed_on_thin_records(outlook, update)
 
         is_worse = late.figures.misses & ~self._on_time.misses
         is_worse |= late.figures.strain >= self._on_time.strain
@@ -131,9 +132,7 @@ class Standing:
         self, outlook: Outlook, by_record: OperatedFigures
     ) -> tuple[Floats, Replayed, OperatedFigures]:
         """Take each record as it will be on the day of its last deferred test, if that is worse."""
-        days = np.full(len(self._wanted), float(self._today))
-        for device, day in self._what_if.deferred.items():
-            np.maximum.at(days, self._equipment.owners[device.places], day)
+        days = self._days_of_deferral()
         is_deferred = self._wanted & (days > self._today)
         then = outlook.replays.on(days, is_deferred, in_detail=True)
         figures = outlook.replays.figures(then, is_deferred)
@@ -162,6 +161,30 @@ class Standing:
         self.has_more = (worst.strain > 1.01 * by_rows.strain) | (worst.misses & ~by_rows.misses)
         tested = np.fmin(np.fmax(overdue, on_time + replayed.added(2)), operated)
         self._steps = np.stack([np.fmin(on_time + replayed.added(1), tested), tested], axis=2)
+
+    def _missed_on_thin_records(self, outlook: Outlook, update: Update) -> Mask:
+        """Find the functions that would meet their targets but for the rates of thin records."""
+        operation, rates = self._operation, update.rates_without_thin_records()
+        is_raised = np.bincount(operation.owners, rates < operation.column("lambda_du")) > 0
+        missed = self._wanted & (self._operated.misses > 0) & is_raised
+        if not missed.any():
+            return missed
+        otherwise, numbers = outlook.with_rates(rates), np.flatnonzero(missed)
+        planned = otherwise.operation.planned.take(numbers)
+        missed[numbers] = summarized(planned, self._route, operation.threads)[0] == 0
+        days = np.full(len(missed), float(self._today))
+        missed &= ~otherwise.trial(days, missed)[1]
+        if self._what_if.deferred:
+            then = otherwise.replays.on(self._days_of_deferral(), missed)
+            missed &= ~otherwise.replays.figures(then, missed).misses
+        return missed
+
+    def _days_of_deferral(self) -> Floats:
+        """Give each function the day of its last deferred test, or else today."""
+        days = np.full(len(self._wanted), float(self._today))
+        for device, day in self._what_if.deferred.items():
+            np.maximum.at(days, self._equipment.owners[device.places], day)
+        return days
 
     def _add_caveats(self) -> None:
         operation, equipment, replayed = self._operation, self._equipment, self._replayed
@@ -234,6 +257,7 @@ class Standing:
             not_checked=tuple(name for name, own in levels if np.isnan(own[number])),
             notes=(*self._reasons(number), *self._notes[number].lines()),
             due=due,
+            rests_on_thin_records=bool(self._is_thin[number]),
             _steps=tuple(self._steps[number, int(function.demand == "high")].tolist()),
             **self._over_record(number, needs_pfh),
         )
@@ -265,6 +289,8 @@ class Standing:
         ]
         if self._is_past_engine[number]:
             reasons.append(note("late_past_engine"))
+        if self._is_thin[number]:
+            reasons.append(note("missed_on_thin_records"))
         if self._is_by_caution[number]:
             reasons.append(note("missed_by_caution"))
         return reasons

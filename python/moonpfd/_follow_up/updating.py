@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
+
+from .._arrays.convert import Floats
 from .._notes import Notes
 from .._progress import Progress, reporting
 from .._typed.rows import FunctionRows
@@ -53,6 +56,16 @@ class Update:
             rows[place] = updated(rows[place], self.kinds[kind], self._failures_of(kind), source)
         new = iter(rows)
         return [own._replace(rows=tuple(islice(new, len(own.rows)))) for own in self._designed]
+
+    def rates_without_thin_records(self) -> Floats:
+        """Give each row's rate, if records that are too thin to tell could not raise it."""
+        rates = np.array([row.lambda_du for own in self._designed for row in own.rows], float)
+        factors = np.zeros(len(rates))
+        for kind, found in self.kinds.items():
+            is_thin = found.finding == "too thin to tell"
+            factor = min(found.factor, 1.0) if is_thin else found.factor
+            factors[kind.places] = np.maximum(factors[kind.places], factor)
+        return rates * factors
 
     def caveats(self) -> Iterator[Caveat]:
         """Name the outliers, and the kinds whose design rates hold their factors too low."""
