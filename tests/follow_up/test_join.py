@@ -172,3 +172,25 @@ def test_one_workbook_may_hold_both(tmp_path):
     with pytest.raises(InputError, match="log_sheet="):
         moonpfd.follow_up(path, path, **options)
     assert moonpfd.follow_up(path, path, log_sheet="Tests", **options).functions[0].meets_target
+
+
+@pytest.mark.parametrize(
+    ("days", "demand", "warns"),
+    [
+        (range(100, 3000, 365), "low", False),
+        (range(100, 3000, 200), "low", True),
+        ((3500, 3600), "low", True),
+        (range(100, 3650, 100), "high", False),
+    ],
+)
+def test_more_than_one_demand_a_year(follow, days, demand, warns):
+    row, tags = (
+        ROW | {"tag": "XV-1A/B", "architecture": "1oo2", "demand": demand},
+        ("XV-1A", "XV-1B"),
+    )
+    log = [own for tag in tags for own in passes(tag, *range(0, 3651, 365))]
+    log += [own for tag in tags for own in passes(tag, *days, kind="demand")]
+    found = follow([row], [*log, ("XV-1A", 7, "spurious trip", "")], 3650)
+    assert (found.functions[0].demands, found.functions[0].spurious_trips) == (len(days), 1)
+    assert [own.spurious_trips for own in found.devices] == [1, 0]
+    assert any(note.code == "frequent_demands" for note in found.notes) == warns

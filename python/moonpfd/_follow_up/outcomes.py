@@ -165,6 +165,8 @@ class FunctionFollowUp(Data):
         The same for the PFH, where its demand or a target needs that.
     pfd_now : float or None
         Its PFD on `as_of`, after that day's records.
+    demands, spurious_trips : int or None
+        On how many days any of its devices has one.
     rests_on_thin_records : bool
         Whether it misses only by the rates of kinds that are ``"too thin to tell"``.
     """
@@ -195,6 +197,8 @@ class FunctionFollowUp(Data):
     recorded_pfh: float | None = None
     punctual_pfh: float | None = None
     pfd_now: float | None = None
+    demands: int | None = None
+    spurious_trips: int | None = None
     rests_on_thin_records: bool = False
     #: The figure of its demand with the real replacements, and then with the real tests too.
     _steps: tuple[float, float] | None = field(default=None, repr=False)

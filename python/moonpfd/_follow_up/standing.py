@@ -24,6 +24,7 @@ from .._typed.table import TypedColumns
 from .._units import DAY
 from .bypass import hours_a_year, with_bypass
 from .caveats import Caveat, caveats, left_out_of_records
+from .demands import demands_on
 from .equipment import Device, Equipment
 from .judgement import Judged, judge, with_caution
 from .operation import OperatedFigures, Operation, summarized
@@ -66,7 +67,11 @@ class Standing:
         progress: Progress | None,
     ) -> None:
         self._operation, self._equipment, self._what_if = operation, equipment, what_if
-        self._route, self._today, self._starts = route, today, designed.starts.tolist()
+        self._route, self._today, self._starts = (
+            route,
+            today,
+            [0, *np.cumsum(designed.counts).tolist()],
+        )
         self._notes, self._all_notes = [Notes() for _ in range(len(designed))], notes
         self.outlook = outlook = Outlook.of(operation, equipment, today, {})
         threads, days = operation.threads, np.full(len(wanted), float(today))
@@ -193,16 +198,27 @@ class Standing:
         # Whether the process ran meanwhile is not known, and a PFH has no place for it.
         unprotected = replayed.was_defeated & ~np.isnan(operation.limits[:, 1])
         self._is_open |= unprotected
+        self._demands = [
+            demands_on(self._devices(i), self._today) for i in range(len(self._wanted))
+        ]
+        are_frequent = np.array([own.are_frequent for own in self._demands])
         names = operation.planned.of_functions["sif"]
         for code, functions in (
             ("defeated_now", replayed.is_defeated),
             ("defeated_in_high_demand", unprotected),
+            ("frequent_demands", are_frequent & ~operation.is_high & self._wanted),
             ("cross_checks", replayed.rests_on_cross_checks),
         ):
             for number in places_of(functions):
-                self.note(number, code, names[number])
+                self._note(number, code, names[number])
 
-    def note(self, number: int, code: str, sif: str) -> None:
+    def _places(self, number: int) -> range:
+        return range(self._starts[number], self._starts[number + 1])
+
+    def _devices(self, number: int) -> list[Device]:
+        return [device for place in self._places(number) for device in self._equipment.named[place]]
+
+    def _note(self, number: int, code: str, sif: str) -> None:
         """Say something of a whole function, in its own notes and in those of all."""
         self._notes[number].add(code)
         self._all_notes.add(code, about=sif)
@@ -257,6 +273,8 @@ class Standing:
             not_checked=tuple(name for name, own in levels if np.isnan(own[number])),
             notes=(*self._reasons(number), *self._notes[number].lines()),
             due=due,
+            demands=self._demands[number].demands,
+            spurious_trips=self._demands[number].spurious_trips,
             rests_on_thin_records=bool(self._is_thin[number]),
             _steps=tuple(self._steps[number, int(function.demand == "high")].tolist()),
             **self._over_record(number, needs_pfh),
@@ -264,8 +282,7 @@ class Standing:
 
     def _over_record(self, number: int, needs_pfh: bool) -> dict[str, Any]:
         """Give nothing where some device was only taken to be on time."""
-        replayed, start = self._replayed, self._starts[number]
-        places = range(start, start + len(self.functions[number].rows))
+        replayed, places = self._replayed, self._places(number)
         rows, records = self._equipment.rows, self.outlook.replays.records
         tested = (own for at in places if rows[at].test_interval for own in records[at])
         if math.isnan(replayed.first_hour[number]) or any(own.start is None for own in tested):
@@ -305,10 +322,10 @@ class Standing:
 
     def _bypass(self, number: int, verdict: Verdict) -> tuple[float | None, ...]:
         function, equipment = self.functions[number], self._equipment
-        start, bypassed = self._starts[number], self._what_if.bypassed
-        places = range(start, start + len(function.rows))
-        devices = (
-            [device for place in places for device in equipment.named[place]] if bypassed else []
+        bypassed, places, devices = (
+            self._what_if.bypassed,
+            self._places(number),
+            self._devices(number),
         )
         if function._rows is None or not any(device in bypassed for device in devices):
             return None, None, None
