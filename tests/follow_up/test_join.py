@@ -194,3 +194,25 @@ def test_more_than_one_demand_a_year(follow, days, demand, warns):
     assert (found.functions[0].demands, found.functions[0].spurious_trips) == (len(days), 1)
     assert [own.spurious_trips for own in found.devices] == [1, 0]
     assert any(note.code == "frequent_demands" for note in found.notes) == warns
+
+
+@pytest.mark.parametrize(
+    "tags", [("PT-1A/B", "XV-1"), ("PT-1", "XV-1"), ("Sensor", "Valve"), (None, None)]
+)
+def test_a_test_of_a_function_is_one_of_all_its_devices(follow, tags):
+    def rows(sif, sensors, valve):
+        sensor = ROW | {"sif": sif, "group": "sensors", "tag": sensors, "architecture": "1oo2"}
+        return [sensor, ROW | {"sif": sif, "group": "valve", "tag": valve}]
+
+    days, other = (0, 365, 1000), rows("SIF-8", "Sensor", "Valve")
+    by_name = follow(rows("SIF-7", *tags) + other, passes("SIF-7", *days), 1100)
+    log = [own for tag in ("PT-1A", "PT-1B", "XV-1") for own in passes(tag, *days)]
+    by_tag = follow(rows("SIF-7", "PT-1A/B", "XV-1") + other, log, 1100)
+    assert by_name.functions == by_tag.functions
+    assert [each.verdict for each in by_name.functions] == ["not judged", "met"]
+    assert by_name.unknown_tags == ()
+
+
+def test_a_name_that_is_a_tag_too_is_the_devices(follow):
+    rows = [ROW | {"sif": "XV-101", "group": tag, "tag": tag} for tag in ("XV-101", "PT-1")]
+    assert follow(rows, passes("XV-101", 0), 9).tags_without_records == ("PT-1",)

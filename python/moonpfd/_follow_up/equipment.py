@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import partial
 
 import numpy as np
 
@@ -120,21 +121,31 @@ def join(
     logged: defaultdict[str, list[Logged]] = defaultdict(list)
     for each in log.devices:
         logged[tag_key(in_full(each.tag, each.plant))].append(each)
+    tags = [
+        _tags_of(row, partial(in_full, plant=plant), logged)
+        for row, plant in zip(rows, plants, strict=True)
+    ]
+    whole = _logged_as_a_whole(functions, tags, logged)
     devices: dict[str, Device] = {}
     named: list[list[Device]] = []
-    for place, (row, plant) in enumerate(zip(rows, plants, strict=True)):
-        tags = [in_full(tag, plant) for tag in tags_in(row.tag)] if row.tag else []
-        # A tag may itself hold a stroke, as PT-101/2 may.
-        if len(tags) > 1 and len(tags) != width_of(row) and row.tag:
-            is_listed = any(tag_key(tag) in logged for tag in tags)
-            if not is_listed and tag_key(whole := in_full(row.tag, plant)) in logged:
-                tags = [whole]
-        keyed = {tag_key(tag): tag for tag in tags}
+    records: defaultdict[Device, list[Logged]] = defaultdict(list)
+    for place, (row, owner) in enumerate(zip(rows, owners.tolist(), strict=True)):
+        keyed = tags[place]
+        if owner in whole and not keyed.keys() & logged.keys():
+            keyed = _every_device(keyed, row, place, functions[owner].sif)
         named.append([devices.setdefault(key, Device(tag)) for key, tag in keyed.items()])
         for device in named[-1]:
             device.add(place, row)
+            if owner in whole:
+                records[device] += [
+                    own for own in logged[whole[owner]] if own not in records[device]
+                ]
+    for key in whole.values():
+        notes.add("record_of_function", about=logged[key][0].tag)
+        if any(each.has_failed for each in logged[key]):
+            notes.add("failure_of_function", about=logged[key][0].tag)
+        del logged[key]
 
-    records: defaultdict[Device, list[Logged]] = defaultdict(list)
     strangers = []
     for key, own in logged.items():
         listed = [key]
@@ -165,6 +176,37 @@ def join(
     for device in devices.values():
         _settle_words(found, device, notes)
     return found
+
+
+def _tags_of(
+    row: TypedRow, in_full: Callable[[str], str], logged: Container[str]
+) -> dict[str, str]:
+    """Give the tags in a row by their keys."""
+    keyed = {tag_key(tag): tag for tag in map(in_full, tags_in(row.tag) if row.tag else ())}
+    # A tag may itself hold a stroke, as PT-101/2 may.
+    if len(keyed) > 1 and len(keyed) != width_of(row) and not any(key in logged for key in keyed):
+        whole = in_full(row.tag)
+        return {tag_key(whole): whole} if tag_key(whole) in logged else keyed
+    return keyed
+
+
+def _logged_as_a_whole(
+    functions: Sequence[FunctionRows], tags: list[dict[str, str]], logged: Container[str]
+) -> dict[int, str]:
+    """Give the functions whose names are in the log, and are no device's or other function's."""
+    keys = [tag_key(function.sif) for function in functions]
+    counts = Counter([*keys, *(key for own in tags for key in own)])
+    return {number: key for number, key in enumerate(keys) if key in logged and counts[key] == 1}
+
+
+def _every_device(keyed: dict[str, str], row: TypedRow, place: int, sif: str) -> dict[str, str]:
+    """Name the devices that have no tag of their own, since their function's tests are theirs."""
+    # A word may stand in other functions too, whose tests these are not.
+    tagged = {key: tag for key, tag in keyed.items() if names_a_device(tag)}
+    name = f"{sif}, {row.tag or row.group}"
+    for number in range(len(tagged), width_of(row)):
+        tagged[f"{place}\n{number}"] = f"{name} ({number + 1})" if width_of(row) > 1 else name
+    return tagged
 
 
 def _votes(typed: TypedColumns) -> Places:
