@@ -27,6 +27,29 @@ def test_a_deferred_test(follow):
     assert [(d.tag, d.deferred_to) for d in found.devices if d.deferred_to] == [("PT-1B", on(900))]
 
 
+def test_a_function_is_deferred_by_its_name(follow):
+    rows = [TRIPLE | {"sif": "SIF-1"}, ROW | {"sif": "SIF-2", "tag": "BR-1A"}]
+    by_name, by_tags = (
+        follow(rows, LOG, 100, defer={own: on(900)}) for own in ("sif 1", "PT-1A/B/C")
+    )
+    assert (by_name.functions, by_name.devices) == (by_tags.functions, by_tags.devices)
+    assert [each.moved_by for each in by_name.functions] == [(), ("late tests",)]
+
+
+def test_a_deferral_adds_to_past_downtime(follow):
+    """Alone, the valve could wait for 839 days."""
+    row = ROW | {"tag": "XV-1"}
+    log = [*passes("XV-1", 0, 365), ("XV-1", 100, "bypass", ""), ("XV-1", 103, "restored", "")]
+    last = follow([row], log, 700, prior_weight=1e9).functions[0].latest_test
+    days = (last - on(0)).days
+    assert 730 < days < 365 + 800
+    for day, meets in ((days, True), (days + 1, False)):
+        (deferred,) = follow([row], log, 700, defer={"XV-1": on(day)}, prior_weight=1e9).functions
+        (then,) = follow([row], log, day, prior_weight=1e9).functions
+        assert (deferred.meets_target, then.meets_target) == (meets, meets)
+        assert_close(deferred.pfd_avg, then.pfd_avg, 1e-9)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_all_tests_can_be_deferred_to_the_last_day_and_no_further(follow, seed):
     rng = random.Random(seed)

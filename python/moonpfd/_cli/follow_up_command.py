@@ -57,7 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TAG=DATE",
-        help="what if this device's next full test is on that day; may be repeated",
+        help="what if the next full test of this device, or of all of this function's, is on that day; "
+        "may be repeated",
     )
     add(
         "--bypass",

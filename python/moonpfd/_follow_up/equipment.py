@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from .._formats.coded import Places
+from .._formats.coded import Places, places_of
 from .._formats.numerals import tidy
 from .._importer import mapping_hints
 from .._importer.logs.dated import DatedLog, Logged
@@ -84,13 +84,20 @@ class Equipment:
     #: What the log has that is in no function.
     strangers: list[Logged]
 
-    def devices_in(self, cell: str, argument: str) -> list[Device]:
-        """Find the devices that a what-if names."""
+    def devices_in(self, cell: str, argument: str, functions: Sequence[str] = ()) -> list[Device]:
+        """Find the devices that a what-if names. It may name one of the `functions`, for all its."""
         if not isinstance(cell, str):
             raise TypeError(f"{argument} has {cell!r}; a tag must be text")
-        tags = [cell] if tag_key(cell) in self.devices else tags_in(cell)
+        key = tag_key(cell)
+        if numbers := [number for number, name in enumerate(functions) if tag_key(name) == key]:
+            places = places_of(np.isin(self.owners, numbers))
+            if not any(self.named[place] for place in places):
+                raise ValueError(f"{argument} names {cell!r}, whose devices have no tags")
+            namesakes = [self.devices[key]] if key in self.devices else []
+            return namesakes + [device for place in places for device in self.named[place]]
+        tags = [cell] if key in self.devices else tags_in(cell)
         for tag in (tag for tag in tags if tag_key(tag) not in self.devices):
-            known = [device.tag for device in self.devices.values()]
+            known = [*(device.tag for device in self.devices.values()), *functions]
             advice = "".join(f"; is it {near!r}?" for near in get_close_matches(tag, known, 1))
             raise ValueError(f"{argument} names {tag!r}, which is in no function{advice}")
         return [self.devices[tag_key(tag)] for tag in tags]

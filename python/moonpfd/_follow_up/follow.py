@@ -76,7 +76,7 @@ def follow_up(
     prior_weight : float, default 1
         How many failures a design rate counts for, from 0.001 to 1e9.
     defer : dict, optional
-        For some tags, the day on which their next full test is to be.
+        For some tags, or all devices of some functions, the day of their next full test.
     bypass : list of str, optional
         Tags to take as failed, all at once, for `bypassed_pfd` and `bypass_hours`.
     route, threads, progress
@@ -131,7 +131,9 @@ def follow_up(
     typed, plants = TypedColumns.of(designed), plants_of(plant)
     of_rows = [plants[row.place] for function in designed for row in function.rows]
     equipment = join(designed, typed, of_rows, records, notes, progress)
-    what_if = _what_if(equipment, deferred, [bypass] if isinstance(bypass, str) else bypass)
+    what_if = _what_if(
+        equipment, functions, deferred, [bypass] if isinstance(bypass, str) else bypass
+    )
     near = _note_strangers(equipment, notes)
 
     update = Update(equipment, designed, prior_weight, notes, progress)
@@ -226,10 +228,16 @@ def _deferrals(defer: Mapping[str, date | str], day: date, order: str | None) ->
     return found
 
 
-def _what_if(equipment: Equipment, deferred: dict[str, date], bypass: Collection[str]) -> WhatIf:
+def _what_if(
+    equipment: Equipment,
+    functions: list[SafetyFunction],
+    deferred: dict[str, date],
+    bypass: Collection[str],
+) -> WhatIf:
     days: dict[Device, int] = {}
-    for tag, when in sorted(deferred.items(), key=lambda pair: pair[1]):
-        days |= dict.fromkeys(equipment.devices_in(tag, "defer"), day_of(when))
+    names = [function.sif for function in functions]
+    for name, when in sorted(deferred.items(), key=lambda pair: pair[1]):
+        days |= dict.fromkeys(equipment.devices_in(name, "defer", names), day_of(when))
     bypassed = (device for tag in bypass for device in equipment.devices_in(tag, "bypass"))
     return WhatIf(days, dict.fromkeys(bypassed))
 
