@@ -190,6 +190,11 @@ def test_a_bad_valve_is_not_met_by_the_weight_of_its_design(follow):
     assert (worst.sif, worst.pfd_avg < 1e-2, worst.verdict) == ("F-100", True, "not judged")
 
 
+def test_a_bad_valve_is_told_from_its_one_partner(follow):
+    rows, log = hundred_valves(10)
+    assert [kind.kind for kind in follow(rows[:2], log, 3650).kinds] == ["XV-100", "valve"]
+
+
 def test_an_outlier_survives_being_saved(follow, tmp_path):
     rows, log = hundred_valves(10)
     rows[:2] = [rows[0] | {"tag": "XV-100, XV-101", "architecture": "1oo2"}]
@@ -202,7 +207,7 @@ def test_an_outlier_survives_being_saved(follow, tmp_path):
 
 def test_like_devices_are_seldom_taken_apart():
     rng, hazards = np.random.default_rng(0), np.geomspace(0.05, 1, 40)
-    kinds = sum(bool(outliers(hazards, rng.poisson(hazards).astype(float))) for _ in range(4000))
+    kinds = sum(bool(outliers(hazards, rng.poisson(hazards).astype(float), 1)) for _ in range(4000))
     assert 0 < kinds <= counts_at(0.01, 4000)[1]
 
 

@@ -200,8 +200,9 @@ def test_how_long_a_device_is_down(follow, events, days_down, code):
     failed = [day for day, kind, _ in events if kind == "full"]
     log = passes("XV-1", *(day for day in YEARLY if day not in failed))
     (found,) = follow([row], log + [("XV-1", *own) for own in events], 3650, **FIRM).functions
+    of_others = ("defeated_now", "rate_still_too_low")
     assert abs(found.recorded_pfd * 3650 - days_down) < 1e-8
-    assert [own.code for own in found.notes if own.code != "defeated_now"] == [code] * bool(code)
+    assert [own.code for own in found.notes if own.code not in of_others] == [code] * bool(code)
 
 
 def test_a_bypass_keeps_its_hours(tmp_path):

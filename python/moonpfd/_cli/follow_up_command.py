@@ -57,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="TAG=DATE",
-        help="what if the next full test of this device, or of all of this function's, is on that day; "
+        help="what if the next full test of this device, or of this function, is on that day; "
         "may be repeated",
     )
     add(

@@ -85,7 +85,7 @@ class Equipment:
     strangers: list[Logged]
 
     def devices_in(self, cell: str, argument: str, functions: Sequence[str] = ()) -> list[Device]:
-        """Find the devices that a what-if names. It may name one of the `functions`, for all its."""
+        """Find the devices that a what-if names. One of the `functions` stands for its own."""
         if not isinstance(cell, str):
             raise TypeError(f"{argument} has {cell!r}; a tag must be text")
         key = tag_key(cell)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtrc, pdtrc
 
 from .._arrays.convert import Floats
 
@@ -11,18 +11,20 @@ from .._arrays.convert import Floats
 UNLIKELY = 0.01
 
 
-def outliers(hazards: Floats, failures: Floats) -> list[int]:
+def outliers(hazards: Floats, failures: Floats, prior_weight: float) -> list[int]:
     """Find them among a kind's devices, by the hazard that each one's tests could reveal.
 
-    If all have one rate, each failure falls on a device in proportion to its hazard, whatever that
-    rate is. So a device's count is binomial: the exact conditional test of Poisson rates. Its chance
-    is that of any of the devices doing as badly, by Šidák's correction. The worst is taken out, and
-    the rest are tried again.
+    A device's count must be unlikely at the kind's updated rate, and as its share of the kind's
+    failures too: where a heavy prior holds the rate down, all may have too many. That share is
+    binomial, by the exact conditional test of Poisson rates. The chance that any device does as
+    badly is by Šidák's correction. The worst is taken out, and the rest are tried again.
     """
     left, found = np.flatnonzero(hazards > 0), []
     while len(left) > 1 and (suspects := left[failures[left] > 1]).size:
-        shares = hazards[suspects] / hazards[left].sum()
-        chances = bdtrc(failures[suspects] - 1, int(failures[left].sum()), shares)
+        total, hazard, fewer = failures[left].sum(), hazards[left].sum(), failures[suspects] - 1
+        factor = (prior_weight + total) / (prior_weight + hazard)
+        at_the_rate = pdtrc(fewer, factor * hazards[suspects])
+        chances = np.maximum(at_the_rate, bdtrc(fewer, int(total), hazards[suspects] / hazard))
         if 1 - (1 - chances.min()) ** len(left) >= UNLIKELY:
             break
         found.append(int(suspects[chances.argmin()]))

@@ -31,7 +31,7 @@ _NO_FINDINGS = np.zeros((0, 3))
 
 
 class _Evidence(NamedTuple):
-    """A device's design rate; and for each test, the hazard that it could reveal and its finding."""
+    """A device's design rate; and for each test, what hazard it could reveal and if it failed."""
 
     device: Device
     rate: float
@@ -65,7 +65,9 @@ class _Part(NamedTuple):
     by_full: float
 
 
-def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) -> list[DeviceKind]:
+def kinds_of(
+    equipment: Equipment, functions: list[FunctionRows], prior_weight: float, notes: Notes
+) -> list[DeviceKind]:
     """Sort the devices into kinds, and gather what their tests found."""
     rows, kinds = equipment.rows, dict[str | int, DeviceKind]()
 
@@ -83,7 +85,7 @@ def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) 
             kind.evidence.append(_evidence(device, _parts(equipment, device, places, notes), notes))
             if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
                 notes.add("assembly", about=device.tag)
-    apart = [own for kind in kinds.values() for own in _take_out_outliers(kind)]
+    apart = [own for kind in kinds.values() for own in _take_out_outliers(kind, prior_weight)]
     of_device = {device: kind for kind in (*kinds.values(), *apart) for device in kind.devices}
     for place, row in enumerate(rows):
         if row.lambda_du is not None:
@@ -94,16 +96,17 @@ def kinds_of(equipment: Equipment, functions: list[FunctionRows], notes: Notes) 
     return [*kinds.values(), *apart]
 
 
-def _take_out_outliers(kind: DeviceKind) -> list[DeviceKind]:
+def _take_out_outliers(kind: DeviceKind, prior_weight: float) -> list[DeviceKind]:
     """Make a kind of its own of each device that the others would hide."""
     counts = [len(each.failed) for each in kind.evidence]
     if len(counts) < 2 or (failed := np.concatenate([e.failed for e in kind.evidence])).sum() < 2:
         return []
     owners = np.repeat(np.arange(len(counts)), counts)
     hazards = np.concatenate([each.hazards for each in kind.evidence])
-    # A test finds at most one failure, and one with no time before it has nothing to be set against.
+    # A test finds at most one failure. One with no time before it has nothing to be set against.
     of_tests = -np.expm1(-hazards), failed * (hazards > 0)
-    found = outliers(*(np.bincount(owners, own, len(counts)).astype(float) for own in of_tests))
+    expected, failures = (np.bincount(owners, own, len(counts)).astype(float) for own in of_tests)
+    found = outliers(expected, failures, prior_weight)
     apart = [kind.evidence[at] for at in found]
     kind.evidence = [each for at, each in enumerate(kind.evidence) if at not in found]
     return [DeviceKind(each.device.tag, [each], taken_from=kind) for each in apart]

@@ -31,14 +31,16 @@ class Update:
         progress: Progress | None,
     ) -> None:
         self._designed = designed
-        every = reporting(kinds_of(equipment, designed, notes), "Rates", None, progress)
+        every = reporting(
+            kinds_of(equipment, designed, prior_weight, notes), "Rates", None, progress
+        )
         self.kinds = kinds = {kind: followed(kind, prior_weight) for kind in every}
         #: The failures of each kind that the register gives, with those of its outliers.
         self._failures = Counter[DeviceKind]()
         for kind, found in kinds.items():
             self._failures[kind.taken_from or kind] += found.failures
         for kind, found in kinds.items():
-            # A device has few tests, which must not make it better than those that it is worse than.
+            # An outlier's few tests must not make it better than the devices that it left.
             if kind.taken_from and found.factor < kinds[kind.taken_from].factor:
                 kinds[kind] = replace(found, factor=kinds[kind.taken_from].factor)
             rows = [equipment.rows[place] for place in kind.places]
@@ -65,7 +67,7 @@ class Update:
             is_thin = found.finding == "too thin to tell"
             factor = min(found.factor, 1.0) if is_thin else found.factor
             factors[kind.places] = np.maximum(factors[kind.places], factor)
-        return rates * factors
+        return np.asarray(rates * factors)
 
     def caveats(self) -> Iterator[Caveat]:
         """Name the outliers, and the kinds whose design rates hold their factors too low."""
