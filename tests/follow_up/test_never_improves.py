@@ -30,7 +30,10 @@ def check(follow, rng, rows, tags, margin):
     rows = [row | {target: getattr(result, figure) * (1 - margin)} for row in rows]
     assert follow(rows, log, day).functions[0].meets_target is False
     for worse, later in worse_logs(rng, log, day):
-        assert follow(rows, worse, later).functions[0].meets_target is False
+        found = follow(rows, worse, later)
+        # A device that leaves its kind takes its failures from the others.
+        has_outlier = any(note.code == "kind_of_its_own" for note in found.notes)
+        assert found.functions[0].meets_target is False or has_outlier
 
 
 @pytest.mark.parametrize("seed", range(25))

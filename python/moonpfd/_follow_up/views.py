@@ -25,8 +25,8 @@ class View(NamedTuple):
 
 
 def views(found: FollowUp) -> list[View]:
-    """Lay out the functions, any bypass, the kinds and the devices."""
-    every = (_functions(found), _bypass(found), _kinds(found), _devices(found))
+    """Lay out the functions, their records, any bypass, the kinds and the devices."""
+    every = (_functions(found), _records(found), _bypass(found), _kinds(found), _devices(found))
     return [view for view in every if view.rows or view.remarks]
 
 
@@ -51,14 +51,20 @@ def _view(
 
 
 def _figure(function: FunctionFollowUp, pfd: float | None, pfh: float | None) -> str:
-    return f"{pfh:.2e}/h" if function.demand == "high" else f"{pfd:.2e}"
+    return f"{pfh:.2e}/h" if function.demand == "high" and pfh is not None else _pfd(pfd)
 
 
 def _moved_by(function: FunctionFollowUp) -> str:
     return ", ".join(f"{name} x{ratio:.2f}" for name, ratio in function._moves().items())
 
 
-def _wait(function: FunctionFollowUp, found: FollowUp) -> str:
+def _due(function: FunctionFollowUp, found: FollowUp) -> str:
+    if function.due is None:
+        return ""
+    return f"{function.due} (past)" if function.due < found.as_of else str(function.due)
+
+
+def _limit(function: FunctionFollowUp, found: FollowUp) -> str:
     if function.latest_test is None:
         words = {"missed": "no day", "met": "no limit", "not judged": "not known"}
         return words.get(function.verdict, "")
@@ -83,20 +89,20 @@ def _functions(found: FollowUp) -> View:
             "Function": each.sif,
             "Target": each.target or "",
             "Verdict": verdict_in_words(each),
-            "Tests can wait until": _wait(each, found),
+            "Test due": _due(each, found),
             "Moved by": _moved_by(each),
             "Designed": _figure(each, each.designed_pfd, each.designed_pfh),
             "Operated": _figure(each, each.pfd_avg, each.pfh),
         }
         for each in functions
     ]
-    remarks = list(_on_functions(found, {row["Tests can wait until"] for row in rows}))
+    remarks = list(_on_functions(found))
     return _view(
         "Functions as they are operated", rows, 5, list(map(calls_for_action, functions)), remarks
     )
 
 
-def _on_functions(found: FollowUp, waits: set[str]) -> Iterator[str]:
+def _on_functions(found: FollowUp) -> Iterator[str]:
     late = {each.tag: each for each in found.devices if each.overdue_days}
     overdue: dict[str, list[str]] = {}
     for device in late.values():
@@ -109,13 +115,42 @@ def _on_functions(found: FollowUp, waits: set[str]) -> Iterator[str]:
             yield f"{function.sif}: {'; '.join(said)}."
     by_pfh = any(each.demand == "high" for each in found.functions)
     yield f"The figures are the PFDavg{', or with /h the PFH of high demand' * by_pfh}."
-    if any(each.latest_test for each in found.functions):
-        yield "The last day to wait leaves no margin, and counts on partial tests going on as now."
-    if "no day" in waits:
-        yield "No day: it misses its target without any further delay."
-    if any(wait.endswith("(mission)") for wait in waits):
-        yield "(mission): a device has by then gone untested for its whole mission or lifetime."
     yield from open_barriers_in_words(each.not_checked for each in found.functions)
+
+
+def _pfd(figure: float | None) -> str:
+    return "" if figure is None else f"{figure:.2e}"
+
+
+def _records(found: FollowUp) -> View:
+    rows = [
+        {
+            "Function": each.sif,
+            "Limit for its tests": _limit(each, found),
+            "Record from": str(each.recorded_from or "none"),
+            "So far": _figure(each, each.recorded_pfd, each.recorded_pfh),
+            "If punctual": _figure(each, each.punctual_pfd, each.punctual_pfh),
+            "PFD now": _pfd(each.pfd_now),
+            "Demands": str(each.demands or ""),
+            "Spurious trips": str(each.spurious_trips or ""),
+        }
+        for each in found.functions
+    ]
+    limits = {row["Limit for its tests"] for row in rows}
+    remarks = ["So far is the mean over the record, by the real dates."]
+    if any(each.latest_test for each in found.functions):
+        remarks.append(
+            "The limit is no date to plan for: the target is missed after it, even with the partial "
+            "tests going on."
+        )
+    if "no day" in limits:
+        remarks.append("No day: it misses its target without any further delay.")
+    if any(limit.endswith("(mission)") for limit in limits):
+        remarks.append(
+            "(mission): a device has by then gone untested for its whole mission or lifetime."
+        )
+    alarming = [each.pfd_now is not None and each.pfd_now > 0.5 for each in found.functions]
+    return _view("Functions over their records", rows, 3, alarming, remarks)
 
 
 def _bypass(found: FollowUp) -> View:
@@ -202,6 +237,7 @@ def _device(device: DeviceFollowUp) -> dict[str, str]:
         "Last full test": str(device.last_test or "none on record"),
         "Due": str(device.due or ""),
         "Overdue": _days(device.overdue_days),
+        "Down since": str(device.down_since or ""),
         "Deferred to": str(device.deferred_to or ""),
         "Partial due": str(device.partial_due or ""),
         "Partial overdue": _days(device.partial_overdue_days),
@@ -214,7 +250,9 @@ def _devices(found: FollowUp) -> View:
         remarks.append(f"In the log, but in no function: {', '.join(found.unknown_tags)}.")
     remarks += [f"The log's {a} may be the register's {b}." for a, b in found.near_equal_tags]
     alarming = [
-        bool(each.overdue_days or each.partial_overdue_days or not each.last_test)
+        bool(
+            each.overdue_days or each.partial_overdue_days or each.down_since or not each.last_test
+        )
         for each in found.devices
     ]
     return _view("Devices", list(map(_device, found.devices)), 3, alarming, remarks)
