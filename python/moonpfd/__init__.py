@@ -82,6 +82,7 @@ __all__ = [
     "plot_follow_up",
     "plot_front",
     "plot_pfd",
+    "plot_record",
     "plot_register",
     "plot_schedules",
     "plot_sweep",
@@ -125,6 +126,7 @@ _MODULES = {
     "_plots.heat_map": "plot_sweep",
     "_plots.kinds": "plot_follow_up",
     "_plots.rankings": "plot_contributions plot_register",
+    "_plots.records": "plot_record",
     "_plots.studies": "plot_tornado plot_uncertainty plot_front",
     "_progress": "Progress",
     "_register.examples": "example_path",
@@ -190,6 +192,7 @@ if TYPE_CHECKING:
     from ._plots.heat_map import plot_sweep
     from ._plots.kinds import plot_follow_up
     from ._plots.rankings import plot_contributions, plot_register
+    from ._plots.records import plot_record
     from ._plots.studies import plot_front, plot_tornado, plot_uncertainty
     from ._problems import InputError, Problem
     from ._progress import Progress

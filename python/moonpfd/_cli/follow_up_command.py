@@ -28,6 +28,8 @@ EXAMPLE = (
     "The two files are joined by their column tag. Rows of one kind share their records.\n"
     "The exit status is 3 if a function misses a target, or cannot be judged."
 )
+#: One picture shows no more functions.
+_MOST_RECORDS = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ".xlsx or .parquet)",
     )
     add("--report", metavar="FILE.html", help="save a verification report with these results")
-    options.add_output(parser, "each kind's rate against its design")
+    options.add_output(
+        parser, "each kind's rate against its design or, with --sif, of the PFD over the real dates"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -83,12 +87,7 @@ def run(arguments: argparse.Namespace) -> int:
     _check_targets(arguments)
     with output.progress_line() as progress, contextlib.ExitStack() as files:
         found = _follow(arguments, progress)
-
-        def draw(figure: Any) -> None:
-            moonpfd.plot_follow_up(found, figure.subplots())
-
-        height = 2.2 + 0.35 * min(len(found.kinds), 30)
-        files.enter_context(output.picture(arguments.plot, draw, height))
+        files.enter_context(_picture(arguments, found))
         if arguments.report is not None:
             operated = found.register
             results = moonpfd.assess_register(operated, progress=progress)
@@ -112,6 +111,28 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(*_lines(found), sep="\n")
     return TARGET_MISSED if any(map(calls_for_action, found.functions)) else 0
+
+
+def _picture(
+    arguments: argparse.Namespace, found: moonpfd.FollowUp
+) -> contextlib.AbstractContextManager[None]:
+    """Draw the records of the functions that were named, or else the kinds."""
+    if not arguments.sif:
+        height = 2.2 + 0.35 * min(len(found.kinds), 30)
+        return output.picture(
+            arguments.plot, lambda figure: moonpfd.plot_follow_up(found, figure.subplots()), height
+        )
+    shown = found.functions[:_MOST_RECORDS]
+
+    def draw(figure: Any) -> None:
+        for ax, function in zip(
+            figure.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True
+        ):
+            moonpfd.plot_record(found, function.sif, ax)
+        if len(shown) < len(found.functions):
+            figure.suptitle(f"The {len(shown)} worst of {len(found.functions):,} functions")
+
+    return output.picture(arguments.plot, draw, 4.2 * len(shown))
 
 
 def _check_targets(arguments: argparse.Namespace) -> None:

@@ -185,11 +185,12 @@ def follow_up(
     if flattered := [functions[number].sif for number in places_of(standing.has_more & wanted)]:
         judged_by.insert(0, note("dates_left_out", flattered))
     dues = first_dues(devices)
+    outcomes = {i: standing.outcome(i, dues.get(functions[i].sif)) for i in ranked}
     plant = replace(plant, _route=route_used)
     return FollowUp(
         kinds=tuple(sorted((kinds[kind] for kind in shown), key=_worst_first)),
         devices=tuple(sorted(devices, key=urgency)),
-        functions=tuple(standing.outcome(i, dues.get(functions[i].sif)) for i in ranked),
+        functions=tuple(outcomes.values()),
         register=replace(plant, functions=operated, notes=(*judged_by, *all_notes)),
         notes=all_notes,
         updated_register=replace(plant, functions=tuple(on_time), notes=all_notes),
@@ -203,6 +204,7 @@ def follow_up(
         near_equal_tags=tuple(near),
         common_causes=tuple(common_causes(shown, equipment)),
         _log=(records.table.source.name, records.table.source.sha256),
+        _records={own.sif: standing.records(i) for i, own in outcomes.items() if own.recorded_from},
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, TypeAlias
@@ -11,6 +12,7 @@ from .._naming import public
 from .._notes import Note
 from .._register.register import Register
 from .._results import Data
+from .records import DeviceRecord
 
 Finding: TypeAlias = Literal[
     "worse than designed", "as designed", "better than designed", "too thin to tell", "no records"
@@ -277,6 +279,10 @@ class FollowUp(Data):
     common_causes: tuple[str, ...]
     #: The log's name and its SHA-256, for the report.
     _log: tuple[str, str | None] = field(repr=False, compare=False)
+    #: For each function that has a record, those of its rows' devices, for the pictures.
+    _records: Mapping[str, list[list[DeviceRecord]]] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     def _record(self) -> dict[str, Any]:
         record = super()._record()

@@ -30,6 +30,7 @@ from .judgement import Judged, judge, with_caution
 from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
 from .outlook import Outlook
+from .records import DeviceRecord
 from .replay import Replayed
 from .updating import Update
 from .waiting import HORIZON, last_days, last_days_of_life
@@ -73,7 +74,7 @@ class Standing:
             [0, *np.cumsum(designed.counts).tolist()],
         )
         self._notes, self._all_notes = [Notes() for _ in range(len(designed))], notes
-        self.outlook = outlook = Outlook.of(operation, equipment, today, {})
+        self._outlook = outlook = Outlook.of(operation, equipment, today, {})
         threads, days = operation.threads, np.full(len(wanted), float(today))
 
         if progress:
@@ -118,7 +119,7 @@ class Standing:
         self, days: Floats, by_record: OperatedFigures, progress: Progress | None
     ) -> Judged:
         """Judge the overdue tests as they are today, and find how long all can wait."""
-        outlook, wanted = self.outlook, self._wanted
+        outlook, wanted = self._outlook, self._wanted
         operation, practice = outlook.operation, outlook.practice
         figures = operation.figures(practice.on(days), wanted)
         may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg + by_record.pfd_avg)
@@ -193,7 +194,7 @@ class Standing:
 
     def _add_caveats(self) -> None:
         operation, equipment, replayed = self._operation, self._equipment, self._replayed
-        self._add(caveats(equipment, operation, self.outlook.practice))
+        self._add(caveats(equipment, operation, self._outlook.practice))
         self._add(left_out_of_records(equipment, replayed.first_hour))
         # Whether the process ran meanwhile is not known, and a PFH has no place for it.
         unprotected = replayed.was_defeated & ~np.isnan(operation.limits[:, 1])
@@ -280,10 +281,14 @@ class Standing:
             **self._over_record(number, needs_pfh),
         )
 
+    def records(self, number: int) -> list[list[DeviceRecord]]:
+        """Give those of each of a function's rows."""
+        return [self._outlook.replays.records[place] for place in self._places(number)]
+
     def _over_record(self, number: int, needs_pfh: bool) -> dict[str, Any]:
         """Give nothing where some device was only taken to be on time."""
         replayed, places = self._replayed, self._places(number)
-        rows, records = self._equipment.rows, self.outlook.replays.records
+        rows, records = self._equipment.rows, self._outlook.replays.records
         tested = (own for at in places if rows[at].test_interval for own in records[at])
         if math.isnan(replayed.first_hour[number]) or any(own.start is None for own in tested):
             return {}
