@@ -8,7 +8,9 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support import assert_close
+from matplotlib.figure import Figure
+from scipy.integrate import trapezoid
+from support import ROOT, assert_close
 
 import moonpfd
 from moonpfd._cli.main import main
@@ -143,6 +145,40 @@ def test_the_report_and_the_plot(run):
     other = found.updated_register
     with pytest.raises(ValueError, match="its own register"):
         moonpfd.write_report("s.html", other, moonpfd.assess_register(other), follow_up=found)
+
+
+def test_the_report_has_the_figures_and_the_curve_of_the_real_dates(run):
+    case = ROOT / "tests" / "cases" / "follow-up" / "late-repair"
+    files = f"'{case}.csv' '{case}-log.csv' --as-of 2025-06-01 --prior-weight 1e9"
+    run(f"follow-up {files} --report r.html --plot p.svg --sif S1")
+    summary, page = (
+        Path("r.html")
+        .read_text("utf-8")
+        .split("<h2>Functions and their targets")[1]
+        .split("<section")
+    )
+    assert '<td class="number">1.01e-01</td>' in summary
+    for words in ("<b>SIL 0</b>", "<th>PFDavg</th><td>1.01e-01", "<th>PFD now</th><td>6.81e-04"):
+        assert words in page
+    # The 344 days of 3,430 in which it was down.
+    assert '<rect class="down" x="314.3" width="59.1"' in page
+    assert "as recorded, mean 1.01e-01" in Path("p.svg").read_text("utf-8")
+
+
+def test_the_plot_of_a_record(run):
+    found = moonpfd.follow_up("register.csv", "plant-log.csv", as_of="2026-01-01")
+    found = pickle.loads(pickle.dumps(found))
+    function = next(each for each in found.functions if each.sif == "LSHH-202")
+    ax = moonpfd.plot_record(found, "LSHH-202", Figure().subplots())
+    recorded, punctual, target, *marks = ax.get_lines()
+    for line, mean in ((recorded, function.recorded_pfd), (punctual, function.punctual_pfd)):
+        days, pfd = line.get_xydata().T
+        assert_close(trapezoid(pfd, days) / (days[-1] - days[0]), mean, 1e-4)
+    assert_close([recorded.get_ydata()[-1], target.get_ydata()[0]], [function.pfd_now, 0.1], 1e-6)
+    (failures,) = (line for line in marks if line.get_label() == "failure")
+    assert list(map(str, failures.get_xdata())) == ["2023-06-03T00:00:00"]
+    with pytest.raises(ValueError, match="no function 'F'"):
+        moonpfd.plot_record(found, "F")
 
 
 def test_progress_goes_through_every_stage(run):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from .. import _core
 from .._extras import import_extra
 from .._follow_up.outcomes import FollowUp, FunctionFollowUp
+from .._follow_up.timeline import timeline_of
 from .._follow_up.views import summary, views, what_ifs
 from .._formats.writing import FilePath, replacing
 from .._notes import marked, note
@@ -26,9 +28,10 @@ from .._register.function import SafetyFunction
 from .._register.function_result import FunctionResult, requirements, targets_in_words
 from .._register.register import Register, require_register
 from .._register.verdicts import functions_of
+from .._results import risk_reduction
 from .._text import printable, time_in_words, whole_or_short
 from .._units import YEAR
-from .chart import chart
+from .chart import Chart, chart, chart_of_record
 from .diagram import diagram
 from .inputs import COLUMNS, inputs
 from .subsystems import rows_of_groups, subsystems, without_safe_rate
@@ -112,10 +115,12 @@ def render(
     template = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     pages: list[dict[str, Any]] = []
     followed = {each.sif: each for each in follow_up.functions} if follow_up else {}
-    for function, result in zip(functions, results, strict=True):
+    for number, (function, result) in enumerate(zip(functions, results, strict=True)):
         if progress:
             progress("Reporting", len(pages), len(results))
-        pages.append(_page(function, result, followed.get(function.sif)))
+        own = followed.get(function.sif)
+        record = _record_chart(follow_up, number, own) if follow_up and own else None
+        pages.append(_page(function, result, own, record))
     if follow_up:
         ranks = {sif: rank for rank, sif in enumerate(followed)}
         pages.sort(key=lambda page: ranks[page["result"].sif])
@@ -149,15 +154,33 @@ def _follow_up(found: FollowUp) -> dict[str, Any]:
     }
 
 
+def _record_chart(found: FollowUp, number: int, own: FunctionFollowUp) -> Chart | None:
+    timeline = timeline_of(found, found.updated_register.functions[number], 300)
+    return timeline and chart_of_record(timeline, own.recorded_pfd or 0.0, own.punctual_pfd or 0.0)
+
+
+def _as_operated(result: FunctionResult, followed: FunctionFollowUp) -> FunctionResult:
+    """Give the result the follow-up's figures, since rows cannot show what the real dates add."""
+    verified = result.verification
+    if verified and followed.sil < result.sil:
+        verified = replace(verified, by_probability=followed.sil)
+    figures: dict[str, Any] = {"pfd_avg": followed.pfd_avg, "pfh": followed.pfh or result.pfh}
+    rrf = risk_reduction(followed.pfd_avg)
+    return replace(result, **figures, rrf=rrf, sil=followed.sil, verification=verified)
+
+
 def _page(
-    function: SafetyFunction, result: FunctionResult, followed: FunctionFollowUp | None
+    function: SafetyFunction,
+    result: FunctionResult,
+    followed: FunctionFollowUp | None,
+    record: Chart | None,
 ) -> dict[str, Any]:
     verdict = {True: "met", False: "missed", None: "no target"}[result.meets_target]
     found: Assessment = assess(function.model, function.mission)
     groups, verified = rows_of_groups(function, result), result.verification
     rows = inputs(function, groups)
     return {
-        "result": result,
+        "result": _as_operated(result, followed) if followed else result,
         "verdict": followed.verdict if followed else verdict,
         "followed": followed,
         "assessment": found,
@@ -171,7 +194,7 @@ def _page(
         "route": ROUTE_NAMES.get(result.route or ""),
         "years_between_trips": result.trip_rate and 1 / result.trip_rate / YEAR,
         "diagram": diagram(function.model),
-        "chart": chart(found),
+        "chart": record or chart(found),
         "inputs": rows,
         "columns": [name for name in COLUMNS if any(row.get(name) for row in rows)],
     }
