@@ -48,6 +48,22 @@ def test_json_and_csv_are_the_librarys_result(run):
     assert pickle.loads(pickle.dumps(found)) == found
 
 
+@pytest.mark.parametrize("part", ["functions", "devices", "kinds"])
+def test_each_part_as_a_table(run, part):
+    found, before = (
+        moonpfd.follow_up("register.csv", "plant-log.csv", as_of=day)
+        for day in ("2026-01-01", "2000-01-01")
+    )
+    table, records = found.to_table(part), found.to_dict()[part]
+    assert table.schema == before.to_table(part).schema
+    assert set(table["as_of"].to_pylist()) == {found.as_of}
+    for row, record in zip(table.drop_columns("as_of").to_pylist(), records, strict=True):
+        row |= {"notes": [note["text"] for note in row["notes"]]} if "notes" in row else {}
+        assert json.loads(json.dumps(row, default=str)) == {name: record[name] for name in row}
+    printed = csv.DictReader(io.StringIO(run(f"follow-up {FILES} --format csv --table {part}")))
+    assert [list(row) for row in printed] == [[*record, "as_of"] for record in records]
+
+
 def test_the_exit_status(run):
     run(f"follow-up {FILES} --sif AT-303", 0)
     assert "What if: the next full test of XV-303A is on 2031-01-01" in run(

@@ -18,6 +18,7 @@ from .._notes import note
 from .._progress import Progress
 from .._register.export import check_output, save_results
 from .._report.document import check_report, render
+from .._results import Data
 from .._text import aligned, printable
 from . import options, output
 from .statuses import TARGET_MISSED
@@ -76,6 +77,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="save the register with its updated rates and its planned intervals (.csv, .tsv, "
         ".xlsx or .parquet)",
     )
+    add(
+        "--table",
+        choices=("functions", "devices", "kinds"),
+        default="functions",
+        help="what --format csv has a row for (default: functions)",
+    )
     add("--report", metavar="FILE.html", help="save a verification report with these results")
     options.add_output(
         parser, "each kind's rate against its design or, with --sif, of the PFD over the real dates"
@@ -107,7 +114,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         output.print_json(found.to_dict())
     elif arguments.format == "csv":
-        output.print_records([_flat(found, each) for each in found.functions])
+        if results := getattr(found, arguments.table):
+            output.print_records([_flat(found, each) for each in results])
     else:
         print(*_lines(found), sep="\n")
     return TARGET_MISSED if any(map(calls_for_action, found.functions)) else 0
@@ -169,8 +177,8 @@ def _follow(arguments: argparse.Namespace, progress: Progress | None) -> moonpfd
     )
 
 
-def _flat(found: moonpfd.FollowUp, function: moonpfd.FunctionFollowUp) -> dict[str, Any]:
-    cells = function.to_dict() | {"as_of": found.as_of.isoformat()}
+def _flat(found: moonpfd.FollowUp, result: Data) -> dict[str, Any]:
+    cells = result.to_dict() | {"as_of": found.as_of.isoformat()}
     return {key: "; ".join(own) if isinstance(own, list) else own for key, own in cells.items()}
 
 

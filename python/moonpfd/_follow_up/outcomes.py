@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal, TypeAlias
 
+from .._arrays.convert import choose
 from .._naming import public
 from .._notes import Note
 from .._register.register import Register
 from .._results import Data
 from .records import DeviceRecord
+from .tables import table_of
 
 Finding: TypeAlias = Literal[
     "worse than designed", "as designed", "better than designed", "too thin to tell", "no records"
@@ -283,6 +285,34 @@ class FollowUp(Data):
     _records: Mapping[str, list[list[DeviceRecord]]] | None = field(
         default=None, repr=False, compare=False
     )
+
+    def to_table(self, part: Literal["functions", "devices", "kinds"] = "functions") -> Any:
+        """Give the functions, the devices or the kinds as a table. Needs the extra ``tables``.
+
+        Parameters
+        ----------
+        part : {"functions", "devices", "kinds"}
+            What the table has a row for.
+
+        Returns
+        -------
+        pyarrow.Table
+            Their fields and `as_of`, with dates as dates, and notes as in
+            `verify_table`. The types are the same every time, also where all cells are null.
+
+        Examples
+        --------
+        >>> files = example_path("register.csv"), example_path("plant-log.csv")
+        >>> devices = follow_up(*files, as_of="2026-01-01").to_table("devices")
+        >>> devices.select(["tag", "due"]).to_pylist()[0]
+        {'tag': 'XV-101B', 'due': datetime.date(2023, 3, 15)}
+        """
+        choose("part", part, ("functions", "devices", "kinds"))
+        if part == "functions":
+            return table_of(FunctionFollowUp, self.functions, self.as_of, moved_by=tuple[str, ...])
+        if part == "devices":
+            return table_of(DeviceFollowUp, self.devices, self.as_of)
+        return table_of(KindFollowUp, self.kinds, self.as_of, rate=float)
 
     def _record(self) -> dict[str, Any]:
         record = super()._record()

@@ -25,7 +25,7 @@ from .coded import Coded, Places, objects
 from .numerals import unmistakable
 from .sheet import Sheet
 
-#: By name, each with the type of its cells. A `list` is of notes, as dicts.
+#: By name, each with the type of its cells. A `list` is of notes, as dicts, and a `tuple` of texts.
 Columns: TypeAlias = Mapping[str, tuple[type, Sequence[Any]]]
 
 #: What messages call a table in memory. Its rows are numbered as in a file, with the header as 1.
@@ -230,6 +230,7 @@ def table_like(frame: Any, columns: Columns, kept: Mapping[str, Any] | None = No
 def _arrow_array(kind: type, cells: Sequence[Any]) -> Any:
     arrow = _arrow()
     types = {str: arrow.string(), float: arrow.float64(), int: arrow.int64(), bool: arrow.bool_()}
+    types |= {datetime.date: arrow.date32(), tuple: arrow.list_(arrow.string())}
     if kind is list:
         types[list] = arrow.list_(arrow.struct({n: types[field] for n, field in _NOTE.items()}))
     return arrow.array(cells, types[kind])

@@ -1,0 +1,39 @@
+"""A follow-up's results as a table, with a column for each field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+from .._formats.frames import table_like
+from .._notes import Note
+from .._results import Data
+from .._text import encodable
+
+
+def table_of(kind: type[Data], results: Sequence[Data], as_of: date, **more: Any) -> Any:
+    """Make an Arrow table, whose types do not depend on its cells. `more` has some properties'."""
+    hints = get_type_hints(kind)
+    hints = {name: hints[name] for name in kind._public_names()} | more
+    columns = {
+        name: _column(hint, [getattr(each, name) for each in results])
+        for name, hint in hints.items()
+    }
+    return table_like(None, columns | {"as_of": (date, [as_of] * len(results))})
+
+
+def _column(hint: Any, cells: list[Any]) -> tuple[type, list[Any]]:
+    kind = get_args(hint)[0] if isinstance(hint, UnionType) else hint
+    if kind == tuple[Note, ...]:
+        return list, [[_as_dict(note) for note in notes] for notes in cells]
+    if get_origin(kind) is tuple:
+        return tuple, [list(map(encodable, texts)) for texts in cells]
+    if kind in (bool, int, float, date):
+        return kind, cells
+    return str, [text and encodable(text) for text in cells]
+
+
+def _as_dict(note: Note) -> dict[str, Any]:
+    return {"code": note.code, "is_warning": note.is_warning, "text": encodable(note.text)}
