@@ -103,9 +103,15 @@ def test_a_follow_up_is_repeated_from_its_register_or_from_the_one_that_it_saved
     stored = pickle.loads((release / "objects.pickle").read_bytes())["follow-up"]
     for register in (release / "register.csv", release / "followed-up.csv"):
         again = moonpfd.follow_up(register, release / "plant-log.csv", as_of=stored.as_of)
-        assert_same_results(again.functions, stored.functions)
+        # 0.3 left downtime out, and two of these functions have had a day of it.
+        for new, old in zip(again.functions, stored.functions, strict=True):
+            assert (new.sif, new.sil, new.meets_target) == (old.sif, old.sil, old.meets_target)
+            added = new.recorded_pfd - new.punctual_pfd if "downtime" in new.moved_by else 0
+            assert_close(new.pfd_avg, old.pfd_avg + added, 1e-9)
         assert_close([k.factor for k in again.kinds], [k.factor for k in stored.kinds], 1e-9)
         assert again.devices == stored.devices
+    first = stored.to_dict()["functions"][0]
+    assert (first["moved_by"], first["recorded_pfd"]) == (["rates", "late tests"], None)
     assert_same_results(
         moonpfd.assess_register(moonpfd.read_register(release / "followed-up.csv")),
         moonpfd.assess_register(stored.updated_register),
