@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_type_hints
 
 from .._arrays.convert import choose
 from .._naming import public
@@ -307,12 +307,14 @@ class FollowUp(Data):
         >>> devices.select(["tag", "due"]).to_pylist()[0]
         {'tag': 'XV-101B', 'due': datetime.date(2023, 3, 15)}
         """
-        choose("part", part, ("functions", "devices", "kinds"))
-        if part == "functions":
-            return table_of(FunctionFollowUp, self.functions, self.as_of, moved_by=tuple[str, ...])
-        if part == "devices":
-            return table_of(DeviceFollowUp, self.devices, self.as_of)
-        return table_of(KindFollowUp, self.kinds, self.as_of, rate=float)
+        kinds: dict[str, tuple[type, dict[str, Any]]] = {
+            "functions": (FunctionFollowUp, {"moved_by": tuple[str, ...]}),
+            "devices": (DeviceFollowUp, {}),
+            "kinds": (KindFollowUp, {"rate": float}),
+        }
+        kind, properties = kinds[choose("part", part, tuple(kinds))]
+        hints = get_type_hints(kind, globals()) | properties
+        return table_of(hints, getattr(self, part), self.as_of)
 
     def _record(self) -> dict[str, Any]:
         record = super()._record()

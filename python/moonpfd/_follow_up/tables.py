@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from types import UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, get_args, get_origin
 
 from .._formats.frames import table_like
 from .._notes import Note
-from .._results import Data
 from .._text import encodable
 
 
-def table_of(kind: type[Data], results: Sequence[Data], as_of: date, **more: Any) -> Any:
-    """Make an Arrow table, whose types do not depend on its cells. `more` has some properties'."""
-    hints = get_type_hints(kind)
-    hints = {name: hints[name] for name in kind._public_names()} | more
+def table_of(hints: dict[str, Any], results: Sequence[Any], as_of: date) -> Any:
+    """Make an Arrow table of the fields with these types, which do not depend on its cells."""
+    hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
     columns = {
         name: _column(hint, [getattr(each, name) for each in results])
         for name, hint in hints.items()

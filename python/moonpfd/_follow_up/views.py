@@ -140,8 +140,7 @@ def _records(found: FollowUp) -> View:
     remarks = ["So far is the mean over the record, by the real dates."]
     if any(each.latest_test for each in found.functions):
         remarks.append(
-            "The limit is no date to plan for: the target is missed after it, even with the partial "
-            "tests going on."
+            "The limit is no date to plan for. It leaves no margin, and counts on partial tests."
         )
     if "no day" in limits:
         remarks.append("No day: it misses its target without any further delay.")

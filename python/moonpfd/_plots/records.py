@@ -55,7 +55,8 @@ def plot_record(found: FollowUp, sif: str, ax: Axes | None = None) -> Axes:
         raise ValueError(f"the follow-up has no function {sif!r}")
     followed = next(own for own in found.functions if own.sif == sif)
     ax, timeline = axes_or_new(ax), timeline_of(found, function, 2000)
-    ax.set(ylabel="PFD", xlabel=f"{plain(sif)} as of {found.as_of}: {followed.verdict}")
+    standing = f"{followed.verdict}, with a PFDavg of {followed.pfd_avg:.2e} as operated"
+    ax.set(ylabel="PFD", xlabel=f"{plain(sif)} as of {found.as_of}: {standing}")
     if timeline is None or not followed.recorded_pfd or not followed.punctual_pfd:
         ax.set_title("It has no record to draw")
         return ax
