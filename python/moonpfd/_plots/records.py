@@ -75,9 +75,10 @@ def plot_record(found: FollowUp, sif: str, ax: Axes | None = None) -> Axes:
     for name, when in timeline.events.items():
         marker, colour, size, height = _MARKS[name]
         if when:
-            marks = {"marker": marker, "color": colour, "markersize": size, "linestyle": ""}
             heights, across = [height] * len(when), ax.get_xaxis_transform()
-            ax.plot(_dates(when), heights, transform=across, label=name, zorder=4, **marks)
+            ax.plot(
+                _dates(when), heights, marker, color=colour, ms=size, transform=across, label=name
+            )
     highest = max(*levels, timeline.recorded[1].max(), timeline.punctual[1].max())
     draw_bands(ax, "y", min(levels) / 100, min(3 * highest, 1.2))
     ax.set_xlim(*_dates(timeline.recorded[0, [0, -1]]))
@@ -86,4 +87,5 @@ def plot_record(found: FollowUp, sif: str, ax: Axes | None = None) -> Axes:
 
 
 def _dates(days: ArrayLike) -> NDArray[np.datetime64]:
-    return np.datetime64(EPOCH, "s") + (np.asarray(days) * 86_400).astype("timedelta64[s]")
+    seconds = np.round(np.asarray(days) * 86_400).astype("timedelta64[s]")
+    return np.asarray(np.datetime64(EPOCH, "s") + seconds)
