@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays.convert import Floats
 from .._formats.coded import Mask
+from .._register.doubts import Weighed
 from .equipment import Device, Equipment
 from .judgement import judge
 from .operation import Operation
@@ -37,19 +38,30 @@ class Outlook(NamedTuple):
         operation = self.operation.with_rates(rates)
         return Outlook(operation, self.practice, Replays(operation, self.replays.records))
 
-    def trial(self, days: Floats, functions: Mask) -> tuple[Floats, Mask]:
+    def by_overdue_tests(self, days: Floats, functions: Mask) -> tuple[Floats, Mask]:
         """Give some functions' strain, and whether they miss or cannot be said to meet."""
-        overdue = judge(self.operation, self.practice, days, functions).figures
-        is_left = functions & ~overdue.misses & ~np.isnan(overdue.pfd_avg)
-        recorded = self.replays.figures(self.replays.on(days, is_left), is_left)
-        is_left &= ~recorded.misses & ~np.isnan(recorded.pfd_avg)
-        return np.fmax(overdue.strain, recorded.strain), ~is_left | self.in_doubt(days, is_left)
+        figures = judge(self.operation, self.practice, days, functions).figures
+        is_unknown = np.isnan(figures.pfd_avg) | self.overdue_in_doubt(days, functions)
+        return figures.strain, figures.misses | is_unknown
 
-    def in_doubt(self, days: Floats, functions: Mask) -> Mask:
+    def by_record(self, days: Floats, functions: Mask) -> tuple[Floats, Mask]:
+        """Give the same by their records."""
+        figures = self.replays.figures(self.replays.on(days, functions), functions)
+        is_unknown = np.isnan(figures.pfd_avg) | self.record_in_doubt(days, functions)
+        return figures.strain, figures.misses | is_unknown
+
+    def overdue_in_doubt(self, days: Floats, functions: Mask) -> Mask:
         """Tell which of some functions have a doubt on which their verdict turns."""
         if not (functions := functions & self.operation.has_doubts).any():
             return functions
         retimed = self.operation.retimed(self.practice.on(days))
-        found = self.operation.decisive_doubts(retimed, functions)
-        found += self.replays.decisive_doubts(days, functions)
-        return np.isin(np.arange(len(functions)), [each.function for each in found])
+        return functions_of(self.operation.decisive_doubts(retimed, functions), len(functions))
+
+    def record_in_doubt(self, days: Floats, functions: Mask) -> Mask:
+        """Tell the same by their records."""
+        return functions_of(self.replays.decisive_doubts(days, functions), len(functions))
+
+
+def functions_of(doubts: Iterable[Weighed], count: int) -> Mask:
+    """Tell for each of so many functions whether it has one of some doubts."""
+    return np.isin(np.arange(count), [each.function for each in doubts])

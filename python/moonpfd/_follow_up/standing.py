@@ -29,7 +29,7 @@ from .equipment import Device, Equipment
 from .judgement import Judged, judge, with_caution
 from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
-from .outlook import Outlook
+from .outlook import Outlook, functions_of
 from .records import DeviceRecord
 from .replay import Replayed
 from .updating import Update
@@ -107,7 +107,7 @@ class Standing:
         used = outlook.practice.planned.where(is_worse[equipment.owners], late.intervals)
         retimed = operation.retimed(used)
         decisive = operation.decisive_doubts(retimed, wanted, route)
-        is_settled = ~np.isin(np.arange(len(wanted)), [each.function for each in decisive])
+        is_settled = ~functions_of(decisive, len(wanted))
         for weighed in decisive + outlook.replays.decisive_doubts(days, wanted & is_settled, route):
             self._is_open[weighed.function] = True
             note_all([weighed], self._notes[weighed.function])
@@ -125,7 +125,8 @@ class Standing:
         may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg + by_record.pfd_avg)
         may_wait &= ~self._on_time.misses & ~self._is_open
         self._ends_of_life = last_days_of_life(operation, practice)
-        is_past = figures.misses | by_record.misses | outlook.in_doubt(days, may_wait)
+        is_past = figures.misses | by_record.misses | outlook.overdue_in_doubt(days, may_wait)
+        is_past |= outlook.record_in_doubt(days, may_wait)
         self._last_days = last_days(outlook, may_wait, is_past, progress)
         # What can wait longer has been tried with lesser delays on its last day.
         can_wait = self._last_days > self._today
@@ -179,10 +180,10 @@ class Standing:
         planned = otherwise.operation.planned.take(numbers)
         missed[numbers] = summarized(planned, self._route, operation.threads)[0] == 0
         days = np.full(len(missed), float(self._today))
-        missed &= ~otherwise.trial(days, missed)[1]
+        missed &= ~otherwise.by_overdue_tests(days, missed)[1]
+        missed &= ~otherwise.by_record(days, missed)[1]
         if self._what_if.deferred:
-            then = otherwise.replays.on(self._days_of_deferral(), missed)
-            missed &= ~otherwise.replays.figures(then, missed).misses
+            missed &= ~otherwise.by_record(self._days_of_deferral(), missed)[1]
         return missed
 
     def _days_of_deferral(self) -> Floats:

@@ -58,7 +58,7 @@ def last_days(
             progress(
                 "Finding the last days", int((functions & ~wanted).sum()), int(functions.sum())
             )
-        return outlook.trial(days, wanted)
+        return outlook.by_overdue_tests(days, wanted)
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))
@@ -66,6 +66,11 @@ def last_days(
     first = np.where(misses_today, today - 1, today + 730.0)
     guess = _search(roughly, functions, (met, missed), first, 365)
     found = _search(exactly, functions, (met, missed), guess, 1)
+    # The record seldom ends the wait sooner, so it is first tried on that day alone.
+    is_tried = functions & (found > met)
+    is_sooner = is_tried & outlook.by_record(found, is_tried)[1]
+    sooner = _search(outlook.by_record, is_sooner, (met, found), found - 1, 30)
+    found = np.where(is_sooner, sooner, found)
     return np.where(functions & (found >= earliest), found, np.nan)
 
 

@@ -88,13 +88,22 @@ impl<'a> DatedModel<'a> {
         DatedDevice { row, record, beginning: term.beginning, clock, mission }
     }
 
+    /// The first leg whose device of this row has the same dates.
+    fn first_like(&self, place: usize, leg: usize, stage: Stage) -> usize {
+        let records = self.records[place];
+        let beginning = |own: &Record| (own.installed(), own.start.filter(|_| own.starts_new()));
+        let leg = leg % records.len();
+        let is_like = |own| stage == Stage::Plan && beginning(own) == beginning(&records[leg]);
+        records[..leg].iter().position(is_like).unwrap_or(leg)
+    }
+
     fn vote(&self, term: &Term, voting: &Voting, stage: Stage) -> Result<Model> {
-        // A part that is shared, or has one record for several legs, stays one model.
+        // A part that is shared, or has the same dates in several legs, stays one model.
         let (mut known, mut members) = (FxHashMap::<_, Model>::default(), Vec::new());
         for (leg, member) in voting.members.iter().enumerate() {
             let mut parts = member.terms().to_vec();
             for (part, &place) in parts.iter_mut().zip(&term.places[leg % term.places.len()]) {
-                let key = (place, leg % self.records[place].len());
+                let key = (place, self.first_like(place, leg, stage));
                 *part = match known.entry(key) {
                     Entry::Occupied(known) => known.get().clone(),
                     Entry::Vacant(new) => {

@@ -70,8 +70,8 @@ impl<'a> Replay<'a> {
         Ok(Some(Self { function, records, dated, clock, needs_pfh, watch }))
     }
 
-    /// Unless it is `in_detail`, the middle stages have the plan's figures, and nothing is said to
-    /// rest on cross-checks.
+    /// Unless it is `in_detail`, the middle stages have the plan's figures, and only
+    /// `is_defeated` is sure to be known of the rest.
     pub fn figures(&self, in_detail: bool) -> Result<Replayed> {
         let model = self.dated.model(Stage::Downtime)?;
         let mission = self.mission(&model)?;
@@ -92,8 +92,9 @@ impl<'a> Replay<'a> {
         let hours = [until].into_iter().chain(logged.map(|own| own.from.max(from)));
         let origin = self.clock.origin;
         let times: Vec<_> = hours.map(|hour| (hour - origin) - (from - origin)).collect();
-        let failed = mission.unavailability(&times)?;
         let goes_on = downtimes().any(|own| own.from <= until && own.until == f64::INFINITY);
+        let failed =
+            if in_detail || goes_on { mission.unavailability(&times)? } else { vec![f64::NAN] };
         Ok(Replayed {
             from,
             stages,
