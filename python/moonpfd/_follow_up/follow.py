@@ -20,6 +20,7 @@ from .._notes import Notes, framed, note
 from .._plant.verification import Route
 from .._problems import refuse_notes
 from .._progress import Progress
+from .._register.columnar import prepared
 from .._register.edits import present_rows
 from .._register.function import SafetyFunction
 from .._register.register import Register, plants_of, route_of
@@ -128,7 +129,7 @@ def follow_up(
 
     notes, functions = Notes(), _every_function(plant)
     designed = as_designed(list(map(_rows_of, functions)), plant._source.file, notes)
-    typed, plants = TypedColumns.of(designed), plants_of(plant)
+    typed, plants = prepared(TypedColumns.of(designed)), plants_of(plant)
     of_rows = [plants[row.place] for function in designed for row in function.rows]
     equipment = join(designed, typed, of_rows, records, notes, progress)
     what_if = _what_if(
@@ -153,7 +154,7 @@ def follow_up(
         notes,
         progress,
     )
-    on_time = functions_from(planned, threads)[: len(plant.functions)]
+    on_time = functions_from(operation.planned, threads)[: len(plant.functions)]
     if standing.refused.any():
         assess_functions(plant, [*plant.functions, *on_time], route_used)
 

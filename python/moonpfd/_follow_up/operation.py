@@ -41,6 +41,8 @@ def summarized(
     typed: TypedColumns, route: str | None, threads: int | None, *names: str
 ) -> list[Floats]:
     """Have the engine judge functions. Give whether each misses, and some of their figures."""
+    # Each row would get its own copy of a long text that moves no figure.
+    typed = replace(typed, of_rows={n: own for n, own in typed.of_rows.items() if n != "source"})
     found = [in_engine(batch).summarize(route, False, threads) for batch in batches(typed)]
     misses = [outcome == "missed" for each in found for outcome in each.outcome]
     columns = ([figure for each in found for figure in getattr(each, name)] for name in names)
@@ -158,13 +160,13 @@ class Operation:
             # Without a mission, a vote whose devices all have lifetimes would end with these.
             missions = np.where(np.isnan(missions), np.inf, missions)
             of_functions = whole.of_functions | {"mission": missions}
-            apart = replace(
+            chosen, rows = np.flatnonzero(votes), self._by_vote[votes[self.votes[self._by_vote]]]
+            typed = replace(
                 whole,
-                of_rows={name: own[self._by_vote] for name, own in whole.of_rows.items()},
-                of_functions={name: own[self.vote_owners] for name, own in of_functions.items()},
-                counts=self._vote_sizes,
+                of_rows={name: own[rows] for name, own in whole.of_rows.items()},
+                of_functions={n: own[self.vote_owners[chosen]] for n, own in of_functions.items()},
+                counts=self._vote_sizes[chosen],
             )
-            typed = apart.take(np.flatnonzero(votes))
             found[:, votes] = summarized(typed, None, self.threads, "pfd_avg", "pfh")[1:]
         return found[0], found[1]
 

@@ -58,7 +58,8 @@ def last_days(
             progress(
                 "Finding the last days", int((functions & ~wanted).sum()), int(functions.sum())
             )
-        return outlook.by_overdue_tests(days, wanted)
+        figures = operation.figures(practice.on(days), wanted)
+        return figures.strain, figures.misses | np.isnan(figures.pfd_avg)
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))
@@ -66,11 +67,11 @@ def last_days(
     first = np.where(misses_today, today - 1, today + 730.0)
     guess = _search(roughly, functions, (met, missed), first, 365)
     found = _search(exactly, functions, (met, missed), guess, 1)
-    # The record seldom ends the wait sooner, so it is first tried on that day alone.
-    is_tried = functions & (found > met)
-    is_sooner = is_tried & outlook.by_record(found, is_tried)[1]
-    sooner = _search(outlook.by_record, is_sooner, (met, found), found - 1, 30)
-    found = np.where(is_sooner, sooner, found)
+    # Lesser delays, doubts and the record seldom end the wait sooner, so they get one day first.
+    for trial in (outlook.by_overdue_tests, outlook.by_record):
+        is_tried = functions & (found > met)
+        is_sooner = is_tried & trial(found, is_tried)[1]
+        found = np.where(is_sooner, _search(trial, is_sooner, (met, found), found - 1, 2), found)
     return np.where(functions & (found >= earliest), found, np.nan)
 
 
