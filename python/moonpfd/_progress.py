@@ -13,7 +13,11 @@ def reporting(
     items: Iterable[T], stage: str, total: int | None, progress: Progress | None
 ) -> Iterator[T]:
     """Pass items on, and tell `progress` about every so many."""
+    return iter(items) if progress is None else _reported(items, stage, total, progress)
+
+
+def _reported(items: Iterable[T], stage: str, total: int | None, progress: Progress) -> Iterator[T]:
     for done, item in enumerate(items):
-        if progress and done % 2000 == 0:
+        if done % 2000 == 0:
             progress(stage, done, total)
         yield item

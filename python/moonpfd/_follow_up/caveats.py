@@ -107,6 +107,8 @@ def left_out_of_records(equipment: Equipment, first_hours: Floats) -> Iterator[C
         for device in equipment.named[place]:
             if (history := device.history) is None or not history.watched_from < begins:
                 continue
+            if not history.outages and begins - history.watched_from <= device.interval:
+                continue
             tests = (own for own in (*history.full_tests, *history.replacements) if own < begins)
             hours = sorted(own for own in tests if own > history.watched_from)
             gaps = (b - a for a, b in pairwise([history.watched_from, *hours, begins]))

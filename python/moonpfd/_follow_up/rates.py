@@ -14,6 +14,7 @@ from .._estimation.likelihood import Likelihood
 from .._estimation.poisson import Poisson
 from .._estimation.posterior import Posterior
 from .._estimation.records import PooledRecords
+from .._formats.coded import Places
 from .._formats.numerals import tidy
 from .._notes import Notes
 from .._typed.rows import FunctionRows, TypedRow
@@ -30,13 +31,12 @@ _RULED_OUT = 2.0
 _NO_FINDINGS = np.zeros((0, 3))
 
 
-class _Evidence(NamedTuple):
-    """A device's design rate; and for each test, what hazard it could reveal and if it failed."""
+class _Part(NamedTuple):
+    """A rate, with the shares of it that partial tests reveal, and that only full ones do."""
 
-    device: Device
     rate: float
-    hazards: Floats
-    failed: Floats
+    by_partial: float
+    by_full: float
 
 
 @dataclass(eq=False)
@@ -44,25 +44,21 @@ class DeviceKind:
     """The devices whose rates have one factor, and the rows that take it."""
 
     name: str
-    evidence: list[_Evidence] = field(default_factory=list)
+    #: Those that have a name, each with the sum of its parts.
+    devices: dict[Device, _Part] = field(default_factory=dict)
     places: list[int] = field(default_factory=list)
     #: The design rate of each device that has no name.
     unnamed_rates: list[float] = field(default_factory=list)
     #: For one device that fails too often, the kind that the register gives it.
     taken_from: DeviceKind | None = None
 
-    @property
-    def devices(self) -> list[Device]:
-        """Those that have a name."""
-        return [each.device for each in self.evidence]
-
-
-class _Part(NamedTuple):
-    """A rate, with the shares of it that partial tests reveal, and that only full ones do."""
-
-    rate: float
-    by_partial: float
-    by_full: float
+    def tests(self) -> tuple[Places, Floats, Floats]:
+        """Give each test's device, the design hazard that it could reveal, and if it failed."""
+        findings = [own.history.findings if own.history else _NO_FINDINGS for own in self.devices]
+        owners = np.repeat(np.arange(len(findings)), [len(own) for own in findings]).astype(np.intp)
+        since_any, since_full, failed = np.concatenate([_NO_FINDINGS, *findings]).T
+        _, by_partial, by_full = np.array(list(self.devices.values())).reshape(-1, 3)[owners].T
+        return owners, by_partial * since_any + by_full * since_full, failed
 
 
 def kinds_of(
@@ -82,7 +78,7 @@ def kinds_of(
         if places := [place for place in device.places if not rows[place].is_certificate]:
             highest = max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind)))
             kind = of_row(highest)
-            kind.evidence.append(_evidence(device, _parts(equipment, device, places, notes), notes))
+            kind.devices[device] = _whole(device, _parts(equipment, device, places, notes), notes)
             if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
                 notes.add("assembly", about=device.tag)
     apart = [own for kind in kinds.values() for own in _take_out_outliers(kind, prior_weight)]
@@ -98,18 +94,15 @@ def kinds_of(
 
 def _take_out_outliers(kind: DeviceKind, prior_weight: float) -> list[DeviceKind]:
     """Make a kind of its own of each device that the others would hide."""
-    counts = [len(each.failed) for each in kind.evidence]
-    if len(counts) < 2 or (failed := np.concatenate([e.failed for e in kind.evidence])).sum() < 2:
+    devices = list(kind.devices)
+    if sum(len(own.history.failure_days) for own in devices if own.history) < 2:
         return []
-    owners = np.repeat(np.arange(len(counts)), counts)
-    hazards = np.concatenate([each.hazards for each in kind.evidence])
+    owners, hazards, failed = kind.tests()
     # A test finds at most one failure. One with no time before it has nothing to be set against.
     of_tests = -np.expm1(-hazards), failed * (hazards > 0)
-    expected, failures = (np.bincount(owners, own, len(counts)).astype(float) for own in of_tests)
-    found = outliers(expected, failures, prior_weight)
-    apart = [kind.evidence[at] for at in found]
-    kind.evidence = [each for at, each in enumerate(kind.evidence) if at not in found]
-    return [DeviceKind(each.device.tag, [each], taken_from=kind) for each in apart]
+    expected, failures = (np.bincount(owners, own, len(devices)).astype(float) for own in of_tests)
+    apart = [devices[at] for at in outliers(expected, failures, prior_weight)]
+    return [DeviceKind(own.tag, {own: kind.devices.pop(own)}, taken_from=kind) for own in apart]
 
 
 def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes) -> list[_Part]:
@@ -141,13 +134,11 @@ def _part(row: TypedRow, share: float) -> _Part:
     return _Part(rate, rate * partial, rate * (full - partial))
 
 
-def _evidence(device: Device, parts: list[_Part], notes: Notes) -> _Evidence:
-    rate, by_partial, by_full = map(sum, zip(*parts, strict=True))
-    since_any, since_full, failed = (device.history.findings if device.history else _NO_FINDINGS).T
-    has_partial_tests = device.history and device.history.partial_tests
-    if not by_partial and has_partial_tests and (since_any[since_full == 0] > 0).any():
+def _whole(device: Device, parts: list[_Part], notes: Notes) -> _Part:
+    whole = _Part._make(map(sum, zip(*parts, strict=True)))
+    if not whole.by_partial and device.history and device.history.partial_tests:
         notes.add("partial_tests_not_planned", about=device.tag)
-    return _Evidence(device, rate, by_partial * since_any + by_full * since_full, failed)
+    return whole
 
 
 class Factor(NamedTuple):
@@ -193,27 +184,22 @@ def _finding(failures: int, expected: float) -> Finding:
     return "as designed" if highest < _RULED_OUT else "too thin to tell"
 
 
-def _tests_of(kind: DeviceKind) -> tuple[Floats, Floats]:
-    hazards = np.concatenate([[], *(each.hazards for each in kind.evidence)])
-    return hazards, np.concatenate([[], *(each.failed for each in kind.evidence)])
-
-
 def _expected(hazards: Floats) -> float:
     return float(-np.expm1(-hazards).sum()) + 0.0
 
 
 def is_still_too_low(kind: DeviceKind, factor: float) -> bool:
     """Tell whether even the updated rate would hardly give so many failures."""
-    hazards, failed = _tests_of(kind)
+    _, hazards, failed = kind.tests()
     failures = failed[hazards > 0].sum()
     return bool(failures > 1 and pdtrc(failures - 1, _expected(factor * hazards)) < UNLIKELY)
 
 
 def followed(kind: DeviceKind, prior_weight: float) -> KindFollowUp:
     """Compare a kind's records with its design."""
-    hazards, failed = _tests_of(kind)
+    _, hazards, failed = kind.tests()
     factor, failures = posterior(hazards, failed, prior_weight), int(failed.sum())
-    rates = [each.rate for each in kind.evidence] + kind.unnamed_rates
+    rates = [each.rate for each in kind.devices.values()] + kind.unnamed_rates
     expected, design_rate = _expected(hazards), float(np.mean(rates))
     return KindFollowUp(
         kind=kind.name,

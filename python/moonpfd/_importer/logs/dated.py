@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ def day_of(when: date) -> int:
     return (when - EPOCH.date()).days
 
 
+@lru_cache(maxsize=2**14)  # A large plant's dates are few.
 def date_of(day: float) -> date:
     """Undo `day_of`."""
     return EPOCH.date() + timedelta(day)

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays.convert import Floats
-from ..._formats.coded import Mask
+from ..._formats.coded import Mask, places_of
 from ..._units import DAY
 from .campaigns import start_advice
 from .dated import DatedLog, Logged
 from .downtime import Event, Outage, outages_of
-from .histories import Kind, Tests, cycles, visits
+from .histories import Kind, Tests, cycles, run_starts, visits
 
 #: An installation more than so many intervals before the log's first test was not observed.
 _MOST_INTERVALS_BEFORE = 2
@@ -29,6 +29,9 @@ class History(NamedTuple):
     watched_from: float
     #: Its first full test or installation since then.
     start: float | None
+    #: Its latest full test or installation, and the same with its partial tests.
+    last_full: float | None
+    last_test: float | None
     #: With its installation.
     replacements: list[float]
     full_tests: list[float]
@@ -40,17 +43,6 @@ class History(NamedTuple):
     failure_days: list[int]
     demand_days: list[int]
     spurious_trip_days: list[int]
-
-    @property
-    def last_full(self) -> float | None:
-        """The hour of its latest full test or installation."""
-        return max(self.full_tests[-1:] + self.replacements[-1:], default=None)
-
-    @property
-    def last_test(self) -> float | None:
-        """The same, with its partial tests."""
-        lasts = self.full_tests[-1:] + self.replacements[-1:] + self.partial_tests[-1:]
-        return max(lasts, default=None)
 
 
 def histories_of(
@@ -69,32 +61,40 @@ def histories_of(
     watched = rows.take(~is_old)
     visited = visits(log.table, watched, log.origin)
 
-    def hours(tests: Tests, kind: Kind) -> list[list[float]]:
-        own = _distinct(tests.take(tests.are(kind)))
+    def hours(kind: Kind) -> list[list[float]]:
+        own = rows.take(rows.are(kind))
+        own = own.take(run_starts(own.history, own.hour))
         return _by_device(own, own.hour.tolist(), count)
 
     def days(tests: Tests, where: Mask) -> list[list[int]]:
         own = tests.take(where)
         return _by_device(own, (own.hour // DAY).astype(int).tolist(), count)
 
-    first_hours, first_watched = _firsts(rows, count), _firsts(watched, count)
-    starts = _firsts(watched.take(watched.are(Kind.NEW, Kind.FULL)), count)
-    full_tests = hours(rows, Kind.FULL)
+    def firsts(tests: Tests, *kinds: Kind) -> Floats:
+        return _extremes(np.fmin, tests, tests.are(*kinds), count)
+
+    first_hours, first_watched = firsts(rows, *Kind), firsts(watched, *Kind)
+    starts = firsts(watched, Kind.NEW, Kind.FULL)
+    full_tests = hours(Kind.FULL)
     if log.origin is not None:
-        done = watched.take(watched.are(Kind.NEW, Kind.PARTIAL, Kind.FULL))
-        is_new = _firsts(done.take(done.are(Kind.NEW)), count) == _firsts(done, count)
-        for device in np.flatnonzero(~is_new | np.isinf(starts)).tolist():
+        is_new = firsts(watched, Kind.NEW) == firsts(watched, Kind.NEW, Kind.PARTIAL, Kind.FULL)
+        for device in places_of(~is_new):
             full_tests[device] = sorted({log.origin, *full_tests[device]})
             starts[device] = log.origin
-        first_hours, first_watched = np.minimum([first_hours, first_watched], starts)
+        first_hours, first_watched = np.fmin([first_hours, first_watched], starts)
     first_watched[rows.history[is_old]] = beginning
+    last_full = np.fmax(_extremes(np.fmax, rows, rows.are(Kind.NEW, Kind.FULL), count), starts)
+    last_test = np.fmax(_extremes(np.fmax, rows, rows.are(Kind.PARTIAL), count), last_full)
     columns = (
         first_hours.tolist(),
         first_watched.tolist(),
-        [None if start == np.inf else start for start in starts.tolist()],
-        hours(rows, Kind.NEW),
+        *(
+            np.where(np.isnan(own), np.array(None), own).tolist()
+            for own in (starts, last_full, last_test)
+        ),
+        hours(Kind.NEW),
         full_tests,
-        hours(rows, Kind.PARTIAL),
+        hours(Kind.PARTIAL),
         _outages(rows, count),
         _findings(log, visited, count),
         days(visited, visited.failures > 0),
@@ -121,16 +121,10 @@ def _by_device(tests: Tests, cells: list[Any] | NDArray[Any], count: int) -> lis
     return [cells[start:end] for start, end in pairwise(ends)]
 
 
-def _distinct(tests: Tests) -> Tests:
-    is_repeat = (np.diff(tests.history, prepend=-1) == 0) & (np.diff(tests.hour, prepend=0) == 0)
-    return tests.take(~is_repeat)
-
-
-def _firsts(tests: Tests, count: int) -> Floats:
-    """Give each device's earliest hour, or infinity."""
-    found = np.full(count, np.inf)
-    devices, firsts = np.unique(tests.history, return_index=True)
-    found[devices] = tests.hour[firsts]
+def _extremes(pick: np.ufunc, tests: Tests, rows: Mask, count: int) -> Floats:
+    """Give each device's earliest or latest hour among some rows, or NaN."""
+    found = np.full(count, np.nan)
+    pick.at(found, tests.history[rows], tests.hour[rows])
     return found
 
 

@@ -48,7 +48,7 @@ class Outage(NamedTuple):
 def outages_of(events: Sequence[Event]) -> list[Outage]:
     """Go through a device's rows, which come by their hours. Their order within one is ours."""
     in_turn = sorted(events, key=lambda own: (own.hour, not own.has_failed, own.kind == Kind.NEW))
-    bypasses = list(_bypasses(in_turn))
+    bypasses = list(_bypasses([e for e in in_turn if e.kind in (Kind.BYPASS, Kind.RESTORED)]))
     # A restoration that ends no bypass may end a repair.
     loose = {each.end for each in bypasses if each.ending is Ending.NO_START}
     repairs = list(_repairs([e for e in in_turn if e.kind != Kind.RESTORED or _counts(e, loose)]))

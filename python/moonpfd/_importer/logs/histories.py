@@ -47,7 +47,8 @@ class Tests(NamedTuple):
 
     def take(self, rows: Mask | Places) -> Tests:
         """Give some of the rows."""
-        return Tests._make(column[rows] for column in self)
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Tests._make(column[places] for column in self)
 
     def sorted(self, *ties: Places | Floats | Mask) -> Tests:
         """Give each history together, by its hours, and then by each of `ties`."""
@@ -55,7 +56,7 @@ class Tests(NamedTuple):
 
     def are(self, *kinds: Kind) -> Mask:
         """Find the rows of some kinds."""
-        return np.isin(self.kind, kinds)
+        return np.array([kind in kinds for kind in Kind])[self.kind]
 
     def note(self, table: Table, rows: Mask, code: str, **fields: object) -> None:
         """Note something of some of the rows."""
@@ -64,10 +65,11 @@ class Tests(NamedTuple):
 
     def refuse(self, table: Table, rows: Mask, name: str, message: str, code: str) -> None:
         """Complain of some of the rows."""
-        table.refuse(np.isin(np.arange(len(table)), self.place[rows]), name, message, code=code)
+        for row in table.numbers[self.place[rows]].tolist():
+            table.complain(row, name, message, code=code)
 
 
-def _begins(*keys: NDArray[np.generic]) -> Mask:
+def run_starts(*keys: NDArray[np.generic]) -> Mask:
     """Find the rows in which a run of equal keys begins."""
     begins = np.zeros(len(keys[0]), bool)
     begins[:1] = True
@@ -85,7 +87,7 @@ def _previous(rows: Mask, begins: Mask) -> Places:
 def as_written(tests: Tests) -> Tests:
     """Sort the histories. Rows of one instant go in the direction that their history is written."""
     tests = tests.take(np.argsort(tests.history, kind="stable"))
-    begins = _begins(tests.history)
+    begins = run_starts(tests.history)
     runs_backwards = tests.hour[begins] > tests.hour[np.roll(begins, -1)]
     return tests.sorted(np.where(runs_backwards[np.cumsum(begins) - 1], -1, 1) * tests.place)
 
@@ -94,7 +96,7 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
     """Make a log's sorted rows into partial tests, full tests and renewals, each failure once."""
     has_failed, is_new = tests.failures > 0, tests.are(Kind.NEW)
     is_test, is_retest = tests.are(Kind.PARTIAL, Kind.FULL), tests.are(Kind.RETEST)
-    begins, begins_day = _begins(tests.history), _begins(tests.history, tests.hour // DAY)
+    begins, begins_day = run_starts(tests.history), run_starts(tests.history, tests.hour // DAY)
     is_running = _previous(is_new | is_test | has_failed, begins)[last_of(begins_day)] >= 0
     if origin is not None:
         is_running |= origin // DAY < tests.hour // DAY
@@ -126,7 +128,7 @@ def _once_a_day(table: Table, tests: Tests) -> Tests:
     """Leave each day at most a partial test, a full test and a renewal, in that order."""
     turn = np.where(tests.are(Kind.NEW), Kind.FULL + 1, tests.kind)
     tests = tests.take(np.lexsort((turn, tests.hour // DAY, tests.history)))
-    begins = _begins(tests.history, tests.hour // DAY, tests.kind)
+    begins = run_starts(tests.history, tests.hour // DAY, tests.kind)
     ends, is_new = np.roll(begins, -1), tests.are(Kind.NEW)
     tests.note(table, ~(begins & ends) & ~is_new, "tests_on_one_day")
     firsts, ends_in_failure = np.flatnonzero(begins), tests.failures[ends] > 0
@@ -134,7 +136,7 @@ def _once_a_day(table: Table, tests: Tests) -> Tests:
         failures=np.maximum.reduceat(tests.failures, firsts),
         is_test=np.logical_or.reduceat(tests.is_test, firsts),
     )
-    follows = ~_begins(days.history)
+    follows = ~run_starts(days.history)
     # Whatever their times of day, the full test and then the renewal wait for what goes before.
     for _ in range(2):
         days.hour[follows] = np.maximum(days.hour, np.roll(days.hour, 1))[follows]
@@ -156,7 +158,7 @@ def in_order(table: Table, tests: Tests) -> Tests:
     tests.refuse(table, tests.kind > Kind.FULL, "type", message, "bad_value")
     tests = tests.sorted(tests.kind, -tests.failures)
     if "type" not in table.positions:
-        is_last = np.roll(_begins(tests.history), -1)
+        is_last = np.roll(run_starts(tests.history), -1)
         tests.kind[is_last] = Kind.FULL
         if not is_last.all():
             table.notes.add("last_test_full")
@@ -165,9 +167,9 @@ def in_order(table: Table, tests: Tests) -> Tests:
 
 def _refuse_disorder(table: Table, tests: Tests) -> None:
     """Notice times that start again, and so are of another cycle. They may run up or down."""
-    follows, steps = ~_begins(tests.history), tests.hour - np.roll(tests.hour, 1)
+    follows, steps = ~run_starts(tests.history), tests.hour - np.roll(tests.hour, 1)
     runs_up = np.isin(tests.history, tests.history[follows & (steps >= 0)])
-    is_astray = (steps < 0) | ((steps == 0) & ~_begins(tests.kind))
+    is_astray = (steps < 0) | ((steps == 0) & ~run_starts(tests.kind))
     rows = table.numbers[tests.place]
     for at in places_of(follows & runs_up & is_astray):
         advice = "sort the tests, or name each cycle in a campaign column"
@@ -176,7 +178,7 @@ def _refuse_disorder(table: Table, tests: Tests) -> None:
 
 
 def _refuse_repeated_dates(table: Table, tests: Tests) -> None:
-    begins, rows = _begins(tests.history, tests.hour, tests.kind), table.numbers[tests.place]
+    begins, rows = run_starts(tests.history, tests.hour, tests.kind), table.numbers[tests.place]
     advice = "add them up, or name each group of devices in a campaign column"
     lines = mapping_hints.as_column("HEADER OF THE GROUPS", "campaign")
     for row, first in zip(rows[~begins].tolist(), rows[last_of(begins)][~begins], strict=True):
@@ -201,7 +203,7 @@ def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | Non
     """
     when, is_new = "date" if "date" in table.positions else "time", tests.are(Kind.NEW)
     tests.note(table, is_new & (tests.failures > 0), "failures_at_installation")
-    begins, first_hour = _begins(tests.history), np.nan if origin is None else origin
+    begins, first_hour = run_starts(tests.history), np.nan if origin is None else origin
     is_early = (tests.hour < first_hour) & ~is_new & (_previous(is_new, begins) < 0)
     message = "is before the start; give an earlier start, or remove the row"
     tests.refuse(table, is_early, when, message, "conflict")
@@ -210,7 +212,9 @@ def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | Non
     origins = np.where(start >= 0, tests.hour[start], first_hour)
     is_unused = np.isnan(origins) & ~is_new
     is_timed = ~(is_new | is_early | is_unused)
-    is_again = is_timed & (tests.hour > origins) & ~_begins(tests.history, tests.hour, tests.kind)
+    is_again = (
+        is_timed & (tests.hour > origins) & ~run_starts(tests.history, tests.hour, tests.kind)
+    )
     is_instant = is_again | (is_timed & (tests.hour == origins))
     message = "has a failure with no time since the test before; check the date, or remove a"
     tests.refuse(
@@ -220,9 +224,9 @@ def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | Non
 
     counts = is_timed & ~is_instant
     counted, origins = tests.take(counts), origins[counts]
-    begins = _begins(counted.history, start[counts])
+    begins = run_starts(counted.history, start[counts])
     if sorts is not None:
         # What stayed hidden before is left out of the new kind's time, which is cautious.
-        changes = _begins(sorts[counted.place]) & ~begins
+        changes = run_starts(sorts[counted.place]) & ~begins
         origins, begins = np.where(changes, np.roll(counted.hour, 1), origins), begins | changes
     return Cycles(counted, begins, counted.hour - origins[last_of(begins)], tests.take(is_unused))
