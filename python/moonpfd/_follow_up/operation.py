@@ -63,6 +63,7 @@ class Operation:
         self.owners, self.votes = equipment.owners, equipment.votes
         #: As each function was designed, with NaN for the long run.
         self.missions = np.array([function.mission for function in functions], float)
+        self._given_missions = np.array(planned.of_functions["mission"], float)
         required = [_core.requirements(targets_of(function)) for function in functions]
         #: The highest PFD and PFH that meet each function's targets.
         self.limits = np.array([own[1:] for own in required], float).reshape(-1, 2)
@@ -88,7 +89,8 @@ class Operation:
 
     def column(self, name: str) -> Floats:
         """Give one of the rows' figures, with NaN for a blank."""
-        return self.planned.of_rows.get(name, np.full(len(self.owners), np.nan))
+        column = self.planned.of_rows.get(name)
+        return np.full(len(self.owners), np.nan) if column is None else column
 
     def lives(self) -> Floats:
         """Give each row's lifetime or its function's mission, whichever ends first, or NaN."""
@@ -101,31 +103,41 @@ class Operation:
         np.maximum.at(found, self.owners, of_devices)
         return found
 
-    def retimed(self, intervals: Intervals) -> TypedColumns:
-        """Give the functions with other intervals.
+    def retimed(self, intervals: Intervals, functions: Mask | None = None) -> TypedColumns:
+        """Give some functions, or all, with other intervals.
 
         A mission that is shorter than the time without a test grows to it, as a lifetime does.
         """
-        changed = retimed_cells(
-            self.planned.of_rows, intervals.full, intervals.unattended, self._tolerances
+        functions = np.ones(len(self.missions), bool) if functions is None else functions
+        missions = np.maximum(self._given_missions, self.longest_unattended(intervals))
+        rows, owners = np.flatnonzero(functions[self.owners]), np.flatnonzero(functions)
+        return self._retimed(intervals, rows, owners, self.planned.counts[owners], missions)
+
+    def _retimed(
+        self, intervals: Intervals, rows: Places, owners: Places, counts: Places, missions: Floats
+    ) -> TypedColumns:
+        """Make functions of so many of the `rows` each, with the headings of their `owners`."""
+        cells = {name: column[rows] for name, column in self.planned.of_rows.items()}
+        full, partial, unattended, unstaggered = (own[rows] for own in intervals)
+        changed = retimed_cells(cells, full, unattended, self._tolerances[rows])
+        changed["first_test"][unstaggered] = np.nan
+        changed["partial_interval"] = partial
+        headings = {name: column[owners] for name, column in self.planned.of_functions.items()}
+        return replace(
+            self.planned,
+            of_rows={name: changed.get(name, own) for name, own in cells.items()},
+            of_functions=headings | {"mission": _or_none(missions[owners])},
+            counts=counts,
         )
-        changed["first_test"][intervals.unstaggered] = np.nan
-        changed["partial_interval"] = intervals.partial
-        of_rows = {name: changed.get(name, own) for name, own in self.planned.of_rows.items()}
-        given = np.array(self.planned.of_functions["mission"], float)
-        missions = _or_none(np.maximum(given, self.longest_unattended(intervals)))
-        of_functions = self.planned.of_functions | {"mission": missions}
-        return replace(self.planned, of_rows=of_rows, of_functions=of_functions)
 
     def figures(self, intervals: Intervals, functions: Mask) -> OperatedFigures:
         """Judge some of the functions with other intervals."""
-        return self.judged(self.retimed(intervals) if functions.any() else self.planned, functions)
+        return self.judged(self.retimed(intervals, functions), functions)
 
     def judged(self, typed: TypedColumns, functions: Mask) -> OperatedFigures:
-        """Judge some of the functions by their probability, as they are in `typed`."""
+        """Judge some of the functions by their probability, which `typed` has alone."""
         found = np.full((4, len(functions)), np.nan)
         if functions.any():
-            typed = typed.take(np.flatnonzero(functions))
             found[:, functions] = summarized(typed, None, self.threads, "pfd_avg", "pfh", "sil")
         misses, pfd_avg, pfh, sil = found
         return OperatedFigures(pfd_avg, pfh, sil, misses == 1, self.strain(pfd_avg, pfh))
@@ -155,18 +167,11 @@ class Operation:
         """
         found = np.full((2, len(votes)), np.nan)
         if votes.any():
-            whole = self.retimed(intervals)
             missions = np.maximum(self.missions, self.longest_unattended(intervals))
             # Without a mission, a vote whose devices all have lifetimes would end with these.
             missions = np.where(np.isnan(missions), np.inf, missions)
-            of_functions = whole.of_functions | {"mission": missions}
-            chosen, rows = np.flatnonzero(votes), self._by_vote[votes[self.votes[self._by_vote]]]
-            typed = replace(
-                whole,
-                of_rows={name: own[rows] for name, own in whole.of_rows.items()},
-                of_functions={n: own[self.vote_owners[chosen]] for n, own in of_functions.items()},
-                counts=self._vote_sizes[chosen],
-            )
+            rows, owners = self._by_vote[votes[self.votes[self._by_vote]]], self.vote_owners[votes]
+            typed = self._retimed(intervals, rows, owners, self._vote_sizes[votes], missions)
             found[:, votes] = summarized(typed, None, self.threads, "pfd_avg", "pfh")[1:]
         return found[0], found[1]
 

@@ -82,7 +82,8 @@ class Replays:
         """Judge some functions by their plans and what was added. One that is defeated misses."""
         operation = self.operation
         planned = _with_added(operation.planned, replayed.added())
-        found = operation.judged(planned, functions & ~replayed.is_refused)
+        is_judged = functions & ~replayed.is_refused
+        found = operation.judged(planned.take(np.flatnonzero(is_judged)), is_judged)
         is_defeated = functions & replayed.is_defeated
         return found._replace(
             misses=found.misses | (is_defeated & operation.has_limit),
