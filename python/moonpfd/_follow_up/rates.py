@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -74,13 +76,22 @@ def kinds_of(
             kinds[key] = DeviceKind(row.kind or row.tag or f"{sif}, {row.group}")
         return kinds[key]
 
+    @cache  # The devices of a row's legs are mostly in the same rows.
+    def described(places: tuple[int, ...]) -> tuple[DeviceKind, _Part, list[str]]:
+        kind = of_row(max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind))))
+        parts, codes = _parts(equipment, places, notes)
+        if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
+            codes.append("assembly")
+        return kind, _Part._make(map(sum, zip(*parts, strict=True))), codes
+
     for device in equipment.devices.values():
-        if places := [place for place in device.places if not rows[place].is_certificate]:
-            highest = max(places, key=lambda at: (rows[at].lambda_du, bool(rows[at].kind)))
-            kind = of_row(highest)
-            kind.devices[device] = _whole(device, _parts(equipment, device, places, notes), notes)
-            if places[1:] and len({tidy(rows[at].kind or kind.name) for at in places}) > 1:
-                notes.add("assembly", about=device.tag)
+        if places := tuple(place for place in device.places if not rows[place].is_certificate):
+            kind, whole, codes = described(places)
+            kind.devices[device] = whole
+            if not whole.by_partial and device.history and device.history.partial_tests:
+                notes.add("partial_tests_not_planned", about=device.tag)
+            for code in codes:
+                notes.add(code, about=device.tag)
     apart = [own for kind in kinds.values() for own in _take_out_outliers(kind, prior_weight)]
     of_device = {device: kind for kind in (*kinds.values(), *apart) for device in kind.devices}
     for place, row in enumerate(rows):
@@ -105,8 +116,10 @@ def _take_out_outliers(kind: DeviceKind, prior_weight: float) -> list[DeviceKind
     return [DeviceKind(own.tag, {own: kind.devices.pop(own)}, taken_from=kind) for own in apart]
 
 
-def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes) -> list[_Part]:
-    """Give a device's parts. Each function, and each leg, that it serves lists them again."""
+def _parts(
+    equipment: Equipment, places: Sequence[int], notes: Notes
+) -> tuple[list[_Part], list[str]]:
+    """Give a device's parts, which each function and leg lists again, and its notes' codes."""
     listings: defaultdict[int, list[_Part]] = defaultdict(list)
     first_legs: dict[int, str] = {}
     for place in places:
@@ -118,13 +131,12 @@ def _parts(equipment: Equipment, device: Device, places: list[int], notes: Notes
             if share < 1:
                 notes.add("rate_shared_out", about=row.tag)
     if len(listings) == 1:
-        return listings.popitem()[1]
+        return listings.popitem()[1], []
     different = list({tuple(sorted(own)): Counter(own) for own in listings.values()}.values())
     whole = [own for own in different if not any(own < other for other in different)]
-    if len(whole) > 1:
-        notes.add("least_credit", about=device.tag)
     lists = (list(own.elements()) for own in whole)
-    return min(lists, key=lambda parts: sum(part.by_partial + part.by_full for part in parts))
+    least = min(lists, key=lambda parts: sum(part.by_partial + part.by_full for part in parts))
+    return least, ["least_credit"] if len(whole) > 1 else []
 
 
 def _part(row: TypedRow, share: float) -> _Part:
@@ -132,13 +144,6 @@ def _part(row: TypedRow, share: float) -> _Part:
     full = 1.0 if row.test_coverage is None else row.test_coverage
     partial = row.partial_coverage or 0.0
     return _Part(rate, rate * partial, rate * (full - partial))
-
-
-def _whole(device: Device, parts: list[_Part], notes: Notes) -> _Part:
-    whole = _Part._make(map(sum, zip(*parts, strict=True)))
-    if not whole.by_partial and device.history and device.history.partial_tests:
-        notes.add("partial_tests_not_planned", about=device.tag)
-    return whole
 
 
 class Factor(NamedTuple):

@@ -63,10 +63,15 @@ def last_days(
 
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))
-    # Votes on their own come within a day or two, at a fraction of the cost.
-    first = np.where(misses_today, today - 1, today + 730.0)
-    guess = _search(roughly, functions, (met, missed), first, 365)
-    found = _search(exactly, functions, (met, missed), guess, 1)
+    # In the long run, votes on their own come within a day or two, at a fraction of the cost.
+    first, in_long_run = (
+        np.where(misses_today, today - 1, today + 730.0),
+        np.isnan(operation.missions),
+    )
+    guess = np.where(
+        in_long_run, _search(roughly, functions & in_long_run, (met, missed), first, 365), first
+    )
+    found = _search(exactly, functions, (met, missed), guess, np.where(in_long_run, 1.0, 365.0))
     # Lesser delays, doubts and the record seldom end the wait sooner, so they get one day first.
     for trial in (outlook.by_overdue_tests, outlook.by_record):
         is_tried = functions & (found > met)
@@ -76,7 +81,11 @@ def last_days(
 
 
 def _search(
-    trial: _Trial, functions: Mask, bracket: tuple[Floats, Floats], guess: Floats, stride: float
+    trial: _Trial,
+    functions: Mask,
+    bracket: tuple[Floats, Floats],
+    guess: Floats,
+    stride: Floats | float,
 ) -> Floats:
     """Narrow the days between one that meets and one that misses, by the secant method.
 

@@ -15,7 +15,7 @@ from ..._units import DAY
 from .campaigns import start_advice
 from .dated import DatedLog, Logged
 from .downtime import Event, Outage, outages_of
-from .histories import Kind, Tests, cycles, run_starts, visits
+from .histories import Kind, Tests, cycles, previous, run_starts, visits
 
 #: An installation more than so many intervals before the log's first test was not observed.
 _MOST_INTERVALS_BEFORE = 2
@@ -129,8 +129,12 @@ def _extremes(pick: np.ufunc, tests: Tests, rows: Mask, count: int) -> Floats:
 
 
 def _outages(rows: Tests, count: int) -> list[list[Outage]]:
-    is_eventful = (rows.failures > 0) | rows.are(Kind.BYPASS, Kind.RESTORED)
-    rows = rows.take(np.isin(rows.history, rows.history[is_eventful]))
+    has_failed, begins = rows.failures > 0, run_starts(rows.history)
+    # Between a passed full test and the next failure, a pass has nothing to answer.
+    last = previous(has_failed | rows.are(Kind.FULL), begins)
+    rows = rows.take(
+        has_failed | ((last >= 0) & has_failed[last]) | rows.are(Kind.BYPASS, Kind.RESTORED)
+    )
     events = list(map(Event, rows.hour.tolist(), rows.kind.tolist(), (rows.failures > 0).tolist()))
     return [outages_of(own) if own else [] for own in _by_device(rows, events, count)]
 

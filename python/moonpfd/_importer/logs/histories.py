@@ -78,7 +78,7 @@ def run_starts(*keys: NDArray[np.generic]) -> Mask:
     return begins
 
 
-def _previous(rows: Mask, begins: Mask) -> Places:
+def previous(rows: Mask, begins: Mask) -> Places:
     """Give for each row the last of some `rows` before it in its run, or else -1."""
     last = np.append(-1, last_of(rows))[:-1]
     return np.where(last >= last_of(begins), last, -1)
@@ -97,18 +97,18 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
     has_failed, is_new = tests.failures > 0, tests.are(Kind.NEW)
     is_test, is_retest = tests.are(Kind.PARTIAL, Kind.FULL), tests.are(Kind.RETEST)
     begins, begins_day = run_starts(tests.history), run_starts(tests.history, tests.hour // DAY)
-    is_running = _previous(is_new | is_test | has_failed, begins)[last_of(begins_day)] >= 0
+    is_running = previous(is_new | is_test | has_failed, begins)[last_of(begins_day)] >= 0
     if origin is not None:
         is_running |= origin // DAY < tests.hour // DAY
-    is_renewed = is_new | (_previous(is_new, begins_day) >= 0)
+    is_renewed = is_new | (previous(is_new, begins_day) >= 0)
     is_at_renewal = is_renewed & ~(has_failed & is_running)
     tests.note(table, is_at_renewal & has_failed, "failure_at_first_installation")
     tests.note(table, is_at_renewal & ~has_failed & ~is_new, "test_at_installation")
 
     is_test, has_failed = is_test & ~is_at_renewal, has_failed & ~is_at_renewal
-    before = _previous(is_test | has_failed | is_new, begins)
+    before = previous(is_test | has_failed | is_new, begins)
     was_failing = (before >= 0) & has_failed[before] & ~is_renewed[before]
-    was_failing |= _previous(has_failed, begins_day) >= 0
+    was_failing |= previous(has_failed, begins_day) >= 0
     is_found_otherwise = has_failed & ~is_test & ~(is_retest & was_failing)
     is_idle = ~(is_at_renewal | is_test | is_found_otherwise)
     tests.note(table, is_idle & is_retest, "retest")
@@ -204,11 +204,11 @@ def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | Non
     when, is_new = "date" if "date" in table.positions else "time", tests.are(Kind.NEW)
     tests.note(table, is_new & (tests.failures > 0), "failures_at_installation")
     begins, first_hour = run_starts(tests.history), np.nan if origin is None else origin
-    is_early = (tests.hour < first_hour) & ~is_new & (_previous(is_new, begins) < 0)
+    is_early = (tests.hour < first_hour) & ~is_new & (previous(is_new, begins) < 0)
     message = "is before the start; give an earlier start, or remove the row"
     tests.refuse(table, is_early, when, message, "conflict")
 
-    start = _previous(is_new | (tests.are(Kind.FULL) & ~is_early), begins)
+    start = previous(is_new | (tests.are(Kind.FULL) & ~is_early), begins)
     origins = np.where(start >= 0, tests.hour[start], first_hour)
     is_unused = np.isnan(origins) & ~is_new
     is_timed = ~(is_new | is_early | is_unused)
