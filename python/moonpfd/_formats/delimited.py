@@ -5,9 +5,9 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from .._problems import unreadable
@@ -72,31 +72,32 @@ def rows(file: str, text: str, delimiter: str, header_row: int, most_rows: int) 
     count = max(text.count("\n", 0, end), text.count("\r", 0, end)) + 1 - header_row
     if count > most_rows and ('"' in text or "\n" not in text or _BLANK_LINE.search(text, 0, end)):
         # Blank lines and those inside a cell are no rows. Counting is far quicker than reading.
-        below = islice(_split(file, text, delimiter), header_row, None)
+        below = itertools.islice(_split(file, text, delimiter), header_row, None)
         filled = (1 for _, cells in below if any(cells))
-        count = sum(islice(filled, most_rows + 1))
+        count = sum(itertools.islice(filled, most_rows + 1))
     check_size(file, count, most_rows, text.count(delimiter))
     return _split(file, text, delimiter)
 
 
 def _split(file: str, text: str, delimiter: str) -> Iterator[Row]:
     # Strict, because a quotation mark that is never closed would swallow the rows after it.
-    reader: Any = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
+    lines = itertools.chain.from_iterable(_pieces(text))
+    reader: Any = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    numbers = itertools.count(1)
     try:
-        for number, cells in enumerate(reader, 1):
-            yield number, cells
+        # The reader comes second, so that a row which it refuses has drawn its number.
+        yield from zip(numbers, reader, strict=False)
     except csv.Error as error:
         message = f"cannot be split into cells ({error}); look for a stray quotation mark"
-        raise unreadable(file, message, number + 1) from None
+        raise unreadable(file, message, next(numbers) - 1) from None
 
 
-def _lines(text: str) -> Iterator[str]:
+def _pieces(text: str) -> Iterator[io.StringIO]:
     """Split a piece at a time, since `StringIO` takes four bytes for each character."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + MAX_LINE_BYTES) + 1 or len(text)
-        yield from io.StringIO(text[start:end], newline="")
+        yield io.StringIO(text[start:end], newline="")
         start = end
 
 

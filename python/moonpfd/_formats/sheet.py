@@ -32,7 +32,8 @@ class Sheet(Sequence[Row]):
         columns: list[tuple[defaultdict[Any, int], list[Any]]] = []
         rows = iter(rows)
         while some := list(islice(rows, _ROWS_AT_A_TIME)):
-            cells = list(zip_longest(*[cells for _, cells in some]))
+            of_numbers, of_rows = zip(*some, strict=True)
+            cells = list(zip_longest(*of_rows))
             while len(columns) < len(cells):
                 index = new_index()
                 columns.append((index, [encoded([None] * len(numbers), index).astype(np.int32)]))
@@ -40,8 +41,8 @@ class Sheet(Sequence[Row]):
             for (index, codes), of_column in zip(columns, cells, strict=True):
                 # Half as wide a code will do for any table, and saves a large one 100 MB.
                 codes.append(encoded(of_column, index).astype(np.int32))
-            numbers += [number for number, _ in some]
-            lengths += [len(of_row) for _, of_row in some]
+            numbers += of_numbers
+            lengths += map(len, of_rows)
         coded = [Coded.as_given(list(index), np.concatenate(codes)) for index, codes in columns]
         return cls(np.array(numbers, np.intp), np.array(lengths, np.intp), coded)
 

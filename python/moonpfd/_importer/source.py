@@ -294,15 +294,17 @@ def _collect(file: str, rows: Iterable[Row], request: Request) -> Sheet:
 def _within_limits(file: str, rows: Iterable[Row], most_rows: int) -> Iterator[Row]:
     """Give the rows that are not empty, until they have too many cells."""
     kept, widest, most = 0, 0, limits.MAX_COLUMNS
-    for number, cells in rows:
-        if len(cells) > most and not all(map(is_blank, cells[most:])):
-            message = f"has more than {most} columns; remove some"
-            raise unreadable(file, message, number, code="too_large")
-        if is_empty(cells):
+    for row in rows:
+        if (width := len(row[1])) > most:
+            if not all(map(is_blank, row[1][most:])):
+                message = f"has more than {most} columns; remove some"
+                raise unreadable(file, message, row[0], code="too_large")
+            row, width = (row[0], row[1][:most]), most
+        if is_empty(row[1]):
             continue
         kept += 1
-        if len(cells) > widest:
-            widest = min(len(cells), most)
+        if width > widest:
+            widest = width
         if kept * widest > limits.MAX_CELLS:
             limits.check_size(file, 0, most_rows, kept * widest)
-        yield number, cells if len(cells) <= most else cells[:most]
+        yield row
