@@ -122,6 +122,11 @@ class Notes:
         if about is not None:
             self._kinds[kind][1][about] = None
 
+    def add_names(self, code: str, names: Iterable[str], **fields: object) -> None:
+        """Note something about several things."""
+        self.add(code, about=None, **fields)
+        self._kinds[code, *fields.items()][1].update(dict.fromkeys(names))
+
     def joined(self, other: Notes) -> Notes:
         """Give these notes, and then the others."""
         both = Notes()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
@@ -227,11 +228,15 @@ class Standing:
 
     def _add(self, found: Iterable[Caveat]) -> None:
         owners, bypass = self._equipment.owners.tolist(), option("bypass")
+        names: defaultdict[tuple[int, str], list[str]] = defaultdict(list)
         for place, code, about, bars_a_pass in found:
-            if self._wanted[owner := owners[place]]:
-                self._is_open[owner] |= bars_a_pass
-                self._notes[owner].add(code, about=about, option=bypass)
-                self._all_notes.add(code, about=about, option=bypass)
+            names[owners[place], code].append(about)
+            if bars_a_pass:
+                self._is_open[owners[place]] = True
+        for (owner, code), own in names.items():
+            if self._wanted[owner]:
+                self._notes[owner].add_names(code, own, option=bypass)
+                self._all_notes.add_names(code, own, option=bypass)
 
     def rank(self, number: int) -> tuple[int, float]:
         """Give what sorts the worst functions first."""
@@ -327,6 +332,8 @@ class Standing:
         return day, "mission" if day >= self._ends_of_life[number] else "target"
 
     def _bypass(self, number: int, verdict: Verdict) -> tuple[float | None, ...]:
+        if not self._what_if.bypassed:
+            return None, None, None
         function, equipment = self.functions[number], self._equipment
         bypassed, places, devices = (
             self._what_if.bypassed,

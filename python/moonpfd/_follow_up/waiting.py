@@ -76,7 +76,7 @@ def last_days(
     for trial in (outlook.by_overdue_tests, outlook.by_record):
         is_tried = functions & (found > met)
         is_sooner = is_tried & trial(found, is_tried)[1]
-        found = np.where(is_sooner, _search(trial, is_sooner, (met, found), found - 1, 2), found)
+        found = np.where(is_sooner, _search(trial, is_sooner, (met, found), found - 8, 16), found)
     return np.where(functions & (found >= earliest), found, np.nan)
 
 

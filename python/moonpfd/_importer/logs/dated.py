@@ -18,7 +18,7 @@ from .opening import Log
 from .reader import checked_rows
 from .rows import EPOCH, hours_in, tests_in
 from .shapes import failed_rows
-from .tags import devices_of
+from .tags import devices_of, first_places
 
 
 def day_of(when: date) -> int:
@@ -91,7 +91,7 @@ def _note_later(table: Table, rows: Mask, last_day: date) -> None:
 
 
 def _tags_of(table: Table, tests: Tests) -> list[Logged]:
-    firsts = tests.take(np.sort(np.unique(tests.history, return_index=True)[1]))
+    firsts = tests.take(first_places(tests.history, np.ones(len(tests.history), bool)))
     of_rows = table["tag"].values, table["name_prefix"].values, table.numbers
     have_failed = np.isin(firsts.history, tests.history[tests.failures > 0])
     columns = *(column[firsts.place] for column in of_rows), have_failed, firsts.history

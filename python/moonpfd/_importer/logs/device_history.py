@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from ..._arrays.convert import Floats
 from ..._formats.coded import Mask, places_of
-from ..._units import DAY
 from .campaigns import start_advice
 from .dated import DatedLog, Logged
 from .downtime import Event, Outage, outages_of
@@ -68,7 +67,7 @@ def histories_of(
 
     def days(tests: Tests, where: Mask) -> list[list[int]]:
         own = tests.take(where)
-        return _by_device(own, (own.hour // DAY).astype(int).tolist(), count)
+        return _by_device(own, own.day.tolist(), count)
 
     def firsts(tests: Tests, *kinds: Kind) -> Floats:
         return _extremes(np.fmin, tests, tests.are(*kinds), count)

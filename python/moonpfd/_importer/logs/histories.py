@@ -54,6 +54,11 @@ class Tests(NamedTuple):
         """Give each history together, by its hours, and then by each of `ties`."""
         return self.take(np.lexsort((*ties[::-1], self.hour, self.history)))
 
+    @property
+    def day(self) -> Places:
+        """The day of each."""
+        return np.floor(self.hour / DAY).astype(np.intp)
+
     def are(self, *kinds: Kind) -> Mask:
         """Find the rows of some kinds."""
         return np.array([kind in kinds for kind in Kind])[self.kind]
@@ -96,10 +101,10 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
     """Make a log's sorted rows into partial tests, full tests and renewals, each failure once."""
     has_failed, is_new = tests.failures > 0, tests.are(Kind.NEW)
     is_test, is_retest = tests.are(Kind.PARTIAL, Kind.FULL), tests.are(Kind.RETEST)
-    begins, begins_day = run_starts(tests.history), run_starts(tests.history, tests.hour // DAY)
+    begins, begins_day = run_starts(tests.history), run_starts(tests.history, tests.day)
     is_running = previous(is_new | is_test | has_failed, begins)[last_of(begins_day)] >= 0
     if origin is not None:
-        is_running |= origin // DAY < tests.hour // DAY
+        is_running |= origin // DAY < tests.day
     is_renewed = is_new | (previous(is_new, begins_day) >= 0)
     is_at_renewal = is_renewed & ~(has_failed & is_running)
     tests.note(table, is_at_renewal & has_failed, "failure_at_first_installation")
@@ -127,8 +132,11 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
 def _once_a_day(table: Table, tests: Tests) -> Tests:
     """Leave each day at most a partial test, a full test and a renewal, in that order."""
     turn = np.where(tests.are(Kind.NEW), Kind.FULL + 1, tests.kind)
-    tests = tests.take(np.lexsort((turn, tests.hour // DAY, tests.history)))
-    begins = run_starts(tests.history, tests.hour // DAY, tests.kind)
+    # One key, by which the rows are nearly sorted already, is far quicker than three.
+    day = tests.day - tests.day.min(initial=0)
+    key = (tests.history * (day.max(initial=0) + 1) + day) * len(Kind) + turn
+    tests = tests.take(np.argsort(key, kind="stable"))
+    begins = run_starts(tests.history, tests.day, tests.kind)
     ends, is_new = np.roll(begins, -1), tests.are(Kind.NEW)
     tests.note(table, ~(begins & ends) & ~is_new, "tests_on_one_day")
     firsts, ends_in_failure = np.flatnonzero(begins), tests.failures[ends] > 0

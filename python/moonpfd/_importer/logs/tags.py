@@ -32,8 +32,9 @@ _ALIKE = 0.75
 def devices_of(table: Table, rows: Mask) -> Places:
     """Give each of some rows the number of its device or campaign, and all others -1."""
     if "tag" in table.positions:
-        names, plants = _tag_keys(table), table["name_prefix"].coded
-        names, is_named = names * len(plants.distinct) + plants.codes, table["tag"].given
+        names, plants, is_named = _tag_keys(table), table["name_prefix"].coded, table["tag"].given
+        if len(plants.distinct) > 1:
+            names = np.unique(names * len(plants.distinct) + plants.codes, return_inverse=True)[1]
     else:
         names = table["campaign"].coded.classes(lambda name: name and tidy(name))
         is_named = table["campaign"].given
@@ -46,7 +47,9 @@ def _tag_keys(table: Table) -> Places:
 
 def first_places(names: Places, rows: Mask) -> Places:
     """Give the first of some rows with each name, from the top."""
-    return np.sort(np.flatnonzero(rows)[np.unique(names[rows], return_index=True)[1]])
+    firsts = np.full(names.max(initial=0) + 1, len(rows))
+    np.minimum.at(firsts, names[rows], np.flatnonzero(rows))
+    return np.sort(firsts[firsts < len(rows)])
 
 
 class _Histories:
@@ -71,8 +74,7 @@ class _Histories:
     def lengths(self) -> Places:
         """Give for each of these rows how many its history has, and for all others 0."""
         lengths = np.zeros(len(self.rows), np.intp)
-        _, own, counts = np.unique(self.devices[self.rows], return_inverse=True, return_counts=True)
-        lengths[self.rows] = counts[own]
+        lengths[self.rows] = np.bincount(self.devices[self.rows])[self.devices[self.rows]]
         return lengths
 
     def in_several(self, sites: Places, rows: Mask) -> Mask:
