@@ -98,10 +98,14 @@ def figure():
 
 @pytest.fixture
 def in_fresh_process():
-    """Run code that prints numbers, with `peak_mb()` at hand, in a process of its own."""
+    """Run code that prints numbers, with `peak_mb()` at hand, in a process of its own.
 
-    def run(code):
-        prelude = "from memory import peak_mb\nimport numpy as np, moonpfd\n"
+    With a `site`, it has the moonpfd that is installed there.
+    """
+
+    def run(code, site=None):
+        prelude = f"import sys\nsys.path.insert(0, {str(site)!r})\n" if site else ""
+        prelude += "from memory import peak_mb\nimport numpy as np, moonpfd\n"
         done = subprocess.run(
             [sys.executable, "-c", prelude + code],
             cwd=Path(__file__).parent,

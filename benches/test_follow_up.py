@@ -2,6 +2,7 @@
 
 import pytest
 from follow_up_workload import AS_OF, write_workload
+from released import SITE
 from test_registers import command
 
 STANDARD = "follow-up, 2,000 functions"
@@ -27,3 +28,18 @@ def test_follow_up(timed, figure, in_fresh_process, tmp_path, name):
         most=1.5,
     )
     figure(f"{name}, peak memory", f"{peak:.0f} MB")
+
+
+@pytest.mark.skipif(not SITE.exists(), reason="release 0.3 is not built; run make bench")
+def test_against_the_release(timed, reference, in_fresh_process, tmp_path):
+    code = command(tmp_path, "follow-up", *write_workload(tmp_path, 2000), "--as-of", AS_OF)
+    reference("follow-up in 0.3", lambda: in_fresh_process(code, SITE))
+    name = "follow-up, against 0.3"
+    timed(
+        name,
+        lambda: in_fresh_process(code),
+        rounds=2,
+        against="follow-up in 0.3",
+        target=2,
+        seconds=60,
+    )
