@@ -29,7 +29,8 @@ from .._typed.rows import FunctionRows
 from .._typed.table import TypedColumns
 from .caveats import common_causes
 from .due_dates import dates_of, first_dues, urgency
-from .equipment import Device, Equipment, join
+from .equipment import Device, Equipment
+from .joining import join
 from .near_tags import near_equal
 from .operation import Operation
 from .outcomes import FollowUp, KindFollowUp
