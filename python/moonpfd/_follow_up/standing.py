@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -12,21 +11,20 @@ import numpy as np
 
 from .. import _core
 from .._arrays.convert import Floats
-from .._caller import option
-from .._formats.coded import Mask, places_of
+from .._formats.coded import Mask
 from .._importer.logs.dated import date_of
 from .._notes import Note, Notes, note
 from .._progress import Progress
 from .._register.columnar import reviews, targets_of
-from .._register.doubts import note_all
 from .._register.function import SafetyFunction, function_of
 from .._register.function_result import targets_in_words
 from .._typed.table import TypedColumns
 from .._units import DAY
 from .bypass import hours_a_year, with_bypass
-from .caveats import Caveat, caveats, left_out_of_records
+from .caveats import caveats, left_out_of_records
 from .demands import demands_on
 from .equipment import Device, Equipment
+from .function_notes import FunctionNotes
 from .judgement import Judged, judge, with_caution
 from .operation import OperatedFigures, Operation, summarized
 from .outcomes import FunctionFollowUp, Verdict
@@ -69,12 +67,8 @@ class Standing:
         progress: Progress | None,
     ) -> None:
         self._operation, self._equipment, self._what_if = operation, equipment, what_if
-        self._route, self._today, self._starts = (
-            route,
-            today,
-            [0, *np.cumsum(designed.counts).tolist()],
-        )
-        self._notes, self._all_notes = [Notes() for _ in range(len(designed))], notes
+        self._route, self._today = route, today
+        self._starts = [0, *np.cumsum(designed.counts).tolist()]
         self._outlook = outlook = Outlook.of(operation, equipment, today, {})
         threads, days = operation.threads, np.full(len(wanted), float(today))
 
@@ -91,9 +85,10 @@ class Standing:
         self._wanted = wanted = wanted & ~self.refused
 
         self._replayed = replayed = outlook.replays.on(days, wanted, in_detail=True)
-        self._is_open = np.zeros(len(wanted), bool)
-        self._add(update.caveats())
-        self._add_caveats()
+        self._demands = [demands_on(self._devices(i), today) for i in range(len(wanted))]
+        sifs = designed.of_functions["sif"].tolist()
+        self._notes = FunctionNotes(sifs, equipment.owners, wanted, notes)
+        self._add_notes(update)
         by_record = outlook.replays.figures(replayed, wanted)
         late = self._judge_and_wait(days, by_record, progress)
         if what_if.deferred:
@@ -108,11 +103,8 @@ class Standing:
         used = outlook.practice.planned.where(is_worse[equipment.owners], late.intervals)
         retimed = operation.retimed(used)
         decisive = operation.decisive_doubts(retimed, wanted, route)
-        is_settled = ~functions_of(decisive, len(wanted))
-        for weighed in decisive + outlook.replays.decisive_doubts(days, wanted & is_settled, route):
-            self._is_open[weighed.function] = True
-            note_all([weighed], self._notes[weighed.function])
-            note_all([weighed], notes)
+        is_left = wanted & ~functions_of(decisive, len(wanted))
+        self._notes.add_doubts(decisive + outlook.replays.decisive_doubts(days, is_left, route))
         #: The functions with the intervals of their overdue tests.
         self.functions = functions_from(retimed, threads)
 
@@ -124,7 +116,7 @@ class Standing:
         operation, practice = outlook.operation, outlook.practice
         figures = operation.figures(practice.on(days), wanted)
         may_wait = operation.has_limit & ~np.isnan(figures.pfd_avg + by_record.pfd_avg)
-        may_wait &= ~self._on_time.misses & ~self._is_open
+        may_wait &= ~self._on_time.misses & ~self._notes.is_open
         self._ends_of_life = last_days_of_life(operation, practice)
         is_past = figures.misses | by_record.misses | outlook.overdue_in_doubt(days, may_wait)
         is_past |= outlook.record_in_doubt(days, may_wait)
@@ -154,7 +146,7 @@ class Standing:
         """Take the worst of the plan, the overdue tests and the record."""
         self._is_by_caution = late.is_by_caution
         self._is_past_engine = np.isnan(late.figures.pfd_avg + by_record.pfd_avg)
-        self._is_open |= self._is_past_engine
+        self._notes.is_open |= self._is_past_engine
         by_rows = OperatedFigures._make(map(np.fmax, self._on_time, late.figures))
         worst = OperatedFigures._make(map(np.fmax, by_rows, by_record))
         sils = np.fmin.reduce([self._on_time.sil, late.figures.sil, by_record.sil])
@@ -194,49 +186,24 @@ class Standing:
             np.maximum.at(days, self._equipment.owners[device.places], day)
         return days
 
-    def _add_caveats(self) -> None:
+    def _add_notes(self, update: Update) -> None:
         operation, equipment, replayed = self._operation, self._equipment, self._replayed
-        self._add(caveats(equipment, operation, self._outlook.practice))
-        self._add(left_out_of_records(equipment, replayed.first_hour))
-        # Whether the process ran meanwhile is not known, and a PFH has no place for it.
-        unprotected = replayed.was_defeated & ~np.isnan(operation.limits[:, 1])
-        self._is_open |= unprotected
-        self._demands = [
-            demands_on(self._devices(i), self._today) for i in range(len(self._wanted))
-        ]
-        are_frequent = np.array([own.are_frequent for own in self._demands])
-        names = operation.planned.of_functions["sif"]
-        for code, functions in (
-            ("defeated_now", replayed.is_defeated),
-            ("defeated_in_high_demand", unprotected),
-            ("frequent_demands", are_frequent & ~operation.is_high & self._wanted),
-            ("cross_checks", replayed.rests_on_cross_checks),
-        ):
-            for number in places_of(functions):
-                self._note(number, code, names[number])
+        notes, are_frequent = self._notes, np.array([own.are_frequent for own in self._demands])
+        notes.add("defeated_now", replayed.is_defeated)
+        # Whether the process ran meanwhile is not known, and a PFH has no place for that time.
+        has_pfh = ~np.isnan(operation.limits[:, 1])
+        notes.add("defeated_in_high_demand", replayed.was_defeated & has_pfh, bars_a_pass=True)
+        notes.add_caveats(update.caveats())
+        notes.add_caveats(caveats(equipment, operation, self._outlook.practice))
+        notes.add_caveats(left_out_of_records(equipment, replayed.first_hour))
+        notes.add("frequent_demands", are_frequent & ~operation.is_high)
+        notes.add("cross_checks", replayed.rests_on_cross_checks)
 
     def _places(self, number: int) -> range:
         return range(self._starts[number], self._starts[number + 1])
 
     def _devices(self, number: int) -> list[Device]:
         return [device for place in self._places(number) for device in self._equipment.named[place]]
-
-    def _note(self, number: int, code: str, sif: str) -> None:
-        """Say something of a whole function, in its own notes and in those of all."""
-        self._notes[number].add(code)
-        self._all_notes.add(code, about=sif)
-
-    def _add(self, found: Iterable[Caveat]) -> None:
-        owners, bypass = self._equipment.owners.tolist(), option("bypass")
-        names: defaultdict[tuple[int, str], list[str]] = defaultdict(list)
-        for place, code, about, bars_a_pass in found:
-            names[owners[place], code].append(about)
-            if bars_a_pass:
-                self._is_open[owners[place]] = True
-        for (owner, code), own in names.items():
-            if self._wanted[owner]:
-                self._notes[owner].add_names(code, own, option=bypass)
-                self._all_notes.add_names(code, own, option=bypass)
 
     def rank(self, number: int) -> tuple[int, float]:
         """Give what sorts the worst functions first."""
@@ -247,7 +214,7 @@ class Standing:
             return "no target"
         if self._operated.misses[number]:
             return "missed"
-        return "not judged" if self._is_open[number] else "met"
+        return "not judged" if self._notes.is_open[number] else "met"
 
     def outcome(self, number: int, due: date | None) -> FunctionFollowUp:
         """Gather all that was found of one function."""
@@ -278,7 +245,7 @@ class Standing:
             bypassed_pfh=bypassed_pfh if needs_pfh else None,
             bypass_hours=hours,
             not_checked=tuple(name for name, own in levels if np.isnan(own[number])),
-            notes=(*self._reasons(number), *self._notes[number].lines()),
+            notes=(*self._reasons(number), *self._notes.of(number)),
             due=due,
             demands=self._demands[number].demands,
             spurious_trips=self._demands[number].spurious_trips,
@@ -335,17 +302,13 @@ class Standing:
         if not self._what_if.bypassed:
             return None, None, None
         function, equipment = self.functions[number], self._equipment
-        bypassed, places, devices = (
-            self._what_if.bypassed,
-            self._places(number),
-            self._devices(number),
-        )
+        bypassed, devices = self._what_if.bypassed, self._devices(number)
         if function._rows is None or not any(device in bypassed for device in devices):
             return None, None, None
         rows = function._rows._replace(mission=function.mission or math.inf)
         usual: Floats = np.array([self._operated.pfd_avg[number], self._operated.pfh[number]])
         down = {own for own in devices if own in bypassed or own.down_since is not None}
-        found = with_bypass(rows, places, equipment, down, self._operation.threads)
+        found = with_bypass(rows, self._places(number), equipment, down, self._operation.threads)
         figures = np.fmax(found + np.nan_to_num(self._beyond_rows[number]), usual)
         figures[0] = min(figures[0], 1.0)
         hours = {"missed": 0.0}.get(verdict)
