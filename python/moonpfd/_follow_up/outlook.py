@@ -12,7 +12,7 @@ from .._formats.coded import Mask
 from .._register.doubts import Weighed
 from .equipment import Device, Equipment
 from .judgement import judge
-from .operation import Operation
+from .operation import Operation, summarized
 from .practice import Practice, practice_of
 from .records import records_of_rows
 from .replay import Replays
@@ -24,6 +24,8 @@ class Outlook(NamedTuple):
     operation: Operation
     practice: Practice
     replays: Replays
+    #: For each function, the day of its last deferred test, or else today.
+    deferred_to: Floats
 
     @classmethod
     def of(
@@ -31,12 +33,22 @@ class Outlook(NamedTuple):
     ) -> Outlook:
         """Gather it from the devices' histories."""
         replays = Replays(operation, records_of_rows(equipment, today, deferred))
-        return cls(operation, practice_of(equipment, today, deferred), replays)
+        deferred_to = np.full(len(operation.missions), float(today))
+        for device, day in deferred.items():
+            np.maximum.at(deferred_to, equipment.owners[device.places], day)
+        return cls(operation, practice_of(equipment, today, deferred), replays, deferred_to)
 
-    def with_rates(self, rates: Floats) -> Outlook:
-        """Give the same with another `lambda_du` for each row."""
-        operation = self.operation.with_rates(rates)
-        return Outlook(operation, self.practice, Replays(operation, self.replays.records))
+    def would_meet(self, rates: Floats, functions: Mask, route: str | None) -> Mask:
+        """Tell which of some functions would meet their targets with other rates for the rows."""
+        meets, operation = functions.copy(), self.operation.with_rates(rates)
+        other = self._replace(operation=operation, replays=Replays(operation, self.replays.records))
+        planned = operation.planned.take(np.flatnonzero(functions))
+        meets[functions] = summarized(planned, route, operation.threads)[0] == 0
+        today = np.full(len(functions), float(self.practice.today))
+        meets &= ~other.by_overdue_tests(today, meets)[1]
+        meets &= ~other.by_record(today, meets)[1]
+        is_deferred = meets & (self.deferred_to > today)
+        return meets & ~(is_deferred & other.by_record(self.deferred_to, is_deferred)[1])
 
     def by_overdue_tests(self, days: Floats, functions: Mask) -> tuple[Floats, Mask]:
         """Give some functions' strain, and whether they miss or cannot be said to meet."""

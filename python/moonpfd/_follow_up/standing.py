@@ -132,15 +132,17 @@ class Standing:
         self, outlook: Outlook, by_record: OperatedFigures
     ) -> tuple[Floats, Replayed, OperatedFigures]:
         """Take each record as it will be on the day of its last deferred test, if that is worse."""
-        days = self._days_of_deferral()
-        is_deferred = self._wanted & (days > self._today)
-        then = outlook.replays.on(days, is_deferred, in_detail=True)
+        is_deferred = self._wanted & (outlook.deferred_to > self._today)
+        then = outlook.replays.on(outlook.deferred_to, is_deferred, in_detail=True)
         figures = outlook.replays.figures(then, is_deferred)
-        is_worse = is_deferred & ~by_record.misses & ~(figures.strain <= by_record.strain)
-        is_worse |= is_deferred & figures.misses & (figures.strain > by_record.strain)
+        # A record that the engine refuses has no strain, and counts as worse.
+        is_worse = is_deferred & ~(figures.strain <= by_record.strain)
         stages = np.where(is_worse[:, None, None], then.stages, self._replayed.stages)
-        days = np.where(is_worse, days, self._today)
-        return days, self._replayed._replace(stages=stages), by_record.where(is_worse, figures)
+        worst = by_record.where(is_worse, figures)._replace(
+            misses=by_record.misses | figures.misses, sil=np.fmin(by_record.sil, figures.sil)
+        )
+        days = np.where(is_worse, outlook.deferred_to, self._today)
+        return days, self._replayed._replace(stages=stages), worst
 
     def _conclude(self, late: Judged, replayed: Replayed, by_record: OperatedFigures) -> None:
         """Take the worst of the plan, the overdue tests and the record."""
@@ -166,25 +168,8 @@ class Standing:
         """Find the functions that would meet their targets but for the rates of thin records."""
         operation, rates = self._operation, update.rates_without_thin_records()
         is_raised = np.bincount(operation.owners, rates < operation.column("lambda_du")) > 0
-        missed = self._wanted & (self._operated.misses > 0) & is_raised
-        if not missed.any():
-            return missed
-        otherwise, numbers = outlook.with_rates(rates), np.flatnonzero(missed)
-        planned = otherwise.operation.planned.take(numbers)
-        missed[numbers] = summarized(planned, self._route, operation.threads)[0] == 0
-        days = np.full(len(missed), float(self._today))
-        missed &= ~otherwise.by_overdue_tests(days, missed)[1]
-        missed &= ~otherwise.by_record(days, missed)[1]
-        if self._what_if.deferred:
-            missed &= ~otherwise.by_record(self._days_of_deferral(), missed)[1]
-        return missed
-
-    def _days_of_deferral(self) -> Floats:
-        """Give each function the day of its last deferred test, or else today."""
-        days = np.full(len(self._wanted), float(self._today))
-        for device, day in self._what_if.deferred.items():
-            np.maximum.at(days, self._equipment.owners[device.places], day)
-        return days
+        missed = self._wanted & self._operated.misses & is_raised
+        return outlook.would_meet(rates, missed, self._route) if missed.any() else missed
 
     def _add_notes(self, update: Update) -> None:
         operation, equipment, replayed = self._operation, self._equipment, self._replayed
