@@ -163,3 +163,81 @@ fn clock(rows: &[Row], records: &[Vec<Record>], midnight: f64) -> Option<Clock> 
     let until = so_far.fold(midnight, f64::max);
     (from <= until).then_some(Clock { origin, window: Window { from, until } })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::cell::Architecture;
+    use super::super::record::Downtime;
+    use super::*;
+
+    const YEAR: f64 = 8760.0;
+    /// So low that first-order formulas hold.
+    const RATE: f64 = 1e-13;
+    /// The PFD of one device with that rate and yearly tests.
+    const UNIT: f64 = RATE * YEAR / 2.0;
+
+    fn row(m: usize, n: usize) -> Row {
+        let architecture = Some(Architecture { m, n, has_switch_over: false });
+        Row { architecture, lambda_du: Some(RATE), test_interval: Some(YEAR), ..Row::default() }
+    }
+
+    fn tested(years: &[f64]) -> Record {
+        let full_tests: Vec<_> = years.iter().map(|year| year * YEAR).collect();
+        let start = full_tests.first().copied();
+        Record { first_hour: start, start, full_tests, ..Record::default() }
+    }
+
+    fn replayed(row: Row, records: Vec<Record>, year: f64) -> Option<Replayed> {
+        let (function, records) = (Function { rows: vec![row], ..Function::default() }, [records]);
+        let watch = Watch::new(None);
+        let replay = Replay::new(&function, &records, year * YEAR, &watch).unwrap();
+        replay.map(|own| own.figures(true).unwrap())
+    }
+
+    fn assert_stages(found: &Replayed, expected: [f64; 4]) {
+        for ([pfd, _], expected) in found.stages.into_iter().zip(expected) {
+            assert!((pfd / expected - 1.0).abs() < 1e-6, "{found:?}");
+        }
+    }
+
+    #[test]
+    fn a_gap_weighs_by_the_order_of_its_vote() {
+        let found = replayed(row(1, 2), vec![tested(&[5.0, 6.0, 9.0]); 2], 9.0).unwrap();
+        let punctual = 4.0 / 3.0 * UNIT * UNIT;
+        assert_stages(&found, [1.0, 1.0, 7.0, 7.0].map(|times| times * punctual));
+        assert_eq!((found.from, found.pfd_now), (5.0 * YEAR, 0.0));
+    }
+
+    #[test]
+    fn the_record_begins_with_its_last_device() {
+        let records = vec![tested(&[0.0, 1.0, 2.0]), tested(&[2.0])];
+        assert_stages(&replayed(row(2, 2), records.clone(), 3.0).unwrap(), [2.0 * UNIT; 4]);
+        assert!(replayed(row(2, 2), records, 1.0).is_none());
+    }
+
+    #[test]
+    fn a_replacement_that_was_left_out_is_age() {
+        let worn = Row { test_coverage: Some(0.0), lifetime: Some(2.0 * YEAR), ..row(1, 1) };
+        let found = replayed(worn, vec![tested(&[0.0, 1.0, 2.0, 3.0])], 4.0).unwrap();
+        assert_stages(&found, [2.0, 4.0, 4.0, 4.0].map(|years| years * UNIT));
+    }
+
+    #[test]
+    fn downtime_that_goes_on_defeats_a_function_without_redundancy() {
+        let downtimes = vec![Downtime { from: 0.75 * YEAR, until: f64::INFINITY, is_logged: true }];
+        let records = vec![Record { downtimes, ..tested(&[0.0]) }, tested(&[0.0])];
+        let [alone, backed_up] = [2, 1].map(|m| replayed(row(m, 2), records.clone(), 1.0).unwrap());
+        assert_stages(&alone, [2.0 * UNIT, 2.0 * UNIT, 2.0 * UNIT, 0.25]);
+        assert!(alone.is_defeated && alone.was_defeated);
+        assert!(!backed_up.is_defeated && !backed_up.was_defeated);
+        assert!((backed_up.pfd_now / (2.0 * UNIT) - 1.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_certificate_has_the_figure_of_each_interval() {
+        let certificate = Row { lambda_du: None, fixed_pfd: Some(UNIT), ..row(1, 2) };
+        let found = replayed(certificate, vec![tested(&[0.0, 0.5, 1.0, 4.0])], 4.0).unwrap();
+        assert_stages(&found, [1.0, 1.0, 7.0, 7.0].map(|times| times * UNIT));
+        assert_eq!(found.pfd_now, UNIT);
+    }
+}
