@@ -198,8 +198,9 @@ def test_a_plan_and_a_follow_up_bear_both_readings(register_of, tmp_path):
     assert [plan.functions[0].groups[0].interval / YEAR for plan in plans] == [4, 2]
     assert_close(other_figures(plans[1].register.notes[0]), [2 * 5e-7 * YEAR], 0.01)
 
-    log = [*passes("XV-1A", 0), *passes("XV-1B", 0)]
-    early, late = (followed(tmp_path, [row], log, day).functions[0] for day in (100, 1200))
+    log = [*passes("XV-1A", -730, -365, 0), *passes("XV-1B", -730, -365, 0)]
+    found = (followed(tmp_path, [row], log, day, prior_weight=1e9) for day in (100, 1200))
+    early, late = (each.functions[0] for each in found)
     assert (early.verdict, late.verdict) == ("met", "not judged")
     # Two valves in series reach 1e-2 after 839 days.
     assert early.latest_test == late.latest_test
