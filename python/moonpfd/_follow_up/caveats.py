@@ -95,7 +95,8 @@ def _of_age(row: TypedRow, history: History, oldest_birth: float) -> Iterator[st
     if row.is_certificate:
         return
     is_installed = bool(history.replacements) and history.replacements[0] <= (history.start or 0.0)
-    if (row.test_coverage or 1.0) < 1 and history.start is not None and not is_installed:
+    is_imperfect = row.test_coverage is not None and row.test_coverage < 1
+    if is_imperfect and history.start is not None and not is_installed:
         yield "age_unknown"
     if (history.replacements or [history.first_hour])[-1] // DAY * DAY < oldest_birth:
         yield "past_lifetime"

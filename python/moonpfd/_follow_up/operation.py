@@ -69,10 +69,8 @@ class Operation:
         self.limits = np.array([own[1:] for own in required], float).reshape(-1, 2)
         self.has_limit = ~np.isnan(self.limits).all(axis=1)
         self.has_doubts: Mask = planned.of_functions["doubts"].astype(bool)
-        self.is_high = is_high = np.array(
-            [function.demand == "high" for function in functions], bool
-        )
-        own = np.where(np.column_stack([~is_high, is_high]), 1.0, np.nan)
+        self.is_high = np.array([function.demand == "high" for function in functions], bool)
+        own = np.where(np.column_stack([~self.is_high, self.is_high]), 1.0, np.nan)
         self._scales = np.where(self.has_limit[:, None], self.limits, own)
         self._tolerances = np.array([fault_tolerance(row.architecture) for row in equipment.rows])
         self._by_vote = np.argsort(self.votes, kind="stable")

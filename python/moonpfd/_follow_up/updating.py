@@ -31,10 +31,10 @@ class Update:
         progress: Progress | None,
     ) -> None:
         self._designed = designed
-        every = reporting(
-            kinds_of(equipment, designed, prior_weight, notes), "Rates", None, progress
-        )
-        self.kinds = kinds = {kind: followed(kind, prior_weight) for kind in every}
+        every = kinds_of(equipment, designed, prior_weight, notes)
+        self.kinds = kinds = {
+            kind: followed(kind, prior_weight) for kind in reporting(every, "Rates", None, progress)
+        }
         #: The failures of each kind that the register gives, with those of its outliers.
         self._failures = Counter[DeviceKind]()
         for kind, found in kinds.items():

@@ -64,13 +64,10 @@ def last_days(
     if progress:
         progress("Finding the last days", 0, int(functions.sum()))
     # In the long run, votes on their own come within a day or two, at a fraction of the cost.
-    first, in_long_run = (
-        np.where(misses_today, today - 1, today + 730.0),
-        np.isnan(operation.missions),
-    )
-    guess = np.where(
-        in_long_run, _search(roughly, functions & in_long_run, (met, missed), first, 365), first
-    )
+    in_long_run = np.isnan(operation.missions)
+    first = np.where(misses_today, today - 1, today + 730.0)
+    rough = _search(roughly, functions & in_long_run, (met, missed), first, 365)
+    guess = np.where(in_long_run, rough, first)
     found = _search(exactly, functions, (met, missed), guess, np.where(in_long_run, 1.0, 365.0))
     # Lesser delays, doubts and the record seldom end the wait sooner, so they get one day first.
     for trial in (outlook.by_overdue_tests, outlook.by_record):

@@ -220,14 +220,12 @@ def cycles(table: Table, tests: Tests, origin: float | None, sorts: Places | Non
     origins = np.where(start >= 0, tests.hour[start], first_hour)
     is_unused = np.isnan(origins) & ~is_new
     is_timed = ~(is_new | is_early | is_unused)
-    is_again = (
-        is_timed & (tests.hour > origins) & ~run_starts(tests.history, tests.hour, tests.kind)
-    )
+    is_repeat = ~run_starts(tests.history, tests.hour, tests.kind)
+    is_again = is_timed & is_repeat & (tests.hour > origins)
     is_instant = is_again | (is_timed & (tests.hour == origins))
-    message = "has a failure with no time since the test before; check the date, or remove a"
-    tests.refuse(
-        table, is_instant & (tests.failures > 0), when, f"{message} repeated row", "conflict"
-    )
+    message = "has a failure with no time since the test before; check the date, or remove a "
+    message += "repeated row"
+    tests.refuse(table, is_instant & (tests.failures > 0), when, message, "conflict")
     tests.note(table, is_again & (tests.failures == 0), "retest")
 
     counts = is_timed & ~is_instant
