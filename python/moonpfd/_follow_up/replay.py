@@ -99,7 +99,8 @@ class Replays:
         def with_dates(readings: TypedColumns) -> TypedColumns:
             names = readings.of_functions["sif"]
             rows = zip(np.repeat(names, readings.counts), readings.cells("place"), strict=True)
-            records = [self._of_rows.get(row) or self._of_rows[None, row[1]] for row in rows]
+            known, on_time = self._of_rows, [DeviceRecord()]
+            records = [known.get(row) or known.get((None, row[1]), on_time) for row in rows]
             day_of = dict(zip(planned.of_functions["sif"], days, strict=True))
             found = self._run(readings, records, np.array([day_of[name] for name in names]), False)
             return _with_added(readings, _gathered(found, np.ones(len(found), bool)).added())
