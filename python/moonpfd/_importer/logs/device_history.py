@@ -129,11 +129,11 @@ def _extremes(pick: np.ufunc, tests: Tests, rows: Mask, count: int) -> Floats:
 
 def _outages(rows: Tests, count: int) -> list[list[Outage]]:
     has_failed, begins = rows.failures > 0, run_starts(rows.history)
-    # Between a passed full test and the next failure, a pass has nothing to answer.
-    last = previous(has_failed | rows.are(Kind.FULL), begins)
-    rows = rows.take(
-        has_failed | ((last >= 0) & has_failed[last]) | rows.are(Kind.BYPASS, Kind.RESTORED)
-    )
+    # After a full test that passed with no failure beside it, a pass has nothing to answer.
+    is_clear = rows.are(Kind.FULL) & run_starts(rows.history, rows.hour)
+    last = previous(has_failed | is_clear, begins)
+    may_answer = (last >= 0) & has_failed[last]
+    rows = rows.take(has_failed | may_answer | rows.are(Kind.BYPASS, Kind.RESTORED))
     events = list(map(Event, rows.hour.tolist(), rows.kind.tolist(), (rows.failures > 0).tolist()))
     return [outages_of(own) if own else [] for own in _by_device(rows, events, count)]
 

@@ -49,7 +49,7 @@ def outages_of(events: Sequence[Event]) -> list[Outage]:
     """Go through a device's rows, which come by their hours. Their order within one is ours."""
     in_turn = sorted(events, key=lambda own: (own.hour, not own.has_failed, own.kind == Kind.NEW))
     bypasses = list(_bypasses([e for e in in_turn if e.kind in (Kind.BYPASS, Kind.RESTORED)]))
-    # A restoration that ends no bypass may end a repair.
+    # A restoration that ends no bypass may end a repair, though it is no pass.
     loose = {each.end for each in bypasses if each.ending is Ending.NO_START}
     repairs = list(_repairs([e for e in in_turn if e.kind != Kind.RESTORED or _counts(e, loose)]))
     used = {each.end for each in repairs if each.ending is not Ending.NO_RETEST} & loose
@@ -100,9 +100,14 @@ def _repairs(events: Sequence[Event]) -> Iterator[Outage]:
 
 
 def _shows_it_works(event: Event, failures: list[Event]) -> bool:
+    # At one instant, a retest or a demand may as well have failed after the test that passed.
+    if any(own.hour == event.hour and own.kind > event.kind for own in failures):
+        return False
     if event.kind == Kind.PARTIAL:
         return all(own.kind != Kind.FULL for own in failures) and failures[0].kind == Kind.PARTIAL
-    return event.kind in (Kind.FULL, Kind.RETEST, Kind.RESTORED)
+    if event.kind == Kind.RESTORED:
+        return not _failed_retest(failures)
+    return event.kind in (Kind.FULL, Kind.RETEST)
 
 
 def _failed_retest(failures: list[Event]) -> bool:
