@@ -42,8 +42,6 @@ class Tests(NamedTuple):
     tested: Floats
     #: Its place in the table.
     place: Places
-    #: False for a failure that was found in some other way, and only counts as if a test had.
-    is_test: Mask
 
     def take(self, rows: Mask | Places) -> Tests:
         """Give some of the rows."""
@@ -122,9 +120,9 @@ def visits(table: Table, tests: Tests, origin: float | None) -> Tests:
     tests.note(table, is_idle & tests.are(Kind.BYPASS, Kind.RESTORED), "bypass_is_no_test")
     tests.note(table, is_idle & tests.are(Kind.SPURIOUS_TRIP), "trip_is_no_test")
 
-    findings = tests._replace(
-        kind=np.where(is_found_otherwise, Kind.FULL, tests.kind), is_test=~is_found_otherwise
-    ).take(is_test | is_found_otherwise)
+    # A failure that was found in some other way counts as if a full test had found it.
+    kinds = np.where(is_found_otherwise, Kind.FULL, tests.kind)
+    findings = tests._replace(kind=kinds).take(is_test | is_found_otherwise)
     renewals = tests._replace(failures=np.zeros(len(is_new))).take(is_new)
     return _once_a_day(table, Tests._make(map(np.append, findings, renewals)))
 
@@ -141,8 +139,7 @@ def _once_a_day(table: Table, tests: Tests) -> Tests:
     tests.note(table, ~(begins & ends) & ~is_new, "tests_on_one_day")
     firsts, ends_in_failure = np.flatnonzero(begins), tests.failures[ends] > 0
     days = tests.take(np.where(is_new, ends, begins))._replace(
-        failures=np.maximum.reduceat(tests.failures, firsts),
-        is_test=np.logical_or.reduceat(tests.is_test, firsts),
+        failures=np.maximum.reduceat(tests.failures, firsts)
     )
     follows = ~run_starts(days.history)
     # Whatever their times of day, the full test and then the renewal wait for what goes before.

@@ -102,8 +102,7 @@ def tests_in(table: Table, rows: Mask, histories: Places, is_log: bool) -> Tests
     for place in places_of(rows & (failures > tested)):
         message = f"{failures[place]:.0f} is more than the {tested[place]:.0f} tested; check both"
         table.complain(int(table.numbers[place]), "failures", message, code="conflict")
-    places, is_test = np.arange(len(table)), np.ones(len(table), bool)
-    return Tests(histories, hours, kinds, failures, tested, places, is_test).take(rows)
+    return Tests(histories, hours, kinds, failures, tested, np.arange(len(table))).take(rows)
 
 
 def _findings(table: Table) -> tuple[list[_Finding], Places]:
