@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core
 from .._arrays.convert import Floats
-from .._formats.coded import Mask, Places
+from .._formats.coded import Mask, Places, none_for_nan
 from .._register.columnar import batches, in_engine, prepared, targets_of
 from .._register.doubts import Preparation, Weighed, weigh_columns
 from .._register.function import SafetyFunction
@@ -124,7 +123,7 @@ class Operation:
         return replace(
             self.planned,
             of_rows={name: changed.get(name, own) for name, own in cells.items()},
-            of_functions=headings | {"mission": _or_none(missions[owners])},
+            of_functions=headings | {"mission": none_for_nan(missions[owners])},
             counts=counts,
         )
 
@@ -183,7 +182,3 @@ class Operation:
     def any_vote(self, votes: Mask) -> Mask:
         """Tell for each function whether it has one of some votes."""
         return np.bincount(self.vote_owners, votes) > 0
-
-
-def _or_none(figures: Floats) -> NDArray[Any]:
-    return np.where(np.isnan(figures), np.array(None), figures)

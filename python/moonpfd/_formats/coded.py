@@ -29,6 +29,11 @@ def is_given(values: NDArray[Any]) -> Mask:
     return given
 
 
+def none_for_nan(figures: NDArray[np.float64]) -> NDArray[Any]:
+    """Make figures into such an array, in which those that are missing are None."""
+    return np.where(np.isnan(figures), np.array(None), figures)
+
+
 def places_of(mask: Mask) -> list[int]:
     """Give the positions at which a mask holds."""
     places: list[int] = np.flatnonzero(mask).tolist()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._formats.coded import Coded, Places, objects
+from .._formats.coded import Coded, Places, none_for_nan, objects
 from .columns import FIGURES, WORDS
 from .rows import FunctionRows, TypedRow
 
@@ -94,6 +94,6 @@ class TypedColumns:
         column = self.of_rows[name]
         if name in FIGURES:
             distinct, codes = np.unique(column, return_inverse=True)
-            column = np.where(np.isnan(distinct), np.array(None), distinct)[codes]
+            column = none_for_nan(distinct)[codes]
         cells: list[Any] = (self.distinct[name][column] if name in WORDS else column).tolist()
         return cells

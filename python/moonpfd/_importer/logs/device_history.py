@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays.convert import Floats
-from ..._formats.coded import Mask, places_of
+from ..._formats.coded import Mask, none_for_nan, places_of
 from .campaigns import start_advice
 from .dated import DatedLog, Logged
 from .downtime import Event, Outage, outages_of
@@ -87,10 +87,7 @@ def histories_of(
     columns = (
         first_hours.tolist(),
         first_watched.tolist(),
-        *(
-            np.where(np.isnan(own), np.array(None), own).tolist()
-            for own in (starts, last_full, last_test)
-        ),
+        *(none_for_nan(own).tolist() for own in (starts, last_full, last_test)),
         hours(Kind.NEW),
         full_tests,
         hours(Kind.PARTIAL),
