@@ -7,7 +7,7 @@ from datetime import date
 from types import UnionType
 from typing import Any, get_args, get_origin
 
-from .._formats.frames import table_like
+from .._formats.frames import note_cell, table_like
 from .._notes import Note
 from .._text import encodable
 
@@ -25,13 +25,9 @@ def table_of(hints: dict[str, Any], results: Sequence[Any], as_of: date) -> Any:
 def _column(hint: Any, cells: list[Any]) -> tuple[type, list[Any]]:
     kind = get_args(hint)[0] if isinstance(hint, UnionType) else hint
     if kind == tuple[Note, ...]:
-        return list, [[_as_dict(note) for note in notes] for notes in cells]
+        return list, [list(map(note_cell, notes)) for notes in cells]
     if get_origin(kind) is tuple:
         return tuple, [list(map(encodable, texts)) for texts in cells]
     if kind in (bool, int, float, date):
         return kind, cells
     return str, [text and encodable(text) for text in cells]
-
-
-def _as_dict(note: Note) -> dict[str, Any]:
-    return {"code": note.code, "is_warning": note.is_warning, "text": encodable(note.text)}

@@ -16,6 +16,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._extras import import_extra
+from .._notes import Note
 from .._problems import InputError, unreadable
 from .._text import encodable
 from .._units import MONTH
@@ -191,6 +192,11 @@ def cells_at(series: Any, rows: Places) -> Any:
         if series.implementation.is_pandas_like():
             return type(native)(values, dtype=native.dtype)
         return _arrow().array(values, native.type)
+
+
+def note_cell(note: Note) -> dict[str, Any]:
+    """Give a note as `Columns` holds it."""
+    return {"code": note.code, "is_warning": note.is_warning, "text": encodable(note.text)}
 
 
 def table_like(frame: Any, columns: Columns, kept: Mapping[str, Any] | None = None) -> Any:

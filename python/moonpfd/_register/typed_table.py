@@ -10,7 +10,7 @@ from typing import Any
 from .. import _core
 from .._arrays.convert import as_threads
 from .._arrays.deadline import Deadline
-from .._formats.frames import NAME, Columns
+from .._formats.frames import NAME, Columns, note_cell
 from .._formats.typed_frames import Dicts, Frame, is_null, plain_cell, typed_frame
 from .._notes import notes_of, warnings_first
 from .._plant.verification import OnError, Route, check_judging, meets_target
@@ -195,5 +195,4 @@ def _columns(
 
 
 def _structs(coded: list[tuple[str, list[str]]]) -> list[dict[str, Any]]:
-    notes = warnings_first(notes_of(coded))
-    return [{"code": note.code, "is_warning": note.is_warning, "text": note.text} for note in notes]
+    return list(map(note_cell, warnings_first(notes_of(coded))))
