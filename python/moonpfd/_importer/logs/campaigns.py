@@ -17,7 +17,7 @@ from ..._formats.numerals import likeness_key
 from ..._listing import spans
 from ..._notes import Note, note
 from ..record_columns import COLUMNS
-from ..table import Table
+from ..table import EMPTY, Table
 from .histories import Cycles, Kind, Tests, as_written, cycles, in_order, visits
 from .opening import Log
 from .rows import tests_in
@@ -55,7 +55,7 @@ def kinds_of(log: Log, rows: Mask) -> Coded:
         told[device] = None if device in told else kind
     kinds[rows & ~is_named] = objects(map(told.get, devices[rows & ~is_named].tolist()))
     header = log.table.source.header[log.by]
-    log.table.refuse(rows & ~kinds.astype(bool), header, "is empty; fill it in", code="empty")
+    log.table.refuse(rows & ~kinds.astype(bool), header, EMPTY.message, code=EMPTY.code)
     return Coded(kinds.tolist())
 
 
