@@ -55,22 +55,32 @@ def weigh_what_is_elsewhere(table: Table, is_record: Mask, shape: Shape) -> None
             table.complain(int(table.numbers[place]), name, f"{message}; write it another way")
     if remarks:
         _refuse_remarks_on_failures(table, remarks, is_record)
-    columns = list(table.passed_over())
-    devices, passed = devices_of(table, is_record), is_record & ~failed_rows(table)
-    passed &= passed_rows(table)
-    for header, cells in columns:
-        if shape == "log":
-            _weigh_column(table, header, cells, devices, passed)
-        else:
-            _warn_of_words(table, header, cells, is_record, _MORE)
-            counts = {label(cell) for cell in cells.distinct} - PLACEHOLDERS
-            if "0" in counts and len(counts) > 1 and all(map(str.isdigit, counts)):
-                table.notes.add("column_may_count", about=header)
     if shape == "log":
+        _weigh_columns_of_log(table, is_record)
         _refuse_other_classes(table, is_record)
         _refuse_stated_type(table, remarks)
+    else:
+        _weigh_columns_of_counts(table, is_record)
     if shape == "hours":
         refuse_running_totals(table, is_record)
+
+
+def _weigh_columns_of_counts(table: Table, is_record: Mask) -> None:
+    for header, cells in table.passed_over():
+        _warn_of_words(table, header, cells, is_record, _MORE)
+        counts = {label(cell) for cell in cells.distinct} - PLACEHOLDERS
+        if "0" in counts and len(counts) > 1 and all(map(str.isdigit, counts)):
+            table.notes.add("column_may_count", about=header)
+
+
+def _weigh_columns_of_log(table: Table, is_record: Mask) -> None:
+    columns = list(table.passed_over())
+    if not columns:
+        return
+    devices = devices_of(table, is_record)
+    passed = is_record & passed_rows(table) & ~failed_rows(table)
+    for header, cells in columns:
+        _weigh_column(table, header, cells, devices, passed)
 
 
 def _weigh_column(table: Table, header: str, cells: Coded, devices: Places, passed: Mask) -> None:
@@ -153,10 +163,8 @@ def _refuse_other_classes(table: Table, is_record: Mask) -> None:
     if position is None or table.meanings.is_own(position):
         return
     header, modes = table.header_of("failure_mode"), table["failure_mode"].values
-    is_excused, passed = (
-        np.isin(modes, ("safe", "spurious", "detected")) & is_record,
-        passed_rows(table),
-    )
+    is_excused = np.isin(modes, ("safe", "spurious", "detected")) & is_record
+    passed = passed_rows(table)
     is_vague = table.meanings.headings[position].column.is_vague(header)
     if is_vague and (is_excused & ~passed).any() and (table["failure_mode"].given & passed).any():
         message = "would excuse failures as safe, but also classes tests that were passed; say that"
