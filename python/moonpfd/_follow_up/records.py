@@ -67,17 +67,18 @@ def _record(
         history.replacements,
         history.full_tests,
         history.partial_tests,
-        downtimes(device, today),
+        _downtimes(history.outages, device.repair_time, today),
         history.failure_days,
         next_full,
         next_partial,
     )
 
 
-def downtimes(device: Device, today: int) -> list[tuple[float, float, bool]]:
+def _downtimes(
+    outages: list[Outage], repair_time: float, today: int
+) -> list[tuple[float, float, bool]]:
     """Give the outages a length where the log does not, and leave out those that have none."""
-    outages = device.history.outages if device.history else ()
-    found = (_downtime(outage, device.repair_time, today) for outage in outages)
+    found = (_downtime(outage, repair_time, today) for outage in outages)
     return [own for own in found if own[1] > own[0]]
 
 
