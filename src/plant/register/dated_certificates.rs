@@ -66,7 +66,7 @@ impl Certified<'_> {
             fixed_pfd: row.fixed_pfd,
             ..Timing::default()
         };
-        let pfd = planned.retimed(longest, 0.0, row.n().saturating_sub(row.m())).fixed_pfd;
+        let pfd = planned.retimed(longest, 0.0, row.fault_tolerance()).fixed_pfd;
         let copies = if row.is_redundant() { 1 } else { row.n() };
         std::iter::repeat_n(pfd.unwrap_or(0.0), copies).fold(0.0, in_series)
     }

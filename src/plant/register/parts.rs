@@ -63,7 +63,7 @@ pub fn certificate(row: &Row) -> Result<Model> {
         pfh: row.value(Figure::CertifiedPfh),
         sil: row.certified_sil,
         capability: row.capability,
-        fault_tolerance: stands_on_its_vote.then_some(row.n().saturating_sub(row.m())),
+        fault_tolerance: stands_on_its_vote.then_some(row.fault_tolerance()),
         device_type: row.device_type.filter(|_| stands_on_its_vote),
         name: name.clone(),
     })?;

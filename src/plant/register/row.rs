@@ -71,6 +71,11 @@ impl Row {
         self.architecture.map_or(1, |vote| vote.n)
     }
 
+    /// How many legs of its vote may fail.
+    pub fn fault_tolerance(&self) -> usize {
+        self.n().saturating_sub(self.m())
+    }
+
     pub fn group_name(&self) -> &str {
         self.group.as_ref().map_or("", |group| &group.text)
     }
