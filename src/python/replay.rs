@@ -3,7 +3,8 @@
 use pyo3::prelude::*;
 
 use crate::plant::register::record::{Downtime, Record};
-use crate::plant::register::replay::{self, PfdAndPfh};
+use crate::plant::register::replay;
+use crate::plant::verdict::significance::PfdAndPfh;
 
 /// Any object with the fields of a [`Record`].
 #[derive(FromPyObject)]

@@ -15,7 +15,7 @@ use crate::plant::compile::program::in_series;
 use crate::plant::mission::Mission;
 use crate::plant::model::tree::Model;
 use crate::plant::verdict::assumptions::MOST_TRIED_APART;
-use crate::plant::verdict::significance::NOTABLE_SHARE;
+use crate::plant::verdict::significance::{NOTABLE_SHARE, PfdAndPfh};
 use crate::{Error, Result};
 
 const DAY: f64 = 24.0;
@@ -24,8 +24,6 @@ const MOMENT: f64 = 1e-13;
 /// An unavailability that only rounding tells from 1.
 const DEFEATED: f64 = 1.0 - 1e-12;
 
-/// A mean PFD, and a PFH, which is 0 where no target needs it.
-pub type PfdAndPfh = [f64; 2];
 /// Pairs of an hour and the PFD.
 pub type Curve = Vec<(f64, f64)>;
 

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 pub(crate) const NOTABLE_SHARE: f64 = 0.01;
 
 /// A PFD and a PFH. The PFH is 0 where it does not count.
-type PfdAndPfh = [f64; 2];
+pub(crate) type PfdAndPfh = [f64; 2];
 
 /// The figures of a whole function, against which changes are measured. They are computed only if
 /// they are needed.
