@@ -36,7 +36,7 @@ impl<'a> DatedModel<'a> {
     /// `records` has at least one for each row.
     pub fn new(function: &Function, records: &'a [Vec<Record>], clock: Clock) -> Result<Self> {
         let all = function.rows.iter().zip(records);
-        let (rows, records): (_, Vec<_>) = all.flat_map(|(row, own)| in_series(row, own)).unzip();
+        let (rows, records): (_, Vec<_>) = all.flat_map(|(row, own)| split_row(row, own)).unzip();
         let function = Function { rows, name: String::new(), ..function.clone() };
         let Built { model, mission, .. } = function.built()?;
         let term = |(group, model): (&Group<'_>, &Model)| {
@@ -138,7 +138,7 @@ impl<'a> DatedModel<'a> {
 }
 
 /// A row that names more devices than it stands for is so many rows, which share its rates.
-fn in_series<'a>(row: &Row, records: &'a [Record]) -> Vec<(Row, &'a [Record])> {
+fn split_row<'a>(row: &Row, records: &'a [Record]) -> Vec<(Row, &'a [Record])> {
     if row.is_certificate() {
         return vec![(Row { fixed_pfd: Some(0.0), ..row.clone() }, records)];
     }
